@@ -1,0 +1,126 @@
+#include "base/memory.h"
+
+#include <math.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+/* Stands before every block; 16 bytes, so the block keeps malloc's alignment. */
+struct onda_block {
+    size_t bytes;
+    struct onda_block *previous;
+};
+
+static atomic_llong bytes_in_use;
+static atomic_llong countdown = -1;
+
+static struct onda_block *header_of(void *block)
+{
+    return (struct onda_block *)block - 1;
+}
+
+void *onda_alloc(size_t count, size_t size, onda_context *ctx)
+{
+    const bool sabotaged = countdown >= 0 && atomic_fetch_sub(&countdown, 1) == 0;
+    const bool too_large = size != 0 && count > (SIZE_MAX / 4) / size;
+    struct onda_block *header = sabotaged || too_large ? NULL : calloc(1, sizeof *header + count * size);
+    if (!header) {
+        onda_record_failure(ctx, ONDA_EMEMORY, "out of memory: could not allocate %.3g MB",
+                            1e-6 * (double)count * (double)size);
+        return NULL;
+    }
+    header->bytes = count * size;
+    bytes_in_use += (long long)header->bytes;
+    return header + 1;
+}
+
+void onda_free(void *block)
+{
+    if (!block) return;
+    bytes_in_use -= (long long)header_of(block)->bytes;
+    free(header_of(block));
+}
+
+onda_status onda_reserve(void *array, size_t *capacity, size_t count, size_t size, onda_context *ctx)
+{
+    void *old;
+    memcpy(&old, array, sizeof old);
+    if (old && count <= *capacity) return ONDA_OK;
+    const size_t doubled = 2 * *capacity + 8, wanted = count > doubled ? count : doubled;
+    void *grown = onda_alloc(wanted, size, ctx);
+    if (!grown) return ONDA_EMEMORY;
+    if (old) memcpy(grown, old, *capacity * size);
+    onda_free(old);
+    memcpy(array, &grown, sizeof grown);
+    *capacity = wanted;
+    return ONDA_OK;
+}
+
+void *onda_arena_take(onda_arena *arena, size_t count, size_t size)
+{
+    void *block = arena->failed ? NULL : onda_alloc(count, size, arena->ctx);
+    if (!block) {
+        arena->failed = true;
+        return NULL;
+    }
+    header_of(block)->previous = arena->last;
+    arena->last = header_of(block);
+    return block;
+}
+
+void onda_arena_release(onda_arena *arena)
+{
+    struct onda_block *header = arena->last;
+    arena->last = NULL;
+    arena->failed = false;
+    while (header) {
+        struct onda_block *previous = header->previous;
+        onda_free(header + 1);
+        header = previous;
+    }
+}
+
+size_t onda_memory_in_use(void)
+{
+    return (size_t)bytes_in_use;
+}
+
+void onda_memory_account(int64_t bytes)
+{
+    bytes_in_use += bytes;
+}
+
+/* The number after `label` at the start of a line of the file, or infinity. */
+static double number_in_file(const char *path, const char *label)
+{
+    FILE *file = fopen(path, "r");
+    if (!file) return INFINITY;
+    double value = INFINITY;
+    char line[128];
+    while (isinf(value) && fgets(line, sizeof line, file)) {
+        if (strncmp(line, label, strlen(label)) != 0) continue;
+        char *start = line + strlen(label), *end;
+        const double parsed = strtod(start, &end);
+        if (end != start) value = parsed;
+    }
+    (void)fclose(file);
+    return value;
+}
+
+double onda_memory_available(void)
+{
+    double limit = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    limit = fmin(limit, number_in_file("/sys/fs/cgroup/memory.max", ""));
+    struct rlimit address_space;
+    if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY)
+        limit = fmin(limit, (double)address_space.rlim_cur);
+    return fmin(limit - (double)bytes_in_use, 1024 * number_in_file("/proc/meminfo", "MemAvailable:"));
+}
+
+int64_t onda_memory_fail_after(int64_t count)
+{
+    return atomic_exchange(&countdown, count);
+}

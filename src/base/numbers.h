@@ -1,0 +1,48 @@
+/* numbers.h: complex numbers, points and boxes. */
+#ifndef ONDA_NUMBERS_H
+#define ONDA_NUMBERS_H
+
+#include <complex.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define ONDA_PI 3.14159265358979323846
+
+typedef double complex onda_complex;
+
+typedef struct {
+    double x, y;
+} onda_point;
+
+typedef struct {
+    double x0, x1, y0, y1;
+} onda_box;
+
+/* re + j im, also when a part is infinite or NaN. */
+static inline onda_complex onda_complex_of(double re, double im)
+{
+    const union {
+        double parts[2];
+        onda_complex z;
+    } value = {{re, im}};
+    return value.z;
+}
+
+static inline double onda_abs2(onda_complex z)
+{
+    return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
+static inline int32_t onda_min(int32_t a, int32_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline int32_t onda_max(int32_t a, int32_t b)
+{
+    return a > b ? a : b;
+}
+
+#endif

@@ -1,0 +1,49 @@
+/* field.h: a solution as a function of position: polynomials on elements, plus a known function. */
+#ifndef ONDA_FIELD_H
+#define ONDA_FIELD_H
+
+#include "mesh/mesh.h"
+
+/* On element e: the sum of c[i + (pu + 1) j] P_i(u) P_j(v), with (pu, pv) = degree[e] and
+ * c = coefficients + offset[e]. P_i is Legendre's polynomial. */
+typedef struct {
+    int32_t references;
+    onda_mesh *mesh;
+    int32_t (*degree)[2];
+    size_t *offset; /* element_count + 1 of them */
+    onda_complex *coefficients;
+} onda_piecewise;
+
+/* Zero, with a copy of the degrees. Retains the mesh. */
+onda_status onda_piecewise_new(onda_mesh *mesh, const int32_t (*degree)[2], onda_piecewise **out,
+                               onda_context *ctx);
+onda_piecewise *onda_piecewise_retain(onda_piecewise *piecewise);
+void onda_piecewise_release(onda_piecewise *piecewise); /* accepts NULL */
+
+/* A value and its gradient. */
+typedef struct {
+    onda_complex value, dx, dy;
+} onda_jet;
+
+/* A function known in closed form, such as an incident wave. It borrows `state`. */
+typedef struct {
+    onda_status (*sample)(const void *state, size_t count, const onda_point *at, onda_jet *out,
+                          onda_context *ctx);
+    const void *state;
+    bool is_thread_safe; /* if not, sample it on the calling thread, outside parallel regions */
+} onda_analytic;
+
+/* A view that owns nothing: polynomials + weight * analytic, with the weight chosen by the point's label. */
+typedef struct {
+    const onda_mesh *mesh;
+    const onda_piecewise *polynomials; /* NULL for none; they are 0 in void regions */
+    onda_analytic analytic;            /* sample is NULL for none */
+    double background_weight;          /* label 0 */
+    double region_weight;              /* labels >= 1, void ones too */
+    onda_box window;                   /* the physical part of the mesh; the PML lies outside it */
+} onda_field;
+
+/* A point outside the window, or outside the domain, is ONDA_EINPUT. */
+onda_status onda_field_at(const onda_field *field, onda_point at, onda_jet *out, onda_context *ctx);
+
+#endif

@@ -1,0 +1,114 @@
+/* mesh.h: an immutable mesh of curved quadrilaterals with hanging nodes.
+ *
+ * A patch is a transfinite map of (-1, 1)^2. An element is a dyadic sub-rectangle of a patch, with
+ * coordinates (u, v) in (-1, 1)^2 of its own and a positive Jacobian. An edge is a whole side of some
+ * element that lies within no longer side. Every side covers a dyadic interval of one edge, and their
+ * parameters are affinely related, so a polynomial on the edge is a polynomial on the side. */
+#ifndef ONDA_MESH_H
+#define ONDA_MESH_H
+
+#include "base/context.h"
+#include "base/numbers.h"
+#include "geometry/arrangement.h"
+
+/* The side's own parameter (v on sides 0 and 1, u on 2 and 3) runs from t0 to t1 on the edge's (-1, 1). */
+typedef struct {
+    int32_t edge;
+    double t0, t1;
+} onda_side;
+
+typedef struct {
+    int32_t patch;
+    double u0, u1, v0, v1; /* its part of the patch */
+    int32_t region;
+    int32_t vertex[4]; /* at (u, v) = (-1, -1), (1, -1), (-1, 1), (1, 1) */
+    onda_side side[4]; /* u = -1, u = 1, v = -1, v = 1 */
+    bool is_rectangle; /* affine and upright, with u along +x and v along +y; then it equals `bounds` */
+    onda_box bounds;   /* contains it */
+    onda_point center; /* the image of (0, 0) */
+    double length[2];  /* of the longer of the two sides that run along u, and along v */
+} onda_element;
+
+/* Each side of an edge has one label along its whole length. */
+typedef struct {
+    int32_t vertex[2];  /* at t = -1 and 1; they differ */
+    int32_t element;    /* one whose side is the whole edge, with t0 = -1 and t1 = 1 */
+    int32_t side;       /* that side */
+    int32_t side_count; /* element sides on it: 1 on the boundary, 2 if matching, more if hanging */
+    int32_t beyond;     /* the label across from `element`: a region, a void region or ONDA_OUTSIDE */
+} onda_edge;
+
+/* Following hosts, and their ends' hosts, always ends at free vertices. Corners never hang. */
+typedef struct {
+    onda_point at;
+    int32_t host;   /* the edge that it hangs on, or -1 if it is free */
+    double t;       /* where on the host */
+    bool is_corner; /* a node of the geometry (a corner, junction or jump in curvature), or a pinned point */
+} onda_vertex;
+
+typedef struct {
+    int32_t references;
+    int32_t element_count, edge_count, vertex_count, region_count;
+    onda_element *elements;
+    onda_edge *edges;
+    onda_vertex *vertices;
+    onda_box bounds;
+    struct onda_mesh_store *store; /* patches, the arrangement, the search tree */
+} onda_mesh;
+
+/* Zero sizes are automatic. */
+typedef struct {
+    const onda_shape *domain;
+    int32_t region_count;
+    const onda_shape *const *regions;
+    const bool *is_void;   /* NULL, or [region_count + 1] by label: holes that keep their label */
+    double max_size;       /* of any cell */
+    double interface_size; /* of cells at curved boundaries */
+    /* NULL, or [region_count + 1] by label: bounds on the sides of that region's rectangles, and of its
+     * other elements, which cost far more at high degree. */
+    const double *rectangle_size, *curved_size;
+    /* If not empty, a box inside a rectangular domain. Its sides, prolonged, are element edges; all
+     * elements outside it are rectangles; and no region reaches out of it. The PML lies there. */
+    onda_box core;
+    int32_t corner_count;
+    const onda_point *corners;
+} onda_mesh_options;
+
+/* Generates and validates a mesh. The caller owns *out, which is NULL on failure. */
+onda_status onda_mesh_new(const onda_mesh_options *options, onda_mesh **out, onda_context *ctx);
+onda_mesh *onda_mesh_retain(onda_mesh *mesh);
+void onda_mesh_release(onda_mesh *mesh); /* accepts NULL */
+
+/* The geometry that the mesh was fitted to, and whether a label is a hole. */
+const onda_arrangement *onda_mesh_arrangement(const onda_mesh *mesh);
+bool onda_mesh_is_void(const onda_mesh *mesh, int32_t label);
+
+enum { ONDA_SPLIT_U = 1, ONDA_SPLIT_V = 2, ONDA_SPLIT_BOTH = 3 };
+
+/* Halves each element e in the directions split[e]. Where halving in one direction would make hanging
+ * vertices depend on each other in a cycle, it halves further elements. Unless `parent` is NULL, *parent
+ * gets the old index of each new element; free it with onda_free. */
+onda_status onda_mesh_split(const onda_mesh *mesh, const uint8_t *split, onda_mesh **out, int32_t **parent,
+                            onda_context *ctx);
+
+/* A point of an element's map, and its derivatives in u and v. */
+typedef struct {
+    onda_point at, du, dv;
+} onda_frame;
+
+/* The map on a tensor grid: out[i + nu j] is at (u[i], v[j]). Never allocates; safe on any thread. */
+void onda_mesh_map(const onda_mesh *mesh, int32_t element, int32_t nu, const double *u, int32_t nv,
+                   const double *v, onda_frame *out);
+
+/* Inverts one element's map, from the guess in (*u, *v). False if the point is not in the element. */
+bool onda_mesh_invert(const onda_mesh *mesh, int32_t element, onda_point at, double *u, double *v);
+
+/* The element that holds a point (to rounding), and where; or -1. Safe on any thread. */
+int32_t onda_mesh_locate(const onda_mesh *mesh, onda_point at, double *u, double *v);
+
+double onda_mesh_area(const onda_mesh *mesh, int32_t region);
+
+/* The least sine of the angle between the map's tangents, over an element's quadrature points. */
+double onda_mesh_element_quality(const onda_mesh *mesh, int32_t element);
+
+#endif
