@@ -25,6 +25,9 @@ typedef struct {
     onda_complex value, dx, dy;
 } onda_jet;
 
+/* One element's polynomial at (u, v), with its gradient in x and y. Safe on any thread. */
+onda_jet onda_piecewise_at(const onda_piecewise *piecewise, int32_t element, double u, double v);
+
 /* A function known in closed form, such as an incident wave. It borrows `state`. */
 typedef struct {
     onda_status (*sample)(const void *state, size_t count, const onda_point *at, onda_jet *out,
@@ -43,7 +46,21 @@ typedef struct {
     onda_box window;                   /* the physical part of the mesh; the PML lies outside it */
 } onda_field;
 
-/* A point outside the window, or outside the domain, is ONDA_EINPUT. */
+/* A point outside the window, or outside the domain, is ONDA_EINPUT. Their boundaries are inside, to
+ * rounding; there, and on the surface of a void, the value is the limit from the physical side. */
 onda_status onda_field_at(const onda_field *field, onda_point at, onda_jet *out, onda_context *ctx);
+
+/* The same without the gradient, which costs about as much again. */
+onda_status onda_field_value(const onda_field *field, onda_point at, onda_complex *out, onda_context *ctx);
+
+/* Values at many points, on threads. A point outside gets NaN. */
+onda_status onda_field_values(const onda_field *field, size_t count, const onda_point *at, onda_complex *out,
+                              onda_context *ctx);
+
+/* The factor of the analytic part where the plane has this label; 0 if there is no such part. */
+double onda_field_weight(const onda_field *field, int32_t label);
+
+/* Whether the field may be sampled inside a parallel region. */
+bool onda_field_is_thread_safe(const onda_field *field);
 
 #endif

@@ -1,0 +1,236 @@
+#include "field/field.h"
+
+#include <float.h>
+#include <string.h>
+
+#include "base/limits.h"
+#include "base/memory.h"
+#include "spectral/legendre.h"
+
+/* Where a point lies. The element is -1 in a void, and outside. */
+typedef struct {
+    int32_t label, element;
+    double u, v;
+} place;
+
+onda_status onda_piecewise_new(onda_mesh *mesh, const int32_t (*degree)[2], onda_piecewise **out,
+                               onda_context *ctx)
+{
+    const size_t count = (size_t)mesh->element_count;
+    *out = NULL;
+    for (size_t e = 0; e < count; e++)
+        if (onda_min(degree[e][0], degree[e][1]) < 0 ||
+            onda_max(degree[e][0], degree[e][1]) > ONDA_MAX_DEGREE)
+            return onda_fail(ctx, ONDA_EINPUT, "an element's degree must be from 0 to %d", ONDA_MAX_DEGREE);
+
+    onda_piecewise *piecewise = ONDA_NEW(onda_piecewise, 1, ctx);
+    if (!piecewise) return ONDA_EMEMORY;
+    piecewise->references = 1;
+    piecewise->mesh = onda_mesh_retain(mesh);
+    piecewise->degree = onda_alloc(count, sizeof *piecewise->degree, ctx);
+    piecewise->offset = ONDA_NEW(size_t, count + 1, ctx);
+    if (piecewise->degree && piecewise->offset) {
+        memcpy(piecewise->degree, degree, count * sizeof *degree);
+        for (size_t e = 0; e < count; e++)
+            piecewise->offset[e + 1] =
+                piecewise->offset[e] + (size_t)(degree[e][0] + 1) * (size_t)(degree[e][1] + 1);
+        piecewise->coefficients = ONDA_NEW(onda_complex, piecewise->offset[count], ctx);
+    }
+    if (!piecewise->coefficients) {
+        onda_piecewise_release(piecewise);
+        return ONDA_EMEMORY;
+    }
+    *out = piecewise;
+    return ONDA_OK;
+}
+
+onda_piecewise *onda_piecewise_retain(onda_piecewise *piecewise)
+{
+    piecewise->references++;
+    return piecewise;
+}
+
+void onda_piecewise_release(onda_piecewise *piecewise)
+{
+    if (!piecewise || --piecewise->references > 0) return;
+    onda_mesh_release(piecewise->mesh);
+    onda_free(piecewise->degree);
+    onda_free(piecewise->offset);
+    onda_free(piecewise->coefficients);
+    onda_free(piecewise);
+}
+
+/* The sum of c[i + (pu + 1) j] in_u[i] in_v[j]. Summing over j first leaves independent accumulators. */
+static onda_complex contract(const onda_piecewise *piecewise, int32_t element, const double *in_u,
+                             const double *in_v)
+{
+    const int32_t pu = piecewise->degree[element][0], pv = piecewise->degree[element][1];
+    const onda_complex *c = piecewise->coefficients + piecewise->offset[element];
+    onda_complex partial[ONDA_MAX_DEGREE + 1], sum = 0;
+    for (int32_t i = 0; i <= pu; i++) partial[i] = 0;
+    for (int32_t j = 0; j <= pv; j++, c += pu + 1)
+        for (int32_t i = 0; i <= pu; i++) partial[i] += c[i] * in_v[j];
+    for (int32_t i = 0; i <= pu; i++) sum += partial[i] * in_u[i];
+    return sum;
+}
+
+static onda_complex piecewise_value(const onda_piecewise *piecewise, int32_t element, double u, double v)
+{
+    double in_u[ONDA_MAX_DEGREE + 1], in_v[ONDA_MAX_DEGREE + 1];
+    onda_legendre(piecewise->degree[element][0], u, in_u, NULL);
+    onda_legendre(piecewise->degree[element][1], v, in_v, NULL);
+    return contract(piecewise, element, in_u, in_v);
+}
+
+static double jacobian(const onda_frame *frame)
+{
+    return frame->du.x * frame->dv.y - frame->du.y * frame->dv.x;
+}
+
+onda_jet onda_piecewise_at(const onda_piecewise *piecewise, int32_t element, double u, double v)
+{
+    double in_u[ONDA_MAX_DEGREE + 1], slope_u[ONDA_MAX_DEGREE + 1];
+    double in_v[ONDA_MAX_DEGREE + 1], slope_v[ONDA_MAX_DEGREE + 1];
+    onda_frame frame;
+    onda_legendre(piecewise->degree[element][0], u, in_u, slope_u);
+    onda_legendre(piecewise->degree[element][1], v, in_v, slope_v);
+    onda_mesh_map(piecewise->mesh, element, 1, &u, 1, &v, &frame);
+    const onda_complex by_u = contract(piecewise, element, slope_u, in_v) / jacobian(&frame);
+    const onda_complex by_v = contract(piecewise, element, in_u, slope_v) / jacobian(&frame);
+    return (onda_jet){.value = contract(piecewise, element, in_u, in_v),
+                      .dx = by_u * frame.dv.y - by_v * frame.du.y,
+                      .dy = by_v * frame.du.x - by_u * frame.dv.x};
+}
+
+static bool box_holds(onda_box box, onda_point at, double slack)
+{
+    return at.x >= box.x0 - slack && at.x <= box.x1 + slack && at.y >= box.y0 - slack &&
+           at.y <= box.y1 + slack;
+}
+
+/* A point this near a boundary is on it: curved edges follow their shapes to about 1e-12 of a cell, and
+ * coordinates are rounded. */
+static double boundary_slack(onda_box box)
+{
+    const double reach = fmax(fmax(fabs(box.x0), fabs(box.x1)), fmax(fabs(box.y0), fabs(box.y1)));
+    return 2e-12 * fmax(box.x1 - box.x0, box.y1 - box.y0) + 16 * DBL_EPSILON * reach;
+}
+
+/* An element of the PML does not count: its gradient is stretched. */
+static bool find_physical(const onda_field *field, onda_point at, place *out)
+{
+    out->element = onda_mesh_locate(field->mesh, at, &out->u, &out->v);
+    if (out->element < 0) return false;
+    const onda_element *element = &field->mesh->elements[out->element];
+    out->label = element->region;
+    return box_holds(field->window, element->center, 0);
+}
+
+/* Looks for an element at a distance `step` all round the point, and returns to it by one Newton step. */
+static bool find_nearby(const onda_field *field, onda_point at, double step, place *out)
+{
+    static const onda_point ways[] = {{1, 1}, {-1, -1}, {1, -1}, {-1, 1}, {1, 0}, {-1, 0}, {0, 1}, {0, -1}};
+    for (size_t i = 0; i < sizeof ways / sizeof *ways; i++) {
+        if (!find_physical(field, (onda_point){at.x + step * ways[i].x, at.y + step * ways[i].y}, out))
+            continue;
+        onda_frame frame;
+        onda_mesh_map(field->mesh, out->element, 1, &out->u, 1, &out->v, &frame);
+        const double dx = (at.x - frame.at.x) / jacobian(&frame), dy = (at.y - frame.at.y) / jacobian(&frame);
+        out->u = fmax(-1, fmin(1, out->u + dx * frame.dv.y - dy * frame.dv.x));
+        out->v = fmax(-1, fmin(1, out->v + dy * frame.du.x - dx * frame.du.y));
+        return true;
+    }
+    return false;
+}
+
+static place find(const onda_field *field, onda_point at)
+{
+    const place outside = {.label = ONDA_OUTSIDE, .element = -1};
+    const double slack = boundary_slack(field->window);
+    place found;
+    if (!box_holds(field->window, at, slack)) return outside;
+    if (find_physical(field, at, &found)) return found;
+    /* The mesh's own tolerance may give the PML a point that is well inside the window. */
+    const bool is_in_pml = found.element >= 0;
+    if (find_nearby(field, at, 2 * slack, &found)) return found;
+    if (is_in_pml && find_nearby(field, at, 1e3 * slack, &found)) return found;
+    const int32_t label = onda_arrangement_label(onda_mesh_arrangement(field->mesh), at);
+    if (label == ONDA_OUTSIDE || !onda_mesh_is_void(field->mesh, label)) return outside;
+    return (place){.label = label, .element = -1};
+}
+
+double onda_field_weight(const onda_field *field, int32_t label)
+{
+    if (!field->analytic.sample) return 0;
+    return label == 0 ? field->background_weight : field->region_weight;
+}
+
+bool onda_field_is_thread_safe(const onda_field *field)
+{
+    return !field->analytic.sample || field->analytic.is_thread_safe;
+}
+
+static onda_status evaluate(const onda_field *field, onda_point at, place where, bool wants_gradient,
+                            onda_jet *out, onda_context *ctx)
+{
+    *out = (onda_jet){0};
+    if (field->polynomials && where.element >= 0) {
+        if (wants_gradient)
+            *out = onda_piecewise_at(field->polynomials, where.element, where.u, where.v);
+        else
+            out->value = piecewise_value(field->polynomials, where.element, where.u, where.v);
+    }
+    const double weight = onda_field_weight(field, where.label);
+    if (weight == 0) return ONDA_OK;
+    onda_jet known;
+    ONDA_TRY(field->analytic.sample(field->analytic.state, 1, &at, &known, ctx));
+    out->value += weight * known.value;
+    out->dx += weight * known.dx;
+    out->dy += weight * known.dy;
+    return ONDA_OK;
+}
+
+static onda_status evaluate_inside(const onda_field *field, onda_point at, bool wants_gradient, onda_jet *out,
+                                   onda_context *ctx)
+{
+    const place where = find(field, at);
+    const onda_box box = field->window;
+    if (where.label != ONDA_OUTSIDE) return evaluate(field, at, where, wants_gradient, out, ctx);
+    *out = (onda_jet){0};
+    if (box_holds(box, at, 0))
+        return onda_fail(ctx, ONDA_EINPUT, "the point (%.12g, %.12g) is outside the domain", at.x, at.y);
+    return onda_fail(ctx, ONDA_EINPUT,
+                     "the point (%.12g, %.12g) is outside the domain, where x is in [%.9g, %.9g] and y in "
+                     "[%.9g, %.9g]",
+                     at.x, at.y, box.x0, box.x1, box.y0, box.y1);
+}
+
+onda_status onda_field_at(const onda_field *field, onda_point at, onda_jet *out, onda_context *ctx)
+{
+    return evaluate_inside(field, at, true, out, ctx);
+}
+
+onda_status onda_field_value(const onda_field *field, onda_point at, onda_complex *out, onda_context *ctx)
+{
+    onda_jet jet;
+    const onda_status status = evaluate_inside(field, at, false, &jet, ctx);
+    *out = jet.value;
+    return status;
+}
+
+onda_status onda_field_values(const onda_field *field, size_t count, const onda_point *at, onda_complex *out,
+                              onda_context *ctx)
+{
+    enum { CHUNK = 256 };
+#pragma omp parallel for schedule(dynamic) if (onda_field_is_thread_safe(field) && count > CHUNK)
+    for (size_t first = 0; first < count; first += CHUNK) {
+        onda_status status = onda_progress(ctx, "sampling", (double)first / (double)count);
+        for (size_t i = first; i < count && i < first + CHUNK && status == ONDA_OK; i++) {
+            const place where = find(field, at[i]);
+            onda_jet jet = {.value = onda_complex_of(NAN, NAN)};
+            if (where.label != ONDA_OUTSIDE) status = evaluate(field, at[i], where, false, &jet, ctx);
+            out[i] = jet.value;
+        }
+    }
+    return onda_status_of(ctx);
+}
