@@ -4,8 +4,8 @@
 
 #include "base/context.h"
 #include "base/numbers.h"
+#include "geometry/shape.h"
 
-typedef struct onda_shape onda_shape;
 typedef struct onda_curve onda_curve;
 
 /* Labels of the plane: ONDA_OUTSIDE the domain, 0 for the rest of it, i >= 1 for regions[i - 1]. */
@@ -18,7 +18,10 @@ typedef enum {
 } onda_arc_kind;
 
 /* A smooth piece of one primitive, t0 < t1, with different labels on its two sides.
- * Coincident boundaries give one arc. Arcs that touch tangentially get a node there. */
+ * Coincident boundaries give one arc. Arcs that touch tangentially get a node there.
+ * A closed curve with one node on it is one arc, with that node at both ends. A straight arc runs from node
+ * to node with t as its length, and if it is upright to within the resolution, it is exactly so. On a
+ * circular arc, t is the polar angle about the centre. */
 typedef struct {
     const onda_curve *curve;
     onda_arc_kind kind;
@@ -54,5 +57,8 @@ onda_point onda_arc_at(const onda_arc *arc, double t, onda_point *velocity, onda
 
 /* The label at a point that is not on an arc. Safe on any thread. */
 int32_t onda_arrangement_label(const onda_arrangement *arrangement, onda_point at);
+
+/* The area that has a label >= 0, by Green's theorem on the arcs. */
+double onda_arrangement_area(const onda_arrangement *arrangement, int32_t label);
 
 #endif
