@@ -1,0 +1,6 @@
+#include "bind/bind.h"
+
+void onda_bind_field(lua_State *L)
+{
+    (void)L;
+}

@@ -1,0 +1,21 @@
+/* module.c: onda.core, the private module under lua/onda. */
+#include "bind/bind.h"
+
+int luaopen_onda_core(lua_State *L)
+{
+    luaL_checkversion(L);
+    lua_newtable(L);
+    lua_pushliteral(L, PACKAGE_VERSION);
+    lua_setfield(L, -2, "version");
+    onda_bind_support(L);
+    onda_bind_object(L);
+    onda_bind_complex(L);
+    onda_bind_numerics(L);
+    onda_bind_material_file(L);
+    onda_bind_shape(L);
+    onda_bind_mesh(L);
+    onda_bind_field(L);
+    onda_bind_problem(L);
+    onda_bind_canvas(L);
+    return 1;
+}

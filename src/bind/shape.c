@@ -1,0 +1,6 @@
+#include "bind/bind.h"
+
+void onda_bind_shape(lua_State *L)
+{
+    (void)L;
+}
