@@ -74,7 +74,7 @@ static onda_complex contract(const onda_piecewise *piecewise, int32_t element, c
     return sum;
 }
 
-static onda_complex piecewise_value(const onda_piecewise *piecewise, int32_t element, double u, double v)
+onda_complex onda_piecewise_value(const onda_piecewise *piecewise, int32_t element, double u, double v)
 {
     double in_u[ONDA_MAX_DEGREE + 1], in_v[ONDA_MAX_DEGREE + 1];
     onda_legendre(piecewise->degree[element][0], u, in_u, NULL);
@@ -116,14 +116,18 @@ static double boundary_slack(onda_box box)
     return 2e-12 * fmax(box.x1 - box.x0, box.y1 - box.y0) + 16 * DBL_EPSILON * reach;
 }
 
+bool onda_field_is_physical(const onda_field *field, int32_t element)
+{
+    return box_holds(field->window, field->mesh->elements[element].center, 0);
+}
+
 /* An element of the PML does not count: its gradient is stretched. */
 static bool find_physical(const onda_field *field, onda_point at, place *out)
 {
     out->element = onda_mesh_locate(field->mesh, at, &out->u, &out->v);
     if (out->element < 0) return false;
-    const onda_element *element = &field->mesh->elements[out->element];
-    out->label = element->region;
-    return box_holds(field->window, element->center, 0);
+    out->label = field->mesh->elements[out->element].region;
+    return onda_field_is_physical(field, out->element);
 }
 
 /* Looks for an element at a distance `step` all round the point, and returns to it by one Newton step. */
@@ -178,7 +182,7 @@ static onda_status evaluate(const onda_field *field, onda_point at, place where,
         if (wants_gradient)
             *out = onda_piecewise_at(field->polynomials, where.element, where.u, where.v);
         else
-            out->value = piecewise_value(field->polynomials, where.element, where.u, where.v);
+            out->value = onda_piecewise_value(field->polynomials, where.element, where.u, where.v);
     }
     const double weight = onda_field_weight(field, where.label);
     if (weight == 0) return ONDA_OK;

@@ -28,6 +28,9 @@ typedef struct {
 /* One element's polynomial at (u, v), with its gradient in x and y. Safe on any thread. */
 onda_jet onda_piecewise_at(const onda_piecewise *piecewise, int32_t element, double u, double v);
 
+/* Its value alone. */
+onda_complex onda_piecewise_value(const onda_piecewise *piecewise, int32_t element, double u, double v);
+
 /* A function known in closed form, such as an incident wave. It borrows `state`. */
 typedef struct {
     onda_status (*sample)(const void *state, size_t count, const onda_point *at, onda_jet *out,
@@ -59,6 +62,9 @@ onda_status onda_field_values(const onda_field *field, size_t count, const onda_
 
 /* The factor of the analytic part where the plane has this label; 0 if there is no such part. */
 double onda_field_weight(const onda_field *field, int32_t label);
+
+/* Whether an element lies in the window, and not in the PML. */
+bool onda_field_is_physical(const onda_field *field, int32_t element);
 
 /* Whether the field may be sampled inside a parallel region. */
 bool onda_field_is_thread_safe(const onda_field *field);

@@ -1,0 +1,117 @@
+#include "field/raster.h"
+
+#include "base/memory.h"
+#include "field/raster_band.h"
+
+_Static_assert((int)ONDA_BAND_ROWS <= (int)ONDA_BATCH, "a band's rows are evaluated as one batch");
+
+/* Reduces each row to the quantity, in place, and hands it over. */
+static void emit_rows(const onda_band *band, onda_part part, onda_row_sink sink)
+{
+    const size_t columns = (size_t)band->pixels.columns;
+    for (int32_t row = 0; row < band->rows; row++) {
+        double *re = band->plane[0] + columns * row;
+        const double *im = band->plane[1] + columns * row;
+        const uint8_t *cover = band->cover + columns * row;
+        for (size_t i = 0; i < columns; i++) {
+            if (cover[i] == ONDA_UNCOVERED)
+                re[i] = NAN;
+            else if (part == ONDA_PART_ABS)
+                re[i] = sqrt(re[i] * re[i] + im[i] * im[i]);
+            else if (part == ONDA_PART_INTENSITY)
+                re[i] = re[i] * re[i] + im[i] * im[i];
+            else if (part == ONDA_PART_PHASE)
+                re[i] = atan2(im[i], re[i]);
+        }
+        sink.take(sink.state, band->first_row + row, re);
+    }
+}
+
+static onda_band *band_new(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
+                           onda_arena *arena)
+{
+    const size_t size = (size_t)pixels.columns * ONDA_BAND_ROWS;
+    const int32_t plane_count = quantity.part == ONDA_PART_REAL ? 1 : 2;
+    onda_band *band = ONDA_TAKE(arena, onda_band, 1);
+    double *planes = ONDA_TAKE(arena, double, size *(size_t)plane_count);
+    uint8_t *cover = ONDA_TAKE(arena, uint8_t, size);
+    if (!band || !planes || !cover) return NULL;
+    band->field = field;
+    band->pixels = pixels;
+    band->rotation = quantity.rotation;
+    band->plane_count = plane_count;
+    band->plane[0] = planes;
+    band->plane[1] = planes + size * (size_t)(plane_count - 1);
+    band->cover = cover;
+    return band;
+}
+
+onda_status onda_raster(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
+                        onda_row_sink sink, onda_context *ctx)
+{
+    const onda_box box = pixels.box;
+    if (pixels.columns < 1 || pixels.rows < 1 || !(box.x1 > box.x0 && box.y1 > box.y0))
+        return onda_fail(ctx, ONDA_EINPUT,
+                         "a picture needs at least one pixel, and a window that is not empty");
+#pragma omp parallel if (onda_field_is_thread_safe(field))
+    {
+        onda_arena arena = {.ctx = ctx};
+        onda_band *band = band_new(field, quantity, pixels, &arena);
+#pragma omp for schedule(dynamic)
+        for (int32_t row = 0; row < pixels.rows; row += ONDA_BAND_ROWS) {
+            if (!band || onda_progress(ctx, "sampling", (double)row / pixels.rows) != ONDA_OK) continue;
+            band->first_row = row;
+            band->rows = onda_min(ONDA_BAND_ROWS, pixels.rows - row);
+            if (onda_band_fill_elements(band, ctx) == ONDA_OK && onda_band_add_analytic(band, ctx) == ONDA_OK)
+                emit_rows(band, quantity.part, sink);
+        }
+        onda_arena_release(&arena);
+    }
+    return onda_status_of(ctx);
+}
+
+typedef struct {
+    onda_pixels pixels;
+    size_t disc_count;
+    const onda_disc *discs;
+    onda_extent extent;
+} survey;
+
+static const onda_extent NO_EXTENT = {INFINITY, -INFINITY, INFINITY};
+
+static bool is_left_out(const survey *s, int32_t column, int32_t row)
+{
+    for (const onda_disc *disc = s->discs; disc < s->discs + s->disc_count; disc++) {
+        const onda_point at = onda_pixel_center(&s->pixels, column, row);
+        const double dx = at.x - disc->center.x, dy = at.y - disc->center.y;
+        if (dx * dx + dy * dy < disc->radius * disc->radius) return true;
+    }
+    return false;
+}
+
+static void widen(onda_extent *extent, onda_extent other)
+{
+    if (other.lowest < extent->lowest) extent->lowest = other.lowest;
+    if (other.highest > extent->highest) extent->highest = other.highest;
+    if (other.least_magnitude < extent->least_magnitude) extent->least_magnitude = other.least_magnitude;
+}
+
+static void survey_row(void *state, int32_t row, const double *values)
+{
+    survey *s = state;
+    onda_extent extent = NO_EXTENT;
+    for (int32_t i = 0; i < s->pixels.columns; i++)
+        if (isfinite(values[i]) && (s->disc_count == 0 || !is_left_out(s, i, row)))
+            widen(&extent, (onda_extent){values[i], values[i], fabs(values[i])});
+#pragma omp critical(onda_raster_extent)
+    widen(&s->extent, extent);
+}
+
+onda_status onda_raster_extent(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
+                               size_t disc_count, const onda_disc *discs, onda_extent *out, onda_context *ctx)
+{
+    survey s = {pixels, disc_count, discs, NO_EXTENT};
+    const onda_status status = onda_raster(field, quantity, pixels, (onda_row_sink){survey_row, &s}, ctx);
+    *out = s.extent;
+    return status;
+}

@@ -1,0 +1,55 @@
+/* raster.h: a field at the centres of a picture's pixels. */
+#ifndef ONDA_RASTER_H
+#define ONDA_RASTER_H
+
+#include "field/field.h"
+
+/* Pixels that fill a box. Row 0 is at the top, where y is largest. */
+typedef struct {
+    onda_box box;
+    int32_t columns, rows;
+} onda_pixels;
+
+typedef enum { ONDA_PART_REAL, ONDA_PART_ABS, ONDA_PART_INTENSITY, ONDA_PART_PHASE } onda_part;
+
+/* A real quantity: that part of rotation * field. The imaginary part is the real part with rotation -j. */
+typedef struct {
+    onda_part part;
+    onda_complex rotation;
+} onda_quantity;
+
+/* Takes one row of values, in any order and on any thread. Pixels in no element are NaN. */
+typedef struct {
+    void (*take)(void *state, int32_t row, const double *values);
+    void *state;
+} onda_row_sink;
+
+/* Rectangles are sampled exactly. In a curved element, each value is the field's at a point within
+ * a tenth of a pixel of the centre. The analytic part is good to about 1e-9 of its size nearby. */
+onda_status onda_raster(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
+                        onda_row_sink sink, onda_context *ctx);
+
+typedef struct {
+    onda_point center;
+    double radius;
+} onda_disc;
+
+/* Of the finite values in a raster. With none, lowest and least_magnitude are infinite and highest is -inf.
+ */
+typedef struct {
+    double lowest, highest, least_magnitude;
+} onda_extent;
+
+/* The extent of a raster, leaving out the pixels within some discs. */
+onda_status onda_raster_extent(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
+                               size_t disc_count, const onda_disc *discs, onda_extent *out,
+                               onda_context *ctx);
+
+static inline onda_point onda_pixel_center(const onda_pixels *pixels, double column, double row)
+{
+    const onda_box box = pixels->box;
+    return (onda_point){box.x0 + (box.x1 - box.x0) * (column + 0.5) / pixels->columns,
+                        box.y1 - (box.y1 - box.y0) * (row + 0.5) / pixels->rows};
+}
+
+#endif
