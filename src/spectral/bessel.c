@@ -39,11 +39,13 @@ static onda_complex phasor(double angle)
     return onda_complex_of(cos(angle), sin(angle));
 }
 
-/* 1/z, without the cost of the library's guarded division when z is of ordinary size. */
+/* 1/z, also where |z|^2 is out of range. */
 static onda_complex reciprocal(onda_complex z)
 {
     const double size = onda_abs2(z);
-    return size > 1e-280 && size < 1e280 ? conj(z) * (1 / size) : 1 / z;
+    if (size > 1e-280 && size < 1e280) return conj(z) * (1 / size);
+    const double modulus = cabs(z);
+    return conj(z) / modulus / modulus;
 }
 
 /* 1/sqrt(w) for Re w >= 0, where the half-angle formula has no cancellation. */

@@ -1,5 +1,6 @@
 /* bessel.h: Bessel and Hankel functions of integer order and complex argument. Safe on any thread.
- * The error is about 1e-14 of the value, or of its envelope where the function oscillates. */
+ * The error is about 1e-14 of the value, or of its envelope where the function oscillates.
+ * At orders n far above |z| it can reach 1e-16 n. */
 #ifndef ONDA_BESSEL_H
 #define ONDA_BESSEL_H
 
