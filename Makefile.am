@@ -34,6 +34,7 @@ examplesdir = $(pkgdatadir)/examples
 dist_ondalua_DATA = $(lua_modules)
 dist_ondaplot_DATA = $(lua_plot_modules)
 
+CLEANFILES = compiler-flags
 DISTCLEANFILES = uninstalled-lua
 
 include src/spectral/local.mk
@@ -42,3 +43,7 @@ include src/mesh/local.mk
 include src/solver/local.mk
 include src/render/local.mk
 include tests/local.mk
+
+# For clang-tidy, which runs at the top of the sources.
+compiler-flags: Makefile
+	@printf '%s\n' -Isrc -Itests $(DEFS) $(AM_CPPFLAGS) -std=c11 -Wall -Wextra -fopenmp >compiler-flags

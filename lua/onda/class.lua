@@ -150,7 +150,7 @@ local function make_closable(owner, release)
   }
 end
 
----@param definition { name: string, doc: string, summary: (fun(state: any): string), close?: function, fields?: table[] }
+---@param definition { name: string, doc: string, summary: function, close?: function, fields?: table[] }
 ---@return onda.Class
 function class.define(definition)
   local defined = class.named(definition.name)
