@@ -4,3 +4,4 @@ files["docs"] = { read_globals = { "onda" } }
 files["examples"] = { read_globals = { "onda" } }
 files["scenes"] = { read_globals = { "onda" } }
 files["tests"] = { read_globals = { "onda" } }
+exclude_files = { "lua/onda/definitions.lua" }

@@ -2,12 +2,18 @@
 LDADD = libonda.a $(engine_libs) $(CMOCKA_LIBS)
 check_PROGRAMS = $(c_tests)
 
-lua_tests += tests/lua/api_test.lua tests/lua/class_test.lua tests/lua/complex_test.lua
-EXTRA_DIST += tests/run tests/lua/harness.lua tests/lua/run.lua $(lua_tests)
+lua_tests += tests/lua/api_test.lua tests/lua/class_test.lua tests/lua/command_line_test.lua \
+	tests/lua/complex_test.lua tests/lua/session_test.lua
+EXTRA_DIST += tests/installed.lua tests/run tests/lua/harness.lua tests/lua/run.lua $(lua_tests)
 
 # `make check ONLY=word` runs the test files whose path contains the word.
 check-local: onda $(check_PROGRAMS)
 	@ONLY='$(ONLY)' $(srcdir)/tests/run $(srcdir) $(lua_tests) $(check_PROGRAMS)
+
+installcheck-local:
+	"$(DESTDIR)$(bindir)/onda" $(srcdir)/tests/installed.lua
+	LUA_PATH="$(DESTDIR)$(luadir)/?.lua;$(DESTDIR)$(luadir)/?/init.lua" LUA_CPATH="$(DESTDIR)$(luaexecdir)/?.so" \
+		lua5.4 $(srcdir)/tests/installed.lua
 
 clean-local:
 	rm -rf test-logs

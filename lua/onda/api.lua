@@ -38,6 +38,11 @@ local api = setmetatable({}, { __index = types })
 ---@type onda.Declaration[] in the order of their definition
 api.declarations = {}
 
+---@type table<table, string> the full name of each table of public names
+api.namespaces = {}
+
+local declared = {} -- the declaration of each value
+
 ---Raises a fault that types.try found.
 ---@param owner string the function's name
 ---@param path string
@@ -118,8 +123,15 @@ end
 ---@return T value
 function api.document(value, declaration)
   declaration.value = value
+  declared[value] = declaration
   table.insert(api.declarations, declaration)
   return value
+end
+
+---@param value any
+---@return onda.Declaration?
+function api.declaration_of(value)
+  return declared[value]
 end
 
 ---Declares a public function.
@@ -137,6 +149,7 @@ end
 ---@param call? function
 ---@return T members
 function api.namespace(name, members, call)
+  api.namespaces[members], declared[members] = name, declared[call]
   return setmetatable(members, {
     __call = core.entry_point(function(_, ...)
       if call then return call(...) end

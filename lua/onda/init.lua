@@ -3,13 +3,24 @@ local api = require "onda.api"
 local core = require "onda.core"
 
 local onda = {
-  version = core.version,
-  complex = core.complex,
-  j = core.complex(0, 1),
+  version = api.document(core.version, { name = "version", doc = "Onda's version.", returns = "string" }),
+  j = api.document(core.complex(0, 1), { name = "j", doc = "The imaginary unit.", returns = "complex" }),
+  complex = api.document(core.complex, {
+    name = "complex",
+    doc = "A complex number. `+ - * / ^` and unary minus mix it with Lua's numbers. Its parts are `z.re`, `z.im`, \z
+      `z:abs()` and `z:arg()`, and `z:conj()` is its conjugate. `==` compares it with another complex only.",
+    args = {
+      { "re", api.number, doc = "The real part." },
+      { "im", api.number, default = 0, doc = "The imaginary part." },
+    },
+    returns = "complex",
+    example = "print((onda.complex(3, 4) * onda.j):abs())",
+  }),
 }
 
 local MODULES = {
   "math", "expand", "ode", "shape", "mesh", "pde", "material", "source", "pml", "solver", "scene", "exact", "plot",
+  "help",
 }
 
 for _, name in ipairs(MODULES) do

@@ -28,17 +28,27 @@ static session *session_of(lua_State *L)
     return found;
 }
 
-void onda_push_scene_line(lua_State *L)
+bool onda_is_scene_call(lua_State *L, int level)
 {
+    lua_Debug frame;
+    if (!lua_getstack(L, level, &frame) || !lua_getinfo(L, "Sl", &frame) || frame.currentline <= 0)
+        return false;
     lua_rawgetp(L, LUA_REGISTRYINDEX, &session_key);
     lua_getiuservalue(L, -1, 1);
     size_t length = 0;
-    const char *library = lua_tolstring(L, -1, &length); /* the session keeps it alive */
+    const char *library = lua_tolstring(L, -1, &length);
+    const bool outside = !library || strncmp(frame.source, library, length) != 0;
     lua_pop(L, 2);
+    return outside;
+}
+
+/* Pushes "file:line: " of the innermost call that is the scene's, or "". */
+static void push_scene_line(lua_State *L)
+{
     lua_Debug frame;
     for (int level = 0; lua_getstack(L, level, &frame); level++) {
+        if (!onda_is_scene_call(L, level)) continue;
         lua_getinfo(L, "Sl", &frame);
-        if (frame.currentline <= 0 || (library && strncmp(frame.source, library, length) == 0)) continue;
         lua_pushfstring(L, "%s:%d: ", frame.short_src, frame.currentline);
         return;
     }
@@ -52,7 +62,7 @@ int onda_raise(lua_State *L, const char *format, ...)
     va_start(arguments, format);
     (void)vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    onda_push_scene_line(L);
+    push_scene_line(L);
     lua_pushstring(L, message);
     lua_concat(L, 2);
     lua_error(L);
@@ -274,7 +284,14 @@ void onda_push_numbers(lua_State *L, const double *values, size_t count)
 /* scene_line() */
 static int scene_line(lua_State *L)
 {
-    onda_push_scene_line(L);
+    push_scene_line(L);
+    return 1;
+}
+
+/* is_scene_call(level): the level is as for debug.getinfo. */
+static int is_scene_call(lua_State *L)
+{
+    lua_pushboolean(L, onda_is_scene_call(L, onda_check_integer(L, 1, 0, INT32_MAX)));
     return 1;
 }
 
@@ -319,6 +336,7 @@ static int seconds(lua_State *L)
 void onda_bind_support(lua_State *L)
 {
     static const luaL_Reg functions[] = {{"scene_line", scene_line},
+                                         {"is_scene_call", is_scene_call},
                                          {"set_library_folder", set_library_folder},
                                          {"make_room", make_room},
                                          {"memory_in_use", memory_in_use},

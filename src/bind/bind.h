@@ -36,8 +36,8 @@
 _Noreturn int onda_raise(lua_State *L, const char *format, ...) __attribute__((format(printf, 2, 3)));
 _Noreturn int onda_raise_failure(lua_State *L, const onda_context *ctx);
 
-/* Pushes "file:line: " of the innermost call outside Onda's own Lua files, or "". */
-void onda_push_scene_line(lua_State *L);
+/* Whether the function at this level of the stack is Lua code from outside Onda's own files. */
+bool onda_is_scene_call(lua_State *L, int level);
 
 /* Engine calls. */
 
@@ -106,5 +106,6 @@ void onda_bind_object(lua_State *L);
 void onda_bind_problem(lua_State *L);
 void onda_bind_shape(lua_State *L);
 void onda_bind_support(lua_State *L);
+void onda_bind_system(lua_State *L);
 
 #endif

@@ -8,6 +8,7 @@ int luaopen_onda_core(lua_State *L)
     lua_pushliteral(L, PACKAGE_VERSION);
     lua_setfield(L, -2, "version");
     onda_bind_support(L);
+    onda_bind_system(L);
     onda_bind_object(L);
     onda_bind_complex(L);
     onda_bind_numerics(L);

@@ -1,59 +1,125 @@
-/* main.c: the onda program. */
+/* main.c: starts Lua and hands the command line to lua/onda/cli/init.lua. */
+#include <cblas.h>
 #include <limits.h>
 #include <lualib.h>
+#include <omp.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-#include "bind/bind.h"
+#include "cli/cli.h"
 
-/* Pushes the folder of Onda's Lua files: the sources' if the program is where it was built. */
-static void push_lua_folder(lua_State *L)
+/* Exported by OpenBLAS, though not in its headers; the second only where it has threads of its own. */
+void openblas_read_env(void) __attribute__((weak));
+int blas_thread_shutdown_(void) __attribute__((weak));
+
+/* OpenBLAS starts its threads as it is loaded, and by default each spins for 2^26 cycles after every call.
+ * This ends them; they come back when needed, and then sleep after 2^18. */
+static void quiet_blas_threads(void)
 {
-    char path[PATH_MAX];
-    if (realpath("/proc/self/exe", path)) {
-        *strrchr(path, '/') = '\0';
-        if (realpath(lua_pushfstring(L, "%s/uninstalled-lua", path), path)) {
-            lua_pushstring(L, path);
-            return;
-        }
-    }
-    lua_pushliteral(L, ONDA_LUADIR);
+    if (!openblas_read_env || !blas_thread_shutdown_) return;
+    setenv("OPENBLAS_THREAD_TIMEOUT", "18", false);
+    openblas_read_env();
+    blas_thread_shutdown_();
 }
 
-static int run(lua_State *L)
+/* set_threads(count) */
+static int set_threads(lua_State *L)
 {
-    const int argc = (int)lua_tointeger(L, 1);
-    char **argv = lua_touserdata(L, 2);
-    luaL_openlibs(L);
-    luaL_requiref(L, "onda.core", luaopen_onda_core, 0);
-    push_lua_folder(L);
-    const char *folder = lua_tostring(L, -1);
+    const int count = onda_check_integer(L, 1, 1, INT32_MAX);
+    omp_set_num_threads(count);
+    openblas_set_num_threads(count);
+    return 0;
+}
+
+static int open_host(lua_State *L)
+{
+    static const luaL_Reg functions[] = {{"set_threads", set_threads}, {NULL, NULL}};
+    luaL_newlib(L, functions);
+    onda_cli_interrupts(L);
+    onda_cli_line_editor(L);
+    onda_cli_progress(L);
+    return 1;
+}
+
+/* The folder that holds onda/init.lua: the sources' if the program is where it was built, else the one
+ * installed beside it, else the configured one. */
+static const char *find_lua_folder(char found[PATH_MAX])
+{
+    static const char *const relative[] = {"uninstalled-lua", "../share/lua/5.4"};
+    char program[PATH_MAX], path[PATH_MAX + 64];
+    if (!realpath("/proc/self/exe", program)) return ONDA_LUADIR;
+    *strrchr(program, '/') = '\0';
+    for (size_t i = 0; i < sizeof relative / sizeof *relative; i++) {
+        (void)snprintf(path, sizeof path, "%s/%s", program, relative[i]);
+        if (!realpath(path, found)) continue;
+        (void)snprintf(path, sizeof path, "%s/onda/init.lua", found);
+        if (access(path, R_OK) == 0) return found;
+    }
+    return ONDA_LUADIR;
+}
+
+static void prepend_lua_path(lua_State *L)
+{
+    char buffer[PATH_MAX];
+    const char *folder = find_lua_folder(buffer);
     lua_getglobal(L, "package");
     lua_getfield(L, -1, "path");
     lua_pushfstring(L, "%s/?.lua;%s/?/init.lua;%s", folder, folder, lua_tostring(L, -1));
     lua_setfield(L, -3, "path");
+    lua_pop(L, 2);
+}
+
+/* Takes argv, and returns the exit status. */
+static int protected_main(lua_State *L)
+{
+    char **argv = lua_touserdata(L, 1);
+    luaL_openlibs(L);
+    luaL_requiref(L, "onda.core", luaopen_onda_core, false);
+    luaL_requiref(L, "onda.host", open_host, false);
+    prepend_lua_path(L);
+    lua_getglobal(L, "require");
+    lua_pushliteral(L, "onda.cli");
+    lua_call(L, 1, 1);
     lua_newtable(L);
-    for (int i = 0; i < argc; i++) {
+    for (int i = 0; argv[i]; i++) {
         lua_pushstring(L, argv[i]);
-        lua_rawseti(L, -2, i - 1);
+        lua_rawseti(L, -2, i);
     }
-    lua_setglobal(L, "arg");
-    if (luaL_dostring(L, "onda = require 'onda'")) return lua_error(L);
-    if (argc > 2 && strcmp(argv[1], "-e") == 0 ? luaL_dostring(L, argv[2]) : luaL_dofile(L, argv[1]))
-        return lua_error(L);
-    return 0;
+    lua_call(L, 1, 1);
+    return 1;
+}
+
+static int run(char **argv)
+{
+    lua_State *L = luaL_newstate();
+    if (!L) {
+        (void)fputs("onda: out of memory\n", stderr);
+        return EXIT_FAILURE;
+    }
+    lua_pushcfunction(L, protected_main);
+    lua_pushlightuserdata(L, argv);
+    int status = EXIT_FAILURE;
+    if (lua_pcall(L, 1, 1, 0) == LUA_OK)
+        status = (int)lua_tointeger(L, -1);
+    else
+        (void)fprintf(stderr, "onda: %s\n", lua_isstring(L, -1) ? lua_tostring(L, -1) : "unknown error");
+    lua_close(L);
+    return status;
 }
 
 int main(int argc, char **argv)
 {
-    lua_State *L = luaL_newstate();
-    if (!L) return 1;
-    lua_pushcfunction(L, run);
-    lua_pushinteger(L, argc);
-    lua_pushlightuserdata(L, argv);
-    const bool failed = lua_pcall(L, 2, 0, 0) != LUA_OK;
-    if (failed) (void)fprintf(stderr, "onda: %s\n", lua_tostring(L, -1));
-    lua_close(L);
-    return failed;
+    (void)argc;
+    quiet_blas_threads();
+    const int status = run(argv);
+    if ((fflush(stdout) != 0 || ferror(stdout)) && status == EXIT_SUCCESS) {
+        (void)fputs("onda: could not write to standard output\n", stderr);
+        return EXIT_FAILURE;
+    }
+    /* A shell leaves its loop only if the program dies of the signal. */
+    if (status == 128 + SIGINT && signal(SIGINT, SIG_DFL) != SIG_ERR) (void)raise(SIGINT);
+    return status;
 }
