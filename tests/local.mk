@@ -2,6 +2,10 @@
 LDADD = libonda.a $(engine_libs) $(CMOCKA_LIBS)
 check_PROGRAMS = $(c_tests)
 
+c_tests += tests/cli/repl_test
+tests_cli_repl_test_SOURCES = tests/cli/repl_test.c tests/cli/terminal.c tests/cli/terminal.h
+tests_cli_repl_test_LDADD = $(LDADD) -lutil
+
 lua_tests += tests/lua/api_test.lua tests/lua/class_test.lua tests/lua/command_line_test.lua \
 	tests/lua/complex_test.lua tests/lua/session_test.lua
 EXTRA_DIST += tests/installed.lua tests/run tests/lua/harness.lua tests/lua/run.lua $(lua_tests)

@@ -1,0 +1,163 @@
+/* The REPL, Ctrl-C, the progress line and plot:show(), as a user at a terminal meets them. */
+#include <setjmp.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/wait.h>
+
+#include <cmocka.h>
+
+#include "cli/terminal.h"
+
+#define LIST(...) ((const char *const[]){__VA_ARGS__, NULL})
+#define CTRL_C "\003"
+#define CTRL_D "\004"
+#define UP "\033[A"
+
+static const char *const NONE[] = {NULL};
+static const char PROMPT[] = "onda> ";
+
+static terminal *start_repl(void **state, const char *const *variables)
+{
+    terminal *t = *state;
+    terminal_start(t, NONE, variables);
+    terminal_expect(t, PROMPT);
+    return t;
+}
+
+/* Types the keys and Return, then waits for the answer and the next prompt. */
+static void enter(terminal *t, const char *keys, const char *answer)
+{
+    terminal_type(t, keys);
+    terminal_type(t, "\r");
+    terminal_expect(t, "\n");
+    terminal_expect(t, answer);
+    terminal_expect(t, PROMPT);
+}
+
+static void leave(terminal *t)
+{
+    terminal_type(t, CTRL_D);
+    assert_int_equal(terminal_wait(t), 0);
+}
+
+static void expressions_print_and_locals_last(void **state)
+{
+    terminal *t = start_repl(state, NONE);
+    enter(t, "local z = onda.complex(3, 4)", "");
+    enter(t, "z * z", "-7 + 24j");
+    enter(t, "{ _, { a = 1 } }", "{ -7 + 24j, { a = 1 } }");
+    enter(t, "z.real", "repl:1: a complex number has no 'real'");
+    terminal_type(t, "local function f(x)\r");
+    terminal_expect(t, "... ");
+    enter(t, "return x * z:abs() end", "");
+    enter(t, "f(9)", "45.0");
+    leave(t);
+}
+
+static void a_paste_runs_as_one_chunk(void **state)
+{
+    terminal *t = start_repl(state, NONE);
+    enter(t, "\033[200~local a = 700\r\t- 23\r-- a comment\ra + 100\r\033[201~", "777");
+    enter(t, "a", "677");
+    leave(t);
+}
+
+static void history_lasts_between_runs(void **state)
+{
+    terminal *t = start_repl(state, NONE);
+    terminal_type(t, "111 *\r");
+    terminal_expect(t, "... ");
+    enter(t, "8", "888");
+    leave(t);
+    start_repl(state, NONE);
+    enter(t, UP, "888");
+    leave(t);
+}
+
+static void tab_completes_names_members_and_files(void **state)
+{
+    terminal *t = start_repl(state, NONE);
+    terminal_write_file(t, "answer.lua", "return 6 * 7");
+    enter(t, "local wavenumber = onda.compl\t(3, 4)", "");
+    enter(t, "wavenu\t:con\t()", "3 - 4j");
+    enter(t, "dofi\t 'ans\t", "42");
+    leave(t);
+}
+
+static void question_mark_explains(void **state)
+{
+    terminal *t = start_repl(state, NONE);
+    enter(t, "?complex", "The imaginary part. [a finite number; default 0]");
+    enter(t, "help(onda.complex)", "Example:");
+    enter(t, "?complx", "did you mean 'complex'?");
+    leave(t);
+}
+
+static void ctrl_c_abandons_a_line(void **state)
+{
+    terminal *t = start_repl(state, NONE);
+    terminal_type(t, "if true then\r");
+    terminal_expect(t, "... ");
+    terminal_type(t, "unfinished");
+    terminal_expect(t, "unfinished");
+    terminal_type(t, CTRL_C);
+    terminal_expect(t, PROMPT);
+    enter(t, "5 * 5", "25");
+    leave(t);
+}
+
+/* Runs the code, and presses Ctrl-C once it has printed `sign`. */
+static void interrupt(terminal *t, const char *code, const char *sign)
+{
+    terminal_type(t, code);
+    terminal_type(t, "\r");
+    terminal_expect(t, sign);
+    terminal_type(t, CTRL_C);
+    terminal_expect(t, "interrupted");
+    terminal_expect(t, PROMPT);
+}
+
+static void ctrl_c_stops_lua_and_keeps_the_variables(void **state)
+{
+    terminal *t = start_repl(state, NONE);
+    enter(t, "local function spin() print(('go'):upper()) while true do end end", "");
+    interrupt(t, "local before = 12; spin()", "GO");
+    interrupt(t, "while true do pcall(spin) end", "GO");
+    interrupt(t, "coroutine.wrap(spin)()", "GO");
+    interrupt(t, "while true do coroutine.resume(coroutine.create(spin)) end", "GO");
+    interrupt(t, "local _ <close> = setmetatable({}, { __close = function() before = 13 end }) spin()", "GO");
+    enter(t, "before * before", "169");
+    leave(t);
+}
+
+static void ctrl_c_ends_a_scene_by_the_signal(void **state)
+{
+    terminal *t = *state;
+    terminal_start(t, LIST("-e", "print 'started' while true do end"), NONE);
+    terminal_expect(t, "started");
+    terminal_type(t, CTRL_C);
+    terminal_expect(t, "(command line):1: interrupted");
+    const int status = terminal_wait(t);
+    assert_true(WIFSIGNALED(status) && WTERMSIG(status) == SIGINT);
+}
+
+#define TEST(name) cmocka_unit_test_setup_teardown(name, terminal_setup, terminal_teardown)
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TEST(expressions_print_and_locals_last),
+        TEST(a_paste_runs_as_one_chunk),
+        TEST(history_lasts_between_runs),
+        TEST(tab_completes_names_members_and_files),
+        TEST(question_mark_explains),
+        TEST(ctrl_c_abandons_a_line),
+        TEST(ctrl_c_stops_lua_and_keeps_the_variables),
+        TEST(ctrl_c_ends_a_scene_by_the_signal),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
