@@ -1,5 +1,6 @@
 /* numerics.c: the functions of onda.math. They run in users' inner loops, so they check for themselves. */
-#include "bind/bind.h"
+#include "bind/numerics.h"
+
 #include "spectral/bessel.h"
 
 /* The last of `count` arguments. */
@@ -97,4 +98,5 @@ void onda_bind_numerics(lua_State *L)
         {"math_sqrt", square_root}, {"math_sin", sine},        {"math_cos", cosine},
         {"math_besselj", bessel_j}, {"math_hankel2", hankel2}, {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
+    onda_bind_series(L);
 }

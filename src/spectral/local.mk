@@ -1,7 +1,12 @@
 libonda_a_SOURCES += src/spectral/affine.c src/spectral/affine.h src/spectral/bessel.c src/spectral/bessel.h \
-	src/spectral/resolution.c src/spectral/resolution.h src/spectral/wide.h
-libbind_a_SOURCES += src/bind/material_file.c src/bind/numerics.c
-lua_modules += lua/onda/exact.lua lua/onda/expand.lua lua/onda/math.lua lua/onda/ode.lua
-c_tests += tests/spectral/affine_test tests/spectral/bessel_test tests/spectral/resolution_test
-lua_tests += tests/lua/math_test.lua
+	src/spectral/chebyshev.c src/spectral/chebyshev.h src/spectral/fourier.c src/spectral/fourier.h \
+	src/spectral/low_rank.c src/spectral/low_rank.h src/spectral/resolution.c src/spectral/resolution.h \
+	src/spectral/series.c src/spectral/series.h src/spectral/triple.c src/spectral/triple.h src/spectral/wide.h
+libonda_a_SOURCES += src/problem/ode.c src/problem/ode.h src/problem/ode_band.c src/problem/ode_band.h \
+	src/problem/ode_system.c src/problem/ode_system.h
+libbind_a_SOURCES += src/bind/material_file.c src/bind/numerics.c src/bind/numerics.h src/bind/series.c
+lua_modules += lua/onda/exact.lua lua/onda/expand.lua lua/onda/interval.lua lua/onda/math.lua lua/onda/ode.lua
+c_tests += tests/spectral/affine_test tests/spectral/bessel_test tests/spectral/resolution_test \
+	tests/spectral/series_test
+lua_tests += tests/lua/expand_test.lua tests/lua/math_test.lua tests/lua/ode_test.lua
 EXTRA_DIST += tests/support.h

@@ -1,0 +1,41 @@
+/* ode.h: -(alpha u')' + beta u = f on an interval, by Legendre spectral elements. */
+#ifndef ONDA_ODE_H
+#define ONDA_ODE_H
+
+#include "spectral/series.h"
+
+enum { ONDA_MAX_ODE_ELEMENTS = 20000, ONDA_MAX_ODE_UNKNOWNS = 2000000 };
+
+enum { ONDA_ODE_ALPHA, ONDA_ODE_BETA, ONDA_ODE_F, ONDA_ODE_TERMS };
+
+/* u = value, or n alpha u' + gamma u = value with n the outward normal. */
+typedef struct {
+    bool dirichlet;
+    onda_complex gamma, value;
+} onda_ode_end;
+
+typedef struct {
+    const double *points; /* strictly ascending: the two ends, and between them the known discontinuities */
+    int32_t point_count;
+    onda_formula term[ONDA_ODE_TERMS];
+    onda_ode_end left, right;
+} onda_ode;
+
+typedef struct {
+    int32_t count;
+    onda_series *elements; /* from left to right */
+    int32_t unknowns, bandwidth;
+    double error_estimate; /* relative to the largest magnitude */
+    double worst_x;        /* near which the error is largest */
+} onda_ode_solution;
+
+/* The estimate stays above the tolerance if rounding or a singularity is in the way. Fails if there is no
+ * unique solution, or if not even two digits settle. */
+onda_status onda_ode_solve(const onda_ode *problem, double tolerance, onda_ode_solution **out,
+                           onda_context *ctx);
+void onda_ode_solution_release(onda_ode_solution *solution); /* accepts NULL */
+
+/* The element that holds x, or the nearest. */
+const onda_series *onda_ode_element_at(const onda_ode_solution *solution, double x);
+
+#endif
