@@ -1,3 +1,11 @@
-libonda_a_SOURCES += src/geometry/arrangement.h
-libbind_a_SOURCES += src/bind/shape.c
+libonda_a_SOURCES += src/geometry/arrangement.c src/geometry/arrangement.h src/geometry/blend.c \
+	src/geometry/boundary.c src/geometry/boundary.h src/geometry/boxtree.c src/geometry/boxtree.h \
+	src/geometry/chart.c src/geometry/chart.h src/geometry/contact.c src/geometry/contact.h \
+	src/geometry/curve.c src/geometry/curve.h src/geometry/layers.c src/geometry/layers.h \
+	src/geometry/network.c src/geometry/network.h src/geometry/offset.c src/geometry/offset.h \
+	src/geometry/overlay.c src/geometry/overlay.h src/geometry/plane.h src/geometry/primitives.c \
+	src/geometry/rim.c src/geometry/rim.h src/geometry/root.c src/geometry/root.h \
+	src/geometry/series.c src/geometry/series.h src/geometry/shape.c src/geometry/shape.h \
+	src/geometry/span.c src/geometry/span.h src/geometry/tree.h
+libbind_a_SOURCES += src/bind/shape.c src/bind/shape.h
 lua_modules += lua/onda/shape.lua

@@ -69,20 +69,10 @@ double onda_shape_value(const onda_shape *shape, onda_point at);
 /* The least box that holds the shape. Sides are infinite where it is unbounded; x0 > x1 if it is empty. */
 onda_status onda_shape_bounds(const onda_shape *shape, onda_box *bounds, onda_context *ctx);
 
+/* Infinite if it is unbounded. */
+onda_status onda_shape_area(const onda_shape *shape, double *area, onda_context *ctx);
+
 /* Whether it is one upright rectangle with sharp corners, however it was moved; and if so, which. */
 bool onda_shape_is_rectangle(const onda_shape *shape, onda_box *box);
-
-/* Closed polygons with the inside on their left. Loop i has points[start[i]] to points[start[i + 1] - 1]. */
-typedef struct {
-    int32_t loop_count;
-    int32_t *start;
-    onda_point *points;
-} onda_polygons;
-
-/* The boundary of the part of the shape within the window, with chords that stray from it by about
- * `tolerance` at most. Release *out whether or not it succeeds. */
-onda_status onda_shape_polygons(const onda_shape *shape, onda_box window, double tolerance,
-                                onda_polygons *out, onda_context *ctx);
-void onda_polygons_release(onda_polygons *polygons);
 
 #endif

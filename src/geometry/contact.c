@@ -1,0 +1,187 @@
+#include "geometry/contact.h"
+
+#include "geometry/root.h"
+
+enum { GAP_INTERVALS = 4, QUADRANT_PARTS = 4 };
+
+typedef struct {
+    const onda_span *a, *b;
+    double tolerance;
+    onda_contact_visitor visit;
+    void *state;
+} meeting;
+
+/* A point of the whole line or circle is in the span if it is in the span's box. */
+static onda_status report_if_in_both(const meeting *m, onda_point at, double sine)
+{
+    const onda_box near = box_around(at, m->tolerance);
+    if (!boxes_meet(onda_span_box(m->a), near) || !boxes_meet(onda_span_box(m->b), near)) return ONDA_OK;
+    return m->visit(m->state, at, sine);
+}
+
+/* Where a segment passes from one side of a line to the other, as a fraction of its length; or -1. */
+static double passage(const onda_span *segment, const onda_curve *line, double tolerance)
+{
+    const double from = cross(line->axis, minus(segment->end[0], line->origin));
+    const double to = cross(line->axis, minus(segment->end[1], line->origin));
+    return lesser(from, to) < -tolerance && greater(from, to) > tolerance ? from / (from - to) : -1;
+}
+
+static onda_status lines_meet(const meeting *m)
+{
+    const onda_curve *a = &m->a->piece->curve, *b = &m->b->piece->curve;
+    const double fraction = passage(m->a, b, m->tolerance);
+    if (fraction < 0 || passage(m->b, a, m->tolerance) < 0) return ONDA_OK;
+    return m->visit(m->state, advance(m->a->end[0], fraction, minus(m->a->end[1], m->a->end[0])),
+                    fabs(cross(a->axis, b->axis)));
+}
+
+/* Reports the ends of a circle's chord, which lies `height` from the centre along the unit normal. */
+static onda_status report_chord(const meeting *m, const onda_curve *circle, onda_point normal, double height,
+                                double sine_per_length)
+{
+    const onda_point middle = advance(circle->origin, height, normal);
+    const double half = sqrt(greater(0, (circle->a - height) * (circle->a + height)));
+    ONDA_TRY(report_if_in_both(m, advance(middle, half, left_of(normal)), half * sine_per_length));
+    return report_if_in_both(m, advance(middle, -half, left_of(normal)), half * sine_per_length);
+}
+
+static onda_status line_meets_circle(const meeting *m)
+{
+    const onda_curve *line = &m->a->piece->curve, *circle = &m->b->piece->curve;
+    const onda_point normal = left_of(line->axis);
+    const double height = dot(minus(line->origin, circle->origin), normal), gap = fabs(height) - circle->a;
+    if (gap > m->tolerance) return ONDA_OK;
+    if (gap >= -m->tolerance) return report_if_in_both(m, advance(circle->origin, height, normal), 0);
+    return report_chord(m, circle, normal, height, 1 / circle->a);
+}
+
+/* Works from the smaller circle, whose points are then the more accurate. */
+static onda_status circles_meet(const meeting *m)
+{
+    const onda_curve *a = &m->a->piece->curve, *b = &m->b->piece->curve;
+    const onda_curve *small = a->a <= b->a ? a : b, *large = a->a <= b->a ? b : a;
+    const double d = distance_between(small->origin, large->origin), r = small->a, big_r = large->a;
+    const double outer_gap = d - (big_r + r), inner_gap = (big_r - r) - d;
+    if (outer_gap > m->tolerance || inner_gap > m->tolerance || d <= m->tolerance) return ONDA_OK;
+    const onda_point toward = unit(minus(large->origin, small->origin));
+    if (outer_gap >= -m->tolerance) return report_if_in_both(m, advance(small->origin, r, toward), 0);
+    if (inner_gap >= -m->tolerance) return report_if_in_both(m, advance(small->origin, -r, toward), 0);
+    const double height = (d * d - (big_r - r) * (big_r + r)) / (2 * d);
+    return report_chord(m, small, toward, height, d / (r * big_r));
+}
+
+/* Two spans that turn little are both graphs over the bisector of their tangents. Their gap g(s) is then a
+ * smooth function, whose zeros are the crossings, and whose extrema near zero are the tangencies. */
+typedef struct {
+    const meeting *m;
+    onda_point origin, axis;
+    int32_t order; /* of the derivative whose root is sought */
+} graphs;
+
+typedef struct {
+    double s, g[3]; /* with two derivatives */
+    onda_point at;
+} gap;
+
+static gap gap_at(const graphs *both, double s)
+{
+    const onda_point axis = both->axis, base = advance(both->origin, s, axis);
+    gap result = {.s = s};
+    for (int k = 0; k < 2; k++) {
+        const onda_curve_jet jet = onda_span_level_with(k ? both->m->b : both->m->a, base, axis);
+        const double sign = k ? -1 : 1, rate = greater(fabs(dot(jet.velocity, axis)), DBL_MIN);
+        const onda_point tangent = times(copysign(1 / rate, dot(jet.velocity, axis)), jet.velocity);
+        result.g[0] += sign * cross(axis, minus(jet.at, base));
+        result.g[1] += sign * cross(axis, tangent);
+        result.g[2] += sign * cross(tangent, jet.acceleration) / (rate * rate);
+        result.at = advance(result.at, 0.5, jet.at);
+    }
+    return result;
+}
+
+static double gap_derivative(void *state, double s)
+{
+    const graphs *both = state;
+    return gap_at(both, s).g[both->order];
+}
+
+static onda_status report_if_closed(const graphs *both, const gap *here)
+{
+    const meeting *m = both->m;
+    if (fabs(here->g[0]) > m->tolerance) return ONDA_OK;
+    return m->visit(m->state, here->at, lesser(fabs(here->g[1]), 1));
+}
+
+/* Rolle's theorem in reverse: a zero of g'' separates those of g', which separate those of g. */
+static onda_status isolate(graphs *both, const gap *from, const gap *to, int32_t order)
+{
+    if (order < 0) return ONDA_OK;
+    if ((from->g[order] < 0) == (to->g[order] < 0)) return isolate(both, from, to, order - 1);
+    both->order = order;
+    const gap root = gap_at(both, onda_root(gap_derivative, both, (onda_sample){from->s, from->g[order]},
+                                            (onda_sample){to->s, to->g[order]}, 1e-3 * both->m->tolerance));
+    if (order == 0) return both->m->visit(both->m->state, root.at, lesser(fabs(root.g[1]), 1));
+    ONDA_TRY(report_if_closed(both, &root));
+    ONDA_TRY(isolate(both, from, &root, order - 1));
+    return isolate(both, &root, to, order - 1);
+}
+
+static onda_point middle_tangent(const onda_span *span)
+{
+    return unit(onda_curve_at(&span->piece->curve, 0.5 * (span->t0 + span->t1)).velocity);
+}
+
+static onda_status graphs_meet(const meeting *m)
+{
+    const onda_point tangent_a = middle_tangent(m->a), tangent_b = middle_tangent(m->b);
+    const onda_point axis = unit(advance(tangent_a, copysign(1, dot(tangent_a, tangent_b)), tangent_b));
+    graphs both = {m, m->b->end[0], axis, 0};
+    const double a0 = dot(minus(m->a->end[0], both.origin), axis);
+    const double a1 = dot(minus(m->a->end[1], both.origin), axis);
+    const double b1 = dot(minus(m->b->end[1], both.origin), axis);
+    const double low = greater(lesser(a0, a1), lesser(0, b1)), high = lesser(greater(a0, a1), greater(0, b1));
+    if (low > high + m->tolerance) return ONDA_OK;
+    gap samples[GAP_INTERVALS + 1];
+    double widest = 0;
+    for (int32_t i = 0; i <= GAP_INTERVALS; i++) {
+        samples[i] = gap_at(&both, low + (high - low) * i / GAP_INTERVALS);
+        widest = greater(widest, fabs(samples[i].g[0]));
+    }
+    if (widest <= m->tolerance) return report_if_closed(&both, &samples[0]);
+    for (int32_t i = 0; i <= GAP_INTERVALS; i++) {
+        ONDA_TRY(report_if_closed(&both, &samples[i]));
+        if (i > 0) ONDA_TRY(isolate(&both, &samples[i - 1], &samples[i], 2));
+    }
+    return ONDA_OK;
+}
+
+/* A quadrant turns too much to be a graph over every bisector. */
+static onda_status circle_meets_graph(const meeting *m)
+{
+    const onda_span *whole = m->a;
+    onda_span part = {whole->piece, whole->t0, whole->t0, {whole->end[0], whole->end[0]}};
+    meeting of_part = *m;
+    of_part.a = &part;
+    for (int32_t i = 1; i <= QUADRANT_PARTS; i++) {
+        const double t = whole->t0 + (whole->t1 - whole->t0) * i / QUADRANT_PARTS;
+        part =
+            (onda_span){whole->piece, part.t1, t, {part.end[1], onda_curve_at(&whole->piece->curve, t).at}};
+        if (boxes_meet(box_grown(onda_span_box(&part), m->tolerance), onda_span_box(m->b)))
+            ONDA_TRY(graphs_meet(&of_part));
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_spans_meet(const onda_span *a, const onda_span *b, double tolerance,
+                            onda_contact_visitor visit, void *state)
+{
+    const bool in_order = a->piece->curve.kind <= b->piece->curve.kind;
+    const meeting m = {in_order ? a : b, in_order ? b : a, tolerance, visit, state};
+    const bool has_line = m.a->piece->curve.kind == ONDA_CURVE_LINE;
+    switch (m.b->piece->curve.kind) {
+    case ONDA_CURVE_LINE: return lines_meet(&m);
+    case ONDA_CURVE_CIRCLE: return has_line ? line_meets_circle(&m) : circles_meet(&m);
+    default: return m.a->piece->curve.kind == ONDA_CURVE_CIRCLE ? circle_meets_graph(&m) : graphs_meet(&m);
+    }
+}
