@@ -137,6 +137,32 @@ print(flower:area())]],
   run = function(path) return new(core.shape_curve(path), "closed curve") end,
 }
 
+shape.implicit = api.define {
+  name = "shape.implicit",
+  doc = "Where `f(x, y) < 0`, within the bounds. It may have several parts, holes and corners.",
+  options = {
+    {
+      "f",
+      api.callback "x, y",
+      position = 1,
+      required = true,
+      doc = "It need not be a distance. It is called only now, and only within the bounds.",
+    },
+    { "x", api.interval, required = true, doc = "The bounds along x." },
+    { "y", api.interval, required = true, doc = "The bounds along y." },
+    { "corners", api.list(api.point), doc = "Exact places of corners. Those left out are searched for." },
+  },
+  returns = "shape",
+  example = [[
+local function f(x, y) return x ^ 4 + y ^ 4 - 1 end
+print(onda.shape.implicit { f, x = { -1.1, 1.1 }, y = { -1.1, 1.1 } }:area())]],
+  run = function(options)
+    local x, y = options.x, options.y
+    local handle = core.shape_implicit(options.f, x, y, options.corners or {})
+    return new(handle, "implicit shape", "within [%g, %g] x [%g, %g]", x[1], x[2], y[1], y[2])
+  end,
+}
+
 shape.union = api.define {
   name = "shape.union",
   doc = "The union of a list of shapes, which may be thousands long, or empty.",

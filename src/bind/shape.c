@@ -124,6 +124,33 @@ static int curve(lua_State *L)
     return finish(L, &m, onda_shape_curve(call_path, L, &m.shape, &m.ctx));
 }
 
+static onda_status call_level(void *state, onda_point at, double *result, onda_context *ctx)
+{
+    lua_State *L = state;
+    lua_pushvalue(L, 1);
+    lua_pushnumber(L, at.x);
+    lua_pushnumber(L, at.y);
+    ONDA_TRY(onda_bind_call(L, 2, 1, "the shape's function 'f'", ctx));
+    const int type = lua_type(L, -1);
+    *result = lua_tonumber(L, -1);
+    lua_pop(L, 1);
+    if (type == LUA_TNUMBER && !isnan(*result)) return ONDA_OK;
+    return onda_fail(ctx, ONDA_ECALLBACK,
+                     "the shape's function 'f' must return a real number; at (%g, %g) it gave %s", at.x, at.y,
+                     type == LUA_TNUMBER ? "NaN" : lua_typename(L, type));
+}
+
+static int implicit(lua_State *L)
+{
+    luaL_checktype(L, 1, LUA_TFUNCTION);
+    const onda_box box = check_box(L, 2);
+    size_t count;
+    const onda_point *corners = onda_check_points(L, 4, &count);
+    making m = begin(L);
+    return finish(
+        L, &m, onda_shape_implicit(call_level, L, box, checked_count(L, count), corners, &m.shape, &m.ctx));
+}
+
 static int combine(lua_State *L)
 {
     static const char *const names[] = {
@@ -223,6 +250,7 @@ void onda_bind_shape(lua_State *L)
         {"shape_curve", curve},
         {"shape_ellipse", ellipse},
         {"shape_half_plane", half_plane},
+        {"shape_implicit", implicit},
         {"shape_offset", offset},
         {"shape_polygon", polygon},
         {"shape_rectangle", rectangle},

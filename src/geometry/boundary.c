@@ -24,6 +24,17 @@ onda_status onda_shape_of_chart(const onda_chart *chart, int32_t label, onda_sha
     return status;
 }
 
+onda_status onda_shape_of_edges(onda_network_options *options, onda_labeller label, void *state,
+                                onda_flaw *flaw, onda_shape **out, onda_context *ctx)
+{
+    *out = NULL;
+    onda_chart chart;
+    onda_status status = onda_chart_draw(&chart, options, label, state, flaw, ctx);
+    if (status == ONDA_OK) status = onda_shape_of_chart(&chart, 0, out, ctx);
+    onda_chart_release(&chart);
+    return status;
+}
+
 onda_status onda_shape_flatten(const onda_shape *shape, onda_shape **out, onda_context *ctx)
 {
     *out = NULL;

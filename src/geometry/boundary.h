@@ -7,6 +7,11 @@
 /* The leaf that has a label of the chart as its inside. */
 onda_status onda_shape_of_chart(const onda_chart *chart, int32_t label, onda_shape **out, onda_context *ctx);
 
+/* The leaf within the edges that a labeller gives label 0 on one side. It may fail as onda_chart_draw does.
+ */
+onda_status onda_shape_of_edges(onda_network_options *options, onda_labeller label, void *state,
+                                onda_flaw *flaw, onda_shape **out, onda_context *ctx);
+
 /* A leaf equal to a shape that is bounded. */
 onda_status onda_shape_flatten(const onda_shape *shape, onda_shape **out, onda_context *ctx);
 

@@ -102,6 +102,6 @@ static double nearest_below(const search *s, int32_t node, double limit)
 double onda_boxtree_distance(const onda_boxtree *tree, onda_point at, double limit,
                              onda_distance_function item_distance, const void *items)
 {
-    return tree->node_count ? nearest_below(&(search){tree->nodes, at, item_distance, items}, 0, limit)
-                            : limit;
+    if (tree->node_count == 0 || box_distance(tree->nodes->box, at) >= limit) return limit;
+    return nearest_below(&(search){tree->nodes, at, item_distance, items}, 0, limit);
 }

@@ -7,6 +7,8 @@
 /* Tangents that differ by less than this many radians make no corner. */
 static const double SMOOTH_JOINT = 1e-8;
 
+enum { ATTEMPTS = 4, COARSENING = 12 };
+
 /* The ends of borders at a junction, each as 2 * border + end. Only the first two are listed. */
 typedef struct {
     int32_t degree, end[2];
@@ -237,8 +239,8 @@ static onda_status draw(joiner *j, onda_labeller label, void *state, onda_flaw *
     return ONDA_OK;
 }
 
-onda_status onda_chart_draw(onda_chart *chart, const onda_network_options *options, onda_labeller label,
-                            void *state, onda_flaw *flaw, onda_context *ctx)
+static onda_status attempt_chart(onda_chart *chart, const onda_network_options *options, onda_labeller label,
+                                 void *state, onda_flaw *flaw, onda_context *ctx)
 {
     *chart = (onda_chart){.resolution = options->resolution};
     onda_network network;
@@ -249,6 +251,17 @@ onda_status onda_chart_draw(onda_chart *chart, const onda_network_options *optio
     onda_arena_release(&scratch);
     onda_network_release(&network);
     return status;
+}
+
+onda_status onda_chart_draw(onda_chart *chart, onda_network_options *options, onda_labeller label,
+                            void *state, onda_flaw *flaw, onda_context *ctx)
+{
+    for (int32_t attempt = 1;; attempt++) {
+        const onda_status status = attempt_chart(chart, options, label, state, flaw, ctx);
+        if (status != ONDA_EMESH || attempt == ATTEMPTS) return status;
+        onda_chart_release(chart);
+        options->resolution *= COARSENING;
+    }
 }
 
 void onda_chart_release(onda_chart *chart)

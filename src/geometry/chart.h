@@ -36,9 +36,10 @@ typedef struct {
     int32_t left, right;
 } onda_flaw;
 
-/* Builds the network, labels it and joins its edges. If the labels are inconsistent, it returns ONDA_EMESH
- * without recording it, and sets *flaw. Release the chart whether or not this succeeds. */
-onda_status onda_chart_draw(onda_chart *chart, const onda_network_options *options, onda_labeller label,
+/* Builds the network, labels it and joins its edges. Features whose distances are close to the resolution can
+ * be merged inconsistently; then it tries again, with the resolution in `options` made coarser. If that does
+ * not help, it returns ONDA_EMESH without recording it, and sets *flaw. Release the chart in any case. */
+onda_status onda_chart_draw(onda_chart *chart, onda_network_options *options, onda_labeller label,
                             void *state, onda_flaw *flaw, onda_context *ctx);
 void onda_chart_release(onda_chart *chart);
 

@@ -47,10 +47,6 @@ static inline double onda_resolution(onda_box box, double magnitude)
     return 1e-13 * box_size(box) + 64 * DBL_EPSILON * greater(magnitude, box_magnitude(box));
 }
 
-/* Features whose distances are close to the resolution can be merged inconsistently. Whoever finds that
- * tries again, with the resolution ONDA_COARSENING times larger, up to ONDA_ATTEMPTS times in all. */
-enum { ONDA_COARSENING = 12, ONDA_ATTEMPTS = 4 };
-
 static inline onda_curve_jet onda_strand_middle(const onda_strand *strand)
 {
     return onda_curve_at(&strand->piece->curve, 0.5 * (strand->t0 + strand->t1));

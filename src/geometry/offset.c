@@ -16,8 +16,9 @@ enum { STRETCH_SAMPLES = 4 };
 typedef struct {
     const onda_chart *chart; /* of the shape */
     const onda_rim *rim;     /* the same */
-    double distance, resolution;
+    double distance;
     onda_piece_list raw;
+    onda_network_options network; /* of the raw pieces */
     onda_context *ctx;
 } offsetter;
 
@@ -100,7 +101,7 @@ static onda_status walk_span(void *state, const onda_span *span)
 static onda_status add_parallel(offsetter *o, const onda_piece *parallel)
 {
     const onda_curve *curve = &parallel->curve;
-    if (curve->kind == ONDA_CURVE_CIRCLE && curve->a <= o->resolution / 4) return ONDA_OK;
+    if (curve->kind == ONDA_CURVE_CIRCLE && curve->a <= o->network.resolution / 4) return ONDA_OK;
     if (curve->kind <= ONDA_CURVE_CIRCLE) return add_part(o, parallel, parallel->t0, parallel->t1);
     onda_piece base = *parallel;
     base.curve.offset = 0;
@@ -178,8 +179,8 @@ static onda_status gather_raw(offsetter *o, onda_arena *scratch)
 
 static bool is_at_full_distance(const offsetter *o, onda_point at)
 {
-    const double least = fabs(o->distance) - o->resolution / 2;
-    if (least <= o->resolution) return true;
+    const double least = fabs(o->distance) - o->network.resolution / 2;
+    if (least <= o->network.resolution) return true;
     return onda_span_index_distance(&o->rim->index, at, least) >= least &&
            onda_rim_holds(o->rim, at) == (o->distance < 0);
 }
@@ -201,19 +202,11 @@ static void label_edge(void *state, const onda_network *network, const onda_stra
 
 static onda_status trim(offsetter *o, onda_shape **out)
 {
-    onda_flaw flaw = {.left = 0};
-    for (int32_t attempt = 0; attempt < ONDA_ATTEMPTS; attempt++) {
-        const onda_network_options options = {.piece_count = o->raw.count,
-                                              .pieces = o->raw.items,
-                                              .window = WHOLE_PLANE,
-                                              .resolution = o->resolution};
-        onda_chart chart;
-        onda_status status = onda_chart_draw(&chart, &options, label_edge, o, &flaw, o->ctx);
-        if (status == ONDA_OK) status = onda_shape_of_chart(&chart, 0, out, o->ctx);
-        onda_chart_release(&chart);
-        if (status != ONDA_EMESH) return status;
-        o->resolution *= ONDA_COARSENING;
-    }
+    o->network.piece_count = o->raw.count;
+    o->network.pieces = o->raw.items;
+    onda_flaw flaw;
+    const onda_status status = onda_shape_of_edges(&o->network, label_edge, o, &flaw, out, o->ctx);
+    if (status != ONDA_EMESH) return status;
     return onda_fail(
         o->ctx, ONDA_EMESH,
         "the offset by %g cannot be resolved at (%.15g, %.15g); try a slightly different distance",
@@ -226,12 +219,13 @@ onda_status onda_offset_bounded(const onda_shape *shape, double distance, onda_s
     onda_chart chart;
     onda_shape *leaf = NULL;
     onda_arena scratch = {.ctx = ctx};
-    offsetter o = {.chart = &chart, .distance = distance, .ctx = ctx};
+    offsetter o = {.chart = &chart, .distance = distance, .network.window = WHOLE_PLANE, .ctx = ctx};
     onda_status status = onda_overlay_shapes(&chart, shape, shape->box, 0, NULL, ctx);
     if (status == ONDA_OK) status = onda_shape_of_chart(&chart, 0, &leaf, ctx);
     if (status == ONDA_OK) {
         o.rim = &leaf->rim;
-        o.resolution = greater(chart.resolution, onda_resolution(box_grown(leaf->box, fabs(distance)), 0));
+        o.network.resolution =
+            greater(chart.resolution, onda_resolution(box_grown(leaf->box, fabs(distance)), 0));
         status = gather_raw(&o, &scratch);
     }
     if (status == ONDA_OK) status = trim(&o, out);

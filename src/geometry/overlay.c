@@ -131,13 +131,9 @@ static const char *name_label(int32_t label, char *buffer, size_t size)
 
 static onda_status chart_pieces(overlay *o, onda_chart *chart, onda_context *ctx)
 {
-    onda_flaw flaw = {.left = 0};
-    for (int32_t attempt = 0; attempt < ONDA_ATTEMPTS; attempt++) {
-        onda_chart_release(chart);
-        const onda_status status = onda_chart_draw(chart, &o->network, label_edge, o, &flaw, ctx);
-        if (status != ONDA_EMESH) return status;
-        o->network.resolution *= ONDA_COARSENING;
-    }
+    onda_flaw flaw;
+    const onda_status status = onda_chart_draw(chart, &o->network, label_edge, o, &flaw, ctx);
+    if (status != ONDA_EMESH) return status;
     char left[32], right[32];
     return onda_fail(
         ctx, ONDA_EMESH,

@@ -27,6 +27,12 @@ static inline int compare(double a, double b)
     return (a > b) - (a < b);
 }
 
+/* Squares of lengths must neither overflow nor underflow. */
+static inline bool is_length(double length)
+{
+    return length > 0 && isnormal(length * length);
+}
+
 static inline onda_point plus(onda_point a, onda_point b)
 {
     return (onda_point){a.x + b.x, a.y + b.y};

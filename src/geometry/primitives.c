@@ -3,12 +3,6 @@
 #include "geometry/network.h"
 #include "geometry/tree.h"
 
-/* Squares of lengths must neither overflow nor underflow. */
-static bool is_length(double length)
-{
-    return length > 0 && isnormal(length * length);
-}
-
 static onda_status check_point(const char *name, onda_point point, onda_context *ctx)
 {
     if (isfinite(norm(point))) return ONDA_OK;
@@ -245,6 +239,7 @@ static onda_status enclose_series(const onda_series_options *fit, onda_series *s
                                   onda_shape **out, onda_context *ctx)
 {
     ONDA_TRY(check_joints(fit, series, ctx));
+    onda_series_weld(series, NULL);
     onda_piece loop =
         onda_piece_loop((onda_curve){.kind = ONDA_CURVE_SERIES, .axis = {1, 0}, .a = 1, .series = series});
     stall s = {1e-7 * size, 0};

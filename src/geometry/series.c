@@ -131,6 +131,34 @@ onda_status onda_series_fit(const onda_series_options *options, onda_series **ou
     return status;
 }
 
+static onda_point panel_end(const onda_panel *panel, int end)
+{
+    onda_point at;
+    onda_panel_at(panel, end ? panel->t1 : panel->t0, 1, &at);
+    return at;
+}
+
+/* Adds a multiple of (1 - x)/2 or (1 + x)/2. */
+static void move_end(onda_panel *panel, int end, onda_point to)
+{
+    const onda_point shift = minus(to, panel_end(panel, end));
+    panel->coefficient[0][0] = advance(panel->coefficient[0][0], 0.5, shift);
+    panel->coefficient[0][1] = advance(panel->coefficient[0][1], end ? 0.5 : -0.5, shift);
+    differentiate(panel, 1);
+}
+
+void onda_series_weld(onda_series *series, const onda_point *ends)
+{
+    onda_panel *panels = series->panels, *last = &panels[series->panel_count - 1];
+    for (int32_t i = !series->is_closed; i < series->panel_count; i++) {
+        onda_panel *before = i > 0 ? &panels[i - 1] : last;
+        const onda_point joint = halfway(panel_end(before, 1), panel_end(&panels[i], 0));
+        move_end(before, 1, joint);
+        move_end(&panels[i], 0, joint);
+    }
+    for (int k = 0; k < 2 && ends; k++) move_end(k ? last : panels, k, ends[k]);
+}
+
 onda_series *onda_series_retain(onda_series *series)
 {
     if (series) __atomic_add_fetch(&series->references, 1, __ATOMIC_RELAXED);

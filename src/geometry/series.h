@@ -48,6 +48,10 @@ onda_status onda_series_fit(const onda_series_options *options, onda_series **ou
 onda_series *onda_series_retain(onda_series *series); /* accepts NULL */
 void onda_series_release(onda_series *series);        /* accepts NULL */
 
+/* Removes the jumps that the fit leaves between panels, and makes an open series end at ends[0] and ends[1].
+ */
+void onda_series_weld(onda_series *series, const onda_point *ends);
+
 /* Samples the path on [t0, t1] and fits one panel; *error is what onda_panel_fit returns. */
 onda_status onda_series_sample(const onda_series_options *options, double t0, double t1, onda_panel *panel,
                                double *error, onda_context *ctx);
