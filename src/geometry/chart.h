@@ -6,7 +6,7 @@
 #include "geometry/network.h"
 
 typedef struct {
-    onda_piece piece; /* its ends are its nodes; its series is borrowed */
+    onda_piece piece; /* its ends are its nodes; its spline is borrowed */
     int32_t node[2];  /* -1 on a loop */
     int32_t left, right;
 } onda_border;

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 
-/* The derivatives of an ellipse or series before it is turned, shifted and offset. */
+/* The derivatives of an ellipse or spline before it is turned, shifted and offset. */
 static void derivatives(const onda_curve *curve, double t, int32_t order_count, onda_point *d)
 {
     if (curve->kind == ONDA_CURVE_ELLIPSE) {
@@ -11,9 +11,9 @@ static void derivatives(const onda_curve *curve, double t, int32_t order_count, 
             d[m] = (onda_point){curve->a * phase.x, curve->b * phase.y};
         return;
     }
-    const onda_series *series = curve->series;
-    if (series->is_closed) t -= floor(t);
-    onda_panel_at(onda_panel_holding(series->panels, series->panel_count, t), t, order_count, d);
+    const onda_spline *spline = curve->spline;
+    if (spline->is_closed) t -= floor(t);
+    onda_panel_at(onda_panel_holding(spline->panels, spline->panel_count, t), t, order_count, d);
     for (int32_t m = 0; m < order_count; m++) d[m] = times(curve->a, d[m]);
 }
 
@@ -67,14 +67,14 @@ onda_curve_jet onda_curve_at(const onda_curve *curve, double t)
 
 double onda_curve_period(const onda_curve *curve)
 {
-    if (curve->kind == ONDA_CURVE_SERIES) return curve->series->is_closed ? 1 : 0;
+    if (curve->kind == ONDA_CURVE_SPLINE) return curve->spline->is_closed ? 1 : 0;
     return curve->kind == ONDA_CURVE_LINE ? 0 : 2 * ONDA_PI;
 }
 
 bool onda_curves_agree(const onda_curve *a, const onda_curve *b, double tolerance)
 {
-    if (a->kind != b->kind || a->series != b->series) return false;
-    const double size = a->kind == ONDA_CURVE_SERIES ? 0 : greater(a->a, a->b);
+    if (a->kind != b->kind || a->spline != b->spline) return false;
+    const double size = a->kind == ONDA_CURVE_SPLINE ? 0 : greater(a->a, a->b);
     const double shift = distance_between(a->origin, b->origin) + fabs(a->offset - b->offset);
     const double turn = distance_between(a->axis, b->axis), growth = fabs(a->a - b->a) + fabs(a->b - b->b);
     if (size > 0) return shift + size * turn + growth <= tolerance;

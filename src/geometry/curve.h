@@ -2,22 +2,22 @@
 #ifndef ONDA_CURVE_H
 #define ONDA_CURVE_H
 
-#include "geometry/series.h"
+#include "geometry/spline.h"
 
 /* From simplest to most general. Products with `axis` are complex. */
 typedef enum {
     ONDA_CURVE_LINE,    /* origin + t axis */
     ONDA_CURVE_CIRCLE,  /* origin + a (cos t, sin t) */
     ONDA_CURVE_ELLIPSE, /* origin + axis (a cos t, b sin t) */
-    ONDA_CURVE_SERIES   /* origin + axis a series(t) */
+    ONDA_CURVE_SPLINE   /* origin + axis a spline(t) */
 } onda_curve_kind;
 
 typedef struct onda_curve {
     onda_curve_kind kind;
     onda_point origin, axis; /* |axis| = 1 */
     double a, b;
-    double offset;       /* an ellipse or series is displaced this far along its right-hand normal */
-    onda_series *series; /* borrowed */
+    double offset;       /* an ellipse or spline is displaced this far along its right-hand normal */
+    onda_spline *spline; /* borrowed */
 } onda_curve;
 
 typedef struct {

@@ -56,7 +56,7 @@ static onda_status add_stroke(drawing *d, onda_point seed)
     ONDA_TRY(onda_trace_stroke(&d->tracer, seed, &stroke));
     stroke.owner = OWNER_STROKE;
     const onda_status status = onda_rim_build(&d->strokes[d->stroke_count++], 1, &stroke, ctx);
-    onda_series_release(stroke.curve.series);
+    onda_spline_release(stroke.curve.spline);
     ONDA_TRY(status);
     if (!is_traced(d, seed)) return onda_trace_refuse(seed, ctx);
     for (int k = 0; k < 2 && !stroke.is_loop; k++) ONDA_TRY(seed_around(d, stroke.end[k]));

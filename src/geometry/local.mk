@@ -5,7 +5,7 @@ libonda_a_SOURCES += src/geometry/arrangement.c src/geometry/arrangement.h src/g
 	src/geometry/network.c src/geometry/network.h src/geometry/offset.c src/geometry/offset.h \
 	src/geometry/overlay.c src/geometry/overlay.h src/geometry/plane.h src/geometry/primitives.c \
 	src/geometry/rim.c src/geometry/rim.h src/geometry/root.c src/geometry/root.h \
-	src/geometry/series.c src/geometry/series.h src/geometry/shape.c src/geometry/shape.h \
+	src/geometry/spline.c src/geometry/spline.h src/geometry/shape.c src/geometry/shape.h \
 	src/geometry/span.c src/geometry/span.h src/geometry/tree.h src/geometry/implicit.c \
 	src/geometry/level.c src/geometry/level.h src/geometry/stroke.c src/geometry/trace.c src/geometry/trace.h
 libbind_a_SOURCES += src/bind/shape.c src/bind/shape.h

@@ -77,7 +77,7 @@ static onda_status gather_pieces(overlay *o, onda_context *ctx)
             if (curve->kind == ONDA_CURVE_LINE && !clip_line(&piece, window)) continue;
             if (curve->kind == ONDA_CURVE_CIRCLE && circle_misses(curve, window)) continue;
             const double size =
-                curve->kind == ONDA_CURVE_SERIES ? box_size(leaf->box) : greater(curve->a, curve->b);
+                curve->kind == ONDA_CURVE_SPLINE ? box_size(leaf->box) : greater(curve->a, curve->b);
             o->magnitude = greater(o->magnitude, greater(norm(leaf->motion.shift), norm(curve->origin)));
             if (isfinite(size)) o->magnitude = greater(o->magnitude, size);
             piece.owner = i;

@@ -160,7 +160,7 @@ static const double CURVE_ACCURACY = 1e-15, CURVE_NOISE = 1e-9;
 
 /* Sets the tolerance from the curve's size, and from the noise in its values: the median error of fits over
  * stretches so short that nothing else is left. */
-static onda_status choose_tolerance(onda_series_options *fit, double *size, onda_context *ctx)
+static onda_status choose_tolerance(onda_spline_options *fit, double *size, onda_context *ctx)
 {
     enum { PROBES = 16 };
     onda_box box = EMPTY_BOX;
@@ -169,7 +169,7 @@ static onda_status choose_tolerance(onda_series_options *fit, double *size, onda
         const double t = fmod((i + 1) * 0.6180339887498949, 1);
         onda_panel panel;
         double error;
-        ONDA_TRY(onda_series_sample(fit, t, t + 4 * LEAST_PANEL, &panel, &error, ctx));
+        ONDA_TRY(onda_spline_sample(fit, t, t + 4 * LEAST_PANEL, &panel, &error, ctx));
         box = box_union(box, box_around(panel.coefficient[0][0], 0));
         int32_t rank = i;
         for (; rank > 0 && noise[rank - 1] > error; rank--) noise[rank] = noise[rank - 1];
@@ -185,7 +185,7 @@ static onda_status choose_tolerance(onda_series_options *fit, double *size, onda
     return ONDA_OK;
 }
 
-static onda_status refuse_rough(const onda_series_options *fit, double t, onda_context *ctx)
+static onda_status refuse_rough(const onda_spline_options *fit, double t, onda_context *ctx)
 {
     onda_point at;
     ONDA_TRY(fit->path(fit->state, t, &at, ctx));
@@ -197,11 +197,11 @@ static onda_status refuse_rough(const onda_series_options *fit, double t, onda_c
 
 /* A break that falls between two panels spoils neither. Differentiation magnifies a panel's error by the
  * square of its degree, over its width. */
-static onda_status check_joints(const onda_series_options *fit, const onda_series *series, onda_context *ctx)
+static onda_status check_joints(const onda_spline_options *fit, const onda_spline *spline, onda_context *ctx)
 {
-    for (int32_t i = 0; i < series->panel_count; i++) {
-        const onda_panel *after = &series->panels[i],
-                         *before = &series->panels[(i ? i : series->panel_count) - 1];
+    for (int32_t i = 0; i < spline->panel_count; i++) {
+        const onda_panel *after = &spline->panels[i],
+                         *before = &spline->panels[(i ? i : spline->panel_count) - 1];
         onda_point end[3], start[3];
         onda_panel_at(before, before->t1, 3, end);
         onda_panel_at(after, after->t0, 3, start);
@@ -235,13 +235,13 @@ static onda_status find_stall(void *state, const onda_span *span)
                                                                                         : ONDA_OK;
 }
 
-static onda_status enclose_series(const onda_series_options *fit, onda_series *series, double size,
+static onda_status enclose_spline(const onda_spline_options *fit, onda_spline *spline, double size,
                                   onda_shape **out, onda_context *ctx)
 {
-    ONDA_TRY(check_joints(fit, series, ctx));
-    onda_series_weld(series, NULL);
+    ONDA_TRY(check_joints(fit, spline, ctx));
+    onda_spline_weld(spline, NULL);
     onda_piece loop =
-        onda_piece_loop((onda_curve){.kind = ONDA_CURVE_SERIES, .axis = {1, 0}, .a = 1, .series = series});
+        onda_piece_loop((onda_curve){.kind = ONDA_CURVE_SPLINE, .axis = {1, 0}, .a = 1, .spline = spline});
     stall s = {1e-7 * size, 0};
     if (onda_piece_visit(&loop, find_stall, &s) != ONDA_OK) return refuse_rough(fit, s.t, ctx);
     return enclose("curve", 1, &loop, out, ctx);
@@ -250,13 +250,13 @@ static onda_status enclose_series(const onda_series_options *fit, onda_series *s
 onda_status onda_shape_curve(onda_path_function path, void *state, onda_shape **out, onda_context *ctx)
 {
     *out = NULL;
-    onda_series_options fit = {.path = path, .state = state, .is_closed = true, .least_width = LEAST_PANEL};
+    onda_spline_options fit = {.path = path, .state = state, .is_closed = true, .least_width = LEAST_PANEL};
     double size, trouble;
     ONDA_TRY(choose_tolerance(&fit, &size, ctx));
-    onda_series *series;
-    onda_status status = onda_series_fit(&fit, &series, &trouble, ctx);
+    onda_spline *spline;
+    onda_status status = onda_spline_fit(&fit, &spline, &trouble, ctx);
     if (status == ONDA_ECONVERGE) return refuse_rough(&fit, trouble, ctx);
-    if (status == ONDA_OK) status = enclose_series(&fit, series, size, out, ctx);
-    onda_series_release(series);
+    if (status == ONDA_OK) status = enclose_spline(&fit, spline, size, out, ctx);
+    onda_spline_release(spline);
     return status;
 }

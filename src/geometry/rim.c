@@ -9,7 +9,7 @@ onda_status onda_rim_build(onda_rim *rim, int32_t count, const onda_piece *piece
     rim->piece_count = count;
     for (int32_t i = 0; i < count; i++) {
         rim->pieces[i] = pieces[i];
-        onda_series_retain(pieces[i].curve.series);
+        onda_spline_retain(pieces[i].curve.spline);
         rim->is_unbounded |= isinf(pieces[i].t0) || isinf(pieces[i].t1);
     }
     return onda_span_index_build(&rim->index, count, rim->pieces, ctx);
@@ -17,7 +17,7 @@ onda_status onda_rim_build(onda_rim *rim, int32_t count, const onda_piece *piece
 
 void onda_rim_release(onda_rim *rim)
 {
-    for (int32_t i = 0; i < rim->piece_count; i++) onda_series_release(rim->pieces[i].curve.series);
+    for (int32_t i = 0; i < rim->piece_count; i++) onda_spline_release(rim->pieces[i].curve.spline);
     onda_free(rim->pieces);
     onda_span_index_release(&rim->index);
     *rim = (onda_rim){0};

@@ -6,7 +6,7 @@
 
 typedef struct {
     int32_t piece_count;
-    onda_piece *pieces; /* it retains their series */
+    onda_piece *pieces; /* it retains their spline */
     onda_span_index index;
     bool is_unbounded; /* some piece is infinite */
     bool is_inverted;  /* the inside is where a ray crosses the boundary an even number of times */

@@ -71,10 +71,10 @@ static double division_after(const onda_curve *curve, double t)
 {
     if (curve->kind == ONDA_CURVE_LINE) return INFINITY;
     double start = 0, step = curve->kind == ONDA_CURVE_CIRCLE ? ONDA_PI / 2 : ONDA_PI / 8;
-    if (curve->kind == ONDA_CURVE_SERIES) {
-        const onda_series *series = curve->series;
-        const double turns = series->is_closed ? floor(t) : 0;
-        const onda_panel *panel = onda_panel_holding(series->panels, series->panel_count, t - turns);
+    if (curve->kind == ONDA_CURVE_SPLINE) {
+        const onda_spline *spline = curve->spline;
+        const double turns = spline->is_closed ? floor(t) : 0;
+        const onda_panel *panel = onda_panel_holding(spline->panels, spline->panel_count, t - turns);
         start = turns + panel->t0;
         step = (panel->t1 - panel->t0) / 4;
     }

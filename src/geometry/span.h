@@ -6,7 +6,7 @@
 #include "geometry/curve.h"
 
 /* A span is monotone in x and in y, so its ends give its bounding box. Unless it is circular, it also turns
- * by less than ONDA_SPAN_TURN radians, and lies within one panel of a series. */
+ * by less than ONDA_SPAN_TURN radians, and lies within one panel of a spline. */
 typedef struct {
     const onda_piece *piece;
     double t0, t1;

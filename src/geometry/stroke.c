@@ -67,23 +67,23 @@ static onda_status fit_route(route *r, const onda_point *ends, onda_piece *strok
     onda_gauss(LENGTH_NODES, r->node, r->weight);
     for (int32_t i = 0; i < tracer->step_count; i++)
         r->start[i + 1] = r->start[i] + length_to(r, &tracer->steps[i], tracer->steps[i].t1);
-    const onda_series_options options = {.path = point_along,
+    const onda_spline_options options = {.path = point_along,
                                          .state = r,
                                          .is_closed = !ends,
                                          .tolerance =
                                              tracer->tolerance + DBL_EPSILON * r->start[tracer->step_count],
                                          .least_width = LEAST_PANEL};
-    onda_series *series;
+    onda_spline *spline;
     double trouble;
-    const onda_status status = onda_series_fit(&options, &series, &trouble, ctx);
+    const onda_status status = onda_spline_fit(&options, &spline, &trouble, ctx);
     if (status == ONDA_ECONVERGE) {
         onda_point at;
         ONDA_TRY(point_along(r, trouble, &at, ctx));
         return onda_trace_refuse(at, ctx);
     }
     ONDA_TRY(status);
-    onda_series_weld(series, ends);
-    const onda_curve curve = {.kind = ONDA_CURVE_SERIES, .axis = {1, 0}, .a = 1, .series = series};
+    onda_spline_weld(spline, ends);
+    const onda_curve curve = {.kind = ONDA_CURVE_SPLINE, .axis = {1, 0}, .a = 1, .spline = spline};
     *stroke =
         ends ? (onda_piece){.curve = curve, .t1 = 1, .end = {ends[0], ends[1]}} : onda_piece_loop(curve);
     return ONDA_OK;

@@ -22,7 +22,7 @@ static inline double onda_tracer_slack(const onda_tracer *tracer)
 }
 
 /* The stroke through a point of the zero set, with the inside on its left: a loop, or a piece between two
- * corners, or points where it leaves the bounds. The caller owns the stroke's series, if it has one. */
+ * corners, or points where it leaves the bounds. The caller owns the stroke's spline, if it has one. */
 onda_status onda_trace_stroke(onda_tracer *tracer, onda_point seed, onda_piece *stroke);
 void onda_tracer_release(onda_tracer *tracer);
 

@@ -1,4 +1,4 @@
-#include "geometry/series.h"
+#include "geometry/spline.h"
 
 #include "base/memory.h"
 
@@ -81,7 +81,7 @@ const onda_panel *onda_panel_holding(const onda_panel *panels, int32_t count, do
     return &panels[low];
 }
 
-onda_status onda_series_sample(const onda_series_options *options, double t0, double t1, onda_panel *panel,
+onda_status onda_spline_sample(const onda_spline_options *options, double t0, double t1, onda_panel *panel,
                                double *error, onda_context *ctx)
 {
     onda_point samples[ONDA_PANEL_SAMPLES];
@@ -92,42 +92,42 @@ onda_status onda_series_sample(const onda_series_options *options, double t0, do
 }
 
 typedef struct {
-    const onda_series_options *options;
-    onda_series *series;
+    const onda_spline_options *options;
+    onda_spline *spline;
     size_t capacity;
     double trouble;
 } fitter;
 
 static onda_status fit_between(fitter *f, double t0, double t1, onda_context *ctx)
 {
-    onda_series *series = f->series;
-    ONDA_TRY(ONDA_RESERVE(series->panels, f->capacity, series->panel_count + 1, ctx));
+    onda_spline *spline = f->spline;
+    ONDA_TRY(ONDA_RESERVE(spline->panels, f->capacity, spline->panel_count + 1, ctx));
     double error;
-    ONDA_TRY(onda_series_sample(f->options, t0, t1, &series->panels[series->panel_count], &error, ctx));
+    ONDA_TRY(onda_spline_sample(f->options, t0, t1, &spline->panels[spline->panel_count], &error, ctx));
     /* Eight panels at least, so that the first samples are dense enough to see a narrow bump. */
     if (error <= f->options->tolerance && t1 - t0 <= 0.125) {
-        series->panel_count++;
+        spline->panel_count++;
         return ONDA_OK;
     }
     const double middle = f->trouble = 0.5 * (t0 + t1);
-    if (t1 - t0 < f->options->least_width || series->panel_count >= MAX_PANELS) return ONDA_ECONVERGE;
+    if (t1 - t0 < f->options->least_width || spline->panel_count >= MAX_PANELS) return ONDA_ECONVERGE;
     ONDA_TRY(fit_between(f, t0, middle, ctx));
     return fit_between(f, middle, t1, ctx);
 }
 
-onda_status onda_series_fit(const onda_series_options *options, onda_series **out, double *trouble,
+onda_status onda_spline_fit(const onda_spline_options *options, onda_spline **out, double *trouble,
                             onda_context *ctx)
 {
     *out = NULL;
-    fitter f = {.options = options, .series = ONDA_NEW(onda_series, 1, ctx)};
-    if (!f.series) return ONDA_EMEMORY;
-    *f.series = (onda_series){.references = 1, .is_closed = options->is_closed};
+    fitter f = {.options = options, .spline = ONDA_NEW(onda_spline, 1, ctx)};
+    if (!f.spline) return ONDA_EMEMORY;
+    *f.spline = (onda_spline){.references = 1, .is_closed = options->is_closed};
     const onda_status status = fit_between(&f, 0, 1, ctx);
     *trouble = f.trouble;
     if (status == ONDA_OK)
-        *out = f.series;
+        *out = f.spline;
     else
-        onda_series_release(f.series);
+        onda_spline_release(f.spline);
     return status;
 }
 
@@ -147,10 +147,10 @@ static void move_end(onda_panel *panel, int end, onda_point to)
     differentiate(panel, 1);
 }
 
-void onda_series_weld(onda_series *series, const onda_point *ends)
+void onda_spline_weld(onda_spline *spline, const onda_point *ends)
 {
-    onda_panel *panels = series->panels, *last = &panels[series->panel_count - 1];
-    for (int32_t i = !series->is_closed; i < series->panel_count; i++) {
+    onda_panel *panels = spline->panels, *last = &panels[spline->panel_count - 1];
+    for (int32_t i = !spline->is_closed; i < spline->panel_count; i++) {
         onda_panel *before = i > 0 ? &panels[i - 1] : last;
         const onda_point joint = halfway(panel_end(before, 1), panel_end(&panels[i], 0));
         move_end(before, 1, joint);
@@ -159,15 +159,15 @@ void onda_series_weld(onda_series *series, const onda_point *ends)
     for (int k = 0; k < 2 && ends; k++) move_end(k ? last : panels, k, ends[k]);
 }
 
-onda_series *onda_series_retain(onda_series *series)
+onda_spline *onda_spline_retain(onda_spline *spline)
 {
-    if (series) __atomic_add_fetch(&series->references, 1, __ATOMIC_RELAXED);
-    return series;
+    if (spline) __atomic_add_fetch(&spline->references, 1, __ATOMIC_RELAXED);
+    return spline;
 }
 
-void onda_series_release(onda_series *series)
+void onda_spline_release(onda_spline *spline)
 {
-    if (!series || __atomic_sub_fetch(&series->references, 1, __ATOMIC_ACQ_REL) > 0) return;
-    onda_free(series->panels);
-    onda_free(series);
+    if (!spline || __atomic_sub_fetch(&spline->references, 1, __ATOMIC_ACQ_REL) > 0) return;
+    onda_free(spline->panels);
+    onda_free(spline);
 }

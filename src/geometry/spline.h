@@ -1,6 +1,6 @@
-/* series.h: plane curves as piecewise Chebyshev series on 0 <= t <= 1. */
-#ifndef ONDA_SERIES_H
-#define ONDA_SERIES_H
+/* spline.h: plane curves as piecewise Chebyshev series on 0 <= t <= 1. */
+#ifndef ONDA_SPLINE_H
+#define ONDA_SPLINE_H
 
 #include "geometry/plane.h"
 #include "geometry/shape.h"
@@ -32,7 +32,7 @@ typedef struct {
     int32_t references, panel_count;
     bool is_closed; /* then it has period 1 */
     onda_panel *panels;
-} onda_series;
+} onda_spline;
 
 /* Halves panels until each is within the tolerance. If one narrower than `least_width` is not, or they grow
  * too many, it returns ONDA_ECONVERGE without recording it, and *trouble is the t where that happened. */
@@ -41,19 +41,19 @@ typedef struct {
     void *state;
     bool is_closed;
     double tolerance, least_width;
-} onda_series_options;
+} onda_spline_options;
 
-onda_status onda_series_fit(const onda_series_options *options, onda_series **out, double *trouble,
+onda_status onda_spline_fit(const onda_spline_options *options, onda_spline **out, double *trouble,
                             onda_context *ctx);
-onda_series *onda_series_retain(onda_series *series); /* accepts NULL */
-void onda_series_release(onda_series *series);        /* accepts NULL */
+onda_spline *onda_spline_retain(onda_spline *spline); /* accepts NULL */
+void onda_spline_release(onda_spline *spline);        /* accepts NULL */
 
-/* Removes the jumps that the fit leaves between panels, and makes an open series end at ends[0] and ends[1].
+/* Removes the jumps that the fit leaves between panels, and makes an open spline end at ends[0] and ends[1].
  */
-void onda_series_weld(onda_series *series, const onda_point *ends);
+void onda_spline_weld(onda_spline *spline, const onda_point *ends);
 
 /* Samples the path on [t0, t1] and fits one panel; *error is what onda_panel_fit returns. */
-onda_status onda_series_sample(const onda_series_options *options, double t0, double t1, onda_panel *panel,
+onda_status onda_spline_sample(const onda_spline_options *options, double t0, double t1, onda_panel *panel,
                                double *error, onda_context *ctx);
 
 /* The last of the ascending panels that starts at or before t, or else the first. */
