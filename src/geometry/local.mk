@@ -10,3 +10,5 @@ libonda_a_SOURCES += src/geometry/arrangement.c src/geometry/arrangement.h src/g
 	src/geometry/level.c src/geometry/level.h src/geometry/stroke.c src/geometry/trace.c src/geometry/trace.h
 libbind_a_SOURCES += src/bind/shape.c src/bind/shape.h
 lua_modules += lua/onda/shape.lua
+c_tests += tests/geometry/piles_test
+EXTRA_DIST += tests/geometry/shapes.h

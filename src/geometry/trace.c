@@ -4,11 +4,12 @@
 #include "geometry/trace.h"
 
 #include "base/memory.h"
+#include "geometry/span.h"
 
 /* Empirical, as fractions of the bounds' size. A march has stalled when a step of STALL fails, or of STALL
  * times the radius of curvature if that is less, down to LEAST_STEP. */
-static const double MOST_STEP = 0.125, STALL = 1e-4, LEAST_STEP = 1e-10, TANGENT_RING = 1e-8,
-                    MOST_NOISE = 1e-9;
+static const double MOST_STEP = 0.125, STALL = 1e-4, LEAST_STEP = 1e-10;
+static const double TANGENT_RING = 1e-8, NOISE_PROBE = 1e-6, MOST_NOISE = 1e-9;
 
 static const double MOST_SLOPE = 0.3; /* of a step's chord */
 
@@ -72,8 +73,19 @@ static double extrapolate(const double *s, const double *depth, int32_t count)
     return sum;
 }
 
-/* Returns the fit's error, which is infinite if the zero set is not a shallow graph within the bounds. */
-static double fit_step(const onda_tracer *tracer, const heading *h, double length, onda_panel *step)
+static bool stays_in(onda_box box, onda_panel *step)
+{
+    onda_spline spline = {.panel_count = 1, .panels = step};
+    const onda_piece piece = onda_piece_of(
+        (onda_curve){.kind = ONDA_CURVE_SPLINE, .axis = {1, 0}, .a = 1, .spline = &spline}, 0, step->t1);
+    const onda_box reached = onda_piece_box(&piece);
+    return reached.x0 >= box.x0 && reached.x1 <= box.x1 && reached.y0 >= box.y0 && reached.y1 <= box.y1;
+}
+
+/* Returns the fit's error, which is infinite if the zero set is not a shallow graph within the bounds, or if
+ * the fit leaves them by more than the slack and the overshoot. */
+static double fit_step(const onda_tracer *tracer, const heading *h, double length, double overshoot,
+                       onda_panel *step)
 {
     const double slack = onda_tracer_slack(tracer);
     const onda_box allowed = box_grown(tracer->level->bounds, slack);
@@ -92,18 +104,20 @@ static double fit_step(const onda_tracer *tracer, const heading *h, double lengt
         if (fabs(depth[j]) > MOST_SLOPE * s[j] + 8 * slack || !box_holds(allowed, samples[j - 1]))
             return INFINITY;
     }
-    return onda_panel_fit(step, 0, length, samples, tracer->tolerance);
+    const double error = onda_panel_fit(step, 0, length, samples, tracer->tolerance);
+    const onda_box inner = box_grown(allowed, -2 * length);
+    if (error > tracer->tolerance || box_holds(inner, h->at)) return error;
+    return stays_in(box_grown(allowed, overshoot), step) ? error : INFINITY;
 }
 
 /* A corner may lie beyond the last sample, so the step's end must be checked too. */
 static bool try_step(const onda_tracer *tracer, const heading *h, double length, onda_panel *step)
 {
-    if (fit_step(tracer, h, length, step) > tracer->tolerance) return false;
+    if (fit_step(tracer, h, length, 0, step) > tracer->tolerance) return false;
     const heading end = heading_after(step, h->side);
     const double slack = onda_tracer_slack(tracer);
     const onda_point inward = times(slack * h->side, left_of(end.tangent));
-    return box_holds(box_grown(tracer->level->bounds, slack), end.at) &&
-           onda_level_at(tracer->level, plus(end.at, inward)) < 0 &&
+    return onda_level_at(tracer->level, plus(end.at, inward)) < 0 &&
            onda_level_at(tracer->level, minus(end.at, inward)) >= 0;
 }
 
@@ -116,7 +130,7 @@ static int32_t try_corners(const onda_tracer *tracer, const heading *h, double l
         const double s = dot(ahead, h->tangent);
         if (s <= near || s > 1.25 * length || fabs(cross(h->tangent, ahead)) > MOST_SLOPE * s + near)
             continue;
-        if (fit_step(tracer, h, s, step) <= tracer->tolerance &&
+        if (fit_step(tracer, h, s, near, step) <= tracer->tolerance &&
             distance_between(heading_after(step, h->side).at, corner) <= near)
             return i;
     }
@@ -151,16 +165,20 @@ static onda_status find_corner(const onda_tracer *tracer, heading *h, double bac
     return onda_progress(tracer->level->ctx, "tracing a shape", -1);
 }
 
-/* What is left in the fit of the smooth stretch just behind is noise. Returns whether that explains a stall,
- * having raised the tolerance. */
-static bool allow_for_noise(onda_tracer *tracer, const heading *h, double length)
+/* The error of a step so short that only noise is left; infinite if that is too much to put up with. */
+static double noise_ahead(const onda_tracer *tracer, heading h, double length)
 {
-    const heading backward = turned_back(*h);
-    onda_panel step;
     onda_tracer lax = *tracer;
     lax.tolerance = MOST_NOISE * size_of(tracer);
-    const double noise = fit_step(&lax, &backward, length, &step);
-    if (noise <= tracer->tolerance / 3 || noise > lax.tolerance) return false;
+    onda_panel step;
+    const double noise = fit_step(&lax, &h, length, 0, &step);
+    return noise <= lax.tolerance ? noise : INFINITY;
+}
+
+/* Returns whether it had to raise the tolerance. */
+static bool allow_for(onda_tracer *tracer, double noise)
+{
+    if (noise <= tracer->tolerance / 3 || isinf(noise)) return false;
     tracer->tolerance = 6 * noise;
     return true;
 }
@@ -195,7 +213,7 @@ static onda_status march(onda_tracer *tracer, heading *h, int32_t *corner)
             length = lesser(1.5 * length, MOST_STEP * size);
         } else if (length > stall) {
             length /= 2;
-        } else if (allow_for_noise(tracer, h, 16 * stall)) {
+        } else if (allow_for(tracer, noise_ahead(tracer, turned_back(*h), 16 * stall))) {
             length = MOST_STEP * size;
         } else {
             ONDA_TRY(find_corner(tracer, h, 16 * stall, length));
@@ -205,13 +223,15 @@ static onda_status march(onda_tracer *tracer, heading *h, int32_t *corner)
     }
 }
 
-static onda_status head_from(const onda_tracer *tracer, onda_point seed, heading *h)
+static onda_status head_from(onda_tracer *tracer, onda_point seed, heading *h)
 {
     onda_branch branches[ONDA_RING_SAMPLES];
     const double radius = TANGENT_RING * size_of(tracer) + 256 * onda_tracer_slack(tracer);
     if (onda_level_branches(tracer->level, seed, radius, branches) != 2)
         return onda_trace_refuse(seed, tracer->level->ctx);
     *h = (heading){seed, branches[branches[1].has_inside_on_left].direction, 1, INFINITY};
+    const double length = NOISE_PROBE * size_of(tracer);
+    allow_for(tracer, lesser(noise_ahead(tracer, *h, length), noise_ahead(tracer, turned_back(*h), length)));
     return ONDA_OK;
 }
 
