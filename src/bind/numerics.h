@@ -4,6 +4,7 @@
 
 #include "bind/bind.h"
 
+void onda_bind_exact(lua_State *L);
 void onda_bind_series(lua_State *L);
 
 #endif

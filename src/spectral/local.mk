@@ -10,3 +10,11 @@ c_tests += tests/spectral/affine_test tests/spectral/bessel_test tests/spectral/
 	tests/spectral/series_test
 lua_tests += tests/lua/expand_test.lua tests/lua/math_test.lua tests/lua/ode_test.lua
 EXTRA_DIST += tests/support.h
+
+libonda_a_SOURCES += src/wave/layered_cylinder.c src/wave/layered_cylinder.h
+libbind_a_SOURCES += src/bind/exact.c
+lua_tests += tests/lua/dispersion_test.lua tests/lua/exact_test.lua
+ondadispersiondir = $(luadir)/onda/dispersion
+dist_ondadispersion_DATA = lua/onda/dispersion/csv.lua lua/onda/dispersion/curve.lua \
+	lua/onda/dispersion/init.lua lua/onda/dispersion/text.lua lua/onda/dispersion/yaml.lua
+dist_doc_DATA += docs/materials.md

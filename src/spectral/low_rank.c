@@ -83,10 +83,20 @@ static double peak(const onda_complex *values, size_t count)
     return cabs(values[largest(values, count)]);
 }
 
-static bool remainder_is_negligible(const grid *g, size_t *place)
+/* Finds the remainder's largest entry, (i, k). */
+static bool remainder_is_negligible(const grid *g, size_t *i, size_t *k)
 {
-    *place = largest(g->samples, g->size * g->size);
-    return cabs(g->samples[*place]) <= fmax(g->tolerance / 8, 2 * g->noise);
+    double most = -1;
+    *i = *k = 0;
+    for (size_t column = 0; column < g->size; column++) {
+        const size_t row = largest(g->samples + g->size * column, g->size);
+        const double size = cabs(g->samples[row + g->size * column]);
+        if (size <= most) continue;
+        most = size;
+        *i = row;
+        *k = column;
+    }
+    return most <= fmax(g->tolerance / 8, 2 * g->noise);
 }
 
 /* remainder -= column row^T */
@@ -105,7 +115,7 @@ static bool last_term_is_resolved(const onda_low_rank *sum)
 static onda_status expand_by_svd(grid *g, onda_low_rank *sum, onda_context *ctx)
 {
     enum { SIZE = SVD_GRID + 1, COUNT = SIZE * SIZE };
-    /* A spare column after each matrix: OpenBLAS's zgemv may read one element past a strided vector. */
+    /* A spare column after each matrix, for BLAS kernels that read ahead along a row. */
     onda_complex *u = ONDA_TAKE(&g->arena, onda_complex, COUNT + SIZE);
     onda_complex *vh = ONDA_TAKE(&g->arena, onda_complex, COUNT + SIZE);
     onda_complex *work = ONDA_TAKE(&g->arena, onda_complex, COUNT), row[SIZE];
@@ -116,8 +126,8 @@ static onda_status expand_by_svd(grid *g, onda_low_rank *sum, onda_context *ctx)
                             COUNT, real_work) != 0)
         return onda_fail(ctx, ONDA_EINTERNAL, "the singular value decomposition did not converge");
     const double allowed = fmax(g->tolerance / 32, g->noise);
-    size_t place;
-    for (size_t r = 0; r < SIZE && !remainder_is_negligible(g, &place); r++) {
+    size_t at[2];
+    for (size_t r = 0; r < SIZE && !remainder_is_negligible(g, &at[0], &at[1]); r++) {
         onda_complex *column = u + SIZE * r;
         for (size_t k = 0; k < SIZE; k++) row[k] = sigma[r] * vh[r + SIZE * k];
         subtract_term(g, column, row);
@@ -142,19 +152,19 @@ typedef struct {
 /* *rank is negative if it passes half the grid, which then cannot be trusted to show the remainder. */
 static onda_status find_crosses(grid *g, cross *crosses, int32_t *rank, onda_context *ctx)
 {
-    size_t place;
-    for (*rank = 0; !remainder_is_negligible(g, &place); ++*rank) {
+    size_t at[2];
+    for (*rank = 0; !remainder_is_negligible(g, &at[0], &at[1]); ++*rank) {
         if (*rank == g->n / 2) {
             *rank = -1;
             break;
         }
         ONDA_TRY(onda_progress(ctx, "expanding", -1));
         cross *c = &crosses[*rank];
-        *c = (cross){place % g->size, place / g->size, ONDA_TAKE(&g->arena, onda_complex, 2 * g->size), NULL};
+        *c = (cross){at[0], at[1], ONDA_TAKE(&g->arena, onda_complex, 2 * g->size), NULL};
         if (!c->column) return ONDA_EMEMORY;
         c->row = c->column + g->size;
         for (size_t i = 0; i < g->size; i++) {
-            c->column[i] = g->samples[i + g->size * c->k] / g->samples[place];
+            c->column[i] = g->samples[i + g->size * c->k] / g->samples[c->i + g->size * c->k];
             c->row[i] = g->samples[c->i + g->size * i];
         }
         subtract_term(g, c->column, c->row);

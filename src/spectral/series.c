@@ -122,7 +122,7 @@ static onda_status fit(int32_t n, const onda_complex *samples, chop_rule rule, o
     if (p.cosine) {
         for (int32_t i = 0; i <= n; i++) p.work[i] = samples[i] / scale;
         onda_fourier_run(p.cosine);
-        for (int32_t k = 0; k <= n; k++) p.coefficient[k] = p.work[k] / (k % n == 0 ? 2 * n : n);
+        for (int32_t k = 0; k <= n; k++) p.coefficient[k] = p.work[k] / (k == 0 || k == n ? 2 * n : n);
         rule.allowed /= scale;
         const int32_t degree = chop(&p, rule, series);
         if (degree >= 0) status = keep_terms(&p, degree, series, ctx);

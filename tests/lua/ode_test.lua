@@ -47,8 +47,9 @@ end
 
 holds("600 wavelengths", { beta = -2000 ^ 2, left = { dirichlet = m.exp(2000 * j) }, right = { gamma = 2000 * j } },
   function(x) return m.exp(-2000 * j * x) end)
-holds("elements at their own resonance", { beta = -pi ^ 2, breaks = { 0 }, left = { j * pi, -2 * j * pi }, right = { j * pi } },
-  function(x) return m.exp(-pi * j * x) end)
+holds("elements at their own resonance", {
+  beta = -pi ^ 2, breaks = { 0 }, left = { j * pi, -2 * j * pi }, right = { j * pi },
+}, function(x) return m.exp(-pi * j * x) end)
 holds("nanometres", { interval = { 0, 1e-8 }, beta = -1e18, left = ZERO, right = { q = 1e9 * math.cos(10) } },
   function(x) return sin(1e9 * x) end)
 holds("a huge source", { f = 2e30, left = ZERO, right = ZERO }, function(x) return 1e30 * (1 - x * x) end)
@@ -68,8 +69,9 @@ holds("a chirp", {
 holds("a narrow source", {
   f = function(x) return 2e5 * (1 - 2e5 * (x - 0.3) ^ 2) * exp(-1e5 * (x - 0.3) ^ 2) end, left = ZERO, right = ZERO,
 }, function(x) return exp(-1e5 * (x - 0.3) ^ 2) end)
-holds("an unbounded source", { interval = { 0, 1 }, f = function(x) return -0.75 / math.sqrt(x) end, left = ZERO, right = ONE },
-  function(x) return x ^ 1.5 end)
+holds("an unbounded source", {
+  interval = { 0, 1 }, f = function(x) return -0.75 / math.sqrt(x) end, left = ZERO, right = ONE,
+}, function(x) return x ^ 1.5 end)
 
 for _, contrast in ipairs { 1e-9, 10 - 3 * j, 1e9 } do
   for name, breaks in pairs { known = { 0.3, -0.2, 0.3, 1 }, found = {} } do
@@ -96,14 +98,16 @@ test.case("near a resonance, the lost digits are reported", function()
   local k = 1.5 * pi + 1e-9
   local solution, warning = solve({ beta = -k * k, left = ZERO, right = ONE }, 1e-10)
   test.contains(warning, "above the tolerance")
-  test.at_most(error_of(solution.field, function(x) return sin(k * (x + 1)) / sin(2 * k) end, { -1, 1 }), solution.error_estimate)
+  local true_error = error_of(solution.field, function(x) return sin(k * (x + 1)) / sin(2 * k) end, { -1, 1 })
+  test.at_most(true_error, solution.error_estimate)
   test.at_most(solution.error_estimate, 1e-4)
 end)
 
 test.case("a singularity that rounding hides is reported", function()
-  local solution, warning = solve({ f = function(x) return -0.75 / math.sqrt(1 - x) end, left = ZERO, right = {} }, 1e-10)
+  local solution, warning = solve({ f = function(x) return -0.75 / math.sqrt(1 - x) end, left = ZERO }, 1e-10)
   test.contains(warning, "above the tolerance")
-  test.at_most(error_of(solution.field, function(x) return (1 - x) ^ 1.5 - 2 ^ 1.5 end, { -1, 1 }), solution.error_estimate)
+  local true_error = error_of(solution.field, function(x) return (1 - x) ^ 1.5 - 2 ^ 1.5 end, { -1, 1 })
+  test.at_most(true_error, solution.error_estimate)
 end)
 
 test.case("singular problems", function()
