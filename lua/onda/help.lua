@@ -14,7 +14,10 @@ local MAX_WIDTH = 100
 local function paragraph(lines, lead, text)
   local width = math.min(core.terminal_columns(1) or 80, MAX_WIDTH) - 1
   local line, empty = lead, true
-  for word in text:gsub("`", ""):gmatch "%S+" do
+  -- A short table in the text stays on one line: its spaces hide as \0.
+  text = text:gsub("`", ""):gsub("%b{}", function(braces) return #braces < 32 and braces:gsub(" ", "\0") end)
+  for hidden in text:gmatch "%S+" do
+    local word = hidden:gsub("\0", " ")
     if not empty and utf8.len(line) + 1 + utf8.len(word) > width then
       lines[#lines + 1], line, empty = line, (" "):rep(#lead), true
     end

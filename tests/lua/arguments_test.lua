@@ -42,19 +42,30 @@ local function observe(event)
   valid_calls[declaration] = valid_calls[declaration] or values
 end
 
+---An example is a chunk, or an expression as it is typed in the REPL.
+---@param declaration onda.Declaration
+---@return string? fault
+local function run_example(declaration)
+  local silent, name = setmetatable({ print = function() end }, { __index = _G }), "=" .. declaration.name
+  local chunk, why = load("return " .. declaration.example, name, "t", silent)
+  if not chunk then chunk, why = load(declaration.example, name, "t", silent) end
+  if not chunk then return why end
+  debug.sethook(observe, "cr")
+  local ok, fault = pcall(chunk)
+  debug.sethook()
+  return not ok and fault or nil
+end
+
 test.case("every declaration is documented, and its example runs", function()
-  local silent = setmetatable({ print = function() end }, { __index = _G })
+  local faults = {}
   for _, declaration in ipairs(api.declarations) do
-    assert(declaration.doc, declaration.name .. " has no doc")
-    if declaration.example then
-      local chunk = assert(load(declaration.example, "=the example of " .. declaration.name, "t", silent))
-      debug.sethook(observe, "cr")
-      local ok, why = pcall(chunk)
-      debug.sethook()
-      assert(ok, why)
-    end
+    if not declaration.doc then faults[#faults + 1] = declaration.name .. " has no doc" end
+    faults[#faults + 1] = declaration.example and run_example(declaration)
   end
-  for name in pairs(class.all) do assert(objects[name], "no example makes " .. errors.a(name)) end
+  for name in pairs(class.all) do
+    if not objects[name] then faults[#faults + 1] = "no example makes " .. errors.a(name) end
+  end
+  assert(#faults == 0, table.concat(faults, "\n"))
 end)
 
 ---@param list any[]
