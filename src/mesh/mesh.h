@@ -85,11 +85,19 @@ bool onda_mesh_is_void(const onda_mesh *mesh, int32_t label);
 
 enum { ONDA_SPLIT_U = 1, ONDA_SPLIT_V = 2, ONDA_SPLIT_BOTH = 3 };
 
-/* Halves each element e in the directions split[e]. Where halving in one direction would make hanging
- * vertices depend on each other in a cycle, it halves further elements. Unless `parent` is NULL, *parent
- * gets the old index of each new element; free it with onda_free. */
+/* Halves each element e in the directions split[e]. Children take their parent's place in the order, and
+ * vertices keep their indices. Unless `parent` is NULL, *parent gets the old index of each new element; free
+ * it with onda_free. */
 onda_status onda_mesh_split(const onda_mesh *mesh, const uint8_t *split, onda_mesh **out, int32_t **parent,
                             onda_context *ctx);
+
+/* Sets *split to the directions in which to halve an element. The element's `side` is not up to date. */
+typedef onda_status (*onda_split_rule)(void *state, const onda_element *element, uint8_t *split,
+                                       onda_context *ctx);
+
+/* As onda_mesh_split, but it asks the rule of every element and then of its children, depth first. */
+onda_status onda_mesh_refine(const onda_mesh *mesh, onda_split_rule decide, void *state, onda_mesh **out,
+                             int32_t **parent, onda_context *ctx);
 
 /* A point of an element's map, and its derivatives in u and v. */
 typedef struct {
@@ -110,5 +118,6 @@ double onda_mesh_area(const onda_mesh *mesh, int32_t region);
 
 /* The least sine of the angle between the map's tangents, over an element's quadrature points. */
 double onda_mesh_element_quality(const onda_mesh *mesh, int32_t element);
+double onda_mesh_quality(const onda_mesh *mesh); /* the least of those */
 
 #endif

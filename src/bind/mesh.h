@@ -1,0 +1,16 @@
+/* mesh.h: meshes on the Lua stack, as the handles that lua/onda/mesh.lua wraps. */
+#ifndef ONDA_BIND_MESH_H
+#define ONDA_BIND_MESH_H
+
+#include "bind/bind.h"
+#include "mesh/mesh.h"
+
+extern const onda_handle_type onda_mesh_handle;
+
+/* Borrowed from the handle. Raises if the value is not a mesh's handle, or is closed. */
+onda_mesh *onda_check_mesh(lua_State *L, int index);
+
+/* Pushes a handle with a reference of its own, which it takes only once nothing more can raise. */
+void onda_push_mesh(lua_State *L, onda_mesh *mesh);
+
+#endif

@@ -1,0 +1,32 @@
+/* fence.h: the edges that bound and cross the cavities, and spare vertices within them. */
+#ifndef ONDA_MESH_FENCE_H
+#define ONDA_MESH_FENCE_H
+
+#include "mesh/plan.h"
+
+/* A piece of an arc, or an edge between a removed cell and one that stays. */
+typedef struct {
+    onda_box bounds;
+    int32_t vertex[2];
+    int32_t label[2]; /* to fill on its left and on its right; ONDA_OUTSIDE for nothing */
+    const onda_bend *bend;
+    int32_t arc; /* -1 along a cell */
+    double t0, t1;
+} onda_fence;
+
+typedef struct {
+    onda_plan *plan;
+    ONDA_LIST(onda_fence) fences;
+    onda_boxtree search; /* over the fences */
+    onda_indices spares; /* vertices that may be moved or left out */
+} onda_cavities;
+
+/* From the settled cells and the stations. It replaces what the lists held. */
+onda_status onda_cavities_find(onda_cavities *cavities);
+
+/* Offers a spare vertex a little way off each station, and in each wide corner, where there is room. */
+onda_status onda_cavities_add_spares(onda_cavities *cavities);
+
+void onda_cavities_release(onda_cavities *cavities);
+
+#endif

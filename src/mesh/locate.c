@@ -1,0 +1,97 @@
+/* locate.c: from a point of the plane to an element and its coordinates there. */
+#include <float.h>
+
+#include "mesh/plane.h"
+#include "mesh/store.h"
+
+/* How far outside an element a point may lie and still count as in it: the error of the curved sides, and
+ * the rounding of the coordinates. */
+static double slack_of(const onda_element *element)
+{
+    return 1e-11 * greater(element->length[0], element->length[1]) +
+           8 * DBL_EPSILON * box_magnitude(element->bounds);
+}
+
+static onda_point residual_at(const onda_mesh *mesh, int32_t element, onda_point at, double u, double v,
+                              onda_frame *frame)
+{
+    onda_mesh_map(mesh, element, 1, &u, 1, &v, frame);
+    return minus(at, frame->at);
+}
+
+/* Moves along each tangent in turn, as far toward the point as the square allows. A long Newton step in a
+ * thin curved element loses the position along it, and this recovers that. */
+static void slide(const onda_frame *frame, onda_point residual, double *u, double *v)
+{
+    const bool u_is_longer = dot(frame->du, frame->du) >= dot(frame->dv, frame->dv);
+    for (int32_t turn = 0; turn < 2; turn++) {
+        const bool along_u = u_is_longer == (turn == 0);
+        const onda_point tangent = along_u ? frame->du : frame->dv;
+        double *t = along_u ? u : v;
+        const double moved = clamp(*t + dot(residual, tangent) / dot(tangent, tangent), -1, 1);
+        residual = advance(residual, *t - moved, tangent);
+        *t = moved;
+    }
+}
+
+/* Newton's method, kept within the square. Returns the distance from the point that it reaches. */
+static double approach(const onda_mesh *mesh, int32_t element, onda_point at, double *u, double *v)
+{
+    const onda_element *own = &mesh->elements[element];
+    if (own->is_rectangle) {
+        *u = clamp(2 * (at.x - own->center.x) / own->length[0], -1, 1);
+        *v = clamp(2 * (at.y - own->center.y) / own->length[1], -1, 1);
+        return box_distance(own->bounds, at);
+    }
+    const double rounding = DBL_EPSILON * box_magnitude(own->bounds);
+    onda_frame frame;
+    *u = clamp(*u, -1, 1);
+    *v = clamp(*v, -1, 1);
+    onda_point residual = residual_at(mesh, element, at, *u, *v, &frame);
+    for (int32_t iteration = 0; iteration < 30 && norm(residual) > rounding; iteration++) {
+        const double u0 = *u, v0 = *v, before = norm(residual), jacobian = cross(frame.du, frame.dv);
+        const double u1 = jacobian > 0 ? u0 + cross(residual, frame.dv) / jacobian : u0;
+        const double v1 = jacobian > 0 ? v0 + cross(frame.du, residual) / jacobian : v0;
+        *u = clamp(u1, -1, 1);
+        *v = clamp(v1, -1, 1);
+        residual = residual_at(mesh, element, at, *u, *v, &frame);
+        const bool is_held = *u != u1 || *v != v1 || !(jacobian > 0);
+        if (is_held) {
+            slide(&frame, residual, u, v);
+            residual = residual_at(mesh, element, at, *u, *v, &frame);
+        }
+        const double moved = fabs(*u - u0) * norm(frame.du) + fabs(*v - v0) * norm(frame.dv);
+        if (is_held ? moved < 1e-2 * norm(residual) : before < 8 * rounding) break;
+    }
+    return norm(residual);
+}
+
+bool onda_mesh_invert(const onda_mesh *mesh, int32_t element, onda_point at, double *u, double *v)
+{
+    const onda_element *own = &mesh->elements[element];
+    const double slack = slack_of(own);
+    return box_holds(box_grown(own->bounds, slack), at) && approach(mesh, element, at, u, v) <= slack;
+}
+
+int32_t onda_mesh_locate(const onda_mesh *mesh, onda_point at, double *u, double *v)
+{
+    static const onda_point guesses[] = {{0, 0}, {-0.8, -0.8}, {0.8, 0.8}, {-0.8, 0.8}, {0.8, -0.8}};
+    const double rounding = 8 * DBL_EPSILON * box_magnitude(mesh->bounds);
+    const double reach = rounding + 1e-11 * box_size(mesh->bounds);
+    if (!box_holds(box_grown(mesh->bounds, reach), at)) return -1;
+    int32_t best = -1;
+    double nearest = INFINITY;
+    for (int32_t g = 0; g < 5 && best < 0; g++) {
+        onda_hits hits = onda_search_window(&mesh->store->search, box_around(at, reach));
+        for (int32_t e; nearest > rounding && onda_next_hit(&hits, &e);) {
+            onda_point found = guesses[g];
+            const double miss = approach(mesh, e, at, &found.x, &found.y);
+            if (!(miss < nearest && miss <= slack_of(&mesh->elements[e]))) continue;
+            best = e;
+            nearest = miss;
+            *u = found.x;
+            *v = found.y;
+        }
+    }
+    return best;
+}

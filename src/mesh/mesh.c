@@ -1,0 +1,155 @@
+#include "mesh/mesh.h"
+
+#include "mesh/plane.h"
+#include "mesh/store.h"
+#include "spectral/legendre.h"
+
+onda_mesh *onda_mesh_retain(onda_mesh *mesh)
+{
+    mesh->references++;
+    return mesh;
+}
+
+void onda_atlas_release(onda_atlas *atlas)
+{
+    if (!atlas || --atlas->references > 0) return;
+    onda_arrangement_release(atlas->arrangement);
+    onda_free(atlas->is_void);
+    onda_free(atlas->area);
+    onda_free(atlas->patches.at);
+    onda_arena_release(&atlas->bends);
+    onda_free(atlas);
+}
+
+void onda_mesh_release(onda_mesh *mesh)
+{
+    if (!mesh || --mesh->references > 0) return;
+    if (mesh->store) {
+        onda_atlas_release(mesh->store->atlas);
+        onda_free(mesh->store->between);
+        onda_boxtree_release(&mesh->store->search);
+    }
+    onda_free(mesh->store);
+    onda_free(mesh->elements);
+    onda_free(mesh->edges);
+    onda_free(mesh->vertices);
+    onda_free(mesh);
+}
+
+const onda_arrangement *onda_mesh_arrangement(const onda_mesh *mesh)
+{
+    return mesh->store->atlas->arrangement;
+}
+
+bool onda_mesh_is_void(const onda_mesh *mesh, int32_t label)
+{
+    return label >= 0 && label <= mesh->region_count && mesh->store->atlas->is_void[label];
+}
+
+double onda_mesh_area(const onda_mesh *mesh, int32_t region)
+{
+    return region >= 0 && region <= mesh->region_count ? mesh->store->atlas->area[region] : 0;
+}
+
+static void map_element(const onda_element *element, const onda_patch *patch, int32_t nu, const double *u,
+                        int32_t nv, const double *v, onda_frame *out)
+{
+    enum { BLOCK = 16 };
+    const double half_u = 0.5 * (element->u1 - element->u0), half_v = 0.5 * (element->v1 - element->v0);
+    double s[BLOCK], t[BLOCK];
+    onda_frame block[BLOCK * BLOCK];
+    for (int32_t j0 = 0; j0 < nv; j0 += BLOCK) {
+        const int32_t rows = onda_min(BLOCK, nv - j0);
+        for (int32_t j = 0; j < rows; j++) t[j] = element->v0 + half_v * (1 + v[j0 + j]);
+        for (int32_t i0 = 0; i0 < nu; i0 += BLOCK) {
+            const int32_t columns = onda_min(BLOCK, nu - i0);
+            for (int32_t i = 0; i < columns; i++) s[i] = element->u0 + half_u * (1 + u[i0 + i]);
+            onda_patch_map(patch, columns, s, rows, t, block);
+            for (int32_t j = 0; j < rows; j++)
+                for (int32_t i = 0; i < columns; i++) {
+                    const onda_frame *frame = &block[i + columns * j];
+                    out[(size_t)(i0 + i) + (size_t)nu * (size_t)(j0 + j)] =
+                        (onda_frame){plus(patch->corner[0], frame->at), times(half_u, frame->du),
+                                     times(half_v, frame->dv)};
+                }
+        }
+    }
+}
+
+void onda_mesh_map(const onda_mesh *mesh, int32_t element, int32_t nu, const double *u, int32_t nv,
+                   const double *v, onda_frame *out)
+{
+    map_element(&mesh->elements[element], onda_mesh_patch(mesh, element), nu, u, nv, v, out);
+}
+
+/* The point at t in (-1, 1) between a and b: exact at both ends. */
+static double between(double a, double b, double t)
+{
+    return t > 0 ? b - 0.5 * (1 - t) * (b - a) : a + 0.5 * (1 + t) * (b - a);
+}
+
+static void measure_rectangle(onda_element *element, const onda_patch *patch)
+{
+    const onda_point low = patch->corner[0], high = patch->corner[2];
+    element->bounds = (onda_box){between(low.x, high.x, element->u0), between(low.x, high.x, element->u1),
+                                 between(low.y, high.y, element->v0), between(low.y, high.y, element->v1)};
+    element->center = box_center(element->bounds);
+    element->length[0] = 0.5 * (element->u1 - element->u0) * (high.x - low.x);
+    element->length[1] = 0.5 * (element->v1 - element->v0) * (high.y - low.y);
+}
+
+void onda_element_measure(onda_element *element, const onda_patch *patch)
+{
+    element->is_rectangle = onda_patch_is_rectangle(patch);
+    if (element->is_rectangle) {
+        measure_rectangle(element, patch);
+        return;
+    }
+    /* Lengths are by Simpson's rule. Each half of a side is close to the cubic with the same ends and
+     * tangents, which lies in the hull of its Bezier points. */
+    const double t[3] = {-1, 0, 1}, simpson[3] = {1.0 / 3, 4.0 / 3, 1.0 / 3};
+    onda_frame grid[3][3];
+    map_element(element, patch, 3, t, 3, t, &grid[0][0]);
+    element->center = grid[1][1].at;
+    element->length[0] = element->length[1] = 0;
+    onda_box bounds = box_around(element->center, 0);
+    for (int32_t side = 0; side < 4; side++) {
+        const int32_t line = 2 * (side % 2);
+        double length = 0;
+        for (int32_t i = 0; i < 3; i++) {
+            const onda_frame *frame = side < 2 ? &grid[i][line] : &grid[line][i];
+            const onda_point tangent = side < 2 ? frame->dv : frame->du;
+            length += simpson[i] * norm(tangent);
+            bounds = box_union(bounds, box_of(advance(frame->at, i > 0 ? -1.0 / 3 : 0, tangent),
+                                              advance(frame->at, i < 2 ? 1.0 / 3 : 0, tangent)));
+        }
+        element->length[side < 2] = greater(element->length[side < 2], length);
+    }
+    const double slack = onda_patch_is_curved(patch) ? 0.01 : 1e-12;
+    element->bounds = box_grown(bounds, slack * box_size(bounds));
+}
+
+/* The least over the elements from `first` up to `last`. */
+static double least_quality(const onda_mesh *mesh, int32_t first, int32_t last)
+{
+    enum { N = 12 };
+    double node[N], weight[N], quality = 1;
+    onda_frame frames[N * N];
+    onda_gauss(N, node, weight);
+    for (int32_t e = first; e < last; e++) {
+        if (mesh->elements[e].is_rectangle) continue;
+        onda_mesh_map(mesh, e, N, node, N, node, frames);
+        for (int32_t i = 0; i < N * N; i++) quality = lesser(quality, sine(frames[i].du, frames[i].dv));
+    }
+    return quality;
+}
+
+double onda_mesh_element_quality(const onda_mesh *mesh, int32_t element)
+{
+    return mesh->elements[element].is_rectangle ? 1 : least_quality(mesh, element, element + 1);
+}
+
+double onda_mesh_quality(const onda_mesh *mesh)
+{
+    return least_quality(mesh, 0, mesh->element_count);
+}

@@ -1,0 +1,163 @@
+#include "mesh/patch.h"
+
+#include "mesh/plane.h"
+
+bool onda_patch_is_curved(const onda_patch *patch)
+{
+    for (int32_t k = 0; k < patch->corner_count; k++)
+        if (patch->side[k].bend) return true;
+    return false;
+}
+
+bool onda_patch_is_rectangle(const onda_patch *patch)
+{
+    const onda_point *c = patch->corner;
+    return patch->corner_count == 4 && !onda_patch_is_curved(patch) && c[0].y == c[1].y && c[1].x == c[2].x &&
+           c[2].y == c[3].y && c[3].x == c[0].x && c[0].x < c[1].x && c[0].y < c[3].y;
+}
+
+onda_patch onda_patch_turned(const onda_patch *patch)
+{
+    onda_patch turned = *patch;
+    for (int32_t k = 0; k < patch->corner_count; k++) {
+        turned.corner[k] = patch->corner[(k + 1) % patch->corner_count];
+        turned.side[k] = patch->side[(k + 1) % patch->corner_count];
+    }
+    return turned;
+}
+
+/* Gordon and Hall's map: the bilinear one, plus each side's departure from its chord, faded linearly toward
+ * the opposite side. */
+static void map_quadrilateral(const onda_patch *patch, int32_t nu, const double *u, int32_t nv,
+                              const double *v, onda_frame *out)
+{
+    const onda_point *c = patch->corner;
+    const onda_point bottom = minus(c[1], c[0]), left = minus(c[3], c[0]), top = minus(c[2], c[3]);
+    for (int32_t i = 0; i < nu; i++) {
+        onda_point low_slope, high_slope;
+        const double a = 0.5 * (1 + u[i]);
+        const onda_point low = advance(onda_course_offset(patch->side[0], u[i], &low_slope), a, bottom);
+        const onda_point high = advance(onda_course_offset(patch->side[2], -u[i], &high_slope), a, top);
+        low_slope = advance(low_slope, 0.5, bottom);
+        high_slope = minus(times(0.5, top), high_slope);
+        const onda_point across = plus(left, minus(high, low)), shear = minus(high_slope, low_slope);
+        for (int32_t j = 0; j < nv; j++) {
+            const double b = 0.5 * (1 + v[j]);
+            out[i + nu * j] =
+                (onda_frame){advance(low, b, across), advance(low_slope, b, shear), times(0.5, across)};
+        }
+    }
+    if (!patch->side[1].bend && !patch->side[3].bend) return;
+    for (int32_t j = 0; j < nv; j++) {
+        onda_point near_slope, far_slope;
+        const onda_point near = onda_course_offset(patch->side[3], -v[j], &near_slope);
+        const onda_point across = minus(onda_course_offset(patch->side[1], v[j], &far_slope), near);
+        for (int32_t i = 0; i < nu; i++) {
+            const double a = 0.5 * (1 + u[i]);
+            onda_frame *frame = &out[i + nu * j];
+            frame->at = plus(frame->at, advance(near, a, across));
+            frame->du = advance(frame->du, 0.5, across);
+            frame->dv = plus(frame->dv, advance(times(a - 1, near_slope), a, far_slope));
+        }
+    }
+}
+
+/* In barycentric coordinates l, the side from corner i to corner j adds 4 l_i l_j phi(l_j - l_i + w l_k).
+ * w is 0, as in Szabo's map, unless just two sides are curved. Then it is +-1, so that the map is ruled
+ * between them: that keeps it one-to-one however thin the triangle is, down to a cusp. */
+static onda_frame map_triangle(const onda_patch *patch, double u, double v)
+{
+    const double a = 0.5 * (1 + u), b = 0.5 * (1 + v);
+    const double l1 = a * (3 - b) / 6, l2 = b * (3 - a) / 6, l[3] = {1 - l1 - l2, l1, l2};
+    onda_point partial[3] = {
+        {0}, minus(patch->corner[1], patch->corner[0]), minus(patch->corner[2], patch->corner[0])};
+    onda_point at = advance(times(l1, partial[1]), l2, partial[2]);
+    for (int32_t i = 0; i < 3; i++) {
+        if (!patch->side[i].bend) continue;
+        const int32_t j = (i + 1) % 3, k = (i + 2) % 3;
+        const double w = (patch->side[k].bend != NULL) - (patch->side[j].bend != NULL),
+                     bubble = 4 * l[i] * l[j];
+        onda_point slope;
+        const onda_point phi = onda_course_factor(patch->side[i], l[j] - l[i] + w * l[k], &slope);
+        at = advance(at, bubble, phi);
+        partial[i] = advance(advance(partial[i], 4 * l[j], phi), -bubble, slope);
+        partial[j] = advance(advance(partial[j], 4 * l[i], phi), bubble, slope);
+        partial[k] = advance(partial[k], w * bubble, slope);
+    }
+    const onda_point d1 = minus(partial[1], partial[0]), d2 = minus(partial[2], partial[0]);
+    return (onda_frame){at, advance(times((3 - b) / 12, d1), -b / 12, d2),
+                        advance(times((3 - a) / 12, d2), -a / 12, d1)};
+}
+
+void onda_patch_map(const onda_patch *patch, int32_t nu, const double *u, int32_t nv, const double *v,
+                    onda_frame *out)
+{
+    if (patch->corner_count == 4) {
+        map_quadrilateral(patch, nu, u, nv, v, out);
+        return;
+    }
+    for (int32_t j = 0; j < nv; j++)
+        for (int32_t i = 0; i < nu; i++) out[i + nu * j] = map_triangle(patch, u[i], v[j]);
+}
+
+double onda_patch_least_sine(const onda_patch *patch, int32_t n)
+{
+    double t[ONDA_PATCH_MOST_SAMPLES], lowest = 1; /* sine times its magnitude, which spares a root */
+    for (int32_t i = 0; i < n; i++) {
+        const double s = 2.0 * i / (n - 1) - 1;
+        t[i] = (1 - 1e-4) * s * (1.5 - 0.5 * s * s);
+    }
+    onda_frame frames[ONDA_PATCH_MOST_SAMPLES * ONDA_PATCH_MOST_SAMPLES];
+    onda_patch part = *patch;
+    for (int32_t k = 0; k < (patch->corner_count == 3 ? 3 : 1); k++, part = onda_patch_turned(&part)) {
+        onda_patch_map(&part, n, t, n, t, frames);
+        for (int32_t i = 0; i < n * n; i++) {
+            const onda_point du = frames[i].du, dv = frames[i].dv;
+            const double jacobian = cross(du, dv);
+            lowest =
+                lesser(lowest, jacobian == 0 ? 0 : jacobian / dot(du, du) * fabs(jacobian) / dot(dv, dv));
+        }
+    }
+    return copysign(sqrt(fabs(lowest)), lowest);
+}
+
+bool onda_patch_is_stout(const onda_patch *patch)
+{
+    const int32_t n = patch->corner_count;
+    double departure = 0, thickness = INFINITY;
+    for (int32_t k = 0; k < n; k++) {
+        const onda_point from = patch->corner[k], chord = minus(patch->corner[(k + 1) % n], from);
+        const double rise = lesser(cross(chord, minus(patch->corner[(k + 2) % n], from)),
+                                   cross(chord, minus(patch->corner[(k + n - 1) % n], from)));
+        thickness = lesser(thickness, rise / norm(chord));
+        if (patch->side[k].bend) departure += norm(patch->side[k].bend->phi[0]);
+    }
+    return departure < 0.4 * thickness;
+}
+
+bool onda_patch_is_valid(const onda_patch *patch)
+{
+    /* A bilinear map's Jacobian is affine, so it is least at a corner. */
+    if (!onda_patch_is_curved(patch)) return onda_patch_is_stout(patch);
+    if (onda_patch_is_stout(patch) && onda_patch_least_sine(patch, 3) > 0.2) return true;
+    return onda_patch_least_sine(patch, ONDA_PATCH_MOST_SAMPLES) > 0;
+}
+
+double onda_patch_area(const onda_patch *patch, const double *node, const double *weight)
+{
+    const onda_point *c = patch->corner;
+    if (!onda_patch_is_curved(patch))
+        return patch->corner_count == 4 ? cross(minus(c[2], c[0]), minus(c[3], c[1])) / 2
+                                        : cross(minus(c[1], c[0]), minus(c[2], c[0])) / 6;
+    enum { N = ONDA_PATCH_MOST_SAMPLES };
+    const double ends[2] = {-1, 1};
+    onda_frame along_u[2][N], along_v[N][2];
+    onda_patch_map(patch, N, node, 2, ends, &along_u[0][0]);
+    onda_patch_map(patch, 2, ends, N, node, &along_v[0][0]);
+    double twice = 0;
+    for (int32_t i = 0; i < N; i++)
+        for (int32_t k = 0; k < 2; k++)
+            twice += weight[i] * ends[k] *
+                     (cross(along_v[i][k].at, along_v[i][k].dv) - cross(along_u[k][i].at, along_u[k][i].du));
+    return twice / 2;
+}

@@ -1,0 +1,45 @@
+/* patch.h: transfinite maps of (-1, 1)^2, onto a curved quadrilateral or onto a third of a curved triangle.
+ */
+#ifndef ONDA_MESH_PATCH_H
+#define ONDA_MESH_PATCH_H
+
+#include "mesh/bend.h"
+#include "mesh/mesh.h"
+
+/* Corners run counter-clockwise, and side k from corner k to the next. A quadrilateral's u runs from corner 0
+ * to corner 1, and its v to corner 3. Of a triangle, the patch is the part between corner 0, the middles of
+ * the two sides there, and the centroid. */
+typedef struct {
+    int32_t corner_count; /* 3 or 4 */
+    onda_point corner[4];
+    onda_course side[4];
+} onda_patch;
+
+bool onda_patch_is_curved(const onda_patch *patch);
+
+/* Whether it is an upright rectangle whose corner 0 is the lower left one. */
+bool onda_patch_is_rectangle(const onda_patch *patch);
+
+/* The same figure, from its next corner. */
+onda_patch onda_patch_turned(const onda_patch *patch);
+
+/* The map on a tensor grid, as in onda_mesh_map, but with positions relative to corner 0. */
+void onda_patch_map(const onda_patch *patch, int32_t nu, const double *u, int32_t nv, const double *v,
+                    onda_frame *out);
+
+enum { ONDA_PATCH_MOST_SAMPLES = 12 };
+
+/* The least sine of the angle between the tangents, on n x n points that crowd toward the sides without
+ * reaching them. Of a triangle, over all three parts. */
+double onda_patch_least_sine(const onda_patch *patch, int32_t n);
+
+/* Whether the corners are convex, and the sides depart little beside the least distance across them. */
+bool onda_patch_is_stout(const onda_patch *patch);
+
+/* Whether the Jacobian is positive. Nearly degenerate patches are sampled closely. */
+bool onda_patch_is_valid(const onda_patch *patch);
+
+/* By Green's theorem, with the Gauss rule of ONDA_PATCH_MOST_SAMPLES points. */
+double onda_patch_area(const onda_patch *patch, const double *node, const double *weight);
+
+#endif

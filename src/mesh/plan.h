@@ -1,0 +1,119 @@
+/* plan.h: the state of one mesh generation, and its stages in order.
+ *
+ * Upright arcs lie along root lines. A smooth loop with room around it is fitted by pillows. Along any other
+ * arc the cells are removed, and the cavity is filled with quadrilaterals that follow the arcs. */
+#ifndef ONDA_MESH_PLAN_H
+#define ONDA_MESH_PLAN_H
+
+#include "mesh/outline.h"
+#include "mesh/quadtree.h"
+
+/* The most that a piece of an arc turns. */
+#define ONDA_PIECE_TURNING (ONDA_PI / 4)
+
+typedef enum {
+    ONDA_ROLE_LOOSE,    /* gets a cavity */
+    ONDA_ROLE_WALL,     /* lies along a root line */
+    ONDA_ROLE_PILLOWED, /* is meshed already */
+    ONDA_ROLE_BURIED    /* has no element on either side */
+} onda_role;
+
+/* A vertex on an arc, and the piece from it to the next. */
+typedef struct {
+    double t;
+    int32_t vertex;
+    bool is_fitted; /* the piece is short and smooth enough, and `bend` is its own */
+    const onda_bend *bend;
+} onda_station;
+
+/* What is known of an arc. The stations ascend in t; on a loop, the last repeats the first a period later. */
+typedef struct {
+    onda_role role;
+    int32_t axis; /* of an upright arc, the coordinate that is constant; otherwise -1 */
+    double line;  /* that coordinate */
+    double size;  /* the longest piece that the options allow */
+    ONDA_LIST(onda_station) stations;
+} onda_track;
+
+/* A point that must be a vertex: a node of the arrangement, or after those, a pinned point off the arcs. */
+typedef struct {
+    onda_point at;
+    int32_t vertex;
+    int32_t arc_count, slanted_count; /* ends of arcs here that are not buried; of those, not upright */
+    bool is_rooted;                   /* it is a corner of the roots */
+    double size;                      /* of the elements at it */
+} onda_anchor;
+
+/* A segment that limits the cells around it. */
+typedef struct {
+    onda_box reach;
+    onda_point a, b;
+    double radius; /* the field varies on the scale of this plus the distance */
+    double piece;  /* the length of the piece whose cavity this is part of, or 0 */
+} onda_source;
+
+typedef struct {
+    onda_context *ctx;
+    const onda_mesh_options *options;
+    const onda_arrangement *arrangement;
+    double tolerance; /* points this close are one */
+    bool has_core;
+    double *rectangle_size, *curved_size; /* by label, with max_size applied; infinite in voids */
+    onda_bend_rule rule;
+    onda_outline outline;
+    onda_track *tracks; /* by arc */
+    ONDA_LIST(onda_anchor) anchors;
+    onda_indices strays;            /* the anchors that need a cavity of their own */
+    ONDA_LIST(onda_source) sources; /* of corners and pillows; during a round, of loose arcs too */
+    onda_draft draft;
+    onda_quadtree tree;
+} onda_plan;
+
+static inline bool onda_plan_meshes(const onda_plan *plan, int32_t label)
+{
+    return label >= 0 && !plan->draft.atlas->is_void[label];
+}
+
+/* A pinned point, or a node of upright arcs alone, that the roots do not reach. */
+static inline bool onda_anchor_is_stray(const onda_plan *plan, int32_t index)
+{
+    const onda_anchor *anchor = &plan->anchors.at[index];
+    return !anchor->is_rooted && anchor->slanted_count == 0 &&
+           (anchor->arc_count > 0 || index >= plan->arrangement->node_count);
+}
+
+/* How many pieces an arc needs for its own length and turning. */
+static inline double onda_plan_piece_count(const onda_plan *plan, int32_t arc)
+{
+    const onda_arc_totals *totals = &plan->outline.totals[arc];
+    return fmax(1, fmax(totals->length / plan->tracks[arc].size, totals->turning / ONDA_PIECE_TURNING));
+}
+
+/* Sets the sizes, tracks and anchors, and refuses sizes that imply too many elements. */
+onda_status onda_plan_survey(onda_plan *plan);
+
+/* Chooses the root lines, plants the tree, and gives each anchor its vertex. */
+onda_status onda_plan_roots(onda_plan *plan);
+
+/* Meshes each loop that pillows suit. */
+onda_status onda_plan_pillows(onda_plan *plan);
+
+/* Meshes along the loose arcs, and settles the cells. */
+onda_status onda_plan_cavities(onda_plan *plan);
+
+/* Adds the plain cells, connects the elements, and checks the result. */
+onda_status onda_plan_finish(onda_plan *plan, onda_mesh **out);
+
+onda_status onda_plan_add_source(onda_plan *plan, onda_point a, onda_point b, double radius, double piece);
+
+/* Splits the cells as the sizes and sources require, and makes each unclaimed leaf plain or removed. */
+onda_status onda_plan_settle_cells(onda_plan *plan);
+
+/* Keeps a bend for the life of the mesh. *kept is NULL if it is straight. */
+onda_status onda_plan_keep_bend(onda_plan *plan, const onda_bend *bend, const onda_bend **kept);
+
+/* Records ONDA_EMESH, with the place and the regions whose boundaries pass within `radius` of it. */
+void onda_plan_blame(const onda_plan *plan, onda_point at, double radius, const char *reason);
+#define onda_plan_fail(plan, at, radius, reason) (onda_plan_blame(plan, at, radius, reason), ONDA_EMESH)
+
+#endif

@@ -1,0 +1,131 @@
+/* split.c: refinement in reference coordinates, which keeps every curved edge as it was.
+ *
+ * A vertex can hang only along the edge that it was made on, from vertices that were made before it, so no
+ * choice of directions makes hanging vertices depend on each other in a cycle. */
+#include <string.h>
+
+#include "base/limits.h"
+#include "mesh/draft.h"
+#include "mesh/plane.h"
+
+typedef struct {
+    const onda_mesh *mesh;
+    const uint8_t *split; /* or NULL, and then `decide` */
+    onda_split_rule decide;
+    void *state;
+    onda_draft draft;
+    onda_indices parents;
+} refinement;
+
+static onda_status halve(refinement *r, const onda_element *whole, int32_t axis, onda_element half[2])
+{
+    const onda_patch *patch = &r->draft.atlas->patches.at[whole->patch];
+    if ((axis == 0 ? whole->u1 - whole->u0 : whole->v1 - whole->v0) <= ldexp(2, -ONDA_MAX_LEVEL))
+        return onda_fail(
+            r->draft.ctx, ONDA_ELIMIT,
+            "cannot refine the element at (%.9g, %.9g) more than %d times: does the refinement end?",
+            whole->center.x, whole->center.y, ONDA_MAX_LEVEL);
+    half[0] = half[1] = *whole;
+    onda_frame ends[2];
+    if (axis == 0) {
+        const double v[2] = {whole->v0, whole->v1};
+        half[0].u1 = half[1].u0 = 0.5 * (whole->u0 + whole->u1);
+        onda_patch_map(patch, 1, &half[0].u1, 2, v, ends);
+    } else {
+        const double u[2] = {whole->u0, whole->u1};
+        half[0].v1 = half[1].v0 = 0.5 * (whole->v0 + whole->v1);
+        onda_patch_map(patch, 2, u, 1, &half[0].v1, ends);
+    }
+    for (int32_t k = 0; k < 2; k++) onda_element_measure(&half[k], patch);
+    for (int32_t k = 0; k < 2; k++) {
+        const int32_t side = axis == 0 ? 2 + k : k;
+        const int32_t from = onda_side_corner(side, 0), to = onda_side_corner(side, 1);
+        const onda_point at =
+            whole->is_rectangle ? box_corner(half[0].bounds, to) : plus(patch->corner[0], ends[k].at);
+        ONDA_TRY(
+            onda_draft_midpoint(&r->draft, whole->vertex[from], whole->vertex[to], at, &half[0].vertex[to]));
+        half[1].vertex[from] = half[0].vertex[to];
+    }
+    return ONDA_OK;
+}
+
+static onda_status add_refined(refinement *r, int32_t parent, const onda_element *element, uint8_t split);
+
+/* Adds an element that has had the splits asked of it so far. */
+static onda_status add_settled(refinement *r, int32_t parent, const onda_element *element)
+{
+    uint8_t split = 0;
+    if (r->decide) ONDA_TRY(r->decide(r->state, element, &split, r->draft.ctx));
+    if (split != 0) return add_refined(r, parent, element, split);
+    ONDA_TRY(onda_draft_element(&r->draft, element));
+    return ONDA_APPEND(r->parents, parent, r->draft.ctx);
+}
+
+static onda_status add_refined(refinement *r, int32_t parent, const onda_element *element, uint8_t split)
+{
+    if (split == 0) return add_settled(r, parent, element);
+    onda_element half[2];
+    ONDA_TRY(halve(r, element, split == ONDA_SPLIT_V, half));
+    for (int32_t k = 0; k < 2; k++)
+        ONDA_TRY(add_refined(r, parent, &half[k], split == ONDA_SPLIT_BOTH ? ONDA_SPLIT_V : 0));
+    return ONDA_OK;
+}
+
+static onda_status copy_vertices(refinement *r)
+{
+    const onda_mesh *mesh = r->mesh;
+    onda_draft *draft = &r->draft;
+    const int32_t spare = 64 + mesh->element_count / 8;
+    ONDA_TRY(
+        ONDA_RESERVE(draft->elements.at, draft->elements.capacity, mesh->element_count + spare, draft->ctx));
+    ONDA_TRY(
+        ONDA_RESERVE(draft->vertices.at, draft->vertices.capacity, mesh->vertex_count + spare, draft->ctx));
+    memcpy(draft->vertices.at, mesh->vertices, (size_t)mesh->vertex_count * sizeof *mesh->vertices);
+    draft->vertices.count = mesh->vertex_count;
+    for (int32_t v = 0; v < mesh->vertex_count; v++) {
+        const int32_t a = mesh->store->between[v][0], b = mesh->store->between[v][1];
+        if (mesh->vertices[v].host >= 0)
+            ONDA_TRY(onda_pairs_set(&draft->midpoints, onda_min(a, b), onda_max(a, b), v, draft->ctx));
+    }
+    return ONDA_OK;
+}
+
+static onda_status refine(refinement *r, onda_mesh **out)
+{
+    const onda_mesh *mesh = r->mesh;
+    ONDA_TRY(copy_vertices(r));
+    for (int32_t e = 0; e < mesh->element_count; e++)
+        ONDA_TRY(add_refined(r, e, &mesh->elements[e], r->split ? r->split[e] : 0));
+    ONDA_TRY(onda_draft_connect(&r->draft, out));
+    for (int32_t i = 0; i < (*out)->edge_count; i++) {
+        onda_edge *edge = &(*out)->edges[i];
+        if (edge->side_count > 1) continue;
+        edge->beyond = mesh->edges[mesh->elements[r->parents.at[edge->element]].side[edge->side].edge].beyond;
+    }
+    return ONDA_OK;
+}
+
+static onda_status run(refinement *r, onda_mesh **out, int32_t **parent, onda_context *ctx)
+{
+    *out = NULL;
+    r->draft = (onda_draft){.ctx = ctx, .atlas = r->mesh->store->atlas};
+    const onda_status status = refine(r, out);
+    onda_draft_release(&r->draft);
+    if (parent) *parent = status == ONDA_OK ? r->parents.at : NULL;
+    if (!parent || status != ONDA_OK) onda_free(r->parents.at);
+    return status;
+}
+
+onda_status onda_mesh_split(const onda_mesh *mesh, const uint8_t *split, onda_mesh **out, int32_t **parent,
+                            onda_context *ctx)
+{
+    refinement r = {.mesh = mesh, .split = split};
+    return run(&r, out, parent, ctx);
+}
+
+onda_status onda_mesh_refine(const onda_mesh *mesh, onda_split_rule decide, void *state, onda_mesh **out,
+                             int32_t **parent, onda_context *ctx)
+{
+    refinement r = {.mesh = mesh, .decide = decide, .state = state};
+    return run(&r, out, parent, ctx);
+}

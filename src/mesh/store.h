@@ -1,0 +1,41 @@
+/* store.h: the private part of a mesh. */
+#ifndef ONDA_MESH_STORE_H
+#define ONDA_MESH_STORE_H
+
+#include "mesh/list.h"
+#include "mesh/patch.h"
+#include "mesh/search.h"
+
+/* What a mesh shares with its refinements. */
+typedef struct {
+    int32_t references, region_count;
+    onda_arrangement *arrangement;
+    bool *is_void; /* by label */
+    double *area;  /* by label */
+    ONDA_LIST(onda_patch) patches;
+    onda_arena bends;
+} onda_atlas;
+
+struct onda_mesh_store {
+    onda_atlas *atlas;
+    int32_t (*between)[2]; /* by vertex: if it hangs, the two whose midpoint it is */
+    onda_boxtree search;   /* over the elements */
+};
+
+void onda_atlas_release(onda_atlas *atlas); /* accepts NULL */
+
+static inline const onda_patch *onda_mesh_patch(const onda_mesh *mesh, int32_t element)
+{
+    return &mesh->store->atlas->patches.at[mesh->elements[element].patch];
+}
+
+/* Sets is_rectangle, bounds, center and length from the element's part of the patch. */
+void onda_element_measure(onda_element *element, const onda_patch *patch);
+
+/* The element's vertex at the start (end 0) or the end (1) of a side's own parameter. */
+static inline int32_t onda_side_corner(int32_t side, int32_t end)
+{
+    return side < 2 ? side + 2 * end : 2 * (side - 2) + end;
+}
+
+#endif
