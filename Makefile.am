@@ -58,11 +58,12 @@ include src/solver/local.mk
 include src/render/local.mk
 include tests/local.mk
 
-# The module alone, for LuaRocks.
-install-module: install-ondaexecPROGRAMS install-dist_ondaluaDATA install-dist_ondaplotDATA
+# All but the program, for LuaRocks.
+install-module: install-ondaexecPROGRAMS install-data
 
 uninstall-hook:
-	-rmdir "$(DESTDIR)$(ondaclidir)" "$(DESTDIR)$(ondaplotdir)" "$(DESTDIR)$(ondaluadir)" "$(DESTDIR)$(ondaexecdir)"
+	-find "$(DESTDIR)$(ondaluadir)" "$(DESTDIR)$(ondaexecdir)" "$(DESTDIR)$(pkgdatadir)" "$(DESTDIR)$(docdir)" \
+		-type d -empty -delete
 
 # The two files that are generated from the declarations in lua/onda, and kept with the sources.
 generate = ./onda $(srcdir)/docs/generate.lua
