@@ -1,0 +1,121 @@
+#include "render/canvas.h"
+
+#include <cairo-pdf.h>
+#include <cairo-svg.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "field/output.h"
+#include "render/png.h"
+
+static cairo_status_t append(void *state, const unsigned char *data, unsigned int length)
+{
+    onda_canvas *canvas = state;
+    onda_context unreported = {0};
+    if (ONDA_RESERVE(canvas->bytes, canvas->capacity, canvas->size + length, &unreported) != ONDA_OK)
+        return CAIRO_STATUS_NO_MEMORY;
+    if (length > 0) memcpy(canvas->bytes + canvas->size, data, length);
+    canvas->size += length;
+    return CAIRO_STATUS_SUCCESS;
+}
+
+static onda_status check_cairo(const onda_canvas *canvas, onda_context *ctx)
+{
+    cairo_status_t status = cairo_status(canvas->cairo);
+    if (status == CAIRO_STATUS_SUCCESS) status = cairo_surface_status(canvas->surface);
+    if (status == CAIRO_STATUS_SUCCESS) return ONDA_OK;
+    return onda_fail(ctx, status == CAIRO_STATUS_NO_MEMORY ? ONDA_EMEMORY : ONDA_EINTERNAL,
+                     "could not draw the figure: %s", cairo_status_to_string(status));
+}
+
+onda_status onda_check_pixel_count(double columns, double rows, onda_context *ctx)
+{
+    if (!(columns >= 1 && rows >= 1))
+        return onda_fail(ctx, ONDA_EINPUT, "the figure has no pixels; raise 'dpi'");
+    if (fmax(columns, rows) > ONDA_MAX_PIXELS_ACROSS || columns * rows > ONDA_MAX_PIXELS)
+        return onda_fail(ctx, ONDA_ELIMIT,
+                         "%.0f by %.0f pixels is past the limit of %d each way and %d million in all; "
+                         "lower 'dpi' or 'width'",
+                         columns, rows, ONDA_MAX_PIXELS_ACROSS, ONDA_MAX_PIXELS / 1000000);
+    if (12 * columns * rows > onda_memory_available()) /* the page, a picture on it, and the file */
+        return onda_fail(ctx, ONDA_EMEMORY,
+                         "%.0f by %.0f pixels do not fit in memory; lower 'dpi' or 'width'", columns, rows);
+    return ONDA_OK;
+}
+
+static cairo_surface_t *new_surface(onda_canvas *canvas, double width, double height)
+{
+    if (canvas->format == ONDA_SVG) {
+        cairo_surface_t *surface = cairo_svg_surface_create_for_stream(append, canvas, width, height);
+        cairo_svg_surface_set_document_unit(surface, CAIRO_SVG_UNIT_PT);
+        return surface;
+    }
+    if (canvas->format == ONDA_PDF) {
+        cairo_surface_t *surface = cairo_pdf_surface_create_for_stream(append, canvas, width, height);
+        cairo_pdf_surface_set_metadata(surface, CAIRO_PDF_METADATA_CREATOR, "Onda");
+        return surface;
+    }
+    const double scale = canvas->dpi / 72;
+    return cairo_image_surface_create(CAIRO_FORMAT_RGB24, (int)lround(width * scale),
+                                      (int)lround(height * scale));
+}
+
+onda_status onda_canvas_new(onda_format format, double width, double height, double dpi, onda_canvas **out,
+                            onda_context *ctx)
+{
+    *out = NULL;
+    if (format == ONDA_PNG)
+        ONDA_TRY(onda_check_pixel_count(round(width * dpi / 72), round(height * dpi / 72), ctx));
+    onda_canvas *canvas = ONDA_NEW(onda_canvas, 1, ctx);
+    if (!canvas) return ONDA_EMEMORY;
+    canvas->format = format;
+    canvas->dpi = dpi;
+    canvas->surface = new_surface(canvas, width, height);
+    canvas->cairo = cairo_create(canvas->surface);
+    if (format == ONDA_PNG) cairo_scale(canvas->cairo, dpi / 72, dpi / 72);
+    onda_canvas_set_color(canvas, 0xFFFFFF);
+    cairo_paint(canvas->cairo);
+    const onda_status status = check_cairo(canvas, ctx);
+    if (status == ONDA_OK)
+        *out = canvas;
+    else
+        onda_canvas_release(canvas);
+    return status;
+}
+
+void onda_canvas_release(onda_canvas *canvas)
+{
+    if (!canvas) return;
+    cairo_destroy(canvas->cairo);
+    cairo_surface_destroy(canvas->surface);
+    onda_free(canvas->bytes);
+    onda_free(canvas);
+}
+
+void onda_canvas_set_color(onda_canvas *canvas, onda_color color)
+{
+    cairo_set_source_rgb(canvas->cairo, (color >> 16 & 255) / 255.0, (color >> 8 & 255) / 255.0,
+                         (color & 255) / 255.0);
+}
+
+static onda_status write_bytes(const void *content, FILE *stream, onda_context *ctx)
+{
+    const onda_canvas *canvas = content;
+    (void)fwrite(canvas->bytes, 1, canvas->size, stream);
+    return onda_status_of(ctx);
+}
+
+onda_status onda_canvas_save(onda_canvas *canvas, const char *path, onda_context *ctx)
+{
+    cairo_surface_t *surface = canvas->surface;
+    if (canvas->format == ONDA_PNG)
+        cairo_surface_flush(surface);
+    else
+        cairo_surface_finish(surface);
+    ONDA_TRY(check_cairo(canvas, ctx));
+    if (canvas->format != ONDA_PNG) return onda_write_file(path, write_bytes, canvas, ctx);
+    const onda_bitmap bitmap = {(const uint32_t *)cairo_image_surface_get_data(surface),
+                                cairo_image_surface_get_width(surface),
+                                cairo_image_surface_get_height(surface), canvas->dpi};
+    return onda_write_file(path, onda_write_png, &bitmap, ctx);
+}
