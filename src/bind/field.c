@@ -1,6 +1,204 @@
-#include "bind/bind.h"
+#include "bind/field.h"
+
+#include "base/memory.h"
+#include "bind/mesh.h"
+#include "bind/shape.h"
+#include "field/export.h"
+#include "field/outline.h"
+
+static onda_field retained(const onda_field *view)
+{
+    onda_mesh_retain((onda_mesh *)view->mesh);
+    if (view->polynomials) onda_piecewise_retain((onda_piecewise *)view->polynomials);
+    return *view;
+}
+
+void onda_drop_field(onda_field *field)
+{
+    onda_piecewise_release((onda_piecewise *)field->polynomials);
+    onda_mesh_release((onda_mesh *)field->mesh);
+}
+
+static void release_field(void *field)
+{
+    onda_drop_field(field);
+    onda_free(field);
+}
+
+static const onda_handle_type field_handle = {"field", release_field};
+
+void onda_push_field(lua_State *L, const onda_field *view, int owner_index)
+{
+    if (owner_index) owner_index = lua_absindex(L, owner_index);
+    void **slot = onda_new_handle(L, &field_handle);
+    if (owner_index) {
+        lua_pushvalue(L, owner_index);
+        lua_setiuservalue(L, -2, 1);
+    }
+    onda_context ctx = onda_bind_context(L);
+    onda_field *field = ONDA_NEW(onda_field, 1, &ctx);
+    if (!field) onda_raise_failure(L, &ctx);
+    *field = retained(view);
+    *slot = field;
+}
+
+onda_field onda_hold_field(lua_State *L, int index)
+{
+    return retained(onda_check_handle(L, index, &field_handle));
+}
+
+onda_field onda_hold_quantity(lua_State *L, int index, onda_quantity *quantity)
+{
+    static const char *const parts[] = {"real", "abs", "intensity", "phase", NULL};
+    *quantity = (onda_quantity){(onda_part)luaL_checkoption(L, index + 1, NULL, parts),
+                                onda_check_complex(L, index + 2)};
+    onda_field field = onda_hold_field(L, index);
+    if (lua_toboolean(L, index + 3)) field.window = field.mesh->bounds;
+    return field;
+}
+
+onda_box onda_check_box(lua_State *L, int index)
+{
+    size_t count;
+    const double *sides = onda_check_numbers(L, index, &count);
+    if (count < 4) onda_raise(L, "expected a box { x0, x1, y0, y1 }");
+    const onda_box box = {sides[0], sides[1], sides[2], sides[3]};
+    lua_pop(L, 1);
+    return box;
+}
+
+void onda_push_box(lua_State *L, onda_box box)
+{
+    onda_push_numbers(L, (const double[]){box.x0, box.x1, box.y0, box.y1}, 4);
+}
+
+/* Drops the field, and raises if the engine failed. */
+static void conclude(lua_State *L, onda_field *field, onda_status status, const onda_context *ctx)
+{
+    onda_drop_field(field);
+    if (status != ONDA_OK) onda_raise_failure(L, ctx);
+}
+
+/* field_value(field, x, y) */
+static int field_value(lua_State *L)
+{
+    const onda_point at = {luaL_checknumber(L, 2), luaL_checknumber(L, 3)};
+    onda_context ctx = onda_bind_context(L);
+    onda_complex value;
+    onda_field field = onda_hold_field(L, 1);
+    conclude(L, &field, onda_field_value(&field, at, &value, &ctx), &ctx);
+    onda_push_complex(L, value);
+    return 1;
+}
+
+/* field_gradient(field, x, y) */
+static int field_gradient(lua_State *L)
+{
+    const onda_point at = {luaL_checknumber(L, 2), luaL_checknumber(L, 3)};
+    onda_context ctx = onda_bind_context(L);
+    onda_jet jet;
+    onda_field field = onda_hold_field(L, 1);
+    conclude(L, &field, onda_field_at(&field, at, &jet, &ctx), &ctx);
+    onda_push_complex(L, jet.dx);
+    onda_push_complex(L, jet.dy);
+    return 2;
+}
+
+/* field_boxes(field): its window, and its mesh's bounds. */
+static int field_boxes(lua_State *L)
+{
+    const onda_field *field = onda_check_handle(L, 1, &field_handle);
+    const onda_box window = field->window, bounds = field->mesh->bounds;
+    onda_push_box(L, window);
+    onda_push_box(L, bounds);
+    return 2;
+}
+
+/* field_mesh(field): a new handle. */
+static int field_mesh(lua_State *L)
+{
+    const onda_field *field = onda_check_handle(L, 1, &field_handle);
+    onda_push_mesh(L, (onda_mesh *)field->mesh);
+    return 1;
+}
+
+/* field_extent(field, part, rotation, shows_pml, box, columns, rows, centers, radius):
+ * lowest, highest, least magnitude, peak. */
+static int field_extent(lua_State *L)
+{
+    const onda_pixels pixels = {onda_check_box(L, 5), onda_check_integer(L, 6, 1, 4096),
+                                onda_check_integer(L, 7, 1, 4096)};
+    const double radius = luaL_checknumber(L, 9);
+    size_t count;
+    const onda_point *centers = onda_check_points(L, 8, &count);
+    onda_disc *discs = onda_push_scratch(L, count, sizeof *discs);
+    for (size_t i = 0; i < count; i++) discs[i] = (onda_disc){centers[i], radius};
+    onda_context ctx = onda_bind_context(L);
+    onda_quantity quantity;
+    onda_extent extent;
+    onda_field field = onda_hold_quantity(L, 1, &quantity);
+    conclude(L, &field, onda_raster_extent(&field, quantity, pixels, count, discs, &extent, &ctx), &ctx);
+    lua_pushnumber(L, extent.lowest);
+    lua_pushnumber(L, extent.highest);
+    lua_pushnumber(L, extent.least_magnitude);
+    onda_push_point(L, extent.peak);
+    return 4;
+}
+
+/* field_export_grid(field, path, format, box, nx, ny) */
+static int field_export_grid(lua_State *L)
+{
+    static const char *const formats[] = {"csv", "npy", NULL};
+    const char *path = luaL_checkstring(L, 2);
+    const bool is_npy = luaL_checkoption(L, 3, NULL, formats) == 1;
+    const onda_lattice lattice = {onda_check_box(L, 4), onda_check_integer(L, 5, 2, INT32_MAX),
+                                  onda_check_integer(L, 6, 2, INT32_MAX)};
+    onda_context ctx = onda_bind_context(L);
+    onda_field field = onda_hold_field(L, 1);
+    conclude(L, &field, (is_npy ? onda_export_npy : onda_export_csv)(&field, lattice, path, &ctx), &ctx);
+    return 0;
+}
+
+/* field_export_vtu(field, path, cuts) */
+static int field_export_vtu(lua_State *L)
+{
+    const char *path = luaL_checkstring(L, 2);
+    const int32_t cuts = onda_check_integer(L, 3, 0, ONDA_MAX_CUTS);
+    onda_context ctx = onda_bind_context(L);
+    onda_field field = onda_hold_field(L, 1);
+    conclude(L, &field, onda_export_vtu(&field, cuts, path, &ctx), &ctx);
+    return 0;
+}
+
+/* boundary_points(shape, start, count): a list of arc lengths, and a list x1, y1, x2, y2, ... */
+static int boundary_points(lua_State *L)
+{
+    const onda_point start = onda_check_point(L, 2);
+    const int32_t count = onda_check_integer(L, 3, 2, INT32_MAX);
+    double *s = onda_push_scratch(L, (size_t)count, sizeof *s);
+    onda_point *at = onda_push_scratch(L, (size_t)count, sizeof *at);
+    const onda_shape *shape = onda_check_shape(L, 1);
+    onda_context ctx = onda_bind_context(L);
+    onda_arrangement *arrangement = NULL;
+    onda_status status = onda_arrangement_new(shape, 0, NULL, 0, NULL, &arrangement, &ctx);
+    if (status == ONDA_OK) status = onda_outline_sample(arrangement, start, count, s, at, &ctx);
+    onda_arrangement_release(arrangement);
+    if (status != ONDA_OK) return onda_raise_failure(L, &ctx);
+    onda_push_numbers(L, s, (size_t)count);
+    onda_push_numbers(L, (const double *)at, 2 * (size_t)count);
+    return 2;
+}
 
 void onda_bind_field(lua_State *L)
 {
-    (void)L;
+    static const luaL_Reg functions[] = {{"field_value", field_value},
+                                         {"field_gradient", field_gradient},
+                                         {"field_boxes", field_boxes},
+                                         {"field_mesh", field_mesh},
+                                         {"field_extent", field_extent},
+                                         {"field_export_grid", field_export_grid},
+                                         {"field_export_vtu", field_export_vtu},
+                                         {"boundary_points", boundary_points},
+                                         {NULL, NULL}};
+    luaL_setfuncs(L, functions, 0);
 }

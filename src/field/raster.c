@@ -77,7 +77,7 @@ typedef struct {
     onda_extent extent;
 } survey;
 
-static const onda_extent NO_EXTENT = {INFINITY, -INFINITY, INFINITY};
+static const onda_extent NO_EXTENT = {.lowest = INFINITY, .highest = -INFINITY, .least_magnitude = INFINITY};
 
 static bool is_left_out(const survey *s, int32_t column, int32_t row)
 {
@@ -89,22 +89,32 @@ static bool is_left_out(const survey *s, int32_t column, int32_t row)
     return false;
 }
 
-static void widen(onda_extent *extent, onda_extent other)
-{
-    if (other.lowest < extent->lowest) extent->lowest = other.lowest;
-    if (other.highest > extent->highest) extent->highest = other.highest;
-    if (other.least_magnitude < extent->least_magnitude) extent->least_magnitude = other.least_magnitude;
-}
-
 static void survey_row(void *state, int32_t row, const double *values)
 {
     survey *s = state;
-    onda_extent extent = NO_EXTENT;
-    for (int32_t i = 0; i < s->pixels.columns; i++)
-        if (isfinite(values[i]) && (s->disc_count == 0 || !is_left_out(s, i, row)))
-            widen(&extent, (onda_extent){values[i], values[i], fabs(values[i])});
+    onda_extent here = NO_EXTENT;
+    double largest = -1;
+    for (int32_t i = 0; i < s->pixels.columns; i++) {
+        const double value = values[i], magnitude = fabs(value);
+        if (!isfinite(value) || is_left_out(s, i, row)) continue;
+        if (value < here.lowest) here.lowest = value;
+        if (value > here.highest) here.highest = value;
+        if (magnitude < here.least_magnitude) here.least_magnitude = magnitude;
+        if (magnitude > largest) {
+            largest = magnitude;
+            here.peak = onda_pixel_center(&s->pixels, i, row);
+        }
+    }
 #pragma omp critical(onda_raster_extent)
-    widen(&s->extent, extent);
+    {
+        onda_extent *all = &s->extent;
+        const double before = fmax(-all->lowest, all->highest);
+        /* Ties go to the upper row, whichever thread comes first. */
+        if (largest > before || (largest == before && here.peak.y > all->peak.y)) all->peak = here.peak;
+        all->lowest = fmin(all->lowest, here.lowest);
+        all->highest = fmax(all->highest, here.highest);
+        all->least_magnitude = fmin(all->least_magnitude, here.least_magnitude);
+    }
 }
 
 onda_status onda_raster_extent(const onda_field *field, onda_quantity quantity, onda_pixels pixels,

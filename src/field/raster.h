@@ -38,6 +38,7 @@ typedef struct {
  */
 typedef struct {
     double lowest, highest, least_magnitude;
+    onda_point peak; /* where the magnitude is largest */
 } onda_extent;
 
 /* The extent of a raster, leaving out the pixels within some discs. */

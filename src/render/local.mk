@@ -1,3 +1,14 @@
-libonda_a_SOURCES += src/field/field.h
-libbind_a_SOURCES += src/bind/canvas.c src/bind/field.c
-lua_plot_modules += lua/onda/plot/init.lua
+libonda_a_SOURCES += src/field/export.c src/field/export.h src/field/export_vtu.c src/field/field.c \
+	src/field/field.h src/field/outline.c src/field/outline.h src/field/output.c src/field/output.h \
+	src/field/raster.c src/field/raster.h src/field/raster_analytic.c src/field/raster_band.h \
+	src/field/raster_elements.c src/render/canvas.c src/render/canvas.h src/render/path.c src/render/path.h \
+	src/render/picture.c src/render/picture.h src/render/png.c src/render/png.h src/render/text.c \
+	src/render/text.h
+libbind_a_SOURCES += src/bind/canvas.c src/bind/field.c src/bind/field.h
+lua_modules += lua/onda/field.lua
+lua_plot_modules += lua/onda/plot/annotation.lua lua/onda/plot/axis.lua lua/onda/plot/colorbar.lua \
+	lua/onda/plot/colors.lua lua/onda/plot/curves.lua lua/onda/plot/diagnostics.lua lua/onda/plot/field.lua \
+	lua/onda/plot/figure.lua lua/onda/plot/frame.lua lua/onda/plot/image.lua lua/onda/plot/init.lua \
+	lua/onda/plot/label.lua lua/onda/plot/layout.lua lua/onda/plot/legend.lua lua/onda/plot/mesh.lua \
+	lua/onda/plot/options.lua lua/onda/plot/page.lua lua/onda/plot/panel.lua lua/onda/plot/plane.lua \
+	lua/onda/plot/scene.lua lua/onda/plot/style.lua lua/onda/plot/tex.lua lua/onda/plot/ticks.lua

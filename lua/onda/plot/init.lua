@@ -1,1 +1,157 @@
-return {}
+-- onda.plot: curves, images and grids. Loading it also gives fields, meshes and shapes their `plot` methods.
+local api = require "onda.api"
+local class = require "onda.class"
+local colorbar = require "onda.plot.colorbar"
+local colors = require "onda.plot.colors"
+local curves = require "onda.plot.curves"
+local errors = require "onda.errors"
+local figure = require "onda.plot.figure"
+local image = require "onda.plot.image"
+local options = require "onda.plot.options"
+local Page = require "onda.plot.page"
+local panel = require "onda.plot.panel"
+local tex = require "onda.plot.tex"
+
+require "onda.plot.field"
+require "onda.plot.mesh"
+require "onda.plot.scene"
+
+local plot = {}
+
+local DATA = api.list(options.datum, 1)
+
+---The list part of a plot of curves.
+---@param first onda.Entry its two lists of data
+---@param second onda.Entry
+---@return onda.Entry
+local function curve_list(first, second)
+  local curve = api.record {
+    first,
+    second,
+    { "label", tex.label, doc = "in the legend" },
+    { "color", colors.color, doc = "by default, the style's colours in turn" },
+    {
+      "dash",
+      api.enum { "solid", "dashed", "dashdot", "dotted", "none" },
+      doc = 'by default, the first four in turn; "none" draws only markers',
+    },
+    { "marker", api.enum(Page.MARKER_NAMES), doc = "at the points" },
+    { "width", api.range(0.05, 10), doc = "of the line, in points" },
+  }
+  return { "curve", curve, min = 1, doc = "NaN leaves a gap" }
+end
+
+plot.lines = api.define {
+  name = "plot.lines",
+  doc = 'Curves on linear, logarithmic or decibel axes. "db" draws 10 log10 of the values, as suits a power or an RCS.',
+  options = options.of {
+    list = curve_list({ "x", DATA, required = true, doc = "abscissas" }, { "y", DATA, required = true, doc = "ordinates" }),
+    { "xscale", options.scale, default = "linear", doc = "of the horizontal axis" },
+    { "yscale", options.scale, default = "linear", doc = "of the vertical axis" },
+    { "xrange", api.interval, doc = 'its ends; in decibels if the scale is "db"' },
+    { "yrange", api.interval, doc = "the same for y" },
+    { "grid", api.boolean, default = false, doc = "draw lines at the ticks" },
+    "legend", "aspect", "xticks", "yticks",
+  },
+  returns = "plot",
+  example = 'onda.plot.lines { { x = { 1, 2, 3 }, y = { 1, 0.1, 0.001 }, label = "$e_n$" }, yscale = "log" }:save "e.pdf"',
+  run = function(checked) return figure.of(curves.lines(checked)) end,
+}
+
+plot.polar = api.define {
+  name = "plot.polar",
+  doc = "Curves of radius against angle. `ylabel` names the radial scale.",
+  options = options.of {
+    list = curve_list({ "angle", DATA, required = true, doc = "radians" }, { "r", DATA, required = true, doc = "radii" }),
+    { "scale", options.scale, default = "linear", doc = 'of the radius; "db" is 10 log10 of the values' },
+    { "range", api.interval, doc = 'the radii at the centre and the rim; in decibels if the scale is "db"' },
+    { "legend", api.boolean, default = true, doc = "whether to draw the legend" },
+  },
+  returns = "plot",
+  example = 'onda.plot.polar { { angle = { 0, 2, 4, 0 }, r = { 9, 1, 1, 9 } }, scale = "db" }:save "pattern.pdf"',
+  run = function(checked) return figure.of(curves.polar(checked)) end,
+}
+
+plot.image = api.define {
+  name = "plot.image",
+  doc = "A picture of a real function, or of a matrix whose cells fill the intervals. NaN and nil are left white.",
+  options = options.of {
+    {
+      "f",
+      api.any_of(api.callback "x, y", api.list(DATA, 1)),
+      position = 1,
+      required = true,
+      doc = "a function, or rows: `f[j][i]` is the j-th cell upward and the i-th across",
+    },
+    { "x", api.interval, doc = "the left and right sides; for a matrix, its columns' numbers by default" },
+    { "y", api.interval, doc = "the bottom and top" },
+    { "samples", api.integer(2, 8000), default = 256, doc = "of a function, along the longer side; it is interpolated" },
+    { "scale", options.scale, default = "linear", doc = 'of the colours; "db" is 10 log10 of the magnitude' },
+    "range", "colormap", "label", "colorbar", "aspect", "xticks", "yticks",
+  },
+  returns = "plot",
+  example = 'onda.plot.image { function(x, y) return x * y end, x = { -1, 1 }, y = { -1, 1 } }:save "saddle.png"',
+  run = function(checked) return figure.of(image.panel(checked)) end,
+}
+
+---A grid's panel, with the grid's labels on its axes.
+---@param member onda.plot
+---@param checked table the grid's options
+---@return onda.Panel
+local function grid_panel(member, checked)
+  local content = figure.panel_of(member, "plot.grid: a grid cannot hold another grid; list its panels in rows")
+  return panel.with(content, {
+    x = panel.with(content.x, { label = checked.xlabel }),
+    y = panel.with(content.y, { label = checked.ylabel }),
+  })
+end
+
+---Gives the panels that have colours one scale, and no bars of their own.
+---@param rows onda.Panel[][]
+---@param text? string
+---@return onda.ColorScale
+local function share_scale(rows, text)
+  local colored, scales = {}, {}
+  for _, row in ipairs(rows) do
+    for _, content in ipairs(row) do
+      if content.scale then colored[#colored + 1], scales[#scales + 1] = content, content.scale end
+    end
+  end
+  if #scales == 0 then errors.raise "plot.grid: no panel has a colour bar to share" end
+  local shared = colorbar.merge(scales, text)
+  for _, content in ipairs(colored) do
+    content.scale, content.hides_bar = panel.with(shared, { per_decade = content.scale.per_decade or 10 }), true
+  end
+  return shared
+end
+
+plot.grid = api.define {
+  name = "plot.grid",
+  doc = "Rows of panels with aligned frames, labelled (a), (b), ... The panels of a short row widen to fill it. "
+    .. "`xlabel` and `ylabel` replace every panel's.",
+  options = options.of {
+    list = { "row", api.list(api.instance "plot", 1), min = 1, doc = "plots, from left to right" },
+    { "colorbar", api.enum { "each", "shared" }, default = "each", doc = '"shared" gives one scale and one bar to all' },
+    { "label", tex.label, doc = "of the shared colour bar" },
+    { "letters", api.boolean, default = true, doc = "whether to label the panels" },
+  },
+  returns = "plot",
+  example = "local curve = onda.plot.lines { { x = { 0, 1, 2 }, y = { 0, 1, 4 } } }\n"
+    .. 'onda.plot.grid { { curve, curve } }:save("both.pdf", { width = "183mm" })',
+  run = function(checked)
+    local rows = {}
+    for r, row in ipairs(checked) do
+      rows[r] = {}
+      for i, member in ipairs(row) do rows[r][i] = grid_panel(member, checked) end
+    end
+    return class.named("plot"):new {
+      is_grid = true,
+      rows = rows,
+      title = checked.title,
+      has_letters = checked.letters,
+      scale = checked.colorbar == "shared" and share_scale(rows, checked.label) or nil,
+    }
+  end,
+}
+
+return plot

@@ -1,0 +1,180 @@
+-- Fields: values, gradients, values along a boundary, and exports. Their figures are in plot/field.lua.
+local api = require "onda.api"
+local class = require "onda.class"
+local core = require "onda.core"
+local errors = require "onda.errors"
+
+---@class onda.FieldInfo
+---@field name? string its symbol as a label, such as "$E_z$"
+---@field kind? "total"|"scattered"|"incident"|"field"
+---@field singular_points? [number, number][] where it is infinite, as at a line source
+---@field wavelength? number
+
+---@class onda.FieldState: onda.FieldInfo
+---@field handle userdata
+---@field window number[] { x0, x1, y0, y1 } of the physical region
+---@field bounds number[] the same, with the PML
+
+local field = {}
+
+local MOST_SAMPLES = 100000000
+
+local Field = class.define {
+  name = "field",
+  doc = "A complex function of position, from a solution.",
+  summary = function(state)
+    local kind = state.kind == "field" and "field" or state.kind .. " field"
+    local symbol = state.name:gsub("[$_{}]", "")
+    return ("%s %s on [%g, %g] x [%g, %g]"):format(kind, symbol, table.unpack(state.window))
+  end,
+  close = function(state) state.handle:close() end,
+}
+
+---The public object for a handle from onda_push_field.
+---@param handle userdata
+---@param info? onda.FieldInfo
+---@return onda.field
+function field.wrap(handle, info)
+  info = info or {}
+  local window, bounds = core.field_boxes(handle)
+  return Field:new {
+    handle = handle,
+    window = window,
+    bounds = bounds,
+    name = info.name or "$u$",
+    kind = info.kind or "field",
+    singular_points = info.singular_points or {},
+    wavelength = info.wavelength,
+  }
+end
+
+-- The start of the examples of every method.
+field.EXAMPLE = "local u = onda.pde { domain = onda.shape.circle { radius = 1 }, f = 4, "
+  .. "boundary = { { dirichlet = 0 } } }:solve().field\n"
+
+---The format that a file's name asks for.
+---@param owner string the function's name
+---@param path string
+---@param formats string[]
+---@return string
+function field.format_of(owner, path, formats)
+  local extension, endings = (path:match "%.([^./]*)$" or ""):lower(), {}
+  for i, format in ipairs(formats) do
+    if extension == format then return format end
+    endings[i] = "." .. format
+  end
+  errors.raise("%s: the file's name must end in %s, got '%s'", owner, errors.join(endings, "or"), path)
+end
+
+local POINT = { { "x", api.number, doc = "the point's abscissa" }, { "y", api.number, doc = "its ordinate" } }
+
+Field:call {
+  doc = "The value at a point. A point outside the domain is an error; on a conductor, it is the value just outside.",
+  args = POINT,
+  returns = "complex",
+  example = field.EXAMPLE .. "print(u(0.5, 0))",
+  run = function(self, x, y) return core.field_value(Field:state(self).handle, x, y) end,
+}
+
+Field:method {
+  name = "gradient",
+  doc = "The derivatives in x and y at a point.",
+  args = POINT,
+  returns = "complex, complex",
+  example = field.EXAMPLE .. "print(u:gradient(0.5, 0))",
+  run = function(self, x, y) return core.field_gradient(Field:state(self).handle, x, y) end,
+}
+
+Field:method {
+  name = "along",
+  doc = "Values at equal steps round a shape's boundary, with the shape on the left. Returns the lists "
+    .. "`s` (arc length), `x`, `y` and `value`. Several loops are taken one after another.",
+  args = { { "shape", api.instance "shape", doc = "a bounded shape whose boundary lies in the domain" } },
+  options = {
+    { "count", api.integer(2, 10000000), default = 401, doc = "how many points; on one loop, the last is the first" },
+    { "start", api.point, doc = "s is 0 nearest to this point; by default, the middle of the bounds' right side" },
+  },
+  returns = "{ s: number[], x: number[], y: number[], value: onda.complex[] }",
+  example = field.EXAMPLE .. "print(u:along(onda.shape.circle { radius = 0.5 }, { count = 5 }).value[2])",
+  run = function(self, shape, options)
+    local handle, outline = Field:state(self).handle, class.named("shape"):state(shape).handle
+    local box = field.bounds_of(shape, "field:along")
+    local s, points = core.boundary_points(outline, options.start or { box[2], (box[3] + box[4]) / 2 }, options.count)
+    local along = { s = s, x = {}, y = {}, value = {} }
+    for i = 1, #s do
+      along.x[i], along.y[i] = points[2 * i - 1], points[2 * i]
+      along.value[i] = core.field_value(handle, along.x[i], along.y[i])
+    end
+    return along
+  end,
+}
+
+---The bounds of a shape, which must be neither empty nor endless.
+---@param shape onda.shape
+---@param owner string the function's name
+---@return number[] box
+function field.bounds_of(shape, owner)
+  local box = { core.shape_bounds(class.named("shape"):state(shape).handle) }
+  if box[1] >= box[2] or box[3] >= box[4] then errors.raise("%s: the shape is empty", owner) end
+  if box[2] - box[1] + box[4] - box[3] == math.huge then errors.raise("%s: the shape is unbounded", owner) end
+  return box
+end
+
+---Counts of samples that are equally far apart in x and y.
+---@param box number[]
+---@param longer integer along the longer side
+---@return integer nx, integer ny
+function field.even_counts(box, longer)
+  local width, height = box[2] - box[1], box[4] - box[3]
+  local steps = (longer - 1) / math.max(width, height)
+  return math.max(2, math.floor(width * steps + 1.5)), math.max(2, math.floor(height * steps + 1.5))
+end
+
+---@param state onda.FieldState
+---@param options table of field:export
+---@return number[] box, integer nx, integer ny
+local function export_grid(state, options)
+  local window = state.window
+  local x, y = options.x or { window[1], window[2] }, options.y or { window[3], window[4] }
+  local box, samples = { x[1], x[2], y[1], y[2] }, options.samples
+  if not samples then
+    local wavelengths = math.max(x[2] - x[1], y[2] - y[1]) / (state.wavelength or math.huge)
+    samples = 1 + 100 * math.ceil(math.max(2, math.min(20, wavelengths / 10)))
+  end
+  local nx, ny
+  if type(samples) == "table" then nx, ny = samples[1], samples[2] else nx, ny = field.even_counts(box, samples) end
+  if nx * ny > MOST_SAMPLES then
+    errors.raise("field:export: %d by %d samples is past the limit of %d in all", nx, ny, MOST_SAMPLES)
+  end
+  return box, nx, ny
+end
+
+local SAMPLE_COUNT = api.integer(2, MOST_SAMPLES)
+
+Field:method {
+  name = "export",
+  doc = "Writes the field for another program: `.csv` (columns x, y, re, im) or `.npy` (complex, indexed [y, x]) on a "
+    .. "grid, with NaN outside the domain; or `.vtu` (for ParaView) on the elements.",
+  args = { { "path", api.path, doc = "its ending chooses the format" } },
+  options = {
+    { "x", api.interval, doc = "the grid's first and last x; by default, the domain's" },
+    { "y", api.interval, doc = "the same for y" },
+    {
+      "samples",
+      api.any_of(SAMPLE_COUNT, api.pair("a pair of such, { nx, ny }", SAMPLE_COUNT)),
+      doc = "points along the grid's longer side, or each way; by default ten to a wavelength, from 201 to 2001",
+    },
+    { "cuts", api.integer(1, 128), doc = "for `.vtu`: cells along each side of an element; by default, its degree" },
+  },
+  example = field.EXAMPLE .. 'u:export("u.csv", { samples = 21 })',
+  run = function(self, path, options)
+    local state, format = Field:state(self), field.format_of("field:export", path, { "csv", "npy", "vtu" })
+    for _, name in ipairs(format == "vtu" and { "x", "y", "samples" } or { "cuts" }) do
+      if options[name] then errors.raise("field:export: '%s' does not apply to a .%s file", name, format) end
+    end
+    if format == "vtu" then return core.field_export_vtu(state.handle, path, options.cuts or 0) end
+    core.field_export_grid(state.handle, path, format, export_grid(state, options))
+  end,
+}
+
+return field

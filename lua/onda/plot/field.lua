@@ -1,0 +1,195 @@
+-- Pictures of fields.
+local api = require "onda.api"
+local class = require "onda.class"
+local colorbar = require "onda.plot.colorbar"
+local colors = require "onda.plot.colors"
+local core = require "onda.core"
+local errors = require "onda.errors"
+local field = require "onda.field"
+local figure = require "onda.plot.figure"
+local options_of = require("onda.plot.options").of
+local plane = require "onda.plot.plane"
+local scale_type = require("onda.plot.options").scale
+
+local Field = class.named "field"
+
+local PROBE = 384 -- samples along the longer side, which set the range whatever the figure's size
+local DECADES = 3 -- of amplitude, on a logarithmic scale
+local FEWEST_PIXELS = 4 -- to a wavelength, below which the picture may alias
+
+-- The engine's name for each part, the factor that it needs, and its label round the field's symbol.
+local PARTS = {
+  real = { "real", 1, "$\\Re\\,%s$" },
+  imag = { "real", core.complex(0, -1), "$\\Im\\,%s$" },
+  abs = { "abs", 1, "$|%s|$" },
+  intensity = { "intensity", 1, "$|%s|^2$" },
+  phase = { "phase", 1, "$\\arg\\,%s$ (rad)" },
+}
+local PHASE_TICKS = {
+  at = { -math.pi, -math.pi / 2, 0, math.pi / 2, math.pi },
+  labels = { "$-\\pi$", "$-\\pi/2$", "0", "$\\pi/2$", "$\\pi$" },
+}
+
+---@param state onda.FieldState
+---@param part string
+---@param scale string
+---@return string
+local function default_label(state, part, scale)
+  local symbol = state.name:gsub("%$", "")
+  local suffix = ({ scattered = "^\\mathrm{sc}", incident = "^\\mathrm{inc}" })[state.kind] or ""
+  local text = PARTS[part][3]:format(symbol .. suffix)
+  if scale ~= "linear" and PARTS[part][1] == "real" then text = "$|" .. text:sub(2, -2) .. "|$" end
+  return text
+end
+
+---The extent of a part within a box, away from singular points.
+---@param state onda.FieldState
+---@param part string
+---@param rotation onda.complex
+---@param shows_pml boolean
+---@param box number[]
+---@return onda.ValueSurvey
+local function survey(state, part, rotation, shows_pml, box)
+  local radius = math.min(0.03 * plane.size(box), (state.wavelength or math.huge) / 4)
+
+  ---@param within number[]
+  ---@param nx integer
+  ---@param ny integer
+  ---@return number lowest, number highest, number least_magnitude, number[] peak
+  local function probe(within, nx, ny)
+    return core.field_extent(state.handle, part, rotation, shows_pml, within, nx, ny, state.singular_points, radius)
+  end
+
+  local nx, ny = field.even_counts(box, PROBE)
+  local lowest, highest, least, peak = probe(box, math.max(nx, 32), math.max(ny, 32))
+  if lowest > highest then errors.raise "field:plot: 'window' holds no part of the field's domain" end
+  local near = plane.grow({ peak[1], peak[1], peak[2], peak[2] }, 1.5 * plane.size(box) / PROBE)
+  for i, pick in ipairs { math.max, math.min, math.max, math.min } do near[i] = pick(near[i], box[i]) end
+  local near_lowest, near_highest = probe(near, 16, 16)
+  return { lowest = math.min(lowest, near_lowest), highest = math.max(highest, near_highest), least_magnitude = least }
+end
+
+---@param state onda.FieldState
+---@param options table
+---@param box number[]
+---@param surveyed? string the part whose extent sets the range, if not the one that is drawn
+---@return onda.ColorScale
+local function color_scale(state, options, box, surveyed)
+  local part, kind = options.part, options.scale
+  options.label = options.label or default_label(state, part, kind)
+  if part == "phase" then
+    if kind ~= "linear" then errors.raise("field:plot: a phase cannot have the scale \"%s\"", kind) end
+    local given = { range = options.range or { -math.pi, math.pi }, colormap = options.colormap or "cyclic" }
+    local scale = colorbar.scale(given, {})
+    scale.label, scale.ticks = options.label, not options.range and PHASE_TICKS or nil
+    return scale
+  end
+  local values = options.range and {} or survey(state, surveyed or PARTS[part][1], options.rotation, options.pml, box)
+  values.is_signed = PARTS[part][1] == "real"
+  values.per_decade = part == "intensity" and 10 or 20
+  values.decades = DECADES * 20 / values.per_decade
+  return colorbar.scale(options, values)
+end
+
+---@param state onda.FieldState
+---@param page onda.Page
+---@param view onda.View
+local function warn_if_aliased(state, page, view)
+  local pixels = (state.wavelength or math.huge) * view.width / (view[2] - view[1]) * page.dpi / 72
+  if pixels >= FEWEST_PIXELS then return end
+  errors.warn("the picture has %.1f pixels to a wavelength, and may show false fringes; raise 'dpi' or zoom in", pixels)
+end
+
+---@param self onda.field
+---@param options table
+---@param box number[]
+---@param scale onda.ColorScale
+---@param rotation onda.complex
+---@return onda.plot
+local function picture(self, options, box, scale, rotation)
+  local state = Field:state(self)
+  local content = plane.panel(tostring(self), box, options)
+  content.scale = scale
+  function content.paint(page, view, shown)
+    local mesh <close> = core.field_mesh(state.handle)
+    local geometry, ink = plane.geometry_of_mesh(mesh), colors.ink_on(shown.colormap)
+    local part = PARTS[options.part][1]
+    if part == "real" or part == "phase" then warn_if_aliased(state, page, view) end
+    local overflow = { core.canvas_field(page.canvas, view, state.handle, part, rotation, options.pml, colorbar.arguments(shown)) }
+    plane.fill_conductors(page, view, geometry)
+    if options.mesh then plane.draw_edges(page, view, geometry, ink) end
+    if options.outlines then
+      plane.draw_interfaces(page, view, geometry, ink)
+      plane.trace_labels(page, view, geometry, geometry.meshed)
+      page:stroke(colors.BLACK, page.style.axis_width)
+    end
+    if options.pml then plane.mark_pml(page, view, state.window, state.bounds, ink) end
+    return overflow
+  end
+  return figure.of(content)
+end
+
+---@param self onda.field
+---@param options table
+---@return onda.FieldState state, number[] box
+local function prepare(self, options)
+  local state = Field:state(self)
+  local box = plane.window(options.window, options.pml and state.bounds or state.window)
+  plane.panel("", box, options) -- refuses a window that cannot be drawn, before it is probed
+  return state, box
+end
+
+---@param phase number
+---@return onda.complex
+local function turn(phase)
+  return core.complex(math.cos(phase), math.sin(phase))
+end
+
+---@param own table[] a method's own options
+---@return onda.Entry[]
+local function picture_options(own)
+  local shared = {
+    "range", "colormap", "label", "colorbar", "window", "aspect", "xticks", "yticks",
+    { "outlines", api.boolean, default = true, doc = "draw the boundaries of materials" },
+    { "mesh", api.boolean, default = false, doc = "draw the elements' edges" },
+    { "pml", api.boolean, default = false, doc = "show the PML too, where the field is not physical" },
+  }
+  return options_of(table.move(shared, 1, #shared, #own + 1, own))
+end
+
+Field:method {
+  name = "plot",
+  doc = "A picture of the field, with equal aspect, outlines and a colour bar. Conductors are grey.",
+  options = picture_options {
+    {
+      "part",
+      api.enum { "real", "imag", "abs", "intensity", "phase" },
+      doc = '"real" by default, or "abs" if `scale` is not linear',
+    },
+    { "scale", scale_type, default = "linear", doc = 'of the colours; "db" is 20 log10 of the magnitude' },
+    { "time", api.number, default = 0, doc = "in periods: the field is multiplied by exp(2 pi j time)" },
+  },
+  returns = "plot",
+  example = field.EXAMPLE .. 'u:plot { part = "abs", mesh = true }:save "u.png"',
+  run = function(self, options)
+    local state, box = prepare(self, options)
+    options.part = options.part or options.scale == "linear" and "real" or "abs"
+    options.rotation = PARTS[options.part][2] * turn(2 * math.pi * options.time)
+    return picture(self, options, box, color_scale(state, options, box), options.rotation)
+  end,
+}
+
+Field:method {
+  name = "frames",
+  doc = "Pictures of the real field at equal steps through one period, on one colour scale, for an animation.",
+  options = picture_options { { "count", api.integer(1, 10000), default = 24, doc = "how many" } },
+  returns = "onda.plot[]",
+  example = field.EXAMPLE .. 'for i, frame in ipairs(u:frames { count = 2 }) do frame:save(("u%02d.png"):format(i)) end',
+  run = function(self, options)
+    local state, box = prepare(self, options)
+    options.part, options.scale, options.rotation = "real", "linear", turn(0)
+    local scale, frames = color_scale(state, options, box, "abs"), {}
+    for i = 1, options.count do frames[i] = picture(self, options, box, scale, turn(2 * math.pi * (i - 1) / options.count)) end
+    return frames
+  end,
+}

@@ -1,0 +1,64 @@
+-- Options that several kinds of plot take.
+local api = require "onda.api"
+local colors = require "onda.plot.colors"
+local legend = require "onda.plot.legend"
+local tex = require "onda.plot.tex"
+
+local options = {}
+
+options.scale = api.enum { "linear", "log", "db" }
+
+-- A value of data. NaN and infinities are allowed, and leave a gap.
+options.datum = api.type("a real number", "number", function(value)
+  if math.type(value) then return value end
+  if api.complex.check(value) then return nil, "is complex; plot its :abs(), .re or .im" end
+end)
+
+options.ticks = api.list(api.any_of(api.number, api.record {
+  { "at", api.number, position = 1, required = true, doc = "where" },
+  { "label", tex.label, position = 2, required = true, doc = "its text" },
+}))
+
+local SHARED = {
+  { "title", tex.label, doc = "above the plot" },
+  { "xlabel", tex.label, doc = "of the horizontal axis" },
+  { "ylabel", tex.label, doc = "of the vertical axis" },
+}
+
+local BY_NAME = {}
+for _, entry in ipairs {
+  {
+    "window",
+    api.any_of(
+      api.record { { "x", api.interval, doc = "the range of x" }, { "y", api.interval, doc = "the range of y" } },
+      api.instance "shape"
+    ),
+    doc = "the part of the plane to show: ranges, or a shape's bounds",
+  },
+  { "range", api.interval, doc = 'the ends of the colour scale; in decibels if `scale` is "db"' },
+  { "colormap", colors.colormap, doc = 'by default "diverging" for signed values, and "viridis" for others' },
+  { "label", tex.label, doc = "of the colour bar" },
+  { "colorbar", api.boolean, default = true, doc = "whether to draw the colour bar" },
+  { "xticks", options.ticks, doc = "positions, or pairs { position, label }, in place of the automatic ticks" },
+  { "yticks", options.ticks, doc = "the same for y" },
+  { "aspect", api.range(0.05, 20), doc = "the frame's height over its width" },
+  {
+    "legend",
+    api.any_of(api.boolean, api.enum(legend.POSITIONS)),
+    default = "auto",
+    doc = 'where the legend goes; "auto" is clear of the data, above the frame if need be; false for none',
+  },
+} do
+  BY_NAME[entry[1]] = entry
+end
+
+---The options of a plot: its own, where a string names a shared one, then those that every plot takes.
+---@param own (onda.Entry|string)[]|{ list: onda.Entry? }
+---@return onda.Entry[]
+function options.of(own)
+  local entries = { list = own.list }
+  for i, entry in ipairs(own) do entries[i] = type(entry) == "string" and assert(BY_NAME[entry]) or entry end
+  return table.move(SHARED, 1, #SHARED, #entries + 1, entries)
+end
+
+return options

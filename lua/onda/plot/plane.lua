@@ -1,0 +1,171 @@
+-- What every picture of the plane shares: a frame of equal aspect, a window, and geometry to draw.
+local axis = require "onda.plot.axis"
+local class = require "onda.class"
+local colors = require "onda.plot.colors"
+local core = require "onda.core"
+local field = require "onda.field"
+local frame = require "onda.plot.frame"
+local shape = require "onda.shape"
+
+---The boundaries between labelled parts of the plane: a mesh's, or those of some shapes.
+---@class onda.Geometry
+---@field handle userdata
+---@field is_mesh boolean
+---@field bounds? number[] of a mesh
+---@field element_count? integer
+---@field meshed? integer[] its labels that have elements
+---@field voids? integer[] the others
+
+local plane = {}
+
+---The box { x0, x1, y0, y1 } that the option `window` asks for.
+---@param window table|onda.shape|nil
+---@param default number[]
+---@return number[]
+function plane.window(window, default)
+  if not window then return default end
+  if type(window) ~= "table" then return field.bounds_of(window, "'window'") end
+  local x, y = window.x or { default[1], default[2] }, window.y or { default[3], default[4] }
+  return { x[1], x[2], y[1], y[2] }
+end
+
+---@param box number[]
+---@param by number
+---@return number[]
+function plane.grow(box, by)
+  return { box[1] - by, box[2] + by, box[3] - by, box[4] + by }
+end
+
+---@param box number[]
+---@return number # its longer side
+function plane.size(box)
+  return math.max(box[2] - box[1], box[4] - box[3])
+end
+
+---A panel that shows a box of the plane. The caller adds its `paint`.
+---@param subject string
+---@param box number[]
+---@param options table the user's
+---@return onda.Panel
+function plane.panel(subject, box, options)
+  local x, y = { label = options.xlabel or "$x$" }, { label = options.ylabel or "$y$" }
+  axis.set_range(x, { box[1], box[2] }, "window")
+  axis.set_range(y, { box[3], box[4] }, "window")
+  if options.xticks then axis.set_ticks(x, options.xticks) end
+  if options.yticks then axis.set_ticks(y, options.yticks) end
+  return {
+    subject = subject,
+    frame = frame.box,
+    x = x,
+    y = y,
+    ratio = options.aspect or (box[4] - box[3]) / (box[2] - box[1]),
+    title = options.title,
+    hides_bar = options.colorbar == false,
+  }
+end
+
+---@param handle userdata a mesh's
+---@return onda.Geometry
+function plane.geometry_of_mesh(handle)
+  local bounds, count, is_void = core.mesh_survey(handle)
+  local geometry = { handle = handle, is_mesh = true, bounds = bounds, element_count = count, meshed = {}, voids = {} }
+  for label = 0, #is_void do table.insert(is_void[label] and geometry.voids or geometry.meshed, label) end
+  return geometry
+end
+
+---Shapes, labelled from 1 with later ones on top, and cut off well outside a window.
+---@param window number[]
+---@param shapes onda.shape[]
+---@return onda.Geometry
+function plane.geometry_of_shapes(window, shapes)
+  local Shape, handles = class.named "shape", {}
+  local width, height = window[2] - window[1], window[4] - window[3]
+  local sheet = shape.rectangle {
+    x = { window[1] - width / 3, window[2] + width / 3 },
+    y = { window[3] - height / 3, window[4] + height / 3 },
+  }
+  for i, each in ipairs(shapes) do handles[i] = Shape:state(each).handle end
+  return { handle = core.arrangement_new(Shape:state(sheet).handle, handles), is_mesh = false }
+end
+
+---Adds loops round some labels to the path.
+---@param page onda.Page
+---@param view onda.View
+---@param geometry onda.Geometry
+---@param labels integer[] ascending
+function plane.trace_labels(page, view, geometry, labels)
+  core.canvas_labels(page.canvas, view, geometry.handle, geometry.is_mesh, labels)
+end
+
+---Fills each label with its colour.
+---@param page onda.Page
+---@param view onda.View
+---@param geometry onda.Geometry
+---@param labels integer[] ascending
+---@param color_of fun(label: integer): integer
+function plane.fill_labels(page, view, geometry, labels, color_of)
+  local groups, order = {}, {}
+  for _, label in ipairs(labels) do
+    local color = color_of(label)
+    if not groups[color] then groups[color], order[#order + 1] = {}, color end
+    table.insert(groups[color], label)
+  end
+  for _, color in ipairs(order) do
+    plane.trace_labels(page, view, geometry, groups[color])
+    page:fill(color)
+  end
+end
+
+---@param page onda.Page
+---@param view onda.View
+---@param geometry onda.Geometry a mesh's
+function plane.fill_conductors(page, view, geometry)
+  plane.fill_labels(page, view, geometry, geometry.voids, function() return colors.CONDUCTOR end)
+end
+
+---Draws every boundary between two labels.
+---@param page onda.Page
+---@param view onda.View
+---@param geometry onda.Geometry
+---@param color integer
+function plane.draw_interfaces(page, view, geometry, color)
+  core.canvas_arcs(page.canvas, view, geometry.handle, geometry.is_mesh)
+  page:stroke(color, page.style.axis_width)
+end
+
+---Draws a mesh's edges, more finely the more of them there are.
+---@param page onda.Page
+---@param view onda.View
+---@param geometry onda.Geometry
+---@param color integer
+function plane.draw_edges(page, view, geometry, color)
+  local bounds = geometry.bounds
+  local area = (bounds[2] - bounds[1]) * (bounds[4] - bounds[3]) * view.width * view.height
+  local spacing = math.sqrt(area / ((view[2] - view[1]) * (view[4] - view[3]) * geometry.element_count))
+  core.canvas_edges(page.canvas, view, geometry.handle)
+  page:stroke(color, page.style.axis_width * math.max(0.2, math.min(0.5, spacing / 8)))
+end
+
+---Adds a box of the plane to the path.
+---@param page onda.Page
+---@param view onda.View
+---@param box number[]
+function plane.trace_box(page, view, box)
+  local left, top = view.point(box[1], box[4])
+  local right, bottom = view.point(box[2], box[3])
+  page:rectangle { left = left, top = top, width = right - left, height = bottom - top }
+end
+
+---Marks where the PML begins, if it is anywhere.
+---@param page onda.Page
+---@param view onda.View
+---@param physical number[]
+---@param bounds number[]
+---@param color integer
+function plane.mark_pml(page, view, physical, bounds, color)
+  if plane.size(bounds) <= (1 + 1e-9) * plane.size(physical) then return end
+  plane.trace_box(page, view, physical)
+  page:stroke(color, 1.2 * page.style.axis_width, "dashed")
+end
+
+return plane

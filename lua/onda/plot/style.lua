@@ -1,0 +1,53 @@
+-- Styles: the fonts, line widths and colours of a figure. Lengths are points.
+local api = require "onda.api"
+local colors = require "onda.plot.colors"
+
+---@class onda.Style
+---@field font onda.Font
+---@field bold onda.Font
+---@field em number the font's size
+---@field line_width number of curves
+---@field axis_width number of frames, ticks and outlines
+---@field colors integer[]
+
+local style = {}
+
+local BASES = {
+  nature = { font = "Arial, Helvetica, Liberation Sans, sans-serif", size = 7, line_width = 0.9, axis_width = 0.5 },
+  ieee = { font = "Times New Roman, Times, Liberation Serif, serif", size = 9, line_width = 1, axis_width = 0.5 },
+}
+
+local BASE = api.enum { "nature", "ieee" }
+local FAMILY = api.where(api.string, "a font's name", function(name)
+  return #name <= 200 and name:find "[^ ,]" ~= nil and not name:find "%c" and utf8.len(name) ~= nil
+end)
+
+style.type = api.any_of(
+  BASE,
+  api.record {
+    { "base", BASE, default = "nature", doc = "gives whatever is left out" },
+    { "font", FAMILY, doc = "a family, or several between commas in order of preference" },
+    { "size", api.range(2, 100), doc = "of all text, in points" },
+    { "line_width", api.range(0.05, 10), doc = "of curves, in points" },
+    { "axis_width", api.range(0.05, 10), doc = "of frames, ticks and outlines, in points" },
+    { "colors", api.list(colors.color, 1), doc = "of curves, in turn" },
+  }
+)
+
+---@param given string|table a checked value of style.type
+---@return onda.Style
+function style.resolve(given)
+  if type(given) == "string" then given = { base = given } end
+  local base = BASES[given.base]
+  local family, size = given.font or base.font, given.size or base.size
+  return {
+    font = { family = family, size = size },
+    bold = { family = family, size = size + 1, bold = true },
+    em = size,
+    line_width = given.line_width or base.line_width,
+    axis_width = given.axis_width or base.axis_width,
+    colors = given.colors or api.list(colors.color).check(colors.CYCLE),
+  }
+end
+
+return style
