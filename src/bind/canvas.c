@@ -42,8 +42,9 @@ static onda_view check_view(lua_State *L, int index)
 
 static onda_text check_text(lua_State *L, int index)
 {
-    return (onda_text){luaL_checkstring(L, index), luaL_checkstring(L, index + 1), luaL_checknumber(L, index + 2),
-                       lua_toboolean(L, index + 3), lua_toboolean(L, index + 4)};
+    return (onda_text){luaL_checkstring(L, index), luaL_checkstring(L, index + 1),
+                       luaL_checknumber(L, index + 2), lua_toboolean(L, index + 3),
+                       lua_toboolean(L, index + 4)};
 }
 
 /* The arguments (colors, low, high, is_logarithmic). Pushes scratch memory. */
@@ -82,7 +83,8 @@ static int canvas_new(lua_State *L)
 {
     static const char *const formats[] = {"png", "pdf", "svg", NULL};
     const onda_format format = (onda_format)luaL_checkoption(L, 1, NULL, formats);
-    const double width = luaL_checknumber(L, 2), height = luaL_checknumber(L, 3), dpi = luaL_checknumber(L, 4);
+    const double width = luaL_checknumber(L, 2), height = luaL_checknumber(L, 3),
+                 dpi = luaL_checknumber(L, 4);
     void **slot = onda_new_handle(L, &canvas_handle);
     onda_context ctx = onda_bind_context(L);
     onda_canvas *canvas;
@@ -228,8 +230,7 @@ static int canvas_edges(lua_State *L)
 {
     const onda_view view = check_view(L, 2);
     onda_context ctx = onda_bind_context(L);
-    return conclude(L, onda_path_edges(check_canvas(L), &view, onda_check_mesh(L, 3), &ctx),
-                    &ctx);
+    return conclude(L, onda_path_edges(check_canvas(L), &view, onda_check_mesh(L, 3), &ctx), &ctx);
 }
 
 /* canvas_element(canvas, view, mesh, index) */
@@ -260,8 +261,8 @@ static int canvas_labels(lua_State *L)
     for (size_t i = 0; i < count; i++)
         if (labels[i] >= 0 && labels[i] < (double)size) is_chosen[(size_t)labels[i]] = true;
     onda_context ctx = onda_bind_context(L);
-    return conclude(L, onda_path_labels(check_canvas(L), &view, check_arrangement(L, 3), size, is_chosen, &ctx),
-                    &ctx);
+    return conclude(
+        L, onda_path_labels(check_canvas(L), &view, check_arrangement(L, 3), size, is_chosen, &ctx), &ctx);
 }
 
 /* arrangement_new(domain, regions): of shapes' handles. */
@@ -303,12 +304,15 @@ static int element_quality(lua_State *L)
 void onda_bind_canvas(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"canvas_new", canvas_new}, {"canvas_save", canvas_save}, {"canvas_polyline", canvas_polyline},
-        {"canvas_circle", canvas_circle}, {"canvas_stroke", canvas_stroke}, {"canvas_fill", canvas_fill},
-        {"canvas_clip", canvas_clip}, {"canvas_unclip", canvas_unclip}, {"text_measure", text_measure},
-        {"canvas_text", canvas_text}, {"canvas_field", canvas_field}, {"canvas_cells", canvas_cells},
-        {"canvas_edges", canvas_edges}, {"canvas_element", canvas_element}, {"canvas_arcs", canvas_arcs},
-        {"canvas_labels", canvas_labels}, {"arrangement_new", arrangement_new}, {"mesh_survey", mesh_survey},
+        {"canvas_new", canvas_new},           {"canvas_save", canvas_save},
+        {"canvas_polyline", canvas_polyline}, {"canvas_circle", canvas_circle},
+        {"canvas_stroke", canvas_stroke},     {"canvas_fill", canvas_fill},
+        {"canvas_clip", canvas_clip},         {"canvas_unclip", canvas_unclip},
+        {"text_measure", text_measure},       {"canvas_text", canvas_text},
+        {"canvas_field", canvas_field},       {"canvas_cells", canvas_cells},
+        {"canvas_edges", canvas_edges},       {"canvas_element", canvas_element},
+        {"canvas_arcs", canvas_arcs},         {"canvas_labels", canvas_labels},
+        {"arrangement_new", arrangement_new}, {"mesh_survey", mesh_survey},
         {"element_quality", element_quality}, {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

@@ -82,9 +82,9 @@ onda_status onda_picture_of_field(onda_canvas *canvas, const onda_view *view, co
                   onda_raster(field, quantity, p.pixels, (onda_row_sink){color_row, &p}, ctx));
 }
 
-/* Bilinear between the centres round (x, y), in cells; the nearest cell's value where one of them is missing.
- */
-static double value_at(const onda_cells *cells, double x, double y)
+/* Bilinear between the centres round (x, y), in cells. Next to a missing value it is the nearest cell's, and
+ * so it is where the values differ by more than `jump`, lest it draw colours that are not there. */
+static double value_at(const onda_cells *cells, double x, double y, double jump)
 {
     if (!(x >= 0 && x < cells->columns && y >= 0 && y < cells->rows)) return NAN;
     const size_t columns = (size_t)cells->columns;
@@ -97,12 +97,14 @@ static double value_at(const onda_cells *cells, double x, double y)
     const double s = u - i, t = v - j;
     const double value =
         (1 - t) * ((1 - s) * below[i] + s * below[right]) + t * ((1 - s) * above[i] + s * above[right]);
-    return isfinite(value) ? value : nearest;
+    const double spread = fmax(fabs(below[i] - above[right]), fabs(below[right] - above[i]));
+    return isfinite(value) && spread <= jump ? value : nearest;
 }
 
 static onda_status color_cells(picture *p, const onda_cells *cells, onda_context *ctx)
 {
     const onda_box box = cells->box;
+    const double jump = p->scale.is_logarithmic ? INFINITY : 0.75 * (p->scale.high - p->scale.low);
     double *values = ONDA_NEW(double, p->pixels.columns, ctx);
     if (!values) return ONDA_EMEMORY;
     for (int32_t row = 0; row < p->pixels.rows; row++) {
@@ -110,7 +112,7 @@ static onda_status color_cells(picture *p, const onda_cells *cells, onda_context
         for (int32_t i = 0; i < p->pixels.columns; i++) {
             const onda_point at = onda_pixel_center(&p->pixels, i, row);
             values[i] = value_at(cells, (at.x - box.x0) / (box.x1 - box.x0) * cells->columns,
-                                 (at.y - box.y0) / (box.y1 - box.y0) * cells->rows);
+                                 (at.y - box.y0) / (box.y1 - box.y0) * cells->rows, jump);
         }
         color_row(p, row, values);
     }

@@ -25,7 +25,7 @@ end
 ---@param text? string
 ---@param points [number, number][] of the data; the text is shown if the first is in sight
 ---@param place onda.TextPlacer
----@param draw_mark? fun(page: onda.Page, ...: number) given the points on the page
+---@param draw_mark? fun(page: onda.Page, view: onda.View, ...: number) given the points on the page
 ---@return onda.Annotation
 local function labelled(options, text, points, place, draw_mark)
   ---@param view onda.View
@@ -47,13 +47,14 @@ local function labelled(options, text, points, place, draw_mark)
     draw = function(page, view)
       local on_page, block, left, top = set(view, page.style)
       if draw_mark then draw_mark(page, view, table.unpack(on_page)) end
-      if block then page:text(block, left + block.width / 2, top, { align = 0.5, color = options.color, has_halo = true }) end
+      if not block then return end
+      page:text(block, left + block.width / 2, top, { align = 0.5, color = options.color, has_halo = true })
     end,
     obstacle = function(view, style)
       local on_page, block, left, top = set(view, style)
       if not block then return on_page end
       local right, bottom = left + block.width, top + block.height
-      return table.move({ 0 / 0, 0 / 0, left, top, right, top, left, bottom, right, bottom }, 1, 10, #on_page + 1, on_page)
+      return { left, top, right, top, left, bottom, right, bottom, 0 / 0, 0 / 0, table.unpack(on_page) }
     end,
   }
 end

@@ -16,6 +16,7 @@ local ticks = require "onda.plot.ticks"
 ---@class onda.AxisPlan
 ---@field side "left"|"right"|"bottom"|"top"
 ---@field ticks { fraction: number, block: onda.Block }[]
+---@field step? number between the ticks
 ---@field minor number[] fractions of the length
 ---@field label? onda.Block
 ---@field ticks_depth number of the ticks and their labels, away from the axis
@@ -26,6 +27,7 @@ local ticks = require "onda.plot.ticks"
 local axis = {}
 
 local TICK, GAP, LABEL_GAP = 0.36, 0.28, 0.4 -- parts of the font's size
+local FARTHEST_LABEL = 2 -- ems that a label may move to line up with a neighbour's
 
 ---A value on the axis's own scale. One that a logarithm cannot take is NaN, or -inf if it is 0.
 ---@param scale onda.Axis
@@ -144,21 +146,22 @@ end
 ---@param style onda.Style
 ---@param length number
 ---@param side string
----@return table[] ticks, number[] minor
-local function choose_ticks(scale, style, length, side)
+---@param least_step number
+---@return table[] ticks, onda.Ticks chosen
+local function choose_ticks(scale, style, length, side, least_step)
   local candidates = scale.ticks and { scale.ticks }
     or scale.kind == "log" and ticks.logarithmic(scale.low, scale.high)
     or ticks.linear(scale.low, scale.high, scale.is_integer)
-  local best, minor = {}, {}
+  local best, chosen = {}, {}
   for i, candidate in ipairs(candidates) do
     local placed, room = set_ticks(scale, candidate, style, length, side)
     if room >= 0.5 or i == #candidates then
       if #placed < 3 and #best > #placed then break end
-      best, minor = placed, candidate.minor or {}
-      if room >= 1.3 then break end
+      best, chosen = placed, candidate
+      if room >= 1.3 and (candidate.step or least_step) >= least_step then break end
     end
   end
-  return best, minor
+  return best, chosen
 end
 
 ---Fits an axis to a length.
@@ -166,11 +169,12 @@ end
 ---@param style onda.Style
 ---@param length number
 ---@param side "left"|"right"|"bottom"|"top"
+---@param least_step? number between ticks, to match another axis
 ---@return onda.AxisPlan
-function axis.plan(scale, style, length, side)
-  local placed, minor = choose_ticks(scale, style, length, side)
-  local plan = { side = side, ticks = placed, minor = {}, before = 0, after = 0 }
-  for i, position in ipairs(minor) do plan.minor[i] = axis.fraction(scale, position) end
+function axis.plan(scale, style, length, side, least_step)
+  local placed, chosen = choose_ticks(scale, style, length, side, least_step or 0)
+  local plan = { side = side, ticks = placed, step = chosen.step, minor = {}, before = 0, after = 0 }
+  for i, position in ipairs(chosen.minor or {}) do plan.minor[i] = axis.fraction(scale, position) end
   local deepest = 0
   for _, tick in ipairs(placed) do
     local block, at = tick.block, tick.fraction * length
@@ -230,7 +234,8 @@ function axis.draw(page, plan, box, depth)
     end
   end
   if plan.label then
-    local x, y = point(0.5, (depth or plan.depth) - (outward > 0 and plan.label.height or 0))
+    if not depth or depth > plan.depth + FARTHEST_LABEL * em then depth = plan.depth end
+    local x, y = point(0.5, depth - (outward > 0 and plan.label.height or 0))
     page:text(plan.label, x, y, { align = 0.5, is_turned = is_upright(side) })
   end
 end

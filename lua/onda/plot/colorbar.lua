@@ -44,8 +44,8 @@ local function fit_linear(scale, survey)
   local largest = math.max(-survey.lowest, survey.highest)
   local top = largest > 1e-280 and ticks.round_up(largest) or 1
   if survey.is_signed or survey.lowest < 0 and survey.highest > 0 then return axis.cover(scale, -top, top) end
-  local spread = survey.highest - survey.lowest
-  if spread > 1e-3 * top and survey.least_magnitude > top / 2 then return axis.cover(scale, survey.lowest, survey.highest) end
+  local is_far_from_zero = survey.highest - survey.lowest > 1e-3 * top and survey.least_magnitude > top / 2
+  if is_far_from_zero then return axis.cover(scale, survey.lowest, survey.highest) end
   if survey.lowest < 0 then return axis.cover(scale, -top, 0) end
   axis.cover(scale, 0, top)
 end

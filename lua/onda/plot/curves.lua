@@ -160,7 +160,8 @@ local function check_lengths(owner, list, names)
   for index, curve in ipairs(list) do
     curve.x, curve.y = curve[names[1]], curve[names[2]]
     if #curve.x ~= #curve.y then
-      errors.raise("%s: curve %d has %d values of '%s' but %d of '%s'", owner, index, #curve.x, names[1], #curve.y, names[2])
+      local counts = ("%d values of '%s' but %d of '%s'"):format(#curve.x, names[1], #curve.y, names[2])
+      errors.raise("%s: curve %d has %s", owner, index, counts)
     end
   end
 end
@@ -185,7 +186,8 @@ function curves.lines(options)
   end
   if options.xticks then axis.set_ticks(x, options.xticks) end
   if options.yticks then axis.set_ticks(y, options.yticks) end
-  local content = { frame = frame.box, x = x, y = y, ratio = options.aspect, title = options.title, has_grid = options.grid }
+  local content = { frame = frame.box, x = x, y = y, ratio = options.aspect, title = options.title }
+  content.has_grid = options.grid
   return add_curves(content, options)
 end
 

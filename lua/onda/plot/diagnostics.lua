@@ -9,7 +9,9 @@ local options_of = require("onda.plot.options").of
 
 local diagnostics = {}
 
-diagnostics.ERROR_OPTIONS = options_of { "range", "colormap", "label", "colorbar", "window", "aspect", "xticks", "yticks" }
+diagnostics.ERROR_OPTIONS = options_of {
+  "range", "colormap", "label", "colorbar", "window", "aspect", "xticks", "yticks",
+}
 
 ---A mesh, coloured by a value on each element, on a logarithmic scale.
 ---@param mesh onda.mesh

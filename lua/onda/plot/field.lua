@@ -7,9 +7,8 @@ local core = require "onda.core"
 local errors = require "onda.errors"
 local field = require "onda.field"
 local figure = require "onda.plot.figure"
-local options_of = require("onda.plot.options").of
 local plane = require "onda.plot.plane"
-local scale_type = require("onda.plot.options").scale
+local shared_options = require "onda.plot.options"
 
 local Field = class.named "field"
 
@@ -115,7 +114,9 @@ local function picture(self, options, box, scale, rotation)
     local geometry, ink = plane.geometry_of_mesh(mesh), colors.ink_on(shown.colormap)
     local part = PARTS[options.part][1]
     if part == "real" or part == "phase" then warn_if_aliased(state, page, view) end
-    local overflow = { core.canvas_field(page.canvas, view, state.handle, part, rotation, options.pml, colorbar.arguments(shown)) }
+    local overflow = {
+      core.canvas_field(page.canvas, view, state.handle, part, rotation, options.pml, colorbar.arguments(shown)),
+    }
     plane.fill_conductors(page, view, geometry)
     if options.mesh then plane.draw_edges(page, view, geometry, ink) end
     if options.outlines then
@@ -139,9 +140,10 @@ local function prepare(self, options)
   return state, box
 end
 
----@param phase number
----@return onda.complex
-local function turn(phase)
+---@param periods number
+---@return onda.complex # the time factor
+local function turn(periods)
+  local phase = 2 * math.pi * (periods % 1)
   return core.complex(math.cos(phase), math.sin(phase))
 end
 
@@ -154,7 +156,7 @@ local function picture_options(own)
     { "mesh", api.boolean, default = false, doc = "draw the elements' edges" },
     { "pml", api.boolean, default = false, doc = "show the PML too, where the field is not physical" },
   }
-  return options_of(table.move(shared, 1, #shared, #own + 1, own))
+  return shared_options.of(table.move(shared, 1, #shared, #own + 1, own))
 end
 
 Field:method {
@@ -166,7 +168,7 @@ Field:method {
       api.enum { "real", "imag", "abs", "intensity", "phase" },
       doc = '"real" by default, or "abs" if `scale` is not linear',
     },
-    { "scale", scale_type, default = "linear", doc = 'of the colours; "db" is 20 log10 of the magnitude' },
+    { "scale", shared_options.scale, default = "linear", doc = 'of the colours; "db" is 20 log10 |u|' },
     { "time", api.number, default = 0, doc = "in periods: the field is multiplied by exp(2 pi j time)" },
   },
   returns = "plot",
@@ -174,7 +176,7 @@ Field:method {
   run = function(self, options)
     local state, box = prepare(self, options)
     options.part = options.part or options.scale == "linear" and "real" or "abs"
-    options.rotation = PARTS[options.part][2] * turn(2 * math.pi * options.time)
+    options.rotation = PARTS[options.part][2] * turn(options.time)
     return picture(self, options, box, color_scale(state, options, box), options.rotation)
   end,
 }
@@ -184,12 +186,12 @@ Field:method {
   doc = "Pictures of the real field at equal steps through one period, on one colour scale, for an animation.",
   options = picture_options { { "count", api.integer(1, 10000), default = 24, doc = "how many" } },
   returns = "onda.plot[]",
-  example = field.EXAMPLE .. 'for i, frame in ipairs(u:frames { count = 2 }) do frame:save(("u%02d.png"):format(i)) end',
+  example = field.EXAMPLE .. 'for i, plot in ipairs(u:frames { count = 2 }) do plot:save("u" .. i .. ".png") end',
   run = function(self, options)
     local state, box = prepare(self, options)
     options.part, options.scale, options.rotation = "real", "linear", turn(0)
     local scale, frames = color_scale(state, options, box, "abs"), {}
-    for i = 1, options.count do frames[i] = picture(self, options, box, scale, turn(2 * math.pi * (i - 1) / options.count)) end
+    for i = 1, options.count do frames[i] = picture(self, options, box, scale, turn((i - 1) / options.count)) end
     return frames
   end,
 }

@@ -56,7 +56,7 @@ end)
 
 local WIDTH = { "width", LENGTH, default = "89mm", doc = "of the page, in mm, cm, in or pt" }
 local HEIGHT = { "height", LENGTH, doc = "of the page; by default, what the panels need" }
-local STYLE = { "style", style.type, default = "nature", doc = '"nature" (sans, 7 pt), "ieee" (serif, 9 pt) or a table' }
+local STYLE = { "style", style.type, default = "nature", doc = '"nature" is sans, 7 pt; "ieee" is serif, 9 pt' }
 local DPI = api.range(10, 10000)
 
 local EXAMPLE = "local plot = onda.plot.lines { { x = { 0, 1, 2 }, y = { 0, 1, 4 } } }\n"

@@ -46,6 +46,10 @@ end
 
 function frame.box.plan(panel, style, width, height)
   local x, y = axis.plan(panel.x, style, width, "bottom"), axis.plan(panel.y, style, height, "left")
+  if panel.is_true_to_scale and x.step and y.step then
+    local step = math.max(x.step, y.step)
+    x, y = axis.plan(panel.x, style, width, "bottom", step), axis.plan(panel.y, style, height, "left", step)
+  end
   return {
     x = x,
     y = y,
@@ -147,7 +151,8 @@ function frame.polar.draw_over(page, plan, view)
   axis.draw(page, plan.y, ruler)
   local overhang = plan.y_title.label and math.max(radius, plan.y_title.label.width) or 0
   axis.draw(page, plan.y_title, { left = ruler.left - plan.y.depth, top = view.top, width = 0, height = overhang })
-  axis.draw(page, plan.x_title, { left = view.left, top = view.top, width = view.width, height = view.width + plan.top })
+  local with_angles = { left = view.left, top = view.top, width = view.width, height = view.width + plan.top }
+  axis.draw(page, plan.x_title, with_angles)
 end
 
 return frame

@@ -40,7 +40,8 @@ local function sample(f, box, nx, ny)
       local value = f(x, y)
       if value ~= nil and not math.type(value) then
         local hint = errors.class_name(value) == "complex" and "; return its :abs(), .re or .im" or ""
-        errors.raise("plot.image: 'f' must return a real number, got %s at (%g, %g)%s", errors.describe(value), x, y, hint)
+        local got = errors.describe(value)
+        errors.raise("plot.image: 'f' must return a real number, got %s at (%g, %g)%s", got, x, y, hint)
       end
       values[i + nx * j] = value or 0 / 0
     end
@@ -63,12 +64,16 @@ end
 ---@return onda.Panel
 function image.panel(options)
   local f, is_function = options.f, type(options.f) == "function"
-  if is_function and not (options.x and options.y) then errors.raise "plot.image: a function needs the intervals 'x' and 'y'" end
+  if is_function and not (options.x and options.y) then
+    errors.raise "plot.image: a function needs the intervals 'x' and 'y'"
+  end
   local x, y = options.x or { 0.5, #f[1] + 0.5 }, options.y or { 0.5, #f + 0.5 }
   local box = { x[1], x[2], y[1], y[2] }
   local content = plane.panel("an image", box, options)
   content.x.is_integer, content.y.is_integer = not options.x, not options.y
-  if not options.aspect and math.max(content.ratio, 1 / content.ratio) > MOST_UNEQUAL then content.ratio = nil end
+  if not options.aspect and math.max(content.ratio, 1 / content.ratio) > MOST_UNEQUAL then
+    content.ratio, content.is_true_to_scale = nil, false
+  end
 
   local values, columns
   if is_function then

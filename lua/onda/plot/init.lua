@@ -21,13 +21,13 @@ local plot = {}
 local DATA = api.list(options.datum, 1)
 
 ---The list part of a plot of curves.
----@param first onda.Entry its two lists of data
----@param second onda.Entry
+---@param first [string, string] the name and the doc of one list of data
+---@param second [string, string] and of the other
 ---@return onda.Entry
 local function curve_list(first, second)
   local curve = api.record {
-    first,
-    second,
+    { first[1], DATA, required = true, doc = first[2] },
+    { second[1], DATA, required = true, doc = second[2] },
     { "label", tex.label, doc = "in the legend" },
     { "color", colors.color, doc = "by default, the style's colours in turn" },
     {
@@ -45,7 +45,7 @@ plot.lines = api.define {
   name = "plot.lines",
   doc = 'Curves on linear, logarithmic or decibel axes. "db" draws 10 log10 of the values, as suits a power or an RCS.',
   options = options.of {
-    list = curve_list({ "x", DATA, required = true, doc = "abscissas" }, { "y", DATA, required = true, doc = "ordinates" }),
+    list = curve_list({ "x", "abscissas" }, { "y", "ordinates" }),
     { "xscale", options.scale, default = "linear", doc = "of the horizontal axis" },
     { "yscale", options.scale, default = "linear", doc = "of the vertical axis" },
     { "xrange", api.interval, doc = 'its ends; in decibels if the scale is "db"' },
@@ -54,7 +54,7 @@ plot.lines = api.define {
     "legend", "aspect", "xticks", "yticks",
   },
   returns = "plot",
-  example = 'onda.plot.lines { { x = { 1, 2, 3 }, y = { 1, 0.1, 0.001 }, label = "$e_n$" }, yscale = "log" }:save "e.pdf"',
+  example = 'onda.plot.lines { { x = { 1, 2 }, y = { 1, 1e-3 }, label = "$e_n$" }, yscale = "log" }:save "e.pdf"',
   run = function(checked) return figure.of(curves.lines(checked)) end,
 }
 
@@ -62,7 +62,7 @@ plot.polar = api.define {
   name = "plot.polar",
   doc = "Curves of radius against angle. `ylabel` names the radial scale.",
   options = options.of {
-    list = curve_list({ "angle", DATA, required = true, doc = "radians" }, { "r", DATA, required = true, doc = "radii" }),
+    list = curve_list({ "angle", "radians" }, { "r", "radii" }),
     { "scale", options.scale, default = "linear", doc = 'of the radius; "db" is 10 log10 of the values' },
     { "range", api.interval, doc = 'the radii at the centre and the rim; in decibels if the scale is "db"' },
     { "legend", api.boolean, default = true, doc = "whether to draw the legend" },
@@ -85,7 +85,7 @@ plot.image = api.define {
     },
     { "x", api.interval, doc = "the left and right sides; for a matrix, its columns' numbers by default" },
     { "y", api.interval, doc = "the bottom and top" },
-    { "samples", api.integer(2, 8000), default = 256, doc = "of a function, along the longer side; it is interpolated" },
+    { "samples", api.integer(2, 8000), default = 256, doc = "of a function, along the longer side" },
     { "scale", options.scale, default = "linear", doc = 'of the colours; "db" is 10 log10 of the magnitude' },
     "range", "colormap", "label", "colorbar", "aspect", "xticks", "yticks",
   },
@@ -131,7 +131,7 @@ plot.grid = api.define {
     .. "`xlabel` and `ylabel` replace every panel's.",
   options = options.of {
     list = { "row", api.list(api.instance "plot", 1), min = 1, doc = "plots, from left to right" },
-    { "colorbar", api.enum { "each", "shared" }, default = "each", doc = '"shared" gives one scale and one bar to all' },
+    { "colorbar", api.enum { "each", "shared" }, default = "each", doc = '"shared" gives all one scale and one bar' },
     { "label", tex.label, doc = "of the shared colour bar" },
     { "letters", api.boolean, default = true, doc = "whether to label the panels" },
   },

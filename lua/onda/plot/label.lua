@@ -153,7 +153,9 @@ function ADD.root(line, font, node)
   local body, x, em = set_apart(node.body, font), line.width + line.overhang, font.size
   local top, foot = -math.max(body.above, 0.5 * em) - 0.14 * em, math.max(body.below, 0.05 * em)
   local knee, right = (top + 1.5 * foot) / 2.5, x + 0.68 * em + body.width
-  add_rule(line, font, { x + 0.04 * em, knee + 0.06 * em, x + 0.14 * em, knee, x + 0.3 * em, foot, x + 0.56 * em, top, right, top })
+  add_rule(line, font, {
+    x + 0.04 * em, knee + 0.06 * em, x + 0.14 * em, knee, x + 0.3 * em, foot, x + 0.56 * em, top, right, top,
+  })
   place(line, body, x + 0.62 * em, 0)
   line.width = right
 end
@@ -237,7 +239,8 @@ function label.set(text, font, width)
   end
   block.height = y
   if block.width <= width then return block end
-  return label.set(text, { family = font.family, bold = font.bold, size = 0.99 * font.size * width / block.width }, width)
+  local smaller = { family = font.family, bold = font.bold, size = 0.99 * font.size * width / block.width }
+  return label.set(text, smaller, width)
 end
 
 ---How far below a block's top the eye puts its middle: halfway up the digits of a single line.

@@ -20,7 +20,9 @@ local panel = require "onda.plot.panel"
 ---@field last integer
 ---@field letter? onda.Block
 ---@field plan onda.PanelPlan
+---@field room number the width that its frame may take
 ---@field box onda.Rectangle of its frame
+---@field aligned { column: table?, row: table? }
 
 ---@class onda.Layout
 ---@field figure onda.Figure
@@ -63,11 +65,14 @@ local function begin(figure, style, width)
     local span = #self.columns // #row
     self.rows[r] = { top = 0, bottom = 0, depth = 0 }
     for i, content in ipairs(row) do
-      local letter = figure.has_letters and label.set(("(%s)"):format(letters(#self.cells + 1)), style.bold) or nil
-      table.insert(self.cells, { content = content, row = r, first = (i - 1) * span + 1, last = i * span, letter = letter })
+      local cell = { content = content, row = r, first = (i - 1) * span + 1, last = i * span }
+      table.insert(self.cells, cell)
+      if figure.has_letters then cell.letter = label.set(("(%s)"):format(letters(#self.cells)), style.bold) end
     end
   end
-  if figure.title and figure.title ~= "" then self.title = label.set(figure.title, style.bold, math.max(width - 2 * EDGE, style.em)) end
+  if figure.title and figure.title ~= "" then
+    self.title = label.set(figure.title, style.bold, math.max(width - 2 * EDGE, style.em))
+  end
   return self
 end
 
@@ -159,12 +164,19 @@ local function fit_cell(self, cell)
   cell.plan, cell.box = plan, { left = first.x + slack, top = row.y, width = width, height = height }
   local left, top = plan.left - slack, plan.top
   if cell.letter then
-    left = math.max(left, cell.letter.width + style.em / 2 + math.max(0, (plan.title and plan.title.width or 0) - width) / 2 - slack)
+    local overhang = math.max(0, plan.title and plan.title.width - width or 0) / 2
+    left = math.max(left, cell.letter.width + style.em / 2 + overhang - slack)
     top = math.max(top, plan.frame.top + cell.letter.height + 0.15 * style.em)
   end
-  cell.is_flush = { left = slack < 0.01 and plan.frame.x ~= nil, bottom = row.height - height < 0.01 and plan.frame.x ~= nil }
-  if cell.is_flush.left then widen(first, "depth", plan.frame.y.depth) end
-  if cell.is_flush.bottom then widen(row, "depth", plan.frame.x.depth) end
+  cell.aligned = {} -- the column and the row whose axis labels it lines up with
+  if plan.frame.x and slack < 0.01 then
+    cell.aligned.column = first
+    widen(first, "depth", plan.frame.y.depth)
+  end
+  if plan.frame.x and row.height - height < 0.01 then
+    cell.aligned.row = row
+    widen(row, "depth", plan.frame.x.depth)
+  end
   local grew = widen(first, "left", left)
   grew = widen(last, "right", plan.right - slack) or grew
   grew = widen(row, "top", top) or grew
@@ -214,7 +226,7 @@ function layout.draw(page, self)
   if self.title then page:text(self.title, self.width / 2, EDGE, { align = 0.5 }) end
   for _, cell in ipairs(self.cells) do
     local column, row = self.columns[cell.first], self.rows[cell.row]
-    local depths = { left = cell.is_flush.left and column.depth or nil, bottom = cell.is_flush.bottom and row.depth or nil }
+    local depths = { left = cell.aligned.column and column.depth, bottom = cell.aligned.row and row.depth }
     local passed = panel.draw(page, cell.content, cell.plan, page:snap(cell.box), depths)
     overflow = { overflow[1] or passed[1], overflow[2] or passed[2] }
     if cell.letter then page:text(cell.letter, column.x - column.left, row.y - row.top) end

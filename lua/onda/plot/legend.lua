@@ -41,7 +41,8 @@ local function arrange(entries, blocks, count, em)
     widths[column] = math.max(widths[column] or 0, (SAMPLE + SAMPLE_GAP) * em + block.width)
     heights[row] = math.max(heights[row] or 0, block.height)
   end
-  local plan = { entries = entries, blocks = blocks, columns = {}, rows = {}, width = -COLUMN_GAP * em, height = -ROW_GAP * em }
+  local plan = { entries = entries, blocks = blocks, columns = {}, rows = {} }
+  plan.width, plan.height = -COLUMN_GAP * em, -ROW_GAP * em
   for i, width in ipairs(widths) do
     plan.columns[i] = plan.width + COLUMN_GAP * em
     plan.width = plan.columns[i] + width
@@ -62,10 +63,10 @@ end
 ---@return boolean
 local function crosses(box, ax, ay, bx, by)
   local x0, x1, y0, y1 = box[1], box[2], box[3], box[4]
-  local overlaps = (ax >= x0 or bx >= x0) and (ax <= x1 or bx <= x1) and (ay >= y0 or by >= y0) and (ay <= y1 or by <= y1)
-  if not overlaps then return false end
-  local dx, dy = bx - ax, by - ay -- the box's reach across the line, against its centre's distance from it
-  return math.abs(dx * (y0 + y1 - 2 * ay) - dy * (x0 + x1 - 2 * ax)) <= math.abs(dx) * (y1 - y0) + math.abs(dy) * (x1 - x0)
+  if ax < x0 and bx < x0 or ax > x1 and bx > x1 or ay < y0 and by < y0 or ay > y1 and by > y1 then return false end
+  local dx, dy = bx - ax, by - ay
+  local distance = math.abs(dx * (y0 + y1 - 2 * ay) - dy * (x0 + x1 - 2 * ax)) -- of the box's centre from the line
+  return distance <= math.abs(dx) * (y1 - y0) + math.abs(dy) * (x1 - x0)
 end
 
 ---@param box number[]
@@ -95,7 +96,8 @@ local function settle(plan, places, size, obstacles, em)
   if room_x < 0 or room_y < 0 then return false end
   for _, name in ipairs(places) do
     local left, top = inset + PLACES[name][1] * room_x, inset + PLACES[name][2] * room_y
-    if is_clear({ left - clearance, left + plan.width + clearance, top - clearance, top + plan.height + clearance }, obstacles) then
+    local box = { left - clearance, left + plan.width + clearance, top - clearance, top + plan.height + clearance }
+    if is_clear(box, obstacles) then
       plan.left, plan.top = left, top
       return true
     end
@@ -135,7 +137,8 @@ end
 function legend.draw(page, plan, left, top)
   local em, count = page.style.em, #plan.columns
   if plan.left then -- hides grid lines
-    page:rectangle { left = left - em / 4, top = top - em / 4, width = plan.width + em / 2, height = plan.height + em / 2 }
+    local rim = em / 4
+    page:rectangle { left = left - rim, top = top - rim, width = plan.width + 2 * rim, height = plan.height + 2 * rim }
     page:fill(colors.WHITE)
   end
   for i, entry in ipairs(plan.entries) do

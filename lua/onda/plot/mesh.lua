@@ -50,7 +50,8 @@ end
 function mesh_plot.picture(mesh, options, values, scale)
   local state = Mesh:state(mesh)
   local geometry = plane.geometry_of_mesh(state.handle)
-  local content = plane.panel(("a mesh of %d elements"):format(geometry.element_count), plane.window(options.window, geometry.bounds), options)
+  local window = plane.window(options.window, geometry.bounds)
+  local content = plane.panel(("a mesh of %d elements"):format(geometry.element_count), window, options)
   content.scale = scale
   function content.paint(page, view, shown)
     local overflow = values and fill_elements(page, view, state.handle, values, shown)
@@ -77,9 +78,12 @@ local function by_degree(mesh, options)
   if not degrees then errors.raise "mesh:plot: only the mesh of a solution has degrees; plot solution.mesh" end
   local low, high = math.huge, -math.huge
   for _, degree in ipairs(degrees) do low, high = math.min(low, degree), math.max(high, degree) end
-  if options.range then low, high = math.ceil(math.max(options.range[1], 0)), math.floor(math.min(options.range[2], 999)) end
-  local range = { low - 0.5, math.max(low, high) + 0.5 }
-  local scale = colorbar.scale({ range = range, colormap = options.colormap or "viridis", label = options.label or "Degree $p$" }, {})
+  if options.range then
+    low, high = math.ceil(math.max(options.range[1], 0)), math.floor(math.min(options.range[2], 999))
+  end
+  options.range, options.label = { low - 0.5, math.max(low, high) + 0.5 }, options.label or "Degree $p$"
+  options.colormap = options.colormap or "viridis"
+  local scale = colorbar.scale(options, {})
   scale.is_integer = true
   return degrees, scale
 end

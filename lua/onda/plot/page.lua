@@ -157,12 +157,13 @@ end
 local function draw_block(self, block, to_page, options, halo)
   local angle, family = options.is_turned and math.pi / 2 or 0, block.font.family
   local color = options.color or colors.BLACK
+  local fill = halo == 0 and color or nil
   local halo_color = colors.to_oklab(color)[1] > 0.8 and colors.BLACK or colors.WHITE
   for _, line in ipairs(block.lines) do
     local start = -(options.align or 0) * line.width
     for _, run in ipairs(line.runs) do
       local x, y = to_page(start + run.x, line.baseline + run.y)
-      core.canvas_text(self.canvas, x, y, angle, halo == 0 and color or nil, run.text, family, run.size, run.italic, run.bold)
+      core.canvas_text(self.canvas, x, y, angle, fill, run.text, family, run.size, run.italic, run.bold)
       if halo > 0 then self:stroke(halo_color, halo) end
     end
     for _, rule in ipairs(line.rules) do

@@ -9,6 +9,7 @@ local legend = require "onda.plot.legend"
 ---@field x onda.Axis
 ---@field y onda.Axis
 ---@field ratio? number of its height to its width, if that is fixed
+---@field is_true_to_scale? boolean x and y have one unit, so their ticks should have one step
 ---@field title? string
 ---@field has_grid? boolean
 ---@field scale? onda.ColorScale

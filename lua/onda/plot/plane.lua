@@ -59,6 +59,7 @@ function plane.panel(subject, box, options)
     x = x,
     y = y,
     ratio = options.aspect or (box[4] - box[3]) / (box[2] - box[1]),
+    is_true_to_scale = not options.aspect,
     title = options.title,
     hides_bar = options.colorbar == false,
   }

@@ -33,7 +33,8 @@ local MOST_MATERIALS = 8 -- in the legend
 local function constant(value)
   local re, im = core.complex_parts(value)
   if not re then return nil end
-  return ticks.formula(re) .. (im == 0 and "" or (im < 0 and "-" or "+") .. ticks.formula(math.abs(im)) .. "\\mathrm{j}")
+  if im == 0 then return ticks.formula(re) end
+  return ("%s%s%s\\mathrm{j}"):format(ticks.formula(re), im < 0 and "-" or "+", ticks.formula(math.abs(im)))
 end
 
 ---A few words for a material in a legend.
@@ -52,10 +53,28 @@ function scene_plot.material_label(eps, mu)
   return #parts > 0 and table.concat(parts, ", ") or "Vacuum"
 end
 
----@type table<string, fun(page: onda.Page, view: onda.View, source: onda.SourceDescription, scene: onda.SceneDescription)>
+---An arrow through three wavefronts, from (x, y) along `length` times (dx, dy).
+---@param page onda.Page
+---@param x number
+---@param y number
+---@param dx number
+---@param dy number
+---@param length number
+local function draw_fronts(page, x, y, dx, dy, length)
+  page:arrow(x, y, x + length * dx, y + length * dy, SOURCE_COLOR)
+  for front = 1, 3 do
+    local middle_x, middle_y, half = x + 0.15 * length * front * dx, y + 0.15 * length * front * dy, 0.25 * length
+    page:polyline { middle_x - half * dy, middle_y + half * dx, middle_x + half * dy, middle_y - half * dx }
+  end
+  page:stroke(SOURCE_COLOR, 0.7 * page.style.line_width)
+end
+
+---@alias onda.SourcePainter fun(page: onda.Page, view: onda.View, source: table, scene: onda.SceneDescription)
+
+---@type table<string, onda.SourcePainter>
 local DRAW_SOURCE = {}
 
----An arrow through three wavefronts, just inside the side of the domain that the wave enters by.
+---Just inside the side of the domain that the wave enters by.
 function DRAW_SOURCE.plane_wave(page, view, source, scene)
   local box, em = scene.domain, page.style.em
   local dx, dy = math.cos(source.angle), -math.sin(source.angle)
@@ -64,12 +83,7 @@ function DRAW_SOURCE.plane_wave(page, view, source, scene)
   local half_width, half_height = math.max(0, (right - left) / 2 - em), math.max(0, (bottom - top) / 2 - em)
   local back = math.min(half_width / math.max(math.abs(dx), 1e-9), half_height / math.max(math.abs(dy), 1e-9))
   local x, y = (left + right) / 2 - back * dx, (top + bottom) / 2 - back * dy
-  page:arrow(x, y, x + 2.6 * em * dx, y + 2.6 * em * dy, SOURCE_COLOR)
-  for front = 1, 3 do
-    local along, across = 0.4 * em * front, 0.75 * em
-    page:polyline { x + along * dx - across * dy, y + along * dy + across * dx, x + along * dx + across * dy, y + along * dy - across * dx }
-  end
-  page:stroke(SOURCE_COLOR, 0.7 * page.style.line_width)
+  draw_fronts(page, x, y, em * dx, em * dy, 2.6)
 end
 
 function DRAW_SOURCE.line(page, view, source)
@@ -116,7 +130,8 @@ local function source_entry(kind)
     draw = function(page, left, right, y)
       local em = page.style.em
       if kind == "line" then return page:marker("star", (left + right + em / 2) / 2, y, SOURCE_COLOR, 0.36 * em) end
-      page:arrow(left + em / 2, y, right, y, SOURCE_COLOR)
+      if kind == "beam" then return page:arrow(left + em / 2, y, right, y, SOURCE_COLOR) end
+      draw_fronts(page, left + em / 2, y, em, 0, (right - left) / em - 0.5)
     end,
   }
 end

@@ -19,6 +19,7 @@ local errors = require "onda.errors"
 local tex = {}
 
 local LONGEST, DEEPEST = 2000, 16
+local ESCAPE_HINT = 'write a TeX command as "$\\\\theta$", or as [[$\\theta$]]'
 
 ---@type table<string, { text: string, italic: boolean?, role: string? }> by command or by character
 local SYMBOLS = {}
@@ -47,7 +48,8 @@ define("binary", false, "times × cdot · pm ± mp ∓ div ÷ cup ∪ cap ∩ ot
 define("relation", false, [[
 le ≤ leq ≤ ge ≥ geq ≥ ne ≠ neq ≠ approx ≈ sim ∼ simeq ≃ equiv ≡ propto ∝ ll ≪ gg ≫ in ∈ subset ⊂ to → rightarrow →
 leftarrow ← leftrightarrow ↔ Rightarrow ⇒ uparrow ↑ downarrow ↓]])
-for name in ("Re Im sin cos tan cot sinh cosh tanh arcsin arccos arctan exp log ln lg arg max min det lim"):gmatch "%a+" do
+local OPERATORS = "Re Im sin cos tan cot sinh cosh tanh arcsin arccos arctan exp log ln lg arg max min det lim"
+for name in OPERATORS:gmatch "%a+" do
   SYMBOLS["\\" .. name] = { text = name, role = "operator" }
 end
 for role, characters in pairs { binary = "+", relation = "=<>", opening = "([", comma = ",;" } do
@@ -68,7 +70,9 @@ local FACES = {
   ["\\text"] = { italic = false, is_text = true },
   ["\\textrm"] = { italic = false, is_text = true },
 }
-local ACCENTS = { ["\\hat"] = "ˆ", ["\\tilde"] = "˜", ["\\dot"] = "˙", ["\\vec"] = "→", ["\\bar"] = "", ["\\overline"] = "" }
+local ACCENTS = { -- a bar has no mark, and is drawn as a rule
+  ["\\hat"] = "ˆ", ["\\tilde"] = "˜", ["\\dot"] = "˙", ["\\vec"] = "→", ["\\bar"] = "", ["\\overline"] = "",
+}
 
 ---@class onda.MathReader
 ---@field source string
@@ -87,7 +91,7 @@ end
 ---@return string?
 local function next_token(reader, keeps_spaces)
   local source = reader.source
-  local at = keeps_spaces and reader.position or source:match("^[ \n]*()", reader.position)
+  local at = keeps_spaces and reader.position or source:match("^ *()", reader.position)
   local token = source:match("^\\[A-Za-z]+", at) or source:match("^\\?[^\x80-\xBF][\x80-\xBF]*", at)
   reader.position = at + #(token or "")
   return token
@@ -125,8 +129,14 @@ function read_atom(reader, face, token)
   if reader.depth > DEEPEST then fail("is nested more than %d deep", DEEPEST) end
   if token == "{" then return read_group(reader, face, true) end
   if SPACES[token] then return { kind = "space", em = SPACES[token] } end
-  if FACES[token] then return read_argument(reader, setmetatable({ bold = FACES[token].bold or face.bold }, { __index = FACES[token] }), token) end
-  if ACCENTS[token] then return { kind = "accent", text = ACCENTS[token], body = read_argument(reader, face, token) } end
+  if FACES[token] then
+    local inner = FACES[token]
+    face = { italic = inner.italic, bold = inner.bold or face.bold, is_text = inner.is_text }
+    return read_argument(reader, face, token)
+  end
+  if ACCENTS[token] then
+    return { kind = "accent", text = ACCENTS[token], body = read_argument(reader, face, token) }
+  end
   if token == "\\sqrt" then return { kind = "root", body = read_argument(reader, face, token) } end
   if token == "\\frac" then
     local body = read_argument(reader, face, token)
@@ -135,7 +145,7 @@ function read_atom(reader, face, token)
   local is_command = token:sub(1, 1) == "\\"
   local symbol = (is_command or not face.is_text) and SYMBOLS[token]
   if is_command and not symbol then refuse_command(token) end
-  symbol = symbol or { text = token:gsub("\n", " "), italic = token:find "^[A-Za-z]$" ~= nil }
+  symbol = symbol or { text = token, italic = token:find "^[A-Za-z]$" ~= nil }
   local italic = symbol.italic and face.italic ~= false
   return { kind = "text", text = symbol.text, role = symbol.role, italic = italic, bold = face.bold }
 end
@@ -204,16 +214,16 @@ end
 local function parse(text)
   if #text > LONGEST then fail("is longer than %d bytes", LONGEST) end
   if not utf8.len(text) then fail "is not valid UTF-8" end
-  if text:find "[\0-\9\11-\31\127]" then
-    fail 'has a control character; write a TeX command as "\\\\theta", or inside [[...]]'
-  end
+  if text:find "[\0-\9\11-\31\127]" then fail("has a control character; %s", ESCAPE_HINT) end
   local tokens, position = {}, 1
   while true do
     local opening = next_dollar(text, position)
     local closing = opening and next_dollar(text, opening + 1)
     add_words(tokens, text:sub(position, closing and opening - 1 or -1))
     if not closing then return tokens end
-    tokens[#tokens + 1] = read_group({ source = text:sub(opening + 1, closing - 1), position = 1, depth = 0 }, {}, false)
+    local source = text:sub(opening + 1, closing - 1)
+    if source:find "\n" then fail("has a line break in a formula; %s", ESCAPE_HINT) end
+    tokens[#tokens + 1] = read_group({ source = source, position = 1, depth = 0 }, {}, false)
     position = closing + 1
   end
 end

@@ -6,6 +6,7 @@
 ---@field at number[] ascending, on the axis's own scale (the exponent, if it is logarithmic)
 ---@field labels string[]
 ---@field minor? number[]
+---@field step? number between them, on a linear axis
 
 local ticks = {}
 
@@ -83,7 +84,7 @@ function ticks.linear(low, high, is_integer)
   ---@param last_digit integer
   local function offer(step, last_digit)
     local at = span / step <= MOST and multiples(low, high, step) or {}
-    if #at > 0 then candidates[#candidates + 1] = { at = at, labels = word(at, last_digit) } end
+    if #at > 0 then candidates[#candidates + 1] = { at = at, labels = word(at, last_digit), step = step } end
   end
 
   local is_turn = (math.abs(span - 360) <= 2 or math.abs(span - 180) <= 2) and (low + 2) % 180 <= 4
@@ -144,9 +145,8 @@ function ticks.logarithmic(low, high)
   for _, stride in ipairs { 1, 2, 3, 4, 5, 10, 20, 50, 100, 200 } do
     local at, labels = multiples(low, high, stride), {}
     for i, exponent in ipairs(at) do labels[i] = ("$10^{%d}$"):format(exponent) end
-    if #at > 0 and #at <= MOST then
-      candidates[#candidates + 1] = { at = at, labels = labels, minor = stride == 1 and fine or #decades < 30 and decades or nil }
-    end
+    local minor = stride == 1 and fine or #decades < 30 and decades or nil
+    if #at > 0 and #at <= MOST then candidates[#candidates + 1] = { at = at, labels = labels, minor = minor } end
   end
   return candidates
 end
