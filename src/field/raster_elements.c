@@ -87,7 +87,7 @@ void onda_band_evaluate_grid(onda_band *band, int32_t nu, int32_t nv, double *co
 {
     tabulate_legendre(band->polynomial.pu, nu, band->u, band->in_u);
     tabulate_legendre(band->polynomial.pv, nv, band->v, band->in_v);
-    for (int32_t plane = 0; plane < band->plane_count; plane++) {
+    for (int32_t plane = 0; plane < onda_min(band->plane_count, 2); plane++) {
         sum_over_u(band, plane, nu);
         cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, nu, nv, band->polynomial.pv + 1, 1,
                     band->partial, ONDA_BATCH, band->in_v, ONDA_BATCH, 0, out[plane], stride);

@@ -12,3 +12,6 @@ lua_plot_modules += lua/onda/plot/annotation.lua lua/onda/plot/axis.lua lua/onda
 	lua/onda/plot/label.lua lua/onda/plot/layout.lua lua/onda/plot/legend.lua lua/onda/plot/mesh.lua \
 	lua/onda/plot/options.lua lua/onda/plot/page.lua lua/onda/plot/panel.lua lua/onda/plot/plane.lua \
 	lua/onda/plot/scene.lua lua/onda/plot/style.lua lua/onda/plot/tex.lua lua/onda/plot/ticks.lua
+c_tests += tests/field/field_test tests/field/outline_test tests/field/raster_test tests/render/canvas_test
+lua_tests += tests/lua/label_test.lua tests/lua/plot_test.lua
+EXTRA_DIST += tests/field/fixture.h tests/lua/pages.lua

@@ -172,7 +172,7 @@ Field:method {
     { "time", api.number, default = 0, doc = "in periods: the field is multiplied by exp(2 pi j time)" },
   },
   returns = "plot",
-  example = field.EXAMPLE .. 'u:plot { part = "abs", mesh = true }:save "u.png"',
+  example = field.EXAMPLE .. 'local plot = u:plot { part = "abs", mesh = true }',
   run = function(self, options)
     local state, box = prepare(self, options)
     options.part = options.part or options.scale == "linear" and "real" or "abs"
@@ -186,7 +186,7 @@ Field:method {
   doc = "Pictures of the real field at equal steps through one period, on one colour scale, for an animation.",
   options = picture_options { { "count", api.integer(1, 10000), default = 24, doc = "how many" } },
   returns = "onda.plot[]",
-  example = field.EXAMPLE .. 'for i, plot in ipairs(u:frames { count = 2 }) do plot:save("u" .. i .. ".png") end',
+  example = field.EXAMPLE .. "local frames = u:frames { count = 12 }",
   run = function(self, options)
     local state, box = prepare(self, options)
     options.part, options.scale, options.rotation = "real", "linear", turn(0)

@@ -54,7 +54,7 @@ plot.lines = api.define {
     "legend", "aspect", "xticks", "yticks",
   },
   returns = "plot",
-  example = 'onda.plot.lines { { x = { 1, 2 }, y = { 1, 1e-3 }, label = "$e_n$" }, yscale = "log" }:save "e.pdf"',
+  example = 'local plot = onda.plot.lines { { x = { 1, 2 }, y = { 1, 1e-3 }, label = "$e_n$" }, yscale = "log" }',
   run = function(checked) return figure.of(curves.lines(checked)) end,
 }
 
@@ -68,7 +68,7 @@ plot.polar = api.define {
     { "legend", api.boolean, default = true, doc = "whether to draw the legend" },
   },
   returns = "plot",
-  example = 'onda.plot.polar { { angle = { 0, 2, 4, 0 }, r = { 9, 1, 1, 9 } }, scale = "db" }:save "pattern.pdf"',
+  example = 'local plot = onda.plot.polar { { angle = { 0, 2, 4, 0 }, r = { 9, 1, 1, 9 } }, scale = "db" }',
   run = function(checked) return figure.of(curves.polar(checked)) end,
 }
 
@@ -90,7 +90,7 @@ plot.image = api.define {
     "range", "colormap", "label", "colorbar", "aspect", "xticks", "yticks",
   },
   returns = "plot",
-  example = 'onda.plot.image { function(x, y) return x * y end, x = { -1, 1 }, y = { -1, 1 } }:save "saddle.png"',
+  example = 'local plot = onda.plot.image { function(x, y) return x * y end, x = { -1, 1 }, y = { -1, 1 } }',
   run = function(checked) return figure.of(image.panel(checked)) end,
 }
 
@@ -137,7 +137,7 @@ plot.grid = api.define {
   },
   returns = "plot",
   example = "local curve = onda.plot.lines { { x = { 0, 1, 2 }, y = { 0, 1, 4 } } }\n"
-    .. 'onda.plot.grid { { curve, curve } }:save("both.pdf", { width = "183mm" })',
+    .. "local plot = onda.plot.grid { { curve, curve } }",
   run = function(checked)
     local rows = {}
     for r, row in ipairs(checked) do

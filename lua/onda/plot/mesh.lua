@@ -111,7 +111,7 @@ Mesh:method {
     "range", "colormap", "label", "colorbar", "window", "aspect", "xticks", "yticks",
   },
   returns = "plot",
-  example = 'onda.mesh { domain = onda.shape.circle { radius = 1 } }:plot { color = "quality" }:save "mesh.png"',
+  example = 'local plot = onda.mesh { domain = onda.shape.circle { radius = 1 } }:plot { color = "quality" }',
   run = function(self, options)
     if options.color == "region" then return mesh_plot.picture(self, options) end
     return mesh_plot.picture(self, options, (options.color == "degree" and by_degree or by_quality)(self, options))

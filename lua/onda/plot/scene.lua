@@ -192,7 +192,7 @@ class.named("shape"):method {
   doc = "A picture of the shape. One that is unbounded needs a `window`.",
   options = options_of { "window", "aspect", "xticks", "yticks" },
   returns = "plot",
-  example = 'onda.shape.ellipse { radii = { 2, 1 } }:plot():save "ellipse.png"',
+  example = 'local plot = onda.shape.ellipse { radii = { 2, 1 } }:plot()',
   run = function(self, options)
     local given, default = options.window, nil
     if not (given and (type(given) ~= "table" or given.x and given.y)) then
