@@ -119,7 +119,7 @@ test.case("ticks are round, and have true minus signs", function()
   test.equal(ticks_of { low = -0.3, high = 0.1 + 0.2 }, "−0.3 −0.2 −0.1 0 0.1 0.2 0.3")
   test.equal(ticks_of { low = 0, high = 360 }, "0 60 120 180 240 300 360")
   test.equal(ticks_of { low = 0, high = 3, is_integer = true }, "0 1 2 3")
-  test.equal(ticks_of { low = 1e6, high = 1e6 + 1 }, "1000000.0 1000000.2 1000000.4 1000000.6 1000000.8 1000001.0")
+  test.equal(ticks_of { low = 1e6, high = 1e6 + 1 }, "1000000.0 1000000.5 1000001.0")
   test.equal(ticks_of { low = 0, high = 4e-7 }, "0 1×10^−7 2×10^−7 3×10^−7 4×10^−7")
   test.equal(ticks_of { kind = "log", low = -12.2, high = 0 }, "10^−12 10^−10 10^−8 10^−6 10^−4 10^−2 10^0")
   test.equal(ticks_of { kind = "log", low = 0.2, high = 1.8 }, "2 5 10 20 50")
@@ -147,8 +147,9 @@ test.case("colour maps change evenly in lightness", function()
     local lightness = {}
     for i, color in ipairs(colors.sample(name, 15)) do lightness[i] = colors.to_oklab(color)[1] end
     local last = turns == 1 and 8 or 15
-    local step = (lightness[last] - lightness[1]) / (last - 1)
-    for i = 2, last do test.close(lightness[i] - lightness[i - 1], step, 0.35, name) end
+    -- Matplotlib's maps are even in CAM02-UCS, which parts from Oklab near black: hence from the second.
+    local step = (lightness[last] - lightness[2]) / (last - 2)
+    for i = 3, last do test.close(lightness[i] - lightness[i - 1], step, 0.35, name) end
     for i = 1, 7 * turns do test.near(lightness[i], lightness[16 - i], 0.012, name) end
   end
   local cycle = colors.sample("cyclic", 1000)

@@ -99,9 +99,9 @@ end
 
 ---@param token string
 local function refuse_command(token)
-  local known = {}
+  local known, same_case = {}, token:find "^\\%u" and "^\\%u%a*$" or "^\\%l%a*$"
   for _, set in ipairs { SYMBOLS, SPACES, FACES, ACCENTS, { ["\\sqrt"] = true, ["\\frac"] = true } } do
-    for _, name in ipairs(api.sorted_keys(set)) do known[#known + 1] = name:match "^\\%a+$" end
+    for _, name in ipairs(api.sorted_keys(set)) do known[#known + 1] = name:match(same_case) end
   end
   fail("has the unknown command %s%s", token, errors.suggest(token, known):match "^; did you mean.*" or "")
 end
