@@ -7,7 +7,7 @@ local plot, shape, linspace = onda.plot, onda.shape, onda.math.linspace
 local BLUE, WHITE, NAN = 0x0072B2, 0xFFFFFF, 0 / 0
 
 local curve = plot.lines {
-  { x = { 0, 1, 2 }, y = { -1, 1, 4 }, label = "rising" },
+  { x = { 0, 1, 2 }, y = { -4, 1, 4 }, label = "rising" },
   title = "one <two> & three",
   xlabel = "Distance $x/\\lambda$",
 }
@@ -40,7 +40,7 @@ test.case("text is embedded, selectable, and in true points", function()
     for line in fonts:gmatch "[^\n]+" do assert(line:find "yes +yes +yes", line) end
     test.equal(fonts:find "Serif" ~= nil or fonts:find "Times" ~= nil, style == "ieee")
     local text = pages.run("pdftotext %s -", path)
-    for _, part in ipairs { "one <two> & three", "Distance", "λ", "−1" } do test.contains(text, part) end
+    for _, part in ipairs { "one <two> & three", "Distance", "λ", "−4" } do test.contains(text, part) end
     for _, word in ipairs(pages.words(path)) do
       if word.text == "rising" then heights[size] = word.bottom - word.top end
     end
