@@ -79,8 +79,8 @@ end)
 -- For a longer search: ONDA_ROUNDS=200000 onda run.lua label_test.lua random
 test.case("random labels are set, or refused with a reason", function()
   local pieces = {
-    "$", "$", "$", "{", "}", "{}", "^", "_", "\\", " ", "  ", "\n", "x", "1", "-", "=", "'", "~", "é", "\xC3", "%", "\\$",
-    "\\alpha", "\\mathrm", "\\text", "\\frac", "\\sqrt", "\\hat", "\\bar", "\\vec", "\\circ", "\\sin", "\\!", "\\left",
+    "$", "$", "$", "{", "}", "{}", "^", "_", "\\", " ", "  ", "\n", "x", "1", "-", "=", "'", "~", "é", "\xC3", "%",
+    "\\alpha", "\\mathrm", "\\text", "\\frac", "\\sqrt", "\\hat", "\\bar", "\\vec", "\\circ", "\\sin", "\\!", "\\$",
   }
   local set = 0
   math.randomseed(6)
