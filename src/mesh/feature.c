@@ -92,38 +92,37 @@ static const onda_feature *dominant_feature(const onda_features *features, onda_
     return best;
 }
 
-/* The frame's half width and roots, where copies stand `pitch` apart and `room` from the nearest bound. */
-static onda_frame_lines frame_of(const onda_feature *feature, int32_t axis, double pitch, double room,
-                                 double largest)
+/* For a feature that two cells can span: one root, as large as fits, so that no thin strips run from it.
+ * Copies stand `pitch` apart, and `room` from the nearest bound. */
+static onda_frame_lines small_frame(double width, double cell, double pitch, double room, double largest)
 {
-    const double extent = box_span(feature->bounds, axis), widest = box_size(feature->bounds);
-    const double cell = lesser(feature->size, largest);
-    if (feature->piece_count < 10 && cell >= 0.7 * widest) {
-        /* Two cells across, in a root that is as large as fits, so that no thin strips run from it. */
-        double half = lesser(widest, cell);
-        if (pitch <= 2 * lesser(room, 64 * largest))
-            half = pitch / 2;
-        else if (isfinite(pitch))
-            half = ldexp(pitch, -(int)ceil(log2(pitch / (2.5 * half))));
-        else
-            while (3 * half <= room && 2 * half <= largest) half *= 2;
-        if (half > room && room > 0.55 * widest) half = room;
-        return (onda_frame_lines){.half_width = half, .root_count = 1, .cell = lesser(half, widest)};
+    double half = lesser(width, cell);
+    if (pitch <= 2 * lesser(room, 64 * largest)) {
+        half = pitch / 2;
+    } else if (isfinite(pitch)) {
+        half = ldexp(pitch, -(int)ceil(log2(pitch / (2.5 * half))));
+    } else {
+        while (3 * half <= room && 2 * half <= largest) half *= 2;
     }
-    const double size = lesser(onda_feature_cell(feature), largest);
-    const double needed = 2 * ceil(0.5 * extent / size + 0.75);
-    double width = needed * size;
-    for (int32_t level = 1; ldexp(size, level) <= largest * (1 + 1e-9) && ldexp(1, level) < 2 * needed;
-         level++) {
-        const double cells = ldexp(ceil(ldexp(needed, -level)), level);
-        if (cells <= 1.34 * needed && 0.5 * cells * size <= room) width = cells * size;
-    }
-    if (pitch < 1.3 * width) width = pitch;
-    return (onda_frame_lines){
-        .half_width = width / 2, .root_count = (int32_t)onda_root_count(width, size, largest), .cell = size};
+    if (half > room && room > 0.55 * width) half = room;
+    return (onda_frame_lines){.half_width = half, .root_count = 1, .cell = lesser(half, width)};
 }
 
-/* Sets one frame at each distinct centre of the features that are like `kind`. Returns how many those are. */
+/* For a larger one: few roots that halve to cells of just this size, with a cell or so to spare. */
+static onda_frame_lines large_frame(double extent, double cell, double pitch, double room, double largest)
+{
+    const double needed = 2 * ceil(0.5 * extent / cell + 0.75), roomy = 2 * room - cell;
+    double width = needed * cell;
+    if (width > roomy && 2 * room > extent) width = 2 * room;
+    for (int32_t level = 1; ldexp(cell, level) <= largest * (1 + 1e-9) && ldexp(1, level) < 2 * needed; level++) {
+        const double cells = ldexp(ceil(ldexp(needed, -level)), level);
+        if (cells <= 1.34 * needed && cells * cell <= roomy) width = cells * cell;
+    }
+    if (pitch < 1.3 * width) width = pitch;
+    return (onda_frame_lines){.half_width = width / 2, .root_count = (int32_t)onda_root_count(width, cell, largest), .cell = cell};
+}
+
+/* Sets one frame at each distinct centre of the features that are like `kind`. */
 static onda_status frame_axis(const onda_features *features, const onda_feature *kind, int32_t axis,
                               onda_box room, double largest, onda_ranked *ranks, onda_frames *frames,
                               onda_context *ctx)
@@ -141,7 +140,8 @@ static onda_status frame_axis(const onda_features *features, const onda_feature 
     if (pitch < 0.45 * extent) return ONDA_OK;
     const double margin =
         lesser(ranks[0].key - box_low(room, axis), box_high(room, axis) - ranks[count - 1].key);
-    onda_frame_lines frame = frame_of(kind, axis, pitch, margin, largest);
+    const double cell = lesser(kind->size, largest), width = box_size(kind->bounds);
+onda_frame_lines frame = kind->piece_count < 10 && cell >= 0.7 * width ? small_frame(width, cell, pitch, margin, largest) : large_frame(extent, lesser(onda_feature_cell(kind), largest), pitch, margin, largest);
     for (int32_t i = 0; i < count; i++) {
         if (i > 0 && ranks[i].key - ranks[i - 1].key <= 1e-6 * extent) continue;
         frame.center = ranks[i].key;

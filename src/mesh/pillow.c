@@ -10,7 +10,10 @@
 #include "mesh/staircase.h"
 
 /* Below this sine, a finer grid or a cavity does better. */
-static const double least_quality = 0.45;
+static const double least_quality = 0.42;
+
+/* A duplicate stays if it is this many cells from the loop. The second is tried if the first is poor. */
+static const double staying_depths[2] = {0.38, 0.7};
 
 /* Stair n has knot 3n on the loop, and 3n + 1 + side for its duplicates. Other corners of cells follow.
  * Quadrilateral 2n + side is the pillow from stair n to the next. The deformed cells follow. */
@@ -18,7 +21,8 @@ typedef struct {
     onda_plan *plan;
     onda_staircase stairs;
     const onda_arc *arc;
-    onda_web web;
+    double staying_depth;
+onda_web web;
     onda_pairs stair_at;
     int32_t *cell_of;   /* by quadrilateral, for the deformed cells */
     int32_t *vertex_of; /* by knot: its vertex in the draft */
@@ -82,7 +86,7 @@ static bool duplicate(fitting *f, int32_t n, bool *is_deformed)
     knots[0] = (onda_knot){.at = stair->foot.at, .kind = ONDA_KNOT_SLIDING};
     for (int32_t side = 0; side < 2; side++) {
         const double sign = side == ONDA_LEFT ? 1 : -1, depth = sign * onda_signed_distance(stair->foot, at);
-        bool moves = depth < 0.27 * room && !(depth > 0 && is_pinned(f, at));
+        bool moves = depth < f->staying_depth * room && !(depth > 0 && is_pinned(f, at));
         for (int32_t k = 0; k < 4 && moves; k++) {
             const onda_stair_cell *cell = &f->stairs.cells.at[stair->cell[k]];
             if (cell->side == side && !is_deformed[stair->cell[k]]) moves = is_free(f, cell);
@@ -158,7 +162,7 @@ static onda_status weave(fitting *f)
 static bool relax(fitting *f)
 {
     const int32_t count = f->stairs.stairs.count;
-    for (int32_t sweep = 0; sweep < 4; sweep++) {
+    for (int32_t sweep = 0; sweep < 3; sweep++) {
         onda_web_smooth(&f->web);
         for (int32_t n = 0; n < count; n++) {
             onda_knot *knot = &f->web.knots[3 * (size_t)n];
@@ -254,9 +258,10 @@ static onda_status fit_loop(fitting *f, int32_t arc)
     const double coarsest = (1 + 1e-9) * lesser(plan->tracks[arc].size, 1.3 * width);
     for (int32_t level = 0; ldexp(coarsest, -level) > finest; level++) {
         ONDA_TRY(onda_staircase_trace(&f->stairs, ldexp(coarsest, -level), (int32_t)most_stairs));
-        if (f->stairs.stairs.count == 0) continue;
+        for (int32_t k = 0; k < 2 && f->stairs.stairs.count > 0; k++) {
+f->staying_depth = staying_depths[k];
         ONDA_TRY(weave(f));
-        if (f->web.quad_count > 0 && relax(f) && is_good(f)) return commit(f);
+        if (f->web.quad_count > 0 && relax(f) && is_good(f)) return commit(f);}
     }
     return ONDA_OK;
 }

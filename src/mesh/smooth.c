@@ -73,7 +73,8 @@ bool onda_web_untangle(onda_web *web)
 
 /* With T the corner's two sides, f = |T| |T^-1| = q / A, where q = |T|^2 in Frobenius's norm. In one knot,
  *   grad f = (grad q - f grad A) / A,   hess f = (hess q - grad f grad A' - grad A grad f') / A.
- * `weight` keeps the steepest relative slope of an area, which bounds the step. */
+ * The sums are those of f^4 / 4, which attends to the worst corners. `weight` keeps the steepest relative
+ * slope of an area, which bounds the step. */
 static void add_condition(const corner *c)
 {
     const onda_point a = minus(c->knot[1]->at, c->knot[0]->at), b = minus(c->knot[2]->at, c->knot[0]->at);
@@ -83,11 +84,12 @@ static void add_condition(const corner *c)
         onda_knot *knot = c->knot[i];
         if (knot->kind != ONDA_KNOT_FREE) continue;
         const onda_point s = times(inverse, c->slope[i]), g = advance(times(inverse, q_slope[i]), -f, s);
-        const double diagonal = (i == 0 ? 4 : 2) * inverse;
-        knot->pull = minus(knot->pull, g);
-        knot->xx += diagonal - 2 * g.x * s.x;
-        knot->yy += diagonal - 2 * g.y * s.y;
-        knot->xy -= g.x * s.y + g.y * s.x;
+        const double diagonal = (i == 0 ? 4 : 2) * inverse, cube = f * f * f;
+        const onda_point h = advance(times(-2, s), 3 / f, g);
+        knot->pull = advance(knot->pull, -cube, g);
+        knot->xx += cube * (diagonal + g.x * h.x);
+        knot->yy += cube * (diagonal + g.y * h.y);
+        knot->xy += cube * 0.5 * (g.x * h.y + g.y * h.x);
         knot->weight = greater(knot->weight, dot(s, s));
     }
 }
@@ -95,7 +97,7 @@ static void add_condition(const corner *c)
 /* Damped Newton steps. None takes more than a quarter of any area, so three together cannot invert one. */
 void onda_web_optimize(onda_web *web)
 {
-    for (int32_t sweep = 0; sweep < 8; sweep++) {
+    for (int32_t sweep = 0; sweep < 6; sweep++) {
         clear_sums(web);
         for (int32_t n = 0; n < 4 * web->quad_count; n++) {
             const corner c = corner_of(web, n / 4, n % 4);

@@ -32,7 +32,7 @@ void onda_web_smooth(onda_web *web);
 /* Moves the free knots until the triangle at every corner has a positive area. False if that fails. */
 bool onda_web_untangle(onda_web *web);
 
-/* Moves the free knots of an untangled web toward the least sum of the corners' condition numbers. */
+/* Moves the free knots of an untangled web to lower the corners' condition numbers. */
 void onda_web_optimize(onda_web *web);
 
 #endif
