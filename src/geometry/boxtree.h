@@ -24,7 +24,8 @@ onda_status onda_boxtree_build(onda_boxtree *tree, int32_t count, onda_box_funct
                                const void *items, onda_context *ctx);
 void onda_boxtree_release(onda_boxtree *tree);
 
-/* The next item whose box meets `box`, or -1. Start with *cursor = 0. */
+/* The next item whose box meets `box`, or -1. Start with *cursor = 0, or at a later node to leave out those
+ * before it. */
 static inline int32_t onda_boxtree_next(const onda_boxtree *tree, onda_box box, int32_t *cursor)
 {
     for (int32_t i = *cursor; i < tree->node_count;) {

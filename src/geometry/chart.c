@@ -7,7 +7,7 @@
 /* Tangents that differ by less than this many radians make no corner. */
 static const double SMOOTH_JOINT = 1e-8;
 
-enum { ATTEMPTS = 4, COARSENING = 12 };
+enum { ATTEMPTS = 4, ATTEMPTS_ON_SPECKS = 2, COARSENING = 12 };
 
 /* The ends of borders at a junction, each as 2 * border + end. Only the first two are listed. */
 typedef struct {
@@ -253,12 +253,26 @@ static onda_status attempt_chart(onda_chart *chart, const onda_network_options *
     return status;
 }
 
+/* A border hardly longer than the resolution comes of errors in the shapes, and would be a burden to mesh. */
+static bool has_speck(const onda_chart *chart)
+{
+    for (int32_t i = 0; i < chart->border_count; i++) {
+        const onda_piece *piece = &chart->borders[i].piece;
+        const double least = (COARSENING - 1) * chart->resolution;
+        if (distance_between(piece->end[0], piece->end[1]) < least && box_size(onda_piece_box(piece)) < least)
+            return true;
+    }
+    return false;
+}
+
 onda_status onda_chart_draw(onda_chart *chart, onda_network_options *options, onda_labeller label,
                             void *state, onda_flaw *flaw, onda_context *ctx)
 {
     for (int32_t attempt = 1;; attempt++) {
         const onda_status status = attempt_chart(chart, options, label, state, flaw, ctx);
-        if (status != ONDA_EMESH || attempt == ATTEMPTS) return status;
+        const bool is_worth_retrying = status == ONDA_OK ? attempt <= ATTEMPTS_ON_SPECKS && has_speck(chart)
+                                                         : status == ONDA_EMESH && attempt < ATTEMPTS;
+        if (!is_worth_retrying) return status;
         onda_chart_release(chart);
         options->resolution *= COARSENING;
     }
@@ -271,20 +285,30 @@ void onda_chart_release(onda_chart *chart)
     *chart = (onda_chart){0};
 }
 
-/* Each label is measured from a point of its own, so that a small region far away keeps its digits. */
+/* Each label is measured from a point of its own, so that a small region far away keeps its digits; and the
+ * sum is compensated, as Kahan's, since it may have a million terms. */
+typedef struct {
+    const onda_point *anchor;
+    double excess;
+} tally;
+
 onda_status onda_chart_areas(const onda_chart *chart, int32_t label_count, double *areas, onda_context *ctx)
 {
-    const onda_point **anchors = ONDA_NEW(const onda_point *, label_count, ctx);
-    if (!anchors) return ONDA_EMEMORY;
+    tally *tallies = ONDA_NEW(tally, label_count, ctx);
+    if (!tallies) return ONDA_EMEMORY;
     for (int32_t i = 0; i < chart->border_count; i++) {
         const onda_border *border = &chart->borders[i];
         for (int k = 0; k < 2; k++) {
             const int32_t label = k ? border->right : border->left;
             if (label == ONDA_OUTSIDE) continue;
-            if (!anchors[label]) anchors[label] = border->piece.end;
-            areas[label] += (k ? -1 : 1) * onda_piece_sweep(&border->piece, *anchors[label]);
+            tally *t = &tallies[label];
+            if (!t->anchor) t->anchor = border->piece.end;
+            const double term = (k ? -1 : 1) * onda_piece_sweep(&border->piece, *t->anchor) - t->excess;
+            const double sum = areas[label] + term;
+            t->excess = (sum - areas[label]) - term;
+            areas[label] = sum;
         }
     }
-    onda_free((void *)anchors);
+    onda_free(tallies);
     return ONDA_OK;
 }

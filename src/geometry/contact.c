@@ -76,55 +76,33 @@ static onda_status circles_meet(const meeting *m)
 typedef struct {
     const meeting *m;
     onda_point origin, axis;
-    int32_t order; /* of the derivative whose root is sought */
 } graphs;
 
-typedef struct {
-    double s, g[3]; /* with two derivatives */
-    onda_point at;
-} gap;
-
-static gap gap_at(const graphs *both, double s)
+static onda_taylor gap_at(void *state, double s)
 {
+    const graphs *both = state;
     const onda_point axis = both->axis, base = advance(both->origin, s, axis);
-    gap result = {.s = s};
+    onda_taylor gap = {.x = s};
     for (int k = 0; k < 2; k++) {
         const onda_curve_jet jet = onda_span_level_with(k ? both->m->b : both->m->a, base, axis);
         const double sign = k ? -1 : 1, rate = greater(fabs(dot(jet.velocity, axis)), DBL_MIN);
         const onda_point tangent = times(copysign(1 / rate, dot(jet.velocity, axis)), jet.velocity);
-        result.g[0] += sign * cross(axis, minus(jet.at, base));
-        result.g[1] += sign * cross(axis, tangent);
-        result.g[2] += sign * cross(tangent, jet.acceleration) / (rate * rate);
-        result.at = advance(result.at, 0.5, jet.at);
+        gap.value[0] += sign * cross(axis, minus(jet.at, base));
+        gap.value[1] += sign * cross(axis, tangent);
+        gap.value[2] += sign * cross(tangent, jet.acceleration) / (rate * rate);
     }
-    return result;
+    return gap;
 }
 
-static double gap_derivative(void *state, double s)
+/* Reports a root of the gap, or any other place (order != 0) where it is within the tolerance. */
+static onda_status report_gap(void *state, const onda_taylor *gap, int order)
 {
     const graphs *both = state;
-    return gap_at(both, s).g[both->order];
-}
-
-static onda_status report_if_closed(const graphs *both, const gap *here)
-{
     const meeting *m = both->m;
-    if (fabs(here->g[0]) > m->tolerance) return ONDA_OK;
-    return m->visit(m->state, here->at, lesser(fabs(here->g[1]), 1));
-}
-
-/* Rolle's theorem in reverse: a zero of g'' separates those of g', which separate those of g. */
-static onda_status isolate(graphs *both, const gap *from, const gap *to, int32_t order)
-{
-    if (order < 0) return ONDA_OK;
-    if ((from->g[order] < 0) == (to->g[order] < 0)) return isolate(both, from, to, order - 1);
-    both->order = order;
-    const gap root = gap_at(both, onda_root(gap_derivative, both, (onda_sample){from->s, from->g[order]},
-                                            (onda_sample){to->s, to->g[order]}, 1e-3 * both->m->tolerance));
-    if (order == 0) return both->m->visit(both->m->state, root.at, lesser(fabs(root.g[1]), 1));
-    ONDA_TRY(report_if_closed(both, &root));
-    ONDA_TRY(isolate(both, from, &root, order - 1));
-    return isolate(both, &root, to, order - 1);
+    if (order != 0 && fabs(gap->value[0]) > m->tolerance) return ONDA_OK;
+    const onda_point at =
+        onda_span_level_with(m->a, advance(both->origin, gap->x, both->axis), both->axis).at;
+    return m->visit(m->state, at, lesser(fabs(gap->value[1]), 1));
 }
 
 static onda_point middle_tangent(const onda_span *span)
@@ -136,22 +114,23 @@ static onda_status graphs_meet(const meeting *m)
 {
     const onda_point tangent_a = middle_tangent(m->a), tangent_b = middle_tangent(m->b);
     const onda_point axis = unit(advance(tangent_a, copysign(1, dot(tangent_a, tangent_b)), tangent_b));
-    graphs both = {m, m->b->end[0], axis, 0};
+    graphs both = {m, m->b->end[0], axis};
     const double a0 = dot(minus(m->a->end[0], both.origin), axis);
     const double a1 = dot(minus(m->a->end[1], both.origin), axis);
     const double b1 = dot(minus(m->b->end[1], both.origin), axis);
     const double low = greater(lesser(a0, a1), lesser(0, b1)), high = lesser(greater(a0, a1), greater(0, b1));
     if (low > high + m->tolerance) return ONDA_OK;
-    gap samples[GAP_INTERVALS + 1];
+    onda_taylor samples[GAP_INTERVALS + 1];
     double widest = 0;
     for (int32_t i = 0; i <= GAP_INTERVALS; i++) {
         samples[i] = gap_at(&both, low + (high - low) * i / GAP_INTERVALS);
-        widest = greater(widest, fabs(samples[i].g[0]));
+        widest = greater(widest, fabs(samples[i].value[0]));
     }
-    if (widest <= m->tolerance) return report_if_closed(&both, &samples[0]);
+    if (widest <= m->tolerance) return report_gap(&both, &samples[0], -1);
+    const onda_root_search search = {gap_at, report_gap, &both, 1e-3 * m->tolerance};
     for (int32_t i = 0; i <= GAP_INTERVALS; i++) {
-        ONDA_TRY(report_if_closed(&both, &samples[i]));
-        if (i > 0) ONDA_TRY(isolate(&both, &samples[i - 1], &samples[i], 2));
+        ONDA_TRY(report_gap(&both, &samples[i], -1));
+        if (i > 0) ONDA_TRY(onda_roots_between(&search, &samples[i - 1], &samples[i]));
     }
     return ONDA_OK;
 }

@@ -61,6 +61,22 @@ static onda_status add_candidate(void *state, onda_point at, double rank)
     return ONDA_OK;
 }
 
+/* Searching on from a span's own node meets each pair of spans once. */
+static onda_status meet_later_spans(builder *b, int32_t node)
+{
+    const double tolerance = b->options->resolution / 4;
+    const int32_t i = b->index.tree.nodes[node].item;
+    const onda_span *span = &b->index.spans[i];
+    const onda_box reach = box_intersection(box_grown(onda_span_box(span), tolerance), b->options->window);
+    const bool is_simple = span->piece->curve.kind <= ONDA_CURVE_CIRCLE;
+    for (int32_t cursor = node + 1, j; (j = onda_boxtree_next(&b->index.tree, reach, &cursor)) >= 0;) {
+        const onda_span *other = &b->index.spans[j];
+        if (other->piece == span->piece && (is_simple || abs(j - i) == 1)) continue;
+        ONDA_TRY(onda_spans_meet(span, other, tolerance, add_candidate, b));
+    }
+    return ONDA_OK;
+}
+
 static onda_status find_candidates(builder *b)
 {
     const onda_network_options *options = b->options;
@@ -70,17 +86,9 @@ static onda_status find_candidates(builder *b)
         if (!piece->is_loop) ONDA_TRY(add_candidate(b, piece->end[1], RANK_END));
     }
     for (int32_t i = 0; i < options->pin_count; i++) ONDA_TRY(add_candidate(b, options->pins[i], RANK_PIN));
-    const double tolerance = options->resolution / 4;
-    for (int32_t i = 0; i < b->index.count; i++) {
-        const onda_span *span = &b->index.spans[i];
-        const onda_box reach = box_intersection(box_grown(onda_span_box(span), tolerance), options->window);
-        const bool is_simple = span->piece->curve.kind <= ONDA_CURVE_CIRCLE;
-        for (int32_t cursor = 0, j; (j = onda_boxtree_next(&b->index.tree, reach, &cursor)) >= 0;) {
-            const onda_span *other = &b->index.spans[j];
-            if (j <= i || (other->piece == span->piece && (is_simple || j == i + 1))) continue;
-            ONDA_TRY(onda_spans_meet(span, other, tolerance, add_candidate, b));
-        }
-        ONDA_TRY(check_in(b, i));
+    for (int32_t node = 0; node < b->index.tree.node_count; node++) {
+        if (b->index.tree.nodes[node].item >= 0) ONDA_TRY(meet_later_spans(b, node));
+        ONDA_TRY(check_in(b, node));
     }
     return ONDA_OK;
 }

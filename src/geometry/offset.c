@@ -56,44 +56,37 @@ static onda_status add_part(offsetter *o, const onda_piece *whole, double t0, do
 typedef struct {
     offsetter *o;
     const onda_piece *parallel;
-    onda_sample last; /* of the stretch */
-    double start;     /* of the part that is being walked */
+    onda_taylor last; /* of the stretch */
+    bool runs_forward;
+    double start; /* of the part that is being walked */
 } walker;
 
-static double stretch_at(void *state, double t)
+static onda_taylor stretch_at(void *state, double t)
 {
     const onda_curve *curve = &((const walker *)state)->parallel->curve;
-    double slope;
-    return 1 + curve->offset * onda_curve_curvature(curve, t, &slope) - LEAST_STRETCH;
+    onda_taylor stretch = {.x = t};
+    stretch.value[0] = 1 + curve->offset * onda_curve_curvature(curve, t, &stretch.value[1]) - LEAST_STRETCH;
+    return stretch;
 }
 
-static double curvature_slope_at(void *state, double t)
+static onda_status pass_cusp(void *state, const onda_taylor *root, int order)
 {
-    double slope;
-    (void)onda_curve_curvature(&((const walker *)state)->parallel->curve, t, &slope);
-    return slope;
-}
-
-static onda_status walk_to(walker *w, double t)
-{
-    const onda_sample from = w->last, to = w->last = (onda_sample){t, stretch_at(w, t)};
-    if ((from.value < 0) == (to.value < 0)) return ONDA_OK;
-    const double start = w->start;
-    w->start = onda_root(stretch_at, w, from, to, 0);
-    return to.value < 0 ? add_part(w->o, w->parallel, start, w->start) : ONDA_OK;
+    walker *w = state;
+    if (order > 0) return ONDA_OK;
+    if (w->runs_forward) ONDA_TRY(add_part(w->o, w->parallel, w->start, root->x));
+    w->runs_forward = !w->runs_forward;
+    w->start = root->x;
+    return ONDA_OK;
 }
 
 static onda_status walk_span(void *state, const onda_span *span)
 {
     walker *w = state;
-    onda_sample from = {w->last.x, curvature_slope_at(w, w->last.x)};
+    const onda_root_search search = {stretch_at, pass_cusp, w, 0};
     for (int32_t i = 1; i <= STRETCH_SAMPLES; i++) {
-        const double t = span->t0 + (span->t1 - span->t0) * i / STRETCH_SAMPLES;
-        const onda_sample to = {t, curvature_slope_at(w, t)};
-        if ((from.value < 0) != (to.value < 0))
-            ONDA_TRY(walk_to(w, onda_root(curvature_slope_at, w, from, to, 0)));
-        ONDA_TRY(walk_to(w, t));
-        from = to;
+        const onda_taylor from = w->last;
+        w->last = stretch_at(w, span->t0 + (span->t1 - span->t0) * i / STRETCH_SAMPLES);
+        ONDA_TRY(onda_roots_between(&search, &from, &w->last));
     }
     return ONDA_OK;
 }
@@ -106,9 +99,10 @@ static onda_status add_parallel(offsetter *o, const onda_piece *parallel)
     onda_piece base = *parallel;
     base.curve.offset = 0;
     walker w = {.o = o, .parallel = parallel, .start = parallel->t0};
-    w.last = (onda_sample){parallel->t0, stretch_at(&w, parallel->t0)};
+    w.last = stretch_at(&w, parallel->t0);
+    w.runs_forward = w.last.value[0] >= 0;
     ONDA_TRY(onda_piece_visit(&base, walk_span, &w));
-    return w.last.value < 0 ? ONDA_OK : add_part(o, parallel, w.start, parallel->t1);
+    return w.runs_forward ? add_part(o, parallel, w.start, parallel->t1) : ONDA_OK;
 }
 
 /* The borders that arrive at a node and leave it, going round with the inside on the left. */
@@ -177,12 +171,20 @@ static onda_status gather_raw(offsetter *o, onda_arena *scratch)
     return ONDA_OK;
 }
 
-static bool is_at_full_distance(const offsetter *o, onda_point at)
+/* A lone point can be at the full distance, such as the centre of a hole that just closes, and symmetry often
+ * puts it in the middle of a strand. So two points are tested, at the golden sections. */
+static bool is_at_full_distance(const offsetter *o, const onda_strand *strand)
 {
     const double least = fabs(o->distance) - o->network.resolution / 2;
-    if (least <= o->network.resolution) return true;
-    return onda_span_index_distance(&o->rim->index, at, least) >= least &&
-           onda_rim_holds(o->rim, at) == (o->distance < 0);
+    const double section = GOLDEN_SECTION * (strand->t1 - strand->t0);
+    for (int k = 0; k < 2 && least > o->network.resolution; k++) {
+        const onda_point at =
+            onda_curve_at(&strand->piece->curve, k ? strand->t0 + section : strand->t1 - section).at;
+        if (onda_span_index_distance(&o->rim->index, at, least) < least ||
+            onda_rim_holds(o->rim, at) != (o->distance < 0))
+            return false;
+    }
+    return true;
 }
 
 /* Strands that face each other close a gap, or wear a wall away, exactly; then there is no border. */
@@ -194,7 +196,7 @@ static void label_edge(void *state, const onda_network *network, const onda_stra
     *left = *right = ONDA_OUTSIDE;
     for (int32_t i = (int32_t)(leader - network->strands); i >= 0; i = network->strands[i].next) {
         const onda_strand *strand = &network->strands[i];
-        is_kept = is_kept || is_at_full_distance(o, onda_strand_middle(strand).at);
+        is_kept = is_kept || is_at_full_distance(o, strand);
         *(onda_strand_side(strand) > 0 ? left : right) = 0;
     }
     if (!is_kept) *left = *right;

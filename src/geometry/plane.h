@@ -1,10 +1,13 @@
-/* plane.h: arithmetic on points, boxes and similarities. Private to this folder. */
+/* plane.h: arithmetic on points, boxes and similarities. */
 #ifndef ONDA_PLANE_H
 #define ONDA_PLANE_H
 
 #include <float.h>
 
 #include "base/numbers.h"
+
+/* Its multiples avoid every simple fraction, and so the points that symmetry makes special. */
+#define GOLDEN_SECTION 0.6180339887498949
 
 /* Unlike fmin and fmax, these compile to one instruction. */
 static inline double lesser(double a, double b)

@@ -166,7 +166,7 @@ static onda_status choose_tolerance(onda_spline_options *fit, double *size, onda
     onda_box box = EMPTY_BOX;
     double noise[PROBES];
     for (int32_t i = 0; i < PROBES; i++) {
-        const double t = fmod((i + 1) * 0.6180339887498949, 1);
+        const double t = fmod((i + 1) * GOLDEN_SECTION, 1);
         onda_panel panel;
         double error;
         ONDA_TRY(onda_spline_sample(fit, t, t + 4 * LEAST_PANEL, &panel, &error, ctx));
@@ -207,7 +207,7 @@ static onda_status check_joints(const onda_spline_options *fit, const onda_splin
         onda_panel_at(after, after->t0, 3, start);
         const double gain =
             2 * ONDA_PANEL_TERMS * ONDA_PANEL_TERMS / lesser(before->t1 - before->t0, after->t1 - after->t0);
-        double allowed = 64 * fit->tolerance;
+        double allowed = 64 * (fit->tolerance + onda_panel_jitter(before) + onda_panel_jitter(after));
         if (i == 0 && distance_between(end[0], start[0]) > allowed)
             return onda_fail(
                 ctx, ONDA_EINPUT,

@@ -27,3 +27,33 @@ double onda_root(onda_scalar_function f, void *state, onda_sample a, onda_sample
     }
     return fabs(a.value) < fabs(b.value) ? a.x : b.x;
 }
+
+typedef struct {
+    const onda_root_search *search;
+    int order;
+} derivative;
+
+static double derivative_at(void *state, double x)
+{
+    const derivative *d = state;
+    return d->search->expand(d->search->state, x).value[d->order];
+}
+
+static onda_status isolate(const onda_root_search *search, const onda_taylor *from, const onda_taylor *to,
+                           int order)
+{
+    while (order >= 0 && (from->value[order] < 0) == (to->value[order] < 0)) order--;
+    if (order < 0) return ONDA_OK;
+    const double x =
+        onda_root(derivative_at, &(derivative){search, order}, (onda_sample){from->x, from->value[order]},
+                  (onda_sample){to->x, to->value[order]}, search->tolerance);
+    const onda_taylor root = search->expand(search->state, x);
+    ONDA_TRY(isolate(search, from, &root, order - 1));
+    ONDA_TRY(search->found(search->state, &root, order));
+    return isolate(search, &root, to, order - 1);
+}
+
+onda_status onda_roots_between(const onda_root_search *search, const onda_taylor *from, const onda_taylor *to)
+{
+    return isolate(search, from, to, 2);
+}

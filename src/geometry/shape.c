@@ -3,7 +3,7 @@
 #include "geometry/tree.h"
 
 /* A union that is built one operand at a time is sorted into a tree of boxes when its chain is this long. */
-enum { MAX_LINKS = 48 };
+enum { MAX_LINKS = 96 };
 
 onda_shape *onda_shape_retain(const onda_shape *shape)
 {
@@ -139,14 +139,14 @@ static onda_status link_union(const onda_shape *a, const onda_shape *b, onda_sha
 }
 
 /* The logarithmic method: sorts the operands of the newest links into one tree, and leaves alone the older
- * trees that are much larger. So n steps cost n log^2 n, and the chain stays short. */
+ * trees that are larger. So n steps cost n log^2 n, and the chain stays short. */
 static onda_status shorten_chain(const onda_shape *chain, onda_shape **out, onda_context *ctx)
 {
     const onda_shape *rest = chain->child[0];
     int32_t count = chain->child[1]->operands;
-    for (; rest->links > 0 && rest->child[1]->operands <= 4 * count; rest = rest->child[0])
+    for (; rest->links > 0 && rest->child[1]->operands <= count; rest = rest->child[0])
         count += rest->child[1]->operands;
-    const bool takes_all = rest->operands <= 4 * count;
+    const bool takes_all = rest->operands <= count;
     const onda_shape **list = ONDA_NEW(const onda_shape *, takes_all ? chain->operands : count, ctx);
     if (!list) return ONDA_EMEMORY;
     const onda_shape **end = list;

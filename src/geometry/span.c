@@ -143,17 +143,51 @@ double onda_piece_sweep(const onda_piece *piece, onda_point anchor)
     return bulge_of(piece) + 0.5 * cross(minus(piece->end[0], anchor), minus(piece->end[1], piece->end[0]));
 }
 
-/* Half the derivative of the squared distance to a point, per unit length. */
-static double recession(void *state, double t)
-{
-    const probe *p = state;
-    const onda_curve_jet jet = onda_curve_at(p->curve, t);
-    return dot(minus(jet.at, p->point), unit(jet.velocity));
-}
-
 static onda_foot nearer(onda_foot a, onda_foot b)
 {
     return b.distance < a.distance ? b : a;
+}
+
+typedef struct {
+    const onda_curve *curve;
+    onda_point at;
+    onda_foot foot; /* the nearest so far */
+} projection;
+
+/* The derivatives of half the squared distance to the point, per unit length. The second vanishes at a centre
+ * of curvature. Only near one can it do so twice in a short stretch, about an extremum of the curvature. */
+static onda_taylor recession(void *state, double t)
+{
+    const projection *p = state;
+    const onda_curve_jet jet = onda_curve_at(p->curve, t);
+    const onda_point away = minus(jet.at, p->at), tangent = unit(jet.velocity);
+    const double curvature = cross(tangent, jet.acceleration) / dot(jet.velocity, jet.velocity);
+    onda_taylor result = {t, {dot(away, tangent), 1 + curvature * cross(tangent, away), 0}};
+    if (result.value[1] < 0.75) (void)onda_curve_curvature(p->curve, t, &result.value[2]);
+    return result;
+}
+
+static onda_status try_foot(void *state, const onda_taylor *root, int order)
+{
+    (void)order;
+    projection *p = state;
+    p->foot =
+        nearer(p->foot, (onda_foot){root->x, distance_between(onda_curve_at(p->curve, root->x).at, p->at)});
+    return ONDA_OK;
+}
+
+static onda_foot general_foot(const onda_span *span, onda_point at)
+{
+    projection p = {&span->piece->curve, at, {span->t0, INFINITY}};
+    const onda_root_search search = {recession, try_foot, &p, 0};
+    onda_taylor last = recession(&p, span->t0);
+    for (int32_t i = 1; i <= TURN_SAMPLES; i++) {
+        const onda_taylor next =
+            recession(&p, span->t1 - (span->t1 - span->t0) * (TURN_SAMPLES - i) / TURN_SAMPLES);
+        (void)onda_roots_between(&search, &last, &next);
+        last = next;
+    }
+    return p.foot;
 }
 
 /* The nearest of the local minima of the distance that lie strictly inside the span, if there is one. */
@@ -169,17 +203,7 @@ static onda_foot inner_foot(const onda_span *span, onda_point at)
         foot = (onda_foot){angle + 2 * ONDA_PI * rint((middle - angle) / (2 * ONDA_PI)),
                            fabs(norm(from_origin) - curve->a)};
     } else {
-        probe p = {curve, at};
-        onda_sample last = {span->t0, recession(&p, span->t0)};
-        for (int32_t i = 1; i <= TURN_SAMPLES; i++) {
-            const double t = span->t0 + (span->t1 - span->t0) * i / TURN_SAMPLES;
-            const onda_sample next = {t, recession(&p, t)};
-            if (last.value < 0 && next.value >= 0) {
-                const double root = lesser(span->t1, onda_root(recession, &p, last, next, 0));
-                foot = nearer(foot, (onda_foot){root, distance_between(onda_curve_at(curve, root).at, at)});
-            }
-            last = next;
-        }
+        foot = general_foot(span, at);
     }
     return foot.t >= span->t0 && foot.t <= span->t1 ? foot : (onda_foot){span->t0, INFINITY};
 }

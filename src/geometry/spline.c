@@ -103,9 +103,10 @@ static onda_status fit_between(fitter *f, double t0, double t1, onda_context *ct
     onda_spline *spline = f->spline;
     ONDA_TRY(ONDA_RESERVE(spline->panels, f->capacity, spline->panel_count + 1, ctx));
     double error;
-    ONDA_TRY(onda_spline_sample(f->options, t0, t1, &spline->panels[spline->panel_count], &error, ctx));
+    onda_panel *panel = &spline->panels[spline->panel_count];
+    ONDA_TRY(onda_spline_sample(f->options, t0, t1, panel, &error, ctx));
     /* Eight panels at least, so that the first samples are dense enough to see a narrow bump. */
-    if (error <= f->options->tolerance && t1 - t0 <= 0.125) {
+    if (error <= f->options->tolerance + onda_panel_jitter(panel) && t1 - t0 <= 0.125) {
         spline->panel_count++;
         return ONDA_OK;
     }

@@ -25,6 +25,12 @@ double onda_panel_node(int32_t j);
  * Returns the largest term that did not fit. */
 double onda_panel_fit(onda_panel *panel, double t0, double t1, const onda_point *samples, double tolerance);
 
+/* The error that the rounding of t alone causes in the panel's points. */
+static inline double onda_panel_jitter(const onda_panel *panel)
+{
+    return 2 * DBL_EPSILON * panel->t1 * norm(panel->coefficient[1][0]);
+}
+
 /* derivative[m] for m < order_count. */
 void onda_panel_at(const onda_panel *panel, double t, int32_t order_count, onda_point *derivative);
 

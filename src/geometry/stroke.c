@@ -70,8 +70,7 @@ static onda_status fit_route(route *r, const onda_point *ends, onda_piece *strok
     const onda_spline_options options = {.path = point_along,
                                          .state = r,
                                          .is_closed = !ends,
-                                         .tolerance =
-                                             tracer->tolerance + DBL_EPSILON * r->start[tracer->step_count],
+                                         .tolerance = tracer->tolerance,
                                          .least_width = LEAST_PANEL};
     onda_spline *spline;
     double trouble;
