@@ -50,8 +50,8 @@ onda_field onda_hold_field(lua_State *L, int index)
 onda_field onda_hold_quantity(lua_State *L, int index, onda_quantity *quantity)
 {
     static const char *const parts[] = {"real", "abs", "intensity", "phase", NULL};
-    *quantity = (onda_quantity){(onda_part)luaL_checkoption(L, index + 1, NULL, parts),
-                                onda_check_complex(L, index + 2)};
+    *quantity = (onda_quantity){.part = (onda_part)luaL_checkoption(L, index + 1, NULL, parts),
+                                .rotation = onda_check_complex(L, index + 2)};
     onda_field field = onda_hold_field(L, index);
     if (lua_toboolean(L, index + 3)) field.window = field.mesh->bounds;
     return field;

@@ -39,6 +39,7 @@ static onda_band *band_new(const onda_field *field, onda_quantity quantity, onda
     band->field = field;
     band->pixels = pixels;
     band->rotation = quantity.rotation;
+    band->slack = quantity.slack;
     band->plane_count = plane_count;
     band->plane[0] = planes;
     band->plane[1] = planes + size * (size_t)(plane_count - 1);

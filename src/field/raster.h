@@ -16,6 +16,7 @@ typedef enum { ONDA_PART_REAL, ONDA_PART_ABS, ONDA_PART_INTENSITY, ONDA_PART_PHA
 typedef struct {
     onda_part part;
     onda_complex rotation;
+    double slack; /* an error in the field that would not show, and may be traded for speed */
 } onda_quantity;
 
 /* Takes one row of values, in any order and on any thread. Pixels in no element are NaN. */
@@ -24,8 +25,8 @@ typedef struct {
     void *state;
 } onda_row_sink;
 
-/* Rectangles are sampled exactly. In a curved element, each value is the field's at a point within
- * a tenth of a pixel of the centre. The analytic part is good to about 1e-9 of its size nearby. */
+/* With no slack, rectangles are sampled exactly. In a curved element, each value is the field's at a point
+ * within a tenth of a pixel of the centre. The analytic part is good to about 1e-9 of its size nearby. */
 onda_status onda_raster(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
                         onda_row_sink sink, onda_context *ctx);
 

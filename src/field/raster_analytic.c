@@ -8,8 +8,8 @@
 #include "field/raster_band.h"
 #include "spectral/legendre.h"
 
-enum { TILE = ONDA_BATCH, RULE_COUNT = 2, MOST_NODES = 32 };
-static const int32_t NODE_COUNTS[RULE_COUNT] = {20, MOST_NODES};
+enum { TILE = ONDA_BATCH, RULE_COUNT = 3, MOST_NODES = 32 };
+static const int32_t NODE_COUNTS[RULE_COUNT] = {12, 20, MOST_NODES};
 static const double TOLERANCE = 1e-10; /* on the last two coefficients each way, against the largest sample */
 
 /* Gauss nodes, and the matrix that takes values there to Legendre coefficients. */
@@ -62,6 +62,7 @@ static bool fit(onda_band *band, const tile *t, const rule *r)
         if (!isfinite(size)) return false;
         if (size > largest) largest = size;
     }
+    const double allowed = fmax(TOLERANCE * largest, band->slack / 4);
     band->polynomial.pu = band->polynomial.pv = n - 1;
     for (int32_t plane = 0; plane < band->plane_count; plane++) {
         double *c = band->polynomial.c[plane];
@@ -71,7 +72,7 @@ static bool fit(onda_band *band, const tile *t, const rule *r)
                     c, n);
         for (int32_t last = n - 2; last < n; last++)
             for (int32_t k = 0; k < n; k++)
-                if (fabs(c[k + n * last]) + fabs(c[last + n * k]) > TOLERANCE * largest) return false;
+                if (fabs(c[k + n * last]) + fabs(c[last + n * k]) > allowed) return false;
     }
     return true;
 }
@@ -115,8 +116,9 @@ static void add_tile(onda_band *band, const tile *t, const double *weight)
             const size_t first = t->first_column + (size_t)band->pixels.columns * j;
             const uint8_t *cover = band->cover + first;
             double *sum = band->plane[plane] + first;
+            const double *known = t->values[plane] + (size_t)TILE * j;
             for (int32_t i = 0; i < t->columns; i++)
-                if (weight[cover[i]] != 0) sum[i] += weight[cover[i]] * t->values[plane][i + TILE * j];
+                if (weight[cover[i]] != 0) sum[i] += weight[cover[i]] * known[i];
         }
 }
 

@@ -21,6 +21,7 @@ typedef struct {
     const onda_field *field;
     onda_pixels pixels; /* of the whole picture */
     onda_complex rotation;
+    double slack;
     int32_t first_row, rows;
     int32_t plane_count; /* the real part, and the imaginary part if the quantity needs it */
     double *plane[2];

@@ -112,18 +112,38 @@ static void evaluate_waiting(onda_band *band)
     }
 }
 
+/* The least degree in one direction for which the terms left out, each at most |c|, sum to `slack` at most.
+ * sizes[k] is the sum of |c| over the terms of degree k. */
+static int32_t visible_degree(const double *sizes, int32_t degree, double slack)
+{
+    while (degree > 0 && sizes[degree] <= slack) slack -= sizes[degree--];
+    return degree;
+}
+
 static void load_polynomial(onda_band *band, int32_t e)
 {
     const onda_piecewise *piecewise = band->field->polynomials;
     onda_planar *p = &band->polynomial;
-    p->pu = piecewise ? piecewise->degree[e][0] : 0;
-    p->pv = piecewise ? piecewise->degree[e][1] : 0;
-    for (int32_t i = 0; i < (p->pu + 1) * (p->pv + 1); i++) {
-        const onda_complex c =
-            piecewise ? band->rotation * piecewise->coefficients[piecewise->offset[e] + i] : 0;
-        p->c[0][i] = creal(c);
-        p->c[1][i] = cimag(c);
-    }
+    p->pu = p->pv = 0;
+    p->c[0][0] = p->c[1][0] = 0;
+    if (!piecewise) return;
+    const int32_t pu = piecewise->degree[e][0], pv = piecewise->degree[e][1];
+    const onda_complex *c = piecewise->coefficients + piecewise->offset[e];
+    double by_u[ONDA_MODES] = {0}, by_v[ONDA_MODES] = {0};
+    for (int32_t j = 0; j <= pv; j++)
+        for (int32_t i = 0; i <= pu; i++) {
+            const double size = fabs(creal(c[i + (pu + 1) * j])) + fabs(cimag(c[i + (pu + 1) * j]));
+            by_u[i] += size;
+            by_v[j] += size;
+        }
+    p->pu = visible_degree(by_u, pu, band->slack / 2);
+    p->pv = visible_degree(by_v, pv, band->slack / 2);
+    for (int32_t j = 0; j <= p->pv; j++)
+        for (int32_t i = 0; i <= p->pu; i++) {
+            const onda_complex turned = band->rotation * c[i + (pu + 1) * j];
+            p->c[0][i + (p->pu + 1) * j] = creal(turned);
+            p->c[1][i + (p->pu + 1) * j] = cimag(turned);
+        }
 }
 
 static void fill_rectangle(onda_band *band, onda_box box, block b, uint8_t cover)

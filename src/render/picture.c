@@ -72,12 +72,24 @@ static void color_row(void *state, int32_t row, const double *values)
     }
 }
 
+/* An error in the field that moves no colour by more than an eighth of a step. */
+static double invisible_error(onda_part part, onda_color_scale scale)
+{
+    if (part == ONDA_PART_PHASE) return 0;
+    const double span =
+        scale.is_logarithmic ? scale.low * log(scale.high / scale.low) : scale.high - scale.low;
+    const double error = span / (8 * fmax(scale.count, 255));
+    if (part != ONDA_PART_INTENSITY) return error;
+    return error / (2 * sqrt(fabs(scale.is_logarithmic ? scale.low : scale.high) + span));
+}
+
 onda_status onda_picture_of_field(onda_canvas *canvas, const onda_view *view, const onda_field *field,
                                   onda_quantity quantity, onda_color_scale scale, onda_overflow *overflow,
                                   onda_context *ctx)
 {
     picture p;
     ONDA_TRY(begin(&p, canvas, view, scale, overflow, ctx));
+    quantity.slack = invisible_error(quantity.part, scale);
     return finish(&p, canvas, view,
                   onda_raster(field, quantity, p.pixels, (onda_row_sink){color_row, &p}, ctx));
 }

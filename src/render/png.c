@@ -1,5 +1,5 @@
-/* Strips of rows are deflated separately. Each but the last ends on a byte with no final block, so that
- * together they are one zlib stream; their checksums combine. */
+/* Strips of rows are deflated separately. Each ends on a byte with no final block, so that together they
+ * are one zlib stream; their checksums combine. */
 #include "render/png.h"
 
 #include <string.h>
@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "render/deflate.h"
 
 enum { STRIP_ROWS = 128, SMALL_PICTURE = 500000 /* pixels: few enough to compress hard */ };
 
@@ -58,39 +59,48 @@ static void release(voidpf ctx, voidpf block)
     onda_free(block);
 }
 
-static void compress_strip(const onda_bitmap *bitmap, int32_t first, unsigned char *raw, strip *out,
-                           onda_context *ctx)
+/* As onda_deflate_rows, but as small as zlib can make it. */
+static size_t deflate_hard(unsigned char *raw, size_t size, unsigned char *out, onda_context *ctx)
+{
+    z_stream z = {.zalloc = allocate, .zfree = release, .opaque = ctx};
+    if (deflateInit2(&z, Z_BEST_COMPRESSION, Z_DEFLATED, -MAX_WBITS, 8, Z_DEFAULT_STRATEGY) != Z_OK) {
+        onda_record_failure(ctx, ONDA_EINTERNAL, "zlib could not start");
+        return 0;
+    }
+    z.next_in = raw;
+    z.avail_in = (uInt)size;
+    z.next_out = out;
+    z.avail_out = (uInt)onda_deflate_bound(size);
+    if (deflate(&z, Z_SYNC_FLUSH) != Z_OK || z.avail_out == 0)
+        onda_record_failure(ctx, ONDA_EINTERNAL, "zlib could not compress the picture");
+    (void)deflateEnd(&z);
+    return z.total_out;
+}
+
+static size_t raw_size(const onda_bitmap *bitmap, int32_t rows)
+{
+    return (size_t)rows * (1 + 3 * (size_t)bitmap->columns);
+}
+
+static void compress_strip(const onda_bitmap *bitmap, int32_t first, unsigned char *raw,
+                           unsigned char *packed, strip *out, onda_context *ctx)
 {
     const int32_t rows = onda_min(STRIP_ROWS, bitmap->rows - first);
-    const bool is_last = first + rows == bitmap->rows;
-    const int level =
-        (int64_t)bitmap->columns * bitmap->rows < SMALL_PICTURE ? Z_BEST_COMPRESSION : Z_BEST_SPEED;
-    z_stream z = {.zalloc = allocate, .zfree = release, .opaque = ctx};
-    if (deflateInit2(&z, level, Z_DEFLATED, -MAX_WBITS, 8, Z_DEFAULT_STRATEGY) != Z_OK) {
-        onda_record_failure(ctx, ONDA_EINTERNAL, "zlib could not start");
-        return;
-    }
-    out->raw_size = (size_t)rows * (1 + 3 * (size_t)bitmap->columns);
+    out->raw_size = raw_size(bitmap, rows);
     pack_rows(bitmap, first, rows, raw);
     out->checksum = adler32(1, raw, (uInt)out->raw_size);
-    z.next_in = raw;
-    z.avail_in = (uInt)out->raw_size;
-    size_t capacity = 0;
-    while (z.avail_out == 0 &&
-           ONDA_RESERVE(out->bytes, capacity, out->size + out->raw_size / 4 + 64, ctx) == ONDA_OK) {
-        z.next_out = out->bytes + out->size;
-        z.avail_out = (uInt)(capacity - out->size);
-        (void)deflate(&z, is_last ? Z_FINISH : Z_SYNC_FLUSH); /* it can only run out of room */
-        out->size = capacity - z.avail_out;
-    }
-    (void)deflateEnd(&z);
+    out->size = (int64_t)bitmap->columns * bitmap->rows < SMALL_PICTURE
+                    ? deflate_hard(raw, out->raw_size, packed, ctx)
+                    : onda_deflate_rows(raw, bitmap->columns, rows, packed);
+    out->bytes = ONDA_NEW(unsigned char, out->size, ctx);
+    if (out->bytes) memcpy(out->bytes, packed, out->size);
 }
 
 static void write_file(const onda_bitmap *bitmap, const strip *strips, int32_t count, FILE *stream)
 {
     unsigned char header[13] = {[8] = 8, [9] = 2}; /* eight bits each of red, green and blue */
     unsigned char resolution[9] = {[8] = 1};       /* pixels per metre */
-    unsigned char trailer[4];
+    unsigned char trailer[6] = {3, 0};             /* an empty final block, then the checksum */
     put_big_endian(header, (uint32_t)bitmap->columns);
     put_big_endian(header + 4, (uint32_t)bitmap->rows);
     put_big_endian(resolution, (uint32_t)lround(bitmap->dpi / 0.0254));
@@ -105,7 +115,7 @@ static void write_file(const onda_bitmap *bitmap, const strip *strips, int32_t c
         write_chunk(stream, "IDAT", s->bytes, s->size);
         checksum = adler32_combine(checksum, s->checksum, (z_off_t)s->raw_size);
     }
-    put_big_endian(trailer, (uint32_t)checksum);
+    put_big_endian(trailer + 2, (uint32_t)checksum);
     write_chunk(stream, "IDAT", trailer, sizeof trailer);
     write_chunk(stream, "IEND", trailer, 0);
 }
@@ -118,11 +128,12 @@ onda_status onda_write_png(const void *content, FILE *stream, onda_context *ctx)
     if (!strips) return ONDA_EMEMORY;
 #pragma omp parallel
     {
-        unsigned char *raw = ONDA_NEW(unsigned char, STRIP_ROWS *(1 + 3 * (size_t)bitmap->columns), ctx);
+        const size_t size = raw_size(bitmap, STRIP_ROWS) + ONDA_DEFLATE_PADDING;
+        unsigned char *raw = ONDA_NEW(unsigned char, size + onda_deflate_bound(size), ctx);
 #pragma omp for schedule(dynamic)
         for (int32_t s = 0; s < count; s++)
             if (raw && onda_progress(ctx, "compressing", (double)s / count) == ONDA_OK)
-                compress_strip(bitmap, s * STRIP_ROWS, raw, &strips[s], ctx);
+                compress_strip(bitmap, s * STRIP_ROWS, raw, raw + size, &strips[s], ctx);
         onda_free(raw);
     }
     if (onda_status_of(ctx) == ONDA_OK) write_file(bitmap, strips, count, stream);

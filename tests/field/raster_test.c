@@ -41,7 +41,7 @@ static void check_picture(onda_box box, onda_quantity quantity)
             }
             double u, v;
             const bool is_exact = field.mesh->elements[onda_mesh_locate(field.mesh, at, &u, &v)].is_rectangle;
-            const double tolerance = 2e-9 + (is_exact ? 0 : sqrt(5) * shift);
+            const double tolerance = 2e-9 + quantity.slack + (is_exact ? 0 : sqrt(5) * shift);
             assert_near(picture[row][column], part_of(quantity, exact_jet(&field, at, at).value),
                         quantity.part == ONDA_PART_INTENSITY ? 4 * tolerance : tolerance);
         }
@@ -50,10 +50,10 @@ static void check_picture(onda_box box, onda_quantity quantity)
 static void test_each_part(void **state)
 {
     (void)state;
-    check_picture(FIXTURE_WINDOW, (onda_quantity){ONDA_PART_REAL, 1});
-    check_picture(FIXTURE_WINDOW, (onda_quantity){ONDA_PART_REAL, -I});
-    check_picture(FIXTURE_WINDOW, (onda_quantity){ONDA_PART_INTENSITY, 1});
-    check_picture((onda_box){-3, 2.7, -1.9, 1.7}, (onda_quantity){ONDA_PART_ABS, 1});
+    check_picture(FIXTURE_WINDOW, (onda_quantity){ONDA_PART_REAL, 1, 0});
+    check_picture(FIXTURE_WINDOW, (onda_quantity){ONDA_PART_REAL, -I, 0});
+    check_picture(FIXTURE_WINDOW, (onda_quantity){ONDA_PART_INTENSITY, 1, 0});
+    check_picture((onda_box){-3, 2.7, -1.9, 1.7}, (onda_quantity){ONDA_PART_ABS, 1, 0});
 }
 
 static void test_zooming_into_curved_elements(void **state)
@@ -63,8 +63,15 @@ static void test_zooming_into_curved_elements(void **state)
     for (int digits = 1; digits <= 7; digits += 3) {
         const double half = pow(10, -digits);
         check_picture((onda_box){rim.x - half, rim.x + half, rim.y - half, rim.y + half},
-                      (onda_quantity){ONDA_PART_REAL, 1});
+                      (onda_quantity){ONDA_PART_REAL, 1, 0});
     }
+}
+
+static void test_slack_bounds_the_error(void **state)
+{
+    (void)state;
+    check_picture(FIXTURE_WINDOW, (onda_quantity){ONDA_PART_REAL, 1, 1e-2});
+    check_picture(FIXTURE_WINDOW, (onda_quantity){ONDA_PART_ABS, 1, 1e-5});
 }
 
 /* A tile spans 2, then 12, wavelengths: the first needs the finer fit, and the second defeats both. */
@@ -72,9 +79,9 @@ static void test_a_fast_analytic_part(void **state)
 {
     (void)state;
     wavenumber = 20;
-    check_picture(FIXTURE_WINDOW, (onda_quantity){ONDA_PART_ABS, 1});
+    check_picture(FIXTURE_WINDOW, (onda_quantity){ONDA_PART_ABS, 1, 0});
     wavenumber = 120;
-    check_picture(FIXTURE_WINDOW, (onda_quantity){ONDA_PART_REAL, 1});
+    check_picture(FIXTURE_WINDOW, (onda_quantity){ONDA_PART_REAL, 1, 0});
     wavenumber = 7;
 }
 
@@ -82,7 +89,7 @@ static void test_a_fast_analytic_part(void **state)
 static void test_extent_leaves_out_discs(void **state)
 {
     (void)state;
-    const onda_quantity magnitude = {ONDA_PART_ABS, 1};
+    const onda_quantity magnitude = {ONDA_PART_ABS, 1, 0};
     const onda_pixels pixels = {{-1.3, -0.7, -0.1, 1.5}, 60, 160};
     const onda_disc top = {{-1, 1.6}, 1};
     onda_context ctx = {0};
@@ -98,7 +105,7 @@ static void test_extent_leaves_out_discs(void **state)
 static onda_status survey(onda_context *ctx)
 {
     onda_extent extent;
-    return onda_raster_extent(&field, (onda_quantity){ONDA_PART_ABS, 1},
+    return onda_raster_extent(&field, (onda_quantity){ONDA_PART_ABS, 1, 0},
                               (onda_pixels){FIXTURE_WINDOW, 20, 70}, 0, NULL, &extent, ctx);
 }
 
@@ -120,10 +127,12 @@ static void test_failures(void **state)
 int main(void)
 {
     field = fixture_field(&wavenumber);
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(test_each_part), cmocka_unit_test(test_zooming_into_curved_elements),
-        cmocka_unit_test(test_a_fast_analytic_part), cmocka_unit_test(test_extent_leaves_out_discs),
-        cmocka_unit_test(test_failures)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(test_each_part),
+                                       cmocka_unit_test(test_zooming_into_curved_elements),
+                                       cmocka_unit_test(test_slack_bounds_the_error),
+                                       cmocka_unit_test(test_a_fast_analytic_part),
+                                       cmocka_unit_test(test_extent_leaves_out_discs),
+                                       cmocka_unit_test(test_failures)};
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
     release_fixture(&field);
     return failures;

@@ -24,7 +24,7 @@ static onda_status draw(onda_canvas *canvas, onda_box box, onda_context *ctx)
 {
     const onda_view view = {box, 0, 0, WIDTH, HEIGHT};
     onda_overflow overflow;
-    ONDA_TRY(onda_picture_of_field(canvas, &view, &field, (onda_quantity){ONDA_PART_REAL, 1},
+    ONDA_TRY(onda_picture_of_field(canvas, &view, &field, (onda_quantity){ONDA_PART_REAL, 1, 0},
                                    (onda_color_scale){ramp, 256, -2, 2, false}, &overflow, ctx));
     assert_false(overflow.has_lower || overflow.has_higher);
     ONDA_TRY(onda_path_labels(canvas, &view, onda_mesh_arrangement(field.mesh), 3,

@@ -14,7 +14,7 @@ local mesh_plot = {}
 
 local Mesh = class.named "mesh"
 
-local EDGE_COLOR = 0x303030
+local EDGE_COLOR, BACKGROUND_COLOR = 0x303030, 0xF6F4EE -- not white, so that holes show
 
 ---Fills the elements, one path to a colour, so that no seams show.
 ---@param page onda.Page
@@ -57,7 +57,7 @@ function mesh_plot.picture(mesh, options, values, scale)
     local overflow = values and fill_elements(page, view, state.handle, values, shown)
     if not values then
       plane.fill_labels(page, view, geometry, geometry.meshed, function(label)
-        return label > 0 and colors.of_region(label) or colors.WHITE
+        return label > 0 and colors.of_region(label) or BACKGROUND_COLOR
       end)
     end
     plane.fill_conductors(page, view, geometry)
