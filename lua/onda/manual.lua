@@ -78,10 +78,11 @@ local function add_inner(rows, path, outer)
 end
 
 function add_entry(rows, name, entry, required)
+  local doc = (entry.doc or ""):gsub("[^.]$", "%0.")
   rows[#rows + 1] = {
     name = name,
     type = entry[2].description,
-    doc = (entry.doc or "") .. (entry.position and (" Entry %d, without its name."):format(entry.position) or ""),
+    doc = doc .. (entry.position and (" Entry %d, without its name."):format(entry.position) or ""),
     default = entry.default ~= nil and literal(entry.default) or nil,
     required = required,
   }

@@ -5,7 +5,9 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 
 #include <cmocka.h>
@@ -145,6 +147,51 @@ static void ctrl_c_ends_a_scene_by_the_signal(void **state)
     assert_true(WIFSIGNALED(status) && WTERMSIG(status) == SIGINT);
 }
 
+static const char SHOW[] = "onda.plot.lines { { x = { 0, 1 }, y = { 0, 1 } } }:show()";
+#define PNG_SIGNATURE "iVBORw0KGgo" /* in base 64 */
+
+static void show_draws_inline_with_kitty(void **state)
+{
+    terminal *t = *state;
+    terminal_start(t, LIST("-e", SHOW), LIST("TERM", "xterm-kitty"));
+    const char *start = terminal_expect(t, "\033_Ga=T,f=100,q=2,m=1;" PNG_SIGNATURE);
+    const char *end = terminal_expect(t, "\033\\");
+    assert_int_equal(end - strchr(start, ';') - 1, 4096);
+    terminal_expect(t, "\033_Gm=0;");
+    terminal_expect(t, "\033\\");
+    assert_int_equal(terminal_wait(t), 0);
+}
+
+static void show_draws_inline_with_iterm(void **state)
+{
+    terminal *t = *state;
+    terminal_start(t, LIST("-e", SHOW), LIST("TERM_PROGRAM", "iTerm.app"));
+    const char *size = terminal_expect(t, "size=");
+    const char *digits = terminal_expect(t, PNG_SIGNATURE), *end = terminal_expect(t, "\a");
+    assert_int_equal(end - digits, (strtol(size + strlen("size="), NULL, 10) + 2) / 3 * 4);
+    assert_int_equal(terminal_wait(t), 0);
+}
+
+/* The folder's name would not survive a shell. */
+static void show_elsewhere_opens_a_viewer(void **state)
+{
+    terminal *t = *state;
+    char folder[128], path[128];
+    (void)snprintf(folder, sizeof folder, "%s/it's $HOME; \"a\"", t->folder);
+    (void)snprintf(path, sizeof path, "%s:/usr/bin:/bin", t->folder);
+    assert_int_equal(mkdir(folder, S_IRWXU), 0);
+    terminal_write_file(t, "xdg-open", "#!/bin/sh\nhead -c 4 \"$1\" >part && mv part viewed\n");
+    start_repl(state,
+               LIST("TERM", "xterm-kitty", "TMUX", "1", "DISPLAY", "none", "PATH", path, "TMPDIR", folder));
+    terminal_type(t, SHOW);
+    terminal_type(t, "\r");
+    terminal_expect(t, "plot written to ");
+    terminal_expect(t, folder);
+    terminal_expect(t, PROMPT);
+    enter(t, "repeat viewed = io.open 'viewed' until viewed; viewed:read 'a'", "PNG");
+    leave(t);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, terminal_setup, terminal_teardown)
 
 int main(void)
@@ -158,6 +205,9 @@ int main(void)
         TEST(ctrl_c_abandons_a_line),
         TEST(ctrl_c_stops_lua_and_keeps_the_variables),
         TEST(ctrl_c_ends_a_scene_by_the_signal),
+        TEST(show_draws_inline_with_kitty),
+        TEST(show_draws_inline_with_iterm),
+        TEST(show_elsewhere_opens_a_viewer),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
