@@ -6,7 +6,7 @@
 
 /* Of the bounds' size: the accuracy that is sought, and how far from a corner other strokes are looked for.
  */
-static const double ACCURACY = 1e-15, CORNER_RING = 2e-6;
+static const double ACCURACY = 1e-15, CORNER_RING = 1e-4;
 
 enum { MAX_STROKES = 20000 };
 

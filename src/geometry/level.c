@@ -17,16 +17,11 @@ static double value_in_bounds(const onda_level *level, onda_point at)
     return clamp(value, -DBL_MAX / 4, DBL_MAX / 4);
 }
 
-static onda_point nearest_in(onda_box box, onda_point at)
-{
-    return (onda_point){clamp(at.x, box.x0, box.x1), clamp(at.y, box.y0, box.y1)};
-}
-
 double onda_level_at(const onda_level *level, onda_point at)
 {
     if (box_holds(level->bounds, at)) return value_in_bounds(level, at);
-    const onda_point side = nearest_in(level->bounds, at);
-    const onda_point image = nearest_in(level->bounds, plus(side, minus(side, at)));
+    const onda_point side = box_nearest(level->bounds, at);
+    const onda_point image = box_nearest(level->bounds, plus(side, minus(side, at)));
     return 2 * value_in_bounds(level, side) - value_in_bounds(level, image);
 }
 

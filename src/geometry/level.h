@@ -43,4 +43,7 @@ typedef struct {
 /* The branches that cross a small circle about a point: at most ONDA_RING_SAMPLES. Returns how many. */
 int32_t onda_level_branches(const onda_level *level, onda_point center, double radius, onda_branch *branches);
 
+/* Whether the function is smooth about a point, and its zero set crosses itself within reach; and where. */
+bool onda_level_saddle(const onda_level *level, onda_point near, double reach, onda_point *saddle);
+
 #endif

@@ -195,6 +195,11 @@ static inline double box_magnitude(onda_box box)
     return greater(greater(-box.x0, box.x1), greater(-box.y0, box.y1));
 }
 
+static inline onda_point box_nearest(onda_box box, onda_point at)
+{
+    return (onda_point){clamp(at.x, box.x0, box.x1), clamp(at.y, box.y0, box.y1)};
+}
+
 /* Zero inside. */
 static inline double box_distance(onda_box box, onda_point at)
 {

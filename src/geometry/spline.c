@@ -30,15 +30,17 @@ static void cosine_transform(const onda_point *samples, onda_point *terms)
 }
 
 /* c'_{k-1} = c'_{k+1} + 2 k c_k, halved for k = 1, and scaled from x to t. */
-static void differentiate(onda_panel *panel, int32_t order)
+static void differentiate(onda_panel *panel)
 {
-    const onda_point *from = panel->coefficient[order - 1];
-    onda_point *to = panel->coefficient[order];
     const double stretch = 2 / (panel->t1 - panel->t0);
-    for (int32_t k = panel->term_count - 1; k >= 1; k--)
-        to[k - 1] =
-            advance(k + 1 < panel->term_count ? to[k + 1] : (onda_point){0, 0}, 2 * k * stretch, from[k]);
-    to[0] = times(0.5, to[0]);
+    for (int32_t order = 1; order < ONDA_PANEL_ORDERS; order++) {
+        const onda_point *from = panel->coefficient[order - 1];
+        onda_point *to = panel->coefficient[order];
+        for (int32_t k = panel->term_count - 1; k >= 1; k--)
+            to[k - 1] =
+                advance(k + 1 < panel->term_count ? to[k + 1] : (onda_point){0, 0}, 2 * k * stretch, from[k]);
+        to[0] = times(0.5, to[0]);
+    }
 }
 
 double onda_panel_fit(onda_panel *panel, double t0, double t1, const onda_point *samples, double tolerance)
@@ -51,7 +53,7 @@ double onda_panel_fit(onda_panel *panel, double t0, double t1, const onda_point 
     const double negligible = greater(2 * error, tolerance / 16);
     while (panel->term_count > 2 && norm(terms[panel->term_count - 1]) <= negligible) panel->term_count--;
     for (int32_t k = 0; k < panel->term_count; k++) panel->coefficient[0][k] = terms[k];
-    for (int32_t order = 1; order < ONDA_PANEL_ORDERS; order++) differentiate(panel, order);
+    differentiate(panel);
     return error;
 }
 
@@ -132,32 +134,53 @@ onda_status onda_spline_fit(const onda_spline_options *options, onda_spline **ou
     return status;
 }
 
-static onda_point panel_end(const onda_panel *panel, int end)
+/* A point and a velocity. */
+typedef struct {
+    onda_point d[2];
+} motion;
+
+static motion panel_end(const onda_panel *panel, int end)
 {
-    onda_point at;
-    onda_panel_at(panel, end ? panel->t1 : panel->t0, 1, &at);
-    return at;
+    motion m;
+    onda_panel_at(panel, end ? panel->t1 : panel->t0, 2, m.d);
+    return m;
 }
 
 /* Adds a multiple of (1 - x)/2 or (1 + x)/2. */
 static void move_end(onda_panel *panel, int end, onda_point to)
 {
-    const onda_point shift = minus(to, panel_end(panel, end));
+    const onda_point shift = minus(to, panel_end(panel, end).d[0]);
     panel->coefficient[0][0] = advance(panel->coefficient[0][0], 0.5, shift);
     panel->coefficient[0][1] = advance(panel->coefficient[0][1], end ? 0.5 : -0.5, shift);
-    differentiate(panel, 1);
+    differentiate(panel);
+}
+
+/* T_n - T_(n-2) vanishes at both ends, with slopes of 4 (n - 1) (+-1)^(n+1). Two of them change the velocity
+ * at one end alone, and with n high they hardly move the curve. */
+static void steer_end(onda_panel *panel, int end, onda_point velocity)
+{
+    const onda_point change =
+        times(0.5 * (panel->t1 - panel->t0), minus(velocity, panel_end(panel, end).d[1]));
+    panel->term_count = onda_max(panel->term_count, 4);
+    for (int32_t n = panel->term_count - 2; n < panel->term_count; n++) {
+        const double amount = (end || n % 2 ? 1 : -1) / (8.0 * (n - 1));
+        panel->coefficient[0][n] = advance(panel->coefficient[0][n], amount, change);
+        panel->coefficient[0][n - 2] = advance(panel->coefficient[0][n - 2], -amount, change);
+    }
+    differentiate(panel);
 }
 
 void onda_spline_weld(onda_spline *spline, const onda_point *ends)
 {
     onda_panel *panels = spline->panels, *last = &panels[spline->panel_count - 1];
-    for (int32_t i = !spline->is_closed; i < spline->panel_count; i++) {
-        onda_panel *before = i > 0 ? &panels[i - 1] : last;
-        const onda_point joint = halfway(panel_end(before, 1), panel_end(&panels[i], 0));
-        move_end(before, 1, joint);
-        move_end(&panels[i], 0, joint);
-    }
     for (int k = 0; k < 2 && ends; k++) move_end(k ? last : panels, k, ends[k]);
+    for (int order = 0; order < 2; order++)
+        for (int32_t i = !spline->is_closed; i < spline->panel_count; i++) {
+            onda_panel *before = i > 0 ? &panels[i - 1] : last;
+            const onda_point mean = halfway(panel_end(before, 1).d[order], panel_end(&panels[i], 0).d[order]);
+            (order ? steer_end : move_end)(before, 1, mean);
+            (order ? steer_end : move_end)(&panels[i], 0, mean);
+        }
 }
 
 onda_spline *onda_spline_retain(onda_spline *spline)

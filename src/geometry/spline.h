@@ -54,7 +54,8 @@ onda_status onda_spline_fit(const onda_spline_options *options, onda_spline **ou
 onda_spline *onda_spline_retain(onda_spline *spline); /* accepts NULL */
 void onda_spline_release(onda_spline *spline);        /* accepts NULL */
 
-/* Removes the jumps that the fit leaves between panels, and makes an open spline end at ends[0] and ends[1].
+/* Removes the jumps in position and velocity that the fit leaves between panels, and makes an open spline end
+ * at ends[0] and ends[1].
  */
 void onda_spline_weld(onda_spline *spline, const onda_point *ends);
 

@@ -9,7 +9,7 @@
 /* Empirical, as fractions of the bounds' size. A march has stalled when a step of STALL fails, or of STALL
  * times the radius of curvature if that is less, down to LEAST_STEP. */
 static const double MOST_STEP = 0.125, STALL = 1e-4, LEAST_STEP = 1e-10;
-static const double TANGENT_RING = 1e-8, NOISE_PROBE = 1e-6, MOST_NOISE = 1e-9;
+static const double TANGENT_RING = 1e-8, SADDLE_REACH = 1e-2, NOISE_PROBE = 1e-6, MOST_NOISE = 1e-9;
 
 static const double MOST_SLOPE = 0.3; /* of a step's chord */
 
@@ -193,14 +193,28 @@ static onda_status keep_step(onda_tracer *tracer, const onda_panel *step, headin
     return ONDA_OK;
 }
 
+/* Makes a saddle a known corner. If it was one already, it is the noise about it that stalls the march. */
+static onda_status prepare_for_saddle(onda_tracer *tracer, onda_point saddle)
+{
+    const double most = MOST_NOISE * size_of(tracer);
+    for (int32_t i = 0; i < tracer->corners.count; i++) {
+        if (distance_between(tracer->corners.items[i], saddle) > most) continue;
+        tracer->tolerance *= 4;
+        return tracer->tolerance <= most ? ONDA_OK : onda_trace_refuse(saddle, tracer->level->ctx);
+    }
+    return onda_point_append(&tracer->corners, saddle, tracer->level->ctx);
+}
+
 /* Steps on until it reaches a known corner, or finds a new one. Leaves *h there, and its index in *corner. */
 static onda_status march(onda_tracer *tracer, heading *h, int32_t *corner)
 {
     const double size = size_of(tracer);
+    const heading start = *h;
     tracer->step_count = 0;
     for (double length = MOST_STEP * size;;) {
         ONDA_TRY(onda_progress(tracer->level->ctx, "tracing a shape", -1));
         onda_panel step;
+        onda_point saddle;
         *corner = try_corners(tracer, h, length, &step);
         if (*corner >= 0) {
             ONDA_TRY(keep_step(tracer, &step, h));
@@ -213,6 +227,11 @@ static onda_status march(onda_tracer *tracer, heading *h, int32_t *corner)
             length = lesser(1.5 * length, MOST_STEP * size);
         } else if (length > stall) {
             length /= 2;
+        } else if (onda_level_saddle(tracer->level, h->at, SADDLE_REACH * size, &saddle)) {
+            ONDA_TRY(prepare_for_saddle(tracer, saddle));
+            *h = start;
+            tracer->step_count = 0;
+            length = MOST_STEP * size;
         } else if (allow_for(tracer, noise_ahead(tracer, turned_back(*h), 16 * stall))) {
             length = MOST_STEP * size;
         } else {

@@ -7,13 +7,19 @@
 
 typedef struct {
     onda_context ctx;
-    onda_shape *shapes[4096];
+    onda_shape *made, *shapes[256];
     int32_t count;
 } pool;
 
 /* Makes the call, which ends with these two arguments, and gives its shape. */
-#define INTO(p) &(p)->shapes[(p)->count], &(p)->ctx
-#define KEEP(p, call) (assert_ok(call, &(p)->ctx), (const onda_shape *)(p)->shapes[(p)->count++])
+#define INTO(p) &(p)->made, &(p)->ctx
+#define KEEP(p, call) (assert_ok(call, &(p)->ctx), keep_made(p))
+
+static inline const onda_shape *keep_made(pool *p)
+{
+    assert_true((size_t)p->count < sizeof p->shapes / sizeof(onda_shape *));
+    return p->shapes[p->count++] = p->made;
+}
 
 static inline void drain(pool *p)
 {
