@@ -65,3 +65,10 @@ onda_point onda_course_offset(onda_course course, double t, onda_point *slope)
     *slope = advance(times(bubble, *slope), -2 * t, phi);
     return times(bubble, phi);
 }
+
+onda_point onda_course_tangent(onda_course course, onda_point chord, double t)
+{
+    onda_point slope;
+    onda_course_offset(course, t, &slope);
+    return unit(advance(chord, 2, slope));
+}

@@ -41,4 +41,7 @@ onda_point onda_course_factor(onda_course course, double t, onda_point *slope);
 /* The departure (1 - t^2) phi(t), and its derivative. */
 onda_point onda_course_offset(onda_course course, double t, onda_point *slope);
 
+/* The unit tangent at t of the course along a chord. */
+onda_point onda_course_tangent(onda_course course, onda_point chord, double t);
+
 #endif

@@ -8,12 +8,14 @@
 #include "mesh/delaunay.h"
 #include "mesh/pieces.h"
 #include "mesh/tiling.h"
+#include "mesh/wedge.h"
 
-enum { MOST_ROUNDS = 16, UNFILLED = -2 };
+enum { MOST_ROUNDS = 24, UNFILLED = -2 };
 
 typedef struct {
     onda_plan *plan;
     onda_cavities cavities;
+    onda_wedges wedges;
     onda_tiling tiling;
     onda_delaunay delaunay;
     int32_t *point_of, *vertex_of; /* between the draft's vertices and the triangulation's points */
@@ -195,7 +197,9 @@ static onda_status run_round(filling *f)
     ONDA_TRY(onda_plan_settle_cells(f->plan));
     ONDA_TRY(onda_cavities_find(&f->cavities));
     if (f->cavities.fences.count == 0) return ONDA_OK;
-    ONDA_TRY(onda_cavities_add_spares(&f->cavities));
+    ONDA_TRY(onda_wedges_find(&f->cavities, &f->wedges));
+    ONDA_TRY(onda_wedges_open_cusps(&f->cavities, &f->wedges));
+    ONDA_TRY(onda_wedges_add_spares(&f->cavities, &f->wedges));
     ONDA_TRY(triangulate(f));
     if (box_is_empty(f->trouble)) ONDA_TRY(label_triangles(f));
     if (!box_is_empty(f->trouble)) return ONDA_OK;
@@ -211,12 +215,14 @@ static onda_status fill(filling *f)
     onda_plan *plan = f->plan;
     const int32_t lasting_sources = plan->sources.count;
     ONDA_TRY(onda_pieces_place(plan));
-    for (int32_t round = 1;; round++) {
+    for (int32_t round = 1, most_fences = 0;; round++) {
         plan->sources.count = lasting_sources;
         ONDA_TRY(run_round(f));
         if (box_is_empty(f->trouble)) break;
+        if (round == 1) most_fences = 3 * f->cavities.fences.count + 2000;
+        const bool has_hope = round < MOST_ROUNDS && f->cavities.fences.count < most_fences;
         bool is_halved = false;
-        for (int32_t i = 0; i < f->cavities.fences.count && round < MOST_ROUNDS; i++) {
+        for (int32_t i = 0; i < f->cavities.fences.count && has_hope; i++) {
             const onda_fence *fence = &f->cavities.fences.at[i];
             if (f->is_at_fault[i] && fence->arc >= 0)
                 ONDA_TRY(onda_pieces_halve(plan, fence->arc, fence->t0, fence->t1, &is_halved));
@@ -242,6 +248,7 @@ onda_status onda_plan_cavities(onda_plan *plan)
     f.tiling.cavities = &f.cavities;
     const onda_status status = fill(&f);
     onda_tiling_release(&f.tiling);
+    onda_free(f.wedges.at);
     onda_cavities_release(&f.cavities);
     onda_delaunay_release(&f.delaunay);
     onda_arena_release(&f.arena);

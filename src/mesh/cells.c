@@ -4,7 +4,7 @@
 
 /* In lengths of a piece: how near to it no cell is kept, and how large the cells that are removed may be.
  * Chosen for the fewest elements over random piles of shapes. */
-static const double clearance = 0.31, largest_removed = 1.53;
+static const double clearance = 0.52, largest_removed = 1.83;
 
 onda_status onda_plan_add_source(onda_plan *plan, onda_point a, onda_point b, double radius, double piece)
 {
@@ -49,7 +49,8 @@ static onda_status settle(onda_plan *plan, const onda_boxtree *search, int32_t i
         if (!onda_plan_meshes(plan, cell->label)) return ONDA_OK;
         if ((1 - 1e-9) * box_size(cell->box) > plan->rectangle_size[cell->label]) v.is_too_big = true;
     }
-    return v.is_too_big ? onda_quadtree_split(&plan->tree, index) : ONDA_OK;
+    return v.is_too_big && box_size(cell->box) > plan->snap ? onda_quadtree_split(&plan->tree, index)
+                                                            : ONDA_OK;
 }
 
 onda_status onda_plan_settle_cells(onda_plan *plan)

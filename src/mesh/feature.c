@@ -114,12 +114,14 @@ static onda_frame_lines large_frame(double extent, double cell, double pitch, do
     const double needed = 2 * ceil(0.5 * extent / cell + 0.75), roomy = 2 * room - cell;
     double width = needed * cell;
     if (width > roomy && 2 * room > extent) width = 2 * room;
-    for (int32_t level = 1; ldexp(cell, level) <= largest * (1 + 1e-9) && ldexp(1, level) < 2 * needed; level++) {
+    for (int32_t level = 1; ldexp(cell, level) <= largest * (1 + 1e-9) && ldexp(1, level) < 2 * needed;
+         level++) {
         const double cells = ldexp(ceil(ldexp(needed, -level)), level);
         if (cells <= 1.34 * needed && cells * cell <= roomy) width = cells * cell;
     }
     if (pitch < 1.3 * width) width = pitch;
-    return (onda_frame_lines){.half_width = width / 2, .root_count = (int32_t)onda_root_count(width, cell, largest), .cell = cell};
+    return (onda_frame_lines){
+        .half_width = width / 2, .root_count = (int32_t)onda_root_count(width, cell, largest), .cell = cell};
 }
 
 /* Sets one frame at each distinct centre of the features that are like `kind`. */
@@ -141,7 +143,10 @@ static onda_status frame_axis(const onda_features *features, const onda_feature 
     const double margin =
         lesser(ranks[0].key - box_low(room, axis), box_high(room, axis) - ranks[count - 1].key);
     const double cell = lesser(kind->size, largest), width = box_size(kind->bounds);
-onda_frame_lines frame = kind->piece_count < 10 && cell >= 0.7 * width ? small_frame(width, cell, pitch, margin, largest) : large_frame(extent, lesser(onda_feature_cell(kind), largest), pitch, margin, largest);
+    onda_frame_lines frame =
+        kind->piece_count < 10 && cell >= 0.7 * width
+            ? small_frame(width, cell, pitch, margin, largest)
+            : large_frame(extent, lesser(onda_feature_cell(kind), largest), pitch, margin, largest);
     for (int32_t i = 0; i < count; i++) {
         if (i > 0 && ranks[i].key - ranks[i - 1].key <= 1e-6 * extent) continue;
         frame.center = ranks[i].key;

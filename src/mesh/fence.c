@@ -127,11 +127,11 @@ static onda_status add_wall(onda_cavities *cavities, int32_t arc, const onda_ind
     qsort(ranks, (size_t)count, sizeof *ranks, onda_compare_ranked);
     onda_station reached = track->stations.at[0];
     const onda_station last = track->stations.at[track->stations.count - 1];
-    const double slack = 0.25 * plan->tolerance;
+
     for (int32_t n = 0; n < count; n++) {
         const onda_cell *cell = &plan->tree.cells.at[ranks[n].index];
         const onda_station low = wall_corner(plan, arc, cell, 0), high = wall_corner(plan, arc, cell, 1);
-        if (low.t > reached.t + slack && reached.vertex != last.vertex)
+        if (low.t > reached.t && low.vertex != reached.vertex && reached.vertex != last.vertex)
             ONDA_TRY(add_open_wall(cavities, arc, reached, low));
         if (high.t > reached.t) reached = high;
     }

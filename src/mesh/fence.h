@@ -24,9 +24,6 @@ typedef struct {
 /* From the settled cells and the stations. It replaces what the lists held. */
 onda_status onda_cavities_find(onda_cavities *cavities);
 
-/* Offers a spare vertex a little way off each station, and in each wide corner, where there is room. */
-onda_status onda_cavities_add_spares(onda_cavities *cavities);
-
 void onda_cavities_release(onda_cavities *cavities);
 
 #endif

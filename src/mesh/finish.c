@@ -112,7 +112,8 @@ static onda_status label_boundary(const onda_plan *plan, const onda_mesh *mesh, 
                   edge->side < 2 ? &middle : &across, &frame);
     const onda_point onward = times(edge->side < 2 ? across : -across, edge->side < 2 ? frame.dv : frame.du);
     double nearest = INFINITY;
-    onda_feet feet = onda_outline_feet(&plan->outline, frame.at, 1e-8 * norm(onward) + 2 * plan->tolerance);
+    onda_feet feet = onda_outline_feet(&plan->outline, frame.at,
+                                       1e-8 * norm(onward) + 2 * ONDA_MOST_OPENING * plan->tolerance);
     for (onda_foot foot; onda_next_foot(&feet, &foot);) {
         const onda_arc *arc = &plan->arrangement->arcs[foot.arc];
         const bool is_on_left = dot(onward, foot.on.velocity) > 0;

@@ -8,7 +8,9 @@
 onda_status onda_plan_keep_bend(onda_plan *plan, const onda_bend *bend, const onda_bend **kept)
 {
     *kept = NULL;
-    if (bend->count == 0) return ONDA_OK;
+    double departure = 0;
+    for (int32_t i = 0; i < bend->count; i++) departure += norm(bend->phi[i]);
+    if (departure <= plan->snap) return ONDA_OK;
     onda_bend *copy = ONDA_TAKE(&plan->draft.atlas->bends, onda_bend, 1);
     if (!copy) return ONDA_EMEMORY;
     *copy = *bend;

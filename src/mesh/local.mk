@@ -5,7 +5,8 @@ libonda_a_SOURCES += src/mesh/bend.c src/mesh/bend.h src/mesh/cavity.c src/mesh/
 	src/mesh/pairs.c src/mesh/pairs.h src/mesh/patch.c src/mesh/patch.h src/mesh/pieces.c src/mesh/pieces.h \
 	src/mesh/pillow.c src/mesh/plan.h src/mesh/plane.h src/mesh/quadtree.c src/mesh/quadtree.h \
 	src/mesh/retile.c src/mesh/roots.c src/mesh/search.c src/mesh/search.h src/mesh/smooth.c \
-	src/mesh/smooth.h src/mesh/spares.c src/mesh/split.c src/mesh/staircase.c src/mesh/staircase.h \
-	src/mesh/store.h src/mesh/survey.c src/mesh/tiling.c src/mesh/tiling.h
+	src/mesh/smooth.h src/mesh/split.c src/mesh/staircase.c src/mesh/staircase.h src/mesh/store.h \
+	src/mesh/survey.c src/mesh/tiling.c src/mesh/tiling.h src/mesh/wedge.c src/mesh/wedge.h
 libbind_a_SOURCES += src/bind/mesh.c src/bind/mesh.h
 lua_modules += lua/onda/mesh.lua lua/onda/meshing.lua
+EXTRA_DIST += tests/mesh/invariants.h

@@ -19,11 +19,15 @@ static onda_point residual_at(const onda_mesh *mesh, int32_t element, onda_point
     return minus(at, frame->at);
 }
 
-/* Moves along each tangent in turn, as far toward the point as the square allows. A long Newton step in a
- * thin curved element loses the position along it, and this recovers that. */
+static onda_point longer_tangent(const onda_frame *frame)
+{
+    return dot(frame->du, frame->du) >= dot(frame->dv, frame->dv) ? frame->du : frame->dv;
+}
+
+/* Moves along each tangent in turn, the longer first, as far toward the point as the square allows. */
 static void slide(const onda_frame *frame, onda_point residual, double *u, double *v)
 {
-    const bool u_is_longer = dot(frame->du, frame->du) >= dot(frame->dv, frame->dv);
+    const bool u_is_longer = same_point(longer_tangent(frame), frame->du);
     for (int32_t turn = 0; turn < 2; turn++) {
         const bool along_u = u_is_longer == (turn == 0);
         const onda_point tangent = along_u ? frame->du : frame->dv;
@@ -32,6 +36,15 @@ static void slide(const onda_frame *frame, onda_point residual, double *u, doubl
         residual = advance(residual, *t - moved, tangent);
         *t = moved;
     }
+}
+
+/* In a thin curved element, an error d along it looks like an error of d^2 across it. Newton's step is
+ * useless until that is small beside the thickness. */
+static bool is_far_along(const onda_frame *frame, onda_point residual)
+{
+    const onda_point tangent = longer_tangent(frame);
+    const double along = dot(residual, tangent);
+    return along * along > 0.05 * cross(frame->du, frame->dv) * dot(tangent, tangent);
 }
 
 /* Newton's method, kept within the square. Returns the distance from the point that it reaches. */
@@ -56,8 +69,10 @@ static double approach(const onda_mesh *mesh, int32_t element, onda_point at, do
         *v = clamp(v1, -1, 1);
         residual = residual_at(mesh, element, at, *u, *v, &frame);
         const bool is_held = *u != u1 || *v != v1 || !(jacobian > 0);
-        if (is_held) {
+        for (int32_t k = 0; k < 6 && ((k == 0 && is_held) || is_far_along(&frame, residual)); k++) {
+            const onda_point old = {*u, *v};
             slide(&frame, residual, u, v);
+            if (same_point(old, (onda_point){*u, *v})) break;
             residual = residual_at(mesh, element, at, *u, *v, &frame);
         }
         const double moved = fabs(*u - u0) * norm(frame.du) + fabs(*v - v0) * norm(frame.dv);

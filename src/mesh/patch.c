@@ -105,7 +105,7 @@ double onda_patch_least_sine(const onda_patch *patch, int32_t n)
     double t[ONDA_PATCH_MOST_SAMPLES], lowest = 1; /* sine times its magnitude, which spares a root */
     for (int32_t i = 0; i < n; i++) {
         const double s = 2.0 * i / (n - 1) - 1;
-        t[i] = (1 - 1e-4) * s * (1.5 - 0.5 * s * s);
+        t[i] = (1 - 1e-12) * s * (1.5 - 0.5 * s * s);
     }
     onda_frame frames[ONDA_PATCH_MOST_SAMPLES * ONDA_PATCH_MOST_SAMPLES];
     onda_patch part = *patch;

@@ -29,8 +29,8 @@ void onda_patch_map(const onda_patch *patch, int32_t nu, const double *u, int32_
 
 enum { ONDA_PATCH_MOST_SAMPLES = 12 };
 
-/* The least sine of the angle between the tangents, on n x n points that crowd toward the sides without
- * reaching them. Of a triangle, over all three parts. */
+/* The least sine of the angle between the tangents, on n x n points that crowd toward the sides and all but
+ * reach them. Of a triangle, over all three parts. */
 double onda_patch_least_sine(const onda_patch *patch, int32_t n);
 
 /* Whether the corners are convex, and the sides depart little beside the least distance across them. */

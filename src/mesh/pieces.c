@@ -6,8 +6,8 @@
 #include "base/limits.h"
 #include "mesh/plane.h"
 
-static const double thin = 0.35;    /* a gap below this share of a piece's length needs facing vertices */
-static const double growth = 2.3;   /* the largest ratio of neighbouring pieces */
+static const double thin = 0.28;    /* a gap below this share of a piece's length needs facing vertices */
+static const double growth = 2.9;   /* the largest ratio of neighbouring pieces */
 static const double most_taper = 6; /* the largest ratio of a thin gap's widths along one piece */
 
 static const onda_arc *arc_of(const onda_plan *plan, int32_t arc)

@@ -22,7 +22,7 @@ typedef struct {
     onda_staircase stairs;
     const onda_arc *arc;
     double staying_depth;
-onda_web web;
+    onda_web web;
     onda_pairs stair_at;
     int32_t *cell_of;   /* by quadrilateral, for the deformed cells */
     int32_t *vertex_of; /* by knot: its vertex in the draft */
@@ -259,9 +259,10 @@ static onda_status fit_loop(fitting *f, int32_t arc)
     for (int32_t level = 0; ldexp(coarsest, -level) > finest; level++) {
         ONDA_TRY(onda_staircase_trace(&f->stairs, ldexp(coarsest, -level), (int32_t)most_stairs));
         for (int32_t k = 0; k < 2 && f->stairs.stairs.count > 0; k++) {
-f->staying_depth = staying_depths[k];
-        ONDA_TRY(weave(f));
-        if (f->web.quad_count > 0 && relax(f) && is_good(f)) return commit(f);}
+            f->staying_depth = staying_depths[k];
+            ONDA_TRY(weave(f));
+            if (f->web.quad_count > 0 && relax(f) && is_good(f)) return commit(f);
+        }
     }
     return ONDA_OK;
 }

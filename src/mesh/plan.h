@@ -11,6 +11,9 @@
 /* The most that a piece of an arc turns. */
 #define ONDA_PIECE_TURNING (ONDA_PI / 4)
 
+/* In tolerances: about the most that an edge is moved off its arc, to open a cusp. */
+enum { ONDA_MOST_OPENING = 16 };
+
 typedef enum {
     ONDA_ROLE_LOOSE,    /* gets a cavity */
     ONDA_ROLE_WALL,     /* lies along a root line */
@@ -56,7 +59,8 @@ typedef struct {
     onda_context *ctx;
     const onda_mesh_options *options;
     const onda_arrangement *arrangement;
-    double tolerance; /* points this close are one */
+    double tolerance; /* how far a point of an arc may be from where it should */
+    double snap;      /* lines this close are one; no two nodes are */
     bool has_core;
     double *rectangle_size, *curved_size; /* by label, with max_size applied; infinite in voids */
     onda_bend_rule rule;
@@ -109,7 +113,7 @@ onda_status onda_plan_add_source(onda_plan *plan, onda_point a, onda_point b, do
 /* Splits the cells as the sizes and sources require, and makes each unclaimed leaf plain or removed. */
 onda_status onda_plan_settle_cells(onda_plan *plan);
 
-/* Keeps a bend for the life of the mesh. *kept is NULL if it is straight. */
+/* Keeps a bend for the life of the mesh. *kept is NULL if it is straight to within the tolerance. */
 onda_status onda_plan_keep_bend(onda_plan *plan, const onda_bend *bend, const onda_bend **kept);
 
 /* Records ONDA_EMESH, with the place and the regions whose boundaries pass within `radius` of it. */

@@ -42,7 +42,7 @@ static double gap_to_line(const onda_reals *lines, double x)
 static onda_status add_line(layout *l, int32_t axis, double x)
 {
     onda_reals *lines = &l->lines[axis];
-    if (gap_to_line(lines, x) <= l->plan->tolerance) return ONDA_OK;
+    if (gap_to_line(lines, x) <= l->plan->snap) return ONDA_OK;
     const int32_t place = onda_interval_of(lines, x) + 1;
     ONDA_TRY(ONDA_APPEND(*lines, x, l->plan->ctx));
     memmove(&lines->at[place + 1], &lines->at[place], (size_t)(lines->count - 1 - place) * sizeof(double));
@@ -70,7 +70,7 @@ static onda_status add_required_lines(layout *l)
     }
     for (int32_t n = 0; n < plan->anchors.count; n++) {
         const onda_point at = plan->anchors.at[n].at;
-        if (box_holds(box_grown(core, -plan->tolerance), at)) continue;
+        if (box_holds(box_grown(core, -plan->snap), at)) continue;
         ONDA_TRY(add_line(l, 0, at.x));
         ONDA_TRY(add_line(l, 1, at.y));
     }
@@ -108,7 +108,7 @@ static onda_status collect_wishes(layout *l)
     for (int32_t i = 1; i < l->wishes.count; i++) {
         wish *last = &l->wishes.at[count - 1];
         const wish w = l->wishes.at[i];
-        if (w.axis != last->axis || w.line - last->line > plan->tolerance) {
+        if (w.axis != last->axis || w.line - last->line > plan->snap) {
             l->wishes.at[count++] = w;
             continue;
         }
@@ -164,8 +164,7 @@ static onda_status grant_wishes(layout *l)
         wish *w = &l->wishes.at[ranks[i].index];
         if ((double)l->lines[0].count * l->lines[1].count > most_roots) break;
         const double gap = gap_to_line(&l->lines[w->axis], w->line), cell = crossed_cell(l, w->axis, w->line);
-        w->is_taken =
-            gap <= l->plan->tolerance || gap >= 0.23 * cell || faces_a_wall(l, ranks[i].index, cell);
+        w->is_taken = gap <= l->plan->snap || gap >= 0.23 * cell || faces_a_wall(l, ranks[i].index, cell);
         status = w->is_taken ? add_line(l, w->axis, w->line) : onda_progress(l->plan->ctx, "meshing", -1);
     }
     onda_free(ranks);
@@ -302,7 +301,7 @@ static void find_walls(onda_plan *plan)
         onda_track *track = &plan->tracks[a];
         if (track->axis < 0 || track->role == ONDA_ROLE_BURIED) continue;
         const onda_reals *lines = &plan->tree.lines[track->axis];
-        if (gap_to_line(lines, track->line) <= plan->tolerance) {
+        if (gap_to_line(lines, track->line) <= plan->snap) {
             track->role = ONDA_ROLE_WALL;
             track->line = lines->at[nearest_line(lines, track->line)];
         }
@@ -325,8 +324,7 @@ static onda_status place_anchor(onda_plan *plan, int32_t index)
 {
     onda_anchor *anchor = &plan->anchors.at[index];
     const onda_reals *x = &plan->tree.lines[0], *y = &plan->tree.lines[1];
-    anchor->is_rooted =
-        greater(gap_to_line(x, anchor->at.x), gap_to_line(y, anchor->at.y)) <= plan->tolerance;
+    anchor->is_rooted = greater(gap_to_line(x, anchor->at.x), gap_to_line(y, anchor->at.y)) <= plan->snap;
     if (!anchor->is_rooted) return onda_draft_vertex(&plan->draft, anchor->at, &anchor->vertex);
     const int32_t i = nearest_line(x, anchor->at.x), j = nearest_line(y, anchor->at.y);
     anchor->vertex = i + x->count * j;

@@ -48,11 +48,10 @@ static onda_track track_of(const onda_plan *plan, const onda_arc *arc)
         track.size = lesser(track.size, plan->curved_size[labels[k]]);
     }
     if (arc->kind != ONDA_ARC_STRAIGHT) return track;
-    const onda_point from = onda_arc_at(arc, arc->t0, NULL, NULL), to = onda_arc_at(arc, arc->t1, NULL, NULL);
-    const int32_t axis = fabs(to.y - from.y) < fabs(to.x - from.x);
-    if (fabs(coordinate(to, axis) - coordinate(from, axis)) > plan->arrangement->resolution) return track;
-    track.axis = axis;
-    track.line = coordinate(halfway(from, to), axis);
+    const onda_sample start = onda_arc_sample(arc, arc->t0);
+    if (start.velocity.x != 0 && start.velocity.y != 0) return track;
+    track.axis = start.velocity.y == 0;
+    track.line = coordinate(start.at, track.axis);
     return track;
 }
 
@@ -67,7 +66,7 @@ static onda_status add_anchors(onda_plan *plan)
         const onda_anchor pin = {.at = plan->options->corners[i], .size = INFINITY};
         bool is_known = false;
         for (int32_t n = 0; n < plan->anchors.count && !is_known; n++)
-            is_known = distance_between(plan->anchors.at[n].at, pin.at) <= plan->tolerance;
+            is_known = distance_between(plan->anchors.at[n].at, pin.at) <= 2 * plan->tolerance;
         if (!is_known && onda_plan_meshes(plan, onda_arrangement_label(arrangement, pin.at)))
             ONDA_TRY(ONDA_APPEND(plan->anchors, pin, plan->ctx));
         ONDA_TRY(onda_progress(plan->ctx, "meshing", -1));
@@ -114,7 +113,8 @@ onda_status onda_plan_survey(onda_plan *plan)
     const onda_arrangement *arrangement = plan->arrangement;
     const onda_box core = plan->options->core;
     plan->has_core = core.x0 < core.x1 && core.y0 < core.y1;
-    plan->tolerance = 2 * arrangement->resolution;
+    plan->tolerance = arrangement->resolution;
+    plan->snap = arrangement->resolution / 8;
     onda_bend_rule_init(&plan->rule);
     ONDA_TRY(set_sizes(plan));
     ONDA_TRY(onda_outline_build(&plan->outline, arrangement, plan->ctx));

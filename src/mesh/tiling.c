@@ -11,11 +11,8 @@ onda_stroke onda_stroke_between(const onda_tiling *tiling, int32_t a, int32_t b)
     stroke.leaving = stroke.arriving = unit(stroke.chord);
     if (fence < 0 || !tiling->cavities->fences.at[fence / 2].bend) return stroke;
     stroke.course = (onda_course){tiling->cavities->fences.at[fence / 2].bend, fence % 2 ? -1 : 1};
-    onda_point slope;
-    onda_course_offset(stroke.course, -1, &slope);
-    stroke.leaving = unit(advance(stroke.chord, 2, slope));
-    onda_course_offset(stroke.course, 1, &slope);
-    stroke.arriving = unit(advance(stroke.chord, 2, slope));
+    stroke.leaving = onda_course_tangent(stroke.course, stroke.chord, -1);
+    stroke.arriving = onda_course_tangent(stroke.course, stroke.chord, 1);
     return stroke;
 }
 
