@@ -49,8 +49,10 @@ function field.wrap(handle, info)
 end
 
 -- The start of the examples of every method.
-field.EXAMPLE = "local u = onda.pde { domain = onda.shape.circle { radius = 1 }, f = 4, "
-  .. "boundary = { { dirichlet = 0 } } }:solve().field\n"
+field.EXAMPLE = [[
+local disc = onda.shape.circle { radius = 1 }
+local u = onda.pde { domain = disc, f = 4, boundary = { { dirichlet = 0 } } }:solve().field
+]]
 
 ---The format that a file's name asks for.
 ---@param owner string the function's name
@@ -66,7 +68,7 @@ function field.format_of(owner, path, formats)
   errors.raise("%s: the file's name must end in %s, got '%s'", owner, errors.join(endings, "or"), path)
 end
 
-local POINT = { { "x", api.number, doc = "the point's abscissa" }, { "y", api.number, doc = "its ordinate" } }
+local POINT = { { "x", api.number, doc = "The point's x." }, { "y", api.number, doc = "The point's y." } }
 
 Field:call {
   doc = "The value at a point. A point outside the domain is an error; on a conductor, it is the value just outside.",
@@ -89,10 +91,10 @@ Field:method {
   name = "along",
   doc = "Values at equal steps round a shape's boundary, with the shape on the left. Returns the lists "
     .. "`s` (arc length), `x`, `y` and `value`. Several loops are taken one after another.",
-  args = { { "shape", api.instance "shape", doc = "a bounded shape whose boundary lies in the domain" } },
+  args = { { "shape", api.instance "shape", doc = "A bounded shape whose boundary lies in the domain." } },
   options = {
-    { "count", api.integer(2, 10000000), default = 401, doc = "how many points; on one loop, the last is the first" },
-    { "start", api.point, doc = "s is 0 nearest to this point; by default, the middle of the bounds' right side" },
+    { "count", api.integer(2, 10000000), default = 401, doc = "How many points; a loop ends at its start." },
+    { "start", api.point, doc = "s is 0 nearest to this point; by default, the middle of the shape's right side." },
   },
   returns = "{ s: number[], x: number[], y: number[], value: onda.complex[] }",
   example = field.EXAMPLE .. "print(u:along(onda.shape.circle { radius = 0.5 }, { count = 5 }).value[2])",
@@ -155,16 +157,16 @@ Field:method {
   name = "export",
   doc = "Writes the field for another program: `.csv` (columns x, y, re, im) or `.npy` (complex, indexed [y, x]) on a "
     .. "grid, with NaN outside the domain; or `.vtu` (for ParaView) on the elements.",
-  args = { { "path", api.path, doc = "its ending chooses the format" } },
+  args = { { "path", api.path, doc = "The file. Its ending chooses the format." } },
   options = {
-    { "x", api.interval, doc = "the grid's first and last x; by default, the domain's" },
-    { "y", api.interval, doc = "the same for y" },
+    { "x", api.interval, doc = "The grid's first and last x; by default, the domain's." },
+    { "y", api.interval, doc = "The same for y." },
     {
       "samples",
       api.any_of(SAMPLE_COUNT, api.pair("a pair of such, { nx, ny }", SAMPLE_COUNT)),
-      doc = "points along the grid's longer side, or each way; by default ten to a wavelength, from 201 to 2001",
+      doc = "Points along the grid's longer side, or each way; by default ten to a wavelength, from 201 to 2001.",
     },
-    { "cuts", api.integer(1, 128), doc = "for `.vtu`: cells along each side of an element; by default, its degree" },
+    { "cuts", api.integer(1, 128), doc = "For `.vtu`: cells along an element's side; by default, its degree." },
   },
   example = field.EXAMPLE .. 'u:export("u.csv", { samples = 21 })',
   run = function(self, path, options)

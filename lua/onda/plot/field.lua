@@ -152,9 +152,9 @@ end
 local function picture_options(own)
   local shared = {
     "range", "colormap", "label", "colorbar", "window", "aspect", "xticks", "yticks",
-    { "outlines", api.boolean, default = true, doc = "draw the boundaries of materials" },
-    { "mesh", api.boolean, default = false, doc = "draw the elements' edges" },
-    { "pml", api.boolean, default = false, doc = "show the PML too, where the field is not physical" },
+    { "outlines", api.boolean, default = true, doc = "Draw the boundaries of materials." },
+    { "mesh", api.boolean, default = false, doc = "Draw the elements' edges." },
+    { "pml", api.boolean, default = false, doc = "Show the PML too, where the field is not physical." },
   }
   return shared_options.of(table.move(shared, 1, #shared, #own + 1, own))
 end
@@ -166,10 +166,10 @@ Field:method {
     {
       "part",
       api.enum { "real", "imag", "abs", "intensity", "phase" },
-      doc = '"real" by default, or "abs" if `scale` is not linear',
+      doc = 'What is drawn: "real" by default, or "abs" if `scale` is not linear.',
     },
-    { "scale", shared_options.scale, default = "linear", doc = 'of the colours; "db" is 20 log10 |u|' },
-    { "time", api.number, default = 0, doc = "in periods: the field is multiplied by exp(2 pi j time)" },
+    { "scale", shared_options.scale, default = "linear", doc = 'The colour scale; "db" is 20 log10 |u|.' },
+    { "time", api.number, default = 0, doc = "The time in periods: the field is multiplied by exp(2πj·time)." },
   },
   returns = "plot",
   example = field.EXAMPLE .. 'local plot = u:plot { part = "abs", mesh = true }',
@@ -184,7 +184,7 @@ Field:method {
 Field:method {
   name = "frames",
   doc = "Pictures of the real field at equal steps through one period, on one colour scale, for an animation.",
-  options = picture_options { { "count", api.integer(1, 10000), default = 24, doc = "how many" } },
+  options = picture_options { { "count", api.integer(1, 10000), default = 24, doc = "How many frames." } },
   returns = "onda.plot[]",
   example = field.EXAMPLE .. "local frames = u:frames { count = 12 }",
   run = function(self, options)

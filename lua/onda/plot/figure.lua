@@ -54,9 +54,9 @@ local LENGTH = api.where(api.string, 'a length up to 200in, such as "89mm", "3.5
   return #length < 40 and in_points(length) > 0 and in_points(length) <= LONGEST
 end)
 
-local WIDTH = { "width", LENGTH, default = "89mm", doc = "of the page, in mm, cm, in or pt" }
-local HEIGHT = { "height", LENGTH, doc = "of the page; by default, what the panels need" }
-local STYLE = { "style", style.type, default = "nature", doc = '"nature" is sans, 7 pt; "ieee" is serif, 9 pt' }
+local WIDTH = { "width", LENGTH, default = "89mm", doc = "The page's width, in mm, cm, in or pt." }
+local HEIGHT = { "height", LENGTH, doc = "The page's height; by default, what the panels need." }
+local STYLE = { "style", style.type, default = "nature", doc = '"nature": sans, 7 pt. "ieee": serif, 9 pt.' }
 local DPI = api.range(10, 10000)
 
 local EXAMPLE = "local plot = onda.plot.lines { { x = { 0, 1, 2 }, y = { 0, 1, 4 } } }\n"
@@ -64,11 +64,11 @@ local EXAMPLE = "local plot = onda.plot.lines { { x = { 0, 1, 2 }, y = { 0, 1, 4
 Plot:method {
   name = "save",
   doc = "Writes a `.png`, `.pdf` or `.svg` file, and returns the plot. A failure leaves any old file whole.",
-  args = { { "path", api.path, doc = "its ending chooses the format" } },
+  args = { { "path", api.path, doc = "The file. Its ending chooses the format." } },
   options = {
     WIDTH,
     HEIGHT,
-    { "dpi", DPI, default = 300, doc = "of a PNG, or of the fields within a PDF or SVG" },
+    { "dpi", DPI, default = 300, doc = "The resolution of a PNG, or of the pictures in a PDF or SVG." },
     STYLE,
   },
   returns = "plot",
@@ -87,7 +87,7 @@ Plot:method {
 Plot:method {
   name = "show",
   doc = "Draws the plot in a terminal that has graphics; elsewhere, writes a file and opens a viewer if there is one.",
-  options = { WIDTH, HEIGHT, { "dpi", DPI, doc = "by default, one that suits a screen" }, STYLE },
+  options = { WIDTH, HEIGHT, { "dpi", DPI, doc = "The resolution; by default, a screen's." }, STYLE },
   run = function(self, options) return require "onda.show"(self, options) end,
 }
 
@@ -95,7 +95,7 @@ Plot:method {
 ---@param declaration onda.Declaration with the example's last line, and a `run` from the options to an annotation
 local function annotator(declaration)
   local make, name = declaration.run, declaration.name
-  table.insert(declaration.options, { "color", colors.color, default = "black", doc = "a name or `#RRGGBB`" })
+  table.insert(declaration.options, { "color", colors.color, default = "black", doc = "A name, or `#RRGGBB`." })
   declaration.returns, declaration.example = "plot", EXAMPLE .. declaration.example
   function declaration.run(self, options)
     local content = figure.panel_of(self, ("plot:%s: annotate a panel before it goes into a grid"):format(name))
@@ -110,9 +110,9 @@ annotator {
   name = "text",
   doc = "A new plot with text at a point of the data. Text that would cross the frame is moved inside it.",
   options = {
-    { "text", tex.label, position = 1, required = true, doc = "the label" },
-    { "at", api.point, required = true, doc = "where; `{ angle, r }` in a polar plot" },
-    { "align", api.enum { "left", "center", "right" }, default = "center", doc = "which part of the text is there" },
+    { "text", tex.label, position = 1, required = true, doc = "The text." },
+    { "at", api.point, required = true, doc = "The position; `{ angle, r }` in a polar plot." },
+    { "align", api.enum { "left", "center", "right" }, default = "center", doc = "Its part at that position." },
   },
   example = 'plot = plot:text { "$y = x^2$", at = { 0.5, 3 } }',
   run = annotation.text,
@@ -122,9 +122,9 @@ annotator {
   name = "point",
   doc = "A new plot with a marked point.",
   options = {
-    { "at", api.point, required = true, doc = "where" },
-    { "label", tex.label, doc = "beside it" },
-    { "marker", api.enum(Page.MARKER_NAMES), default = "circle", doc = "its form" },
+    { "at", api.point, required = true, doc = "The position." },
+    { "label", tex.label, doc = "Text beside the point." },
+    { "marker", api.enum(Page.MARKER_NAMES), default = "circle", doc = "The marker's form." },
   },
   example = 'plot = plot:point { at = { 1, 1 }, label = "A" }',
   run = annotation.point,
@@ -134,9 +134,9 @@ annotator {
   name = "arrow",
   doc = "A new plot with an arrow.",
   options = {
-    { "from", api.point, required = true, doc = "its tail" },
-    { "to", api.point, required = true, doc = "its head" },
-    { "label", tex.label, doc = "at its tail" },
+    { "from", api.point, required = true, doc = "The tail." },
+    { "to", api.point, required = true, doc = "The head." },
+    { "label", tex.label, doc = "Text at the tail." },
   },
   example = 'plot = plot:arrow { from = { 0.6, 2.5 }, to = { 1, 1.1 }, label = "knee" }',
   run = annotation.arrow,
@@ -146,10 +146,10 @@ annotator {
   name = "outline",
   doc = "A new plot with a shape's boundary.",
   options = {
-    { "shape", api.instance "shape", position = 1, required = true, doc = "in the plot's coordinates" },
-    { "dash", api.enum(api.sorted_keys(Page.DASHES)), default = "solid", doc = "the line's pattern" },
+    { "shape", api.instance "shape", position = 1, required = true, doc = "A shape, in the plot's coordinates." },
+    { "dash", api.enum(api.sorted_keys(Page.DASHES)), default = "solid", doc = "The line's pattern." },
   },
-  example = 'plot = plot:outline { onda.shape.circle { center = { 1, 1 }, radius = 0.5 }, dash = "dashed" }',
+  example = 'plot = plot:outline { onda.shape.circle { radius = 1 }, dash = "dashed" }',
   run = annotation.outline,
 }
 

@@ -106,7 +106,7 @@ Mesh:method {
       "color",
       api.enum { "region", "degree", "quality" },
       default = "region",
-      doc = 'what the colours show; "degree" needs the mesh of a solution',
+      doc = 'What the colours show; "degree" needs the mesh of a solution.',
     },
     "range", "colormap", "label", "colorbar", "window", "aspect", "xticks", "yticks",
   },

@@ -15,14 +15,14 @@ options.datum = api.type("a real number", "number", function(value)
 end)
 
 options.ticks = api.list(api.any_of(api.number, api.record {
-  { "at", api.number, position = 1, required = true, doc = "where" },
-  { "label", tex.label, position = 2, required = true, doc = "its text" },
+  { "at", api.number, position = 1, required = true, doc = "The position." },
+  { "label", tex.label, position = 2, required = true, doc = "The tick's label." },
 }))
 
 local SHARED = {
-  { "title", tex.label, doc = "above the plot" },
-  { "xlabel", tex.label, doc = "of the horizontal axis" },
-  { "ylabel", tex.label, doc = "of the vertical axis" },
+  { "title", tex.label, doc = "The text above the plot." },
+  { "xlabel", tex.label, doc = "The horizontal axis's label." },
+  { "ylabel", tex.label, doc = "The vertical axis's label." },
 }
 
 local BY_NAME = {}
@@ -30,23 +30,23 @@ for _, entry in ipairs {
   {
     "window",
     api.any_of(
-      api.record { { "x", api.interval, doc = "the range of x" }, { "y", api.interval, doc = "the range of y" } },
+      api.record { { "x", api.interval, doc = "The range of x." }, { "y", api.interval, doc = "The range of y." } },
       api.instance "shape"
     ),
-    doc = "the part of the plane to show: ranges, or a shape's bounds",
+    doc = "The part of the plane to show: ranges, or a shape's bounds.",
   },
-  { "range", api.interval, doc = 'the ends of the colour scale; in decibels if `scale` is "db"' },
-  { "colormap", colors.colormap, doc = 'by default "diverging" for signed values, and "viridis" for others' },
-  { "label", tex.label, doc = "of the colour bar" },
-  { "colorbar", api.boolean, default = true, doc = "whether to draw the colour bar" },
-  { "xticks", options.ticks, doc = "positions, or pairs { position, label }, in place of the automatic ticks" },
-  { "yticks", options.ticks, doc = "the same for y" },
-  { "aspect", api.range(0.05, 20), doc = "the frame's height over its width" },
+  { "range", api.interval, doc = 'The ends of the colour scale; in decibels if `scale` is "db".' },
+  { "colormap", colors.colormap, doc = 'The colours; by default "diverging" if signed, else "viridis".' },
+  { "label", tex.label, doc = "The colour bar's label." },
+  { "colorbar", api.boolean, default = true, doc = "Whether to draw the colour bar." },
+  { "xticks", options.ticks, doc = "Your own ticks on x: positions, or pairs { position, label }." },
+  { "yticks", options.ticks, doc = "The same for y." },
+  { "aspect", api.range(0.05, 20), doc = "The frame's height over its width." },
   {
     "legend",
     api.any_of(api.boolean, api.enum(legend.POSITIONS)),
     default = "auto",
-    doc = 'where the legend goes; "auto" is clear of the data, above the frame if need be; false for none',
+    doc = 'Where the legend goes; "auto" is clear of the data, above the frame if need be; false for none.',
   },
 } do
   BY_NAME[entry[1]] = entry

@@ -25,12 +25,12 @@ end)
 style.type = api.any_of(
   BASE,
   api.record {
-    { "base", BASE, default = "nature", doc = "gives whatever is left out" },
-    { "font", FAMILY, doc = "a family, or several between commas in order of preference" },
-    { "size", api.range(2, 100), doc = "of all text, in points" },
-    { "line_width", api.range(0.05, 10), doc = "of curves, in points" },
-    { "axis_width", api.range(0.05, 10), doc = "of frames, ticks and outlines, in points" },
-    { "colors", api.list(colors.color, 1), doc = "of curves, in turn" },
+    { "base", BASE, default = "nature", doc = "The style that gives whatever is left out." },
+    { "font", FAMILY, doc = "A family, or several between commas in order of preference." },
+    { "size", api.range(2, 100), doc = "The size of text, in points." },
+    { "line_width", api.range(0.05, 10), doc = "The width of curves, in points." },
+    { "axis_width", api.range(0.05, 10), doc = "The width of frames, ticks and outlines, in points." },
+    { "colors", api.list(colors.color, 1), doc = "The colours of curves, in turn." },
   }
 )
 
