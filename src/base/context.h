@@ -46,6 +46,14 @@ onda_status onda_progress(onda_context *ctx, const char *phase, double fraction)
 /* Seconds on a monotonic clock. */
 double onda_seconds(void);
 
+/* The seconds since *clock, which it moves on to now. */
+static inline double onda_lap(double *clock)
+{
+    const double before = *clock;
+    *clock = onda_seconds();
+    return *clock - before;
+}
+
 /* Returns from the calling function if the call fails. */
 #define ONDA_TRY(call)                                                                                       \
     do {                                                                                                     \

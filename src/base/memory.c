@@ -120,6 +120,14 @@ double onda_memory_available(void)
     return fmin(limit - (double)bytes_in_use, 1024 * number_in_file("/proc/meminfo", "MemAvailable:"));
 }
 
+onda_status onda_memory_check(double bytes, const char *what, onda_context *ctx)
+{
+    const double negligible = 16e6, available = bytes < negligible ? negligible : onda_memory_available();
+    if (bytes <= available) return ONDA_OK;
+    return onda_fail(ctx, ONDA_EMEMORY, "%s would need %.3g GB of memory, and %.3g GB is available", what,
+                     1e-9 * bytes, 1e-9 * available);
+}
+
 int64_t onda_memory_fail_after(int64_t count)
 {
     return atomic_exchange(&countdown, count);

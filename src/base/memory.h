@@ -39,6 +39,9 @@ void onda_memory_account(int64_t bytes);
 /* Bytes that the process can still expect to get: the least of the machine's free memory and its limits. */
 double onda_memory_available(void);
 
+/* Refuses, with ONDA_EMEMORY, a job of this size that cannot fit. `what` names it in the message. */
+onda_status onda_memory_check(double bytes, const char *what, onda_context *ctx);
+
 /* For tests: the allocation after the next `count` fails, once. Negative turns it off.
  * Returns what was left of the last countdown: negative if it fired or was off. */
 int64_t onda_memory_fail_after(int64_t count);

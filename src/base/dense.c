@@ -1,0 +1,155 @@
+#include "base/dense.h"
+
+#include <cblas.h>
+
+#include "base/memory.h"
+
+/* Some of OpenBLAS's gemv kernels read a few numbers past the end of an array. */
+enum { PADDING = 8 };
+
+onda_status onda_matrix_init(onda_matrix *a, int32_t rows, int32_t columns, int32_t parts, onda_context *ctx)
+{
+    *a = (onda_matrix){rows, columns, parts, ONDA_NEW(double, (size_t)rows *columns *parts + PADDING, ctx)};
+    return a->entry ? ONDA_OK : ONDA_EMEMORY;
+}
+
+void onda_matrix_clear(onda_matrix *a)
+{
+    onda_free(a->entry);
+    a->entry = NULL;
+}
+
+void onda_matrix_scatter(onda_matrix *a, const onda_matrix *b, const int32_t *place)
+{
+    const size_t parts = (size_t)a->parts;
+    for (int32_t j = 0; j < b->columns; j++) {
+        if (place[j] < 0) continue;
+        double *to = onda_matrix_at(a, 0, place[j]);
+        const double *from = onda_matrix_at(b, 0, j);
+        if (b->parts == 2) {
+            for (int32_t i = 0; i < b->rows; i++)
+                if (place[i] >= 0) ((onda_complex *)to)[place[i]] += ((const onda_complex *)from)[i];
+        } else {
+            for (int32_t i = 0; i < b->rows; i++)
+                if (place[i] >= 0) to[parts * (size_t)place[i]] += from[i];
+        }
+    }
+}
+
+/* Columns are read this many at a time, so that their rows are written a cache line at a time. */
+enum { TILE = 16 };
+
+void onda_matrix_transpose(const onda_matrix *from, onda_matrix *to)
+{
+    const size_t m = (size_t)from->rows, n = (size_t)from->columns;
+    for (size_t first = 0; first < n; first += TILE)
+        for (size_t i = 0; i < m; i++) {
+            const size_t end = first + TILE < n ? first + TILE : n;
+            if (from->parts == 1)
+                for (size_t j = first; j < end; j++) to->entry[j + n * i] = from->entry[i + m * j];
+            else
+                for (size_t j = first; j < end; j++)
+                    ((onda_complex *)to->entry)[j + n * i] = ((const onda_complex *)from->entry)[i + m * j];
+        }
+}
+
+void onda_matrix_mirror(onda_matrix *a)
+{
+    const size_t n = (size_t)a->rows;
+    for (size_t first = 0; first < n; first += TILE)
+        for (size_t i = first + 1; i < n; i++) {
+            const size_t end = first + TILE < i ? first + TILE : i;
+            if (a->parts == 1)
+                for (size_t j = first; j < end; j++) a->entry[j + n * i] = a->entry[i + n * j];
+            else
+                for (size_t j = first; j < end; j++)
+                    ((onda_complex *)a->entry)[j + n * i] = ((onda_complex *)a->entry)[i + n * j];
+        }
+}
+
+void onda_matrix_add_product(onda_matrix *c, const onda_matrix *a, const onda_matrix *b)
+{
+    enum { PANEL = 96 };
+    const onda_complex one = 1;
+    const int32_t inner = a->rows;
+    for (int32_t j = 0; j < c->columns && inner > 0; j += PANEL) {
+        const int32_t rows = c->rows - j, columns = onda_min(PANEL, rows);
+        const double *left = onda_matrix_at(a, 0, j), *right = onda_matrix_at(b, 0, j);
+        if (c->parts == 1)
+            cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, rows, columns, inner, 1, left, inner, right,
+                        inner, 1, onda_matrix_at(c, j, j), c->rows);
+        else
+            cblas_zgemm(CblasColMajor, CblasTrans, CblasNoTrans, rows, columns, inner, &one, left, inner,
+                        right, inner, &one, onda_matrix_at(c, j, j), c->rows);
+    }
+}
+
+void onda_matrix_apply(const onda_matrix *a, bool transposed, int32_t width, const double *x, double keep,
+                       double *y)
+{
+    const int32_t out = transposed ? a->columns : a->rows, in = transposed ? a->rows : a->columns;
+    const int32_t count = width / a->parts;
+    const onda_complex one = 1, kept = keep;
+    const enum CBLAS_TRANSPOSE as_asked = transposed ? CblasTrans : CblasNoTrans;
+    const enum CBLAS_TRANSPOSE flipped = transposed ? CblasNoTrans : CblasTrans;
+    if (out == 0) return;
+    if (in == 0) {
+        for (size_t i = 0; i < (size_t)out * (size_t)width; i++) y[i] = keep == 0 ? 0 : keep * y[i];
+    } else if (width <= 2 && a->parts == 1) {
+        for (int32_t c = 0; c < width; c++)
+            cblas_dgemv(CblasColMajor, as_asked, a->rows, a->columns, 1, a->entry, a->rows, x + c, width,
+                        keep, y + c, width);
+    } else if (width <= 2) {
+        cblas_zgemv(CblasColMajor, as_asked, a->rows, a->columns, &one, a->entry, a->rows, x, 1, &kept, y, 1);
+    } else if (a->parts == 1) { /* a block is the transpose of a column-major matrix: y^T = x^T A^T */
+        cblas_dgemm(CblasColMajor, CblasNoTrans, flipped, count, out, in, 1, x, count, a->entry, a->rows,
+                    keep, y, count);
+    } else {
+        cblas_zgemm(CblasColMajor, CblasNoTrans, flipped, count, out, in, &one, x, count, a->entry, a->rows,
+                    &kept, y, count);
+    }
+}
+
+/* to = (from F^T)^T, for a complex array `from` with `count` rows; scratch holds from F^T. */
+static void multiply_and_transpose(onda_factor f, int32_t count, const onda_complex *from,
+                                   onda_complex *scratch, onda_complex *to)
+{
+    cblas_dgemm(CblasColMajor, CblasNoTrans, f.transposed ? CblasNoTrans : CblasTrans, 2 * count, f.rows,
+                f.columns, 1, (const double *)from, 2 * count, f.entry, f.stride, 0, (double *)scratch,
+                2 * count);
+    onda_matrix_transpose(&(onda_matrix){count, f.rows, 2, (double *)scratch},
+                          &(onda_matrix){f.rows, count, 2, (double *)to});
+}
+
+void onda_tensor_apply(onda_factor u, onda_factor v, const onda_complex *x, onda_complex *scratch,
+                       onda_complex *y)
+{
+    onda_complex *halfway = scratch + (size_t)onda_max(u.rows, u.columns) * (size_t)v.rows;
+    multiply_and_transpose(v, u.columns, x, scratch, halfway);
+    multiply_and_transpose(u, v.rows, halfway, scratch, y);
+}
+
+double onda_largest_part(const double *x, size_t count)
+{
+    double largest = 0;
+#pragma omp simd reduction(max : largest)
+    for (size_t i = 0; i < count; i++) largest = fabs(x[i]) > largest ? fabs(x[i]) : largest;
+    return largest;
+}
+
+double *onda_block_new(int32_t rows, int32_t width, onda_context *ctx)
+{
+    return ONDA_NEW(double, (size_t)rows *(size_t)width + PADDING, ctx);
+}
+
+void onda_rows_gather(int32_t count, const int32_t *index, int32_t width, const double *block, double *packed)
+{
+    for (int32_t i = 0; i < count; i++)
+        onda_row_copy(onda_row(packed, width, i), onda_row(block, width, index[i]), width);
+}
+
+void onda_rows_add(int32_t count, const int32_t *index, int32_t width, const double *packed, double *block)
+{
+    for (int32_t i = 0; i < count; i++)
+        onda_row_add(onda_row(block, width, index[i]), 1, onda_row(packed, width, i), width);
+}

@@ -1,0 +1,94 @@
+/* dense.h: dense matrices, real or complex, on BLAS.
+ *
+ * Vectors travel in blocks, as double[rows][width]. A row holds one real number per vector, or the real
+ * and imaginary parts of each in turn. A real matrix acts alike on both, so real problems stay real. */
+#ifndef ONDA_DENSE_H
+#define ONDA_DENSE_H
+
+#include "base/context.h"
+#include "base/numbers.h"
+
+/* Column-major. An entry is `parts` doubles: 1 if real, 2 if complex. */
+typedef struct {
+    int32_t rows, columns, parts;
+    double *entry;
+} onda_matrix;
+
+onda_status onda_matrix_init(onda_matrix *a, int32_t rows, int32_t columns, int32_t parts, onda_context *ctx);
+void onda_matrix_clear(onda_matrix *a); /* frees the entries and keeps the shape */
+
+static inline double *onda_matrix_at(const onda_matrix *a, int32_t i, int32_t j)
+{
+    return a->entry + ((size_t)i + (size_t)a->rows * (size_t)j) * (size_t)a->parts;
+}
+
+static inline onda_complex onda_matrix_get(const onda_matrix *a, int32_t i, int32_t j)
+{
+    const double *at = onda_matrix_at(a, i, j);
+    return onda_complex_of(at[0], a->parts == 2 ? at[1] : 0);
+}
+
+/* A real matrix takes the real part. */
+static inline void onda_matrix_add(onda_matrix *a, int32_t i, int32_t j, onda_complex z)
+{
+    double *at = onda_matrix_at(a, i, j);
+    at[0] += creal(z);
+    if (a->parts == 2) at[1] += cimag(z);
+}
+
+/* a(place[i], place[j]) += b(i, j), skipping negative places. a is complex if b is. */
+void onda_matrix_scatter(onda_matrix *a, const onda_matrix *b, const int32_t *place);
+
+/* to = from^T, both of one kind. */
+void onda_matrix_transpose(const onda_matrix *from, onda_matrix *to);
+
+/* Copies the lower triangle onto the upper. */
+void onda_matrix_mirror(onda_matrix *a);
+
+/* c += a^T b, all of one kind, for a symmetric product: only c's lower triangle is then right. */
+void onda_matrix_add_product(onda_matrix *c, const onda_matrix *a, const onda_matrix *b);
+
+/* y = keep y + A x, or with A^T. */
+void onda_matrix_apply(const onda_matrix *a, bool transposed, int32_t width, const double *x, double keep,
+                       double *y);
+
+/* A view of a real, column-major matrix; if `transposed`, its transpose is what is stored. */
+typedef struct {
+    const double *entry;
+    int32_t rows, columns, stride;
+    bool transposed;
+} onda_factor;
+
+/* y = U x V^T for a complex, column-major x, which y may be. scratch holds 2 max(U's sides) (V's rows). */
+void onda_tensor_apply(onda_factor u, onda_factor v, const onda_complex *x, onda_complex *scratch,
+                       onda_complex *y);
+
+/* The largest magnitude among the numbers. */
+double onda_largest_part(const double *x, size_t count);
+
+/* A zero block, for onda_free; NULL on failure. */
+double *onda_block_new(int32_t rows, int32_t width, onda_context *ctx);
+
+/* packed[i] = block[index[i]], and block[index[i]] += packed[i], for i < count. */
+void onda_rows_gather(int32_t count, const int32_t *index, int32_t width, const double *block,
+                      double *packed);
+void onda_rows_add(int32_t count, const int32_t *index, int32_t width, const double *packed, double *block);
+
+/* Row i of a block. */
+static inline double *onda_row(const double *block, int32_t width, int32_t i)
+{
+    return (double *)block + (size_t)width * (size_t)i;
+}
+
+/* y += weight x, for one row. */
+static inline void onda_row_add(double *restrict y, double weight, const double *restrict x, int32_t width)
+{
+    for (int32_t c = 0; c < width; c++) y[c] += weight * x[c];
+}
+
+static inline void onda_row_copy(double *restrict y, const double *restrict x, int32_t width)
+{
+    for (int32_t c = 0; c < width; c++) y[c] = x[c];
+}
+
+#endif

@@ -1,0 +1,37 @@
+#include "base/ranks.h"
+
+#include <string.h>
+
+int32_t onda_rank(void)
+{
+    return 0;
+}
+
+int32_t onda_rank_count(void)
+{
+    return 1;
+}
+
+onda_status onda_ranks_agree(onda_context *ctx)
+{
+    return ctx->status;
+}
+
+onda_status onda_ranks_sum(double *values, size_t count, onda_context *ctx)
+{
+    (void)values;
+    (void)count;
+    return ctx->status;
+}
+
+onda_status onda_ranks_max(double *values, size_t count, onda_context *ctx)
+{
+    return onda_ranks_sum(values, count, ctx);
+}
+
+onda_status onda_ranks_swap(const int32_t *first, int32_t width, const double *sent, double *received,
+                            onda_context *ctx)
+{
+    memcpy(received, sent, sizeof *sent * (size_t)first[1] * (size_t)width);
+    return ctx->status;
+}
