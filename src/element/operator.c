@@ -1,0 +1,80 @@
+#include "element/operator.h"
+
+#include <string.h>
+
+#include "element/assembly.h"
+#include "element/separable.h"
+
+static onda_status copy_boundary_block(onda_operator *op, const onda_matrix *a, onda_context *ctx)
+{
+    const int32_t boundary = onda_boundary_size(op->degree), size = op->condensed.schur.rows;
+    ONDA_TRY(onda_matrix_init(&op->uncondensed, size, size, a->parts, ctx));
+    for (int32_t j = 0; j < boundary; j++)
+        for (int32_t i = j; i < boundary; i++)
+            onda_matrix_add(&op->uncondensed, i, j, onda_matrix_get(a, i, j));
+    onda_matrix_mirror(&op->uncondensed);
+    return ONDA_OK;
+}
+
+onda_status onda_operator_init_dense(onda_operator *op, const int32_t degree[2],
+                                     const onda_effective *effective, const onda_operator_options *options,
+                                     onda_tables *tables, onda_context *ctx)
+{
+    *op = (onda_operator){.degree = {degree[0], degree[1]}};
+    onda_matrix a;
+    onda_status status = onda_assemble_matrix(degree, effective, tables, &a, ctx);
+    if (status == ONDA_OK)
+        status =
+            onda_eliminate(&a, onda_boundary_size(degree), options->growth_limit,
+                           options->has_loads ? ONDA_FEW_LOADS : ONDA_WITHOUT_LOADS, &op->condensed, ctx);
+    if (status == ONDA_OK && options->keeps_uncondensed) status = copy_boundary_block(op, &a, ctx);
+    onda_matrix_clear(&a);
+    return status;
+}
+
+void onda_operator_clear(onda_operator *op)
+{
+    onda_elimination_clear(&op->condensed);
+    onda_matrix_clear(&op->uncondensed);
+}
+
+/* Reorders a tensor: its boundary first, then its interior. */
+static void split_tensor(const int32_t degree[2], const onda_complex *tensor, onda_complex *split)
+{
+    for (int32_t j = 0; j <= degree[1]; j++)
+        for (int32_t i = 0; i <= degree[0]; i++) split[onda_layout_place(degree, i, j)] = *tensor++;
+}
+
+void onda_operator_condense(const onda_operator *op, const onda_complex *load, onda_complex *boundary,
+                            onda_complex *scratch)
+{
+    if (op->is_separable) {
+        onda_separable_condense(op, load, boundary, scratch);
+        return;
+    }
+    const int32_t size = onda_boundary_size(op->degree);
+    split_tensor(op->degree, load, scratch);
+    for (int32_t i = 0; i < op->condensed.schur.rows; i++) boundary[i] = i < size ? scratch[i] : 0;
+    onda_matrix_apply(&op->condensed.response, true, 2, (const double *)(scratch + size), 1,
+                      (double *)boundary);
+}
+
+void onda_operator_extend(const onda_operator *op, const onda_complex *boundary, const onda_complex *load,
+                          onda_complex *tensor, onda_complex *scratch)
+{
+    if (op->is_separable) {
+        onda_separable_extend(op, boundary, load, tensor, scratch);
+        return;
+    }
+    const int32_t size = onda_boundary_size(op->degree);
+    onda_complex *interior = scratch + size;
+    if (load) {
+        split_tensor(op->degree, load, scratch);
+        onda_elimination_solve(&op->condensed, interior, scratch + onda_tensor_size(op->degree));
+    }
+    onda_matrix_apply(&op->condensed.response, false, 2, (const double *)boundary, load ? 1 : 0,
+                      (double *)interior);
+    memcpy(scratch, boundary, sizeof *scratch * (size_t)size);
+    for (int32_t j = 0; j <= op->degree[1]; j++)
+        for (int32_t i = 0; i <= op->degree[0]; i++) *tensor++ = scratch[onda_layout_place(op->degree, i, j)];
+}

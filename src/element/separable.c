@@ -1,0 +1,230 @@
+/* In the eigenbasis of each direction the interior block is diagonal, and an interior mode couples to only
+ * eight boundary functions. So condensing is O(p^2), and the changes of basis are O(p^3). */
+#include "element/separable.h"
+
+#include <cblas.h>
+#include <string.h>
+
+enum { NEIGHBOURS = 8 };
+
+/* The row of the interior mode phi_i(u) phi_j(v). */
+typedef struct {
+    onda_complex diagonal;
+    bool is_retained;
+    int32_t place[NEIGHBOURS];
+    onda_complex coupling[NEIGHBOURS];
+} interior_row;
+
+static double taxicab(onda_complex z)
+{
+    return fabs(creal(z)) + fabs(cimag(z));
+}
+
+static inline interior_row row_of(const onda_operator *op, int32_t i, int32_t j)
+{
+    const onda_eigenbasis *u = op->basis[0], *v = op->basis[1];
+    const onda_complex a = op->term[ONDA_XX], c = op->term[ONDA_YY], b = op->term[ONDA_BETA];
+    const onda_complex stiffness = a * v->mass[j] + c * u->mass[i];
+    interior_row row;
+    row.diagonal = stiffness + b * (u->mass[i] * v->mass[j]);
+    row.is_retained =
+        taxicab(row.diagonal) * op->growth_limit <= taxicab(a) * v->mass[j] + taxicab(c) * u->mass[i];
+    for (int32_t s = 0; s < 2; s++) {
+        row.place[s] = onda_layout_place(op->degree, s, j);
+        row.coupling[s] = (c + b * v->mass[j]) * u->tie[s][i];
+        row.place[2 + s] = onda_layout_place(op->degree, i, s);
+        row.coupling[2 + s] = (a + b * u->mass[i]) * v->tie[s][j];
+        for (int32_t t = 0; t < 2; t++) {
+            row.place[4 + s + 2 * t] = s + 2 * t;
+            row.coupling[4 + s + 2 * t] = b * (u->tie[s][i] * v->tie[t][j]);
+        }
+    }
+    return row;
+}
+
+static double eigen_mass(const onda_eigenbasis *basis, int32_t i, int32_t k)
+{
+    if (i < 2) return k < 2 ? onda_basis_mass(i, k) : basis->tie[i][k];
+    return k < 2 ? basis->tie[k][i] : i == k ? basis->mass[i] : 0;
+}
+
+static double stiffness(int32_t i, int32_t k)
+{
+    if (i < 2 && k < 2) return i == k ? 0.5 : -0.5;
+    return i == k;
+}
+
+static void add_boundary_block(const onda_operator *op, onda_matrix *s)
+{
+    int32_t index[4 * ONDA_MAX_DEGREE][2] = {{0}};
+    for (int32_t j = 0; j <= op->degree[1]; j++)
+        for (int32_t i = 0; i <= (j < 2 ? op->degree[0] : 1); i++) {
+            int32_t *pair = index[onda_layout_place(op->degree, i, j)];
+            pair[0] = i;
+            pair[1] = j;
+        }
+    const int32_t size = onda_boundary_size(op->degree);
+    for (int32_t column = 0; column < size; column++)
+        for (int32_t row = 0; row < size; row++) {
+            const int32_t *p = index[row], *q = index[column];
+            const double mu = eigen_mass(op->basis[0], p[0], q[0]), mv = eigen_mass(op->basis[1], p[1], q[1]);
+            if (mu == 0 || mv == 0) continue;
+            onda_matrix_add(s, row, column,
+                            op->term[ONDA_XX] * (stiffness(p[0], q[0]) * mv) +
+                                op->term[ONDA_YY] * (mu * stiffness(p[1], q[1])) +
+                                op->term[ONDA_BETA] * (mu * mv));
+        }
+}
+
+/* Fills the lower triangle, and part of the upper. */
+static void eliminate_interior(const onda_operator *op, onda_matrix *s)
+{
+    int32_t next = onda_boundary_size(op->degree);
+    for (int32_t j = 2; j <= op->degree[1]; j++)
+        for (int32_t i = 2; i <= op->degree[0]; i++) {
+            const interior_row row = row_of(op, i, j);
+            if (row.is_retained) {
+                for (int32_t m = 0; m < NEIGHBOURS; m++)
+                    onda_matrix_add(s, next, row.place[m], row.coupling[m]);
+                onda_matrix_add(s, next, next, row.diagonal);
+                next++;
+                continue;
+            }
+            const onda_complex inverse = -conj(row.diagonal) / onda_abs2(row.diagonal);
+            for (int32_t m = 0; m < NEIGHBOURS; m++) {
+                const onda_complex response = inverse * row.coupling[m];
+                for (int32_t n = 0; n < NEIGHBOURS; n++)
+                    if (row.place[n] >= row.place[m])
+                        onda_matrix_add(s, row.place[n], row.place[m], response * row.coupling[n]);
+            }
+        }
+}
+
+/* to = from R^T, where R takes each side's coefficients from the eigenbasis to the N_k. */
+static void rotate_columns(const onda_operator *op, const onda_matrix *from, onda_matrix *to)
+{
+    const int32_t rows = from->rows * from->parts;
+    memcpy(to->entry, from->entry, sizeof(double) * (size_t)rows * (size_t)from->columns);
+    for (int32_t side = 0, first = 4; side < 4; side++) {
+        const int32_t d = onda_side_direction(side), n = op->degree[d] - 1;
+        if (n > 0)
+            cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, rows, n, n, 1,
+                        onda_matrix_at(from, 0, first), rows, onda_row(op->basis[d]->rotation, n + 2, 2) + 2,
+                        n + 2, 0, onda_matrix_at(to, 0, first), rows);
+        first += n;
+    }
+}
+
+/* s = R s R^T, from the lower triangle of s. */
+static onda_status rotate(const onda_operator *op, onda_matrix *s, onda_context *ctx)
+{
+    onda_matrix half, result = {0};
+    onda_status status = onda_matrix_init(&half, s->rows, s->rows, s->parts, ctx);
+    if (status == ONDA_OK) status = onda_matrix_init(&result, s->rows, s->rows, s->parts, ctx);
+    if (status == ONDA_OK) {
+        onda_matrix_mirror(s);
+        rotate_columns(op, s, &half);
+        onda_matrix_transpose(&half, &result);
+        rotate_columns(op, &result, s);
+    }
+    onda_matrix_clear(&half);
+    onda_matrix_clear(&result);
+    return status;
+}
+
+onda_status onda_operator_init_separable(onda_operator *op, const int32_t degree[2],
+                                         const onda_complex term[ONDA_TERMS],
+                                         const onda_operator_options *options, onda_tables *tables,
+                                         onda_context *ctx)
+{
+    *op = (onda_operator){
+        .degree = {degree[0], degree[1]}, .is_separable = true, .growth_limit = options->growth_limit};
+    int32_t parts = 1;
+    for (int32_t c = 0; c < ONDA_TERMS; c++) {
+        op->term[c] = term[c];
+        if (cimag(term[c]) != 0) parts = 2;
+    }
+    for (int32_t d = 0; d < 2; d++)
+        if (!(op->basis[d] = onda_tables_eigenbasis(tables, degree[d], ctx))) return onda_status_of(ctx);
+    for (int32_t j = 2; j <= degree[1]; j++)
+        for (int32_t i = 2; i <= degree[0]; i++) op->condensed.retained += row_of(op, i, j).is_retained;
+
+    const int32_t boundary = onda_boundary_size(degree), size = boundary + op->condensed.retained;
+    if (options->keeps_uncondensed) {
+        ONDA_TRY(onda_matrix_init(&op->uncondensed, size, size, parts, ctx));
+        add_boundary_block(op, &op->uncondensed);
+        ONDA_TRY(rotate(op, &op->uncondensed, ctx));
+    }
+    ONDA_TRY(onda_matrix_init(&op->condensed.schur, size, size, parts, ctx));
+    add_boundary_block(op, &op->condensed.schur);
+    eliminate_interior(op, &op->condensed.schur);
+    return rotate(op, &op->condensed.schur, ctx);
+}
+
+static void change_basis(const onda_operator *op, bool to_eigenbasis, const onda_complex *from,
+                         onda_complex *to, onda_complex *scratch)
+{
+    const int32_t nu = op->degree[0] + 1, nv = op->degree[1] + 1;
+    onda_tensor_apply((onda_factor){op->basis[0]->rotation, nu, nu, nu, to_eigenbasis},
+                      (onda_factor){op->basis[1]->rotation, nv, nv, nv, to_eigenbasis}, from, scratch, to);
+}
+
+static void change_boundary_basis(const onda_operator *op, bool to_eigenbasis, const onda_complex *from,
+                                  onda_complex *to)
+{
+    memcpy(to, from, sizeof *to * (size_t)op->condensed.schur.rows);
+    for (int32_t side = 0, first = 4; side < 4; side++) {
+        const int32_t d = onda_side_direction(side), n = op->degree[d] - 1;
+        if (n > 0)
+            cblas_dgemm(CblasColMajor, CblasNoTrans, to_eigenbasis ? CblasNoTrans : CblasTrans, 2, n, n, 1,
+                        (const double *)(from + first), 2, onda_row(op->basis[d]->rotation, n + 2, 2) + 2,
+                        n + 2, 0, (double *)(to + first), 2);
+        first += n;
+    }
+}
+
+void onda_separable_condense(const onda_operator *op, const onda_complex *load, onda_complex *boundary,
+                             onda_complex *scratch)
+{
+    const int32_t nu = op->degree[0] + 1, size = onda_tensor_size(op->degree);
+    onda_complex *moments = scratch, *sum = scratch + size;
+    change_basis(op, true, load, moments, scratch + size);
+    for (int32_t j = 0; j <= op->degree[1]; j++)
+        for (int32_t i = 0; i < (j < 2 ? nu : 2); i++)
+            sum[onda_layout_place(op->degree, i, j)] = moments[i + nu * j];
+    int32_t next = onda_boundary_size(op->degree);
+    for (int32_t j = 2; j <= op->degree[1]; j++)
+        for (int32_t i = 2; i < nu; i++) {
+            const interior_row row = row_of(op, i, j);
+            if (row.is_retained) {
+                sum[next++] = moments[i + nu * j];
+                continue;
+            }
+            const onda_complex value = moments[i + nu * j] / row.diagonal;
+            for (int32_t m = 0; m < NEIGHBOURS; m++) sum[row.place[m]] -= row.coupling[m] * value;
+        }
+    change_boundary_basis(op, false, sum, boundary);
+}
+
+void onda_separable_extend(const onda_operator *op, const onda_complex *boundary, const onda_complex *load,
+                           onda_complex *tensor, onda_complex *scratch)
+{
+    const int32_t nu = op->degree[0] + 1;
+    if (load) change_basis(op, true, load, tensor, scratch);
+    onda_complex *known = scratch;
+    change_boundary_basis(op, true, boundary, known);
+    int32_t next = onda_boundary_size(op->degree);
+    for (int32_t j = 0; j <= op->degree[1]; j++)
+        for (int32_t i = 0; i < nu; i++) {
+            onda_complex *value = &tensor[i + nu * j];
+            if (i < 2 || j < 2) {
+                *value = known[onda_layout_place(op->degree, i, j)];
+                continue;
+            }
+            const interior_row row = row_of(op, i, j);
+            onda_complex rest = load ? *value : 0;
+            for (int32_t m = 0; m < NEIGHBOURS; m++) rest -= row.coupling[m] * known[row.place[m]];
+            *value = row.is_retained ? known[next++] : rest / row.diagonal;
+        }
+    change_basis(op, false, tensor, tensor, scratch);
+}
