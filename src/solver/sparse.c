@@ -1,0 +1,136 @@
+#include "solver/sparse.h"
+
+#include <omp.h>
+
+#include "base/memory.h"
+#include "base/ranks.h"
+#include "base/threads.h"
+#include "solver/backend.h"
+
+struct onda_sparse {
+    const onda_backend_calls *calls; /* NULL for an empty matrix */
+    void *state;
+    int32_t size, parts;
+};
+
+onda_status onda_fail_singular(onda_context *ctx)
+{
+    return onda_fail(
+        ctx, ONDA_ESINGULAR,
+        "the problem is singular: it is at a resonance, or nothing fixes the level of the solution");
+}
+
+onda_status onda_triplets_init(onda_triplets *out, const onda_sparse_matrix *matrix, int32_t base,
+                               onda_context *ctx)
+{
+    *out = (onda_triplets){0};
+    for (int32_t c = 0; c < matrix->clique_count; c++) {
+        const size_t n = (size_t)matrix->cliques[c].matrix->rows;
+        out->count += n * (n + 1) / 2;
+    }
+    ONDA_TRY(onda_memory_check((double)out->count * (8 + 8 * matrix->parts), "the coarse matrix", ctx));
+    out->row = ONDA_NEW(int32_t, out->count, ctx);
+    out->column = ONDA_NEW(int32_t, out->count, ctx);
+    out->value = ONDA_NEW(double, out->count *(size_t)matrix->parts, ctx);
+    if (!out->row || !out->column || !out->value) return ONDA_EMEMORY;
+    size_t next = 0;
+    for (int32_t c = 0; c < matrix->clique_count; c++) {
+        const onda_clique clique = matrix->cliques[c];
+        for (int32_t j = 0; j < clique.matrix->rows; j++)
+            for (int32_t i = j; i < clique.matrix->rows; i++, next++) {
+                out->row[next] = base + onda_max(clique.index[i], clique.index[j]);
+                out->column[next] = base + onda_min(clique.index[i], clique.index[j]);
+                onda_row_copy(out->value + next * (size_t)matrix->parts, onda_matrix_at(clique.matrix, i, j),
+                              clique.matrix->parts);
+            }
+    }
+    return ONDA_OK;
+}
+
+void onda_triplets_clear(onda_triplets *triplets)
+{
+    onda_free(triplets->row);
+    onda_free(triplets->column);
+    onda_free(triplets->value);
+    *triplets = (onda_triplets){0};
+}
+
+static onda_status choose_library(const onda_sparse_matrix *matrix, onda_backend backend,
+                                  const onda_backend_calls **calls, onda_context *ctx)
+{
+    *calls = matrix->is_positive_definite ? &onda_cholmod : &onda_umfpack;
+    if (backend == ONDA_BACKEND_SUITESPARSE && onda_rank_count() > 1)
+        return onda_fail(
+            ctx, ONDA_EINPUT,
+            "backend \"suitesparse\" runs on one rank only; leave the backend out, or use \"mumps\"");
+#ifdef ONDA_HAVE_MUMPS
+    /* Measured: LDL^T beats LU at every size, and CHOLMOD beats both where it applies. */
+    if (backend == ONDA_BACKEND_MUMPS || onda_rank_count() > 1 ||
+        (backend == ONDA_BACKEND_AUTOMATIC && !matrix->is_positive_definite))
+        *calls = &onda_mumps;
+#else
+    if (backend == ONDA_BACKEND_MUMPS)
+        return onda_fail(ctx, ONDA_EINPUT,
+                         "backend \"mumps\" is not in this build: install libmumps-seq-dev and build again");
+#endif
+    return ONDA_OK;
+}
+
+static onda_status factor(onda_sparse *sparse, const onda_sparse_matrix *matrix, onda_context *ctx)
+{
+    ONDA_TRY(onda_progress(ctx, "factoring the coarse matrix", -1));
+    const onda_status status = sparse->calls->factor(matrix, &sparse->state, ctx);
+    if (status != ONDA_ESINGULAR || sparse->calls != &onda_cholmod) return status;
+    /* Rounding can spoil definiteness, and pivoting gets past that. */
+    onda_recover(ctx);
+    sparse->calls->release(sparse->state);
+    sparse->state = NULL;
+    sparse->calls = &onda_umfpack;
+    return sparse->calls->factor(matrix, &sparse->state, ctx);
+}
+
+onda_status onda_sparse_new(const onda_sparse_matrix *matrix, onda_backend backend, onda_sparse **out,
+                            onda_context *ctx)
+{
+    enum { WORTH_THREADS = 4000 }; /* rows */
+    const onda_backend_calls *calls;
+    *out = NULL;
+    ONDA_TRY(choose_library(matrix, backend, &calls, ctx));
+    onda_sparse *sparse = ONDA_NEW(onda_sparse, 1, ctx);
+    if (!sparse) return ONDA_EMEMORY;
+    *sparse =
+        (onda_sparse){.calls = matrix->size > 0 ? calls : NULL, .size = matrix->size, .parts = matrix->parts};
+    const int32_t threads = onda_blas_threads(matrix->size < WORTH_THREADS ? 1 : omp_get_max_threads());
+    const onda_status status = sparse->calls ? factor(sparse, matrix, ctx) : ONDA_OK;
+    onda_blas_threads(threads);
+    if (status == ONDA_OK)
+        *out = sparse;
+    else
+        onda_sparse_release(sparse);
+    return status;
+}
+
+void onda_sparse_release(onda_sparse *sparse)
+{
+    if (sparse && sparse->calls) sparse->calls->release(sparse->state);
+    onda_free(sparse);
+}
+
+onda_status onda_sparse_solve(onda_sparse *sparse, int32_t width, double *x, onda_context *ctx)
+{
+    const int32_t count = width / sparse->parts;
+    if (!sparse->calls) return ONDA_OK;
+    if (count == 1) return sparse->calls->solve(sparse->state, 1, x, ctx);
+    onda_matrix rows = {count, sparse->size, sparse->parts, x}, columns;
+    ONDA_TRY(onda_matrix_init(&columns, sparse->size, count, sparse->parts, ctx));
+    onda_matrix_transpose(&rows, &columns);
+    const onda_status status = sparse->calls->solve(sparse->state, count, columns.entry, ctx);
+    onda_matrix_transpose(&columns, &rows);
+    onda_matrix_clear(&columns);
+    return status;
+}
+
+const char *onda_sparse_library(const onda_sparse *sparse)
+{
+    return sparse->calls ? sparse->calls->name : "none";
+}

@@ -1,0 +1,42 @@
+/* subdomain.h: each subdomain's matrix split into primal and dual parts, with the dual part eliminated. */
+#ifndef ONDA_SUBDOMAIN_H
+#define ONDA_SUBDOMAIN_H
+
+#include "solver/coarse_space.h"
+
+/* What equal subdomains share. */
+typedef struct {
+    onda_elimination elimination; /* of the dual unknowns: its Schur complement is the part of K */
+    onda_matrix preconditioner;   /* the dual block of the subdomain's matrix, condensed or lumped */
+    int32_t model;                /* a subdomain of this kind */
+    int32_t *place;               /* of its boundary unknowns: primal ones first */
+    int32_t primal_count, dual_count;
+} onda_subdomain_kind;
+
+typedef struct {
+    const onda_subdomain_kind *kind;
+    int32_t first_slot; /* its copies of dual unknowns are consecutive */
+    int32_t first_row;  /* in `rows` */
+} onda_subdomain;
+
+typedef struct {
+    int32_t count, kind_count;
+    onda_subdomain *subdomains;
+    onda_subdomain_kind *kinds;
+    int32_t slot_count;
+    int32_t *slot_unknown; /* the unknown that each slot is a copy of */
+    int32_t row_count;
+    int32_t *rows;        /* the rows of K of each subdomain's primal unknowns, in turn */
+    int32_t coarse_size;  /* rows of K, on all ranks */
+    int32_t *row_unknown; /* by row of K: its unknown; -1 if retained here or on another rank */
+    int32_t parts;        /* 2 if any matrix on any rank is complex */
+    onda_arena arena;
+} onda_subdomains;
+
+/* Collective. Clear *out afterwards, also on failure. */
+onda_status onda_subdomains_init(onda_subdomains *out, const onda_solver_input *input,
+                                 const onda_substructure *substructure, const onda_coarse_space *space,
+                                 const onda_solver_options *options, onda_context *ctx);
+void onda_subdomains_clear(onda_subdomains *subdomains);
+
+#endif

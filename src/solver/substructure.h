@@ -1,0 +1,56 @@
+/* substructure.h: condenses each subdomain to its boundary, one group at a time. Equal groups share the work.
+ */
+#ifndef ONDA_SUBSTRUCTURE_H
+#define ONDA_SUBSTRUCTURE_H
+
+#include "solver/grouping.h"
+
+/* An element's Schur complement, with any boundary terms added. Equal kinds mean equal matrices. */
+typedef struct {
+    const onda_matrix *schur;
+    int32_t kind;
+} onda_piece;
+
+/* A group, condensed. Its unknowns are the skeleton's, and after those the modes that groups retain. */
+typedef struct {
+    const onda_elimination *elimination; /* only a subdomain's still has its Schur complement */
+    int32_t kind;                        /* equal for equal eliminations */
+    int32_t *kept;                       /* the open entities' unknowns, then retained modes */
+    int32_t *eliminated;
+} onda_step;
+
+typedef struct {
+    const onda_grouping *grouping;
+    onda_step *steps; /* by group */
+    int32_t unknown_count;
+    int32_t longest; /* list of any step */
+    int32_t kind_count;
+    struct onda_recipe *recipes; /* by kind */
+    int32_t subdomain_count;
+    int32_t *first_member, *members; /* each subdomain's groups, children first and so itself last */
+    onda_arena arena;
+} onda_substructure;
+
+/* Borrows the grouping. Clear *out afterwards, also on failure. */
+onda_status onda_substructure_init(onda_substructure *out, const onda_skeleton *skeleton,
+                                   const onda_grouping *grouping, const onda_piece *pieces,
+                                   double growth_limit, onda_context *ctx);
+void onda_substructure_clear(onda_substructure *substructure);
+
+static inline int32_t onda_subdomain_group(const onda_substructure *substructure, int32_t subdomain)
+{
+    return substructure->members[substructure->first_member[subdomain + 1] - 1];
+}
+
+/* Frees the subdomains' Schur complements, which the two passes below do not need. */
+void onda_substructure_drop_matrices(onda_substructure *substructure);
+
+/* Moves the loads in x to the subdomains' boundaries, and leaves their particular solutions inside. */
+onda_status onda_substructure_forward(const onda_substructure *substructure, int32_t width, double *x,
+                                      onda_context *ctx);
+
+/* Completes the solution in x from its values on the subdomains' boundaries. */
+onda_status onda_substructure_backward(const onda_substructure *substructure, int32_t width, double *x,
+                                       onda_context *ctx);
+
+#endif

@@ -1,0 +1,103 @@
+#include "solver/system.h"
+
+/* Open unknowns of a subdomain. Larger ones shrink K, but their dense work grows faster. Measured. */
+enum { SUBDOMAIN_SIZE = 400 };
+
+static onda_status find_weights(onda_system *system, onda_context *ctx)
+{
+    const onda_subdomains *all = &system->subdomains;
+    double *weight = system->weight = onda_block_new(2 * all->slot_count, 1, ctx);
+    if (!weight) return ONDA_EMEMORY;
+    for (int32_t s = 0; s < all->count; s++) {
+        const onda_matrix *block = &all->subdomains[s].kind->preconditioner;
+        for (int32_t i = 0; i < block->rows; i++) {
+            /* The diagonal of an indefinite block can vanish, hence the floor. */
+            const double floor = 0.1 * onda_largest_part(onda_matrix_at(block, 0, i),
+                                                         (size_t)block->rows * (size_t)block->parts);
+            weight[all->subdomains[s].first_slot + i] =
+                system->options.is_unscaled ? 1 : fmax(cabs(onda_matrix_get(block, i, i)), floor);
+        }
+    }
+    double *other = weight + all->slot_count;
+    ONDA_TRY(onda_pairing_swap(&system->pairing, 1, weight, other, ctx));
+    for (int32_t slot = 0; slot < all->slot_count; slot++) {
+        const double sum = weight[slot] + other[slot];
+        weight[slot] = sum > 0 ? weight[slot] / sum : 0.5;
+        other[slot] = sum > 0 ? other[slot] / sum : 0.5;
+    }
+    return ONDA_OK;
+}
+
+static onda_status factor_coarse(onda_system *system, const onda_skeleton *skeleton,
+                                 const onda_coarse_space *space, onda_arena *arena)
+{
+    onda_subdomains *all = &system->subdomains;
+    onda_clique *cliques = ONDA_TAKE(arena, onda_clique, all->count);
+    int32_t *block_first = ONDA_TAKE(arena, int32_t, all->coarse_size + 1), blocks = 0;
+    if (!cliques || !block_first) return ONDA_EMEMORY;
+    for (int32_t s = 0; s < all->count; s++)
+        cliques[s] = (onda_clique){&all->subdomains[s].kind->elimination.schur,
+                                   all->rows + all->subdomains[s].first_row};
+    for (int32_t entity = 0; entity < skeleton->entity_count; entity++)
+        if (space->primal_count[entity] > 0) block_first[blocks++] = space->first_primal[entity];
+    for (int32_t row = space->size; row < all->coarse_size; row++) block_first[blocks++] = row;
+    block_first[blocks] = all->coarse_size;
+    const onda_sparse_matrix matrix = {
+        all->coarse_size, all->parts, system->is_positive_definite, all->count, cliques, blocks, block_first};
+    ONDA_TRY(onda_sparse_new(&matrix, system->options.backend, &system->coarse, arena->ctx));
+    for (int32_t k = 0; k < all->kind_count; k++) onda_matrix_clear(&all->kinds[k].elimination.schur);
+    return ONDA_OK;
+}
+
+static onda_status set_up(onda_system *system, const onda_solver_input *input, onda_coarse_space *space,
+                          onda_arena *arena)
+{
+    onda_context *ctx = arena->ctx;
+    const onda_solver_options *options = &system->options;
+    const bool is_elementwise =
+        options->coarse_degree > 0 || options->is_lumped || options->has_robin || options->is_coarse_only;
+    ONDA_TRY(
+        onda_grouping_init(&system->grouping, input->skeleton, is_elementwise ? 0 : SUBDOMAIN_SIZE, ctx));
+    ONDA_TRY(onda_substructure_init(&system->substructure, input->skeleton, &system->grouping, input->pieces,
+                                    onda_growth_limit(options), ctx));
+    ONDA_TRY(onda_coarse_space_init(space, input, &system->grouping, options, ctx));
+    ONDA_TRY(onda_subdomains_init(&system->subdomains, input, &system->substructure, space, options, ctx));
+    onda_substructure_drop_matrices(&system->substructure);
+    system->entity_rows = space->size;
+    system->is_positive_definite = input->is_positive_definite && system->subdomains.parts == 1;
+    ONDA_TRY(onda_pairing_init(&system->pairing, input, space, &system->subdomains, ctx));
+    ONDA_TRY(find_weights(system, ctx));
+    return factor_coarse(system, input->skeleton, space, arena);
+}
+
+onda_status onda_system_new(const onda_solver_input *input, const onda_solver_options *options,
+                            onda_system **out, onda_context *ctx)
+{
+    onda_system *system = ONDA_NEW(onda_system, 1, ctx);
+    *out = NULL;
+    if (!system) return ONDA_EMEMORY;
+    system->options = *options;
+    system->unknown_count = input->skeleton->unknown_count;
+    onda_coarse_space space = {0};
+    onda_arena arena = {.ctx = ctx};
+    const onda_status status = set_up(system, input, &space, &arena);
+    onda_arena_release(&arena);
+    onda_coarse_space_clear(&space);
+    if (status == ONDA_OK)
+        *out = system;
+    else
+        onda_system_release(system);
+    return status;
+}
+
+void onda_system_release(onda_system *system)
+{
+    if (!system) return;
+    onda_sparse_release(system->coarse);
+    onda_free(system->weight);
+    onda_pairing_clear(&system->pairing);
+    onda_subdomains_clear(&system->subdomains);
+    onda_substructure_clear(&system->substructure);
+    onda_grouping_clear(&system->grouping);
+    onda_free(system);
+}
