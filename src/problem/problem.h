@@ -1,0 +1,63 @@
+/* problem.h: -div(alpha grad u) + beta u = f in two dimensions, and how to solve it.
+ *
+ * A problem is driven by its own f and boundary data, or else by an incident wave that solves the equation
+ * of label 0. Then the unknown is the scattered field on label 0 and the total field on the others, the
+ * boundary data are zero for the total field, and the wave enters only along the surface between them. */
+#ifndef ONDA_PROBLEM_H
+#define ONDA_PROBLEM_H
+
+#include "element/medium.h"
+#include "solver/options.h"
+
+/* `sample`, unless NULL, replaces `constant`. Normals point out of the domain. */
+typedef struct {
+    onda_complex constant;
+    onda_status (*sample)(const void *state, size_t count, const onda_point *at, const onda_point *normal,
+                          onda_complex *out, onda_context *ctx);
+    const void *state;
+} onda_boundary_function;
+
+/* u = data, or n . alpha grad u + gamma u = data. */
+typedef struct {
+    bool is_dirichlet;
+    onda_boundary_function gamma, data;
+} onda_condition;
+
+enum { ONDA_ZERO_FLUX = -1 };
+
+/* Everything here is borrowed, and every function runs on the calling thread. */
+typedef struct {
+    const onda_region *regions; /* by label */
+    bool has_source;            /* whether f may be nonzero */
+    int32_t condition_count;
+    const onda_condition *conditions;
+    /* The index of a boundary edge's condition, or ONDA_ZERO_FLUX, from its midpoint and the label beyond it.
+     */
+    onda_status (*choose_condition)(const void *state, onda_point at, int32_t beyond, int32_t *condition,
+                                    onda_context *ctx);
+    /* NULL, or the PML: the complex stretch of x and y, constant on each element outside the window. */
+    void (*stretch)(const void *state, onda_point at, onda_complex factor[2]);
+    const void *state;
+    bool is_scattering; /* it is driven by incident waves */
+    onda_box window;    /* the physical part of the mesh */
+    double reflection;  /* of the PML, at worst */
+    double length;      /* over which the solution changes much; "near a corner" is a small part of it */
+} onda_problem;
+
+typedef struct {
+    double tolerance;
+    /* A degree, or a function that gives one, turns adaptivity off. */
+    int32_t degree;
+    onda_status (*choose_degree)(const void *state, onda_point center, double size, int32_t *degree,
+                                 onda_context *ctx);
+    const void *state;
+    onda_solver_options solver;
+    bool wants_spectrum;
+} onda_solve_options;
+
+static inline bool onda_is_adaptive(const onda_solve_options *options)
+{
+    return options->degree == 0 && !options->choose_degree;
+}
+
+#endif

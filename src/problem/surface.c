@@ -1,0 +1,96 @@
+#include "problem/surface.h"
+
+/* Data are sampled at this many more points than the edge's degree. */
+enum { EXTRA_POINTS = 6 };
+
+static void place_points(onda_surface *surface, const onda_surface_edge *piece, double orientation)
+{
+    const onda_mesh *mesh = surface->skeleton->mesh;
+    const onda_edge *edge = &mesh->edges[piece->edge];
+    const onda_rule *rule = piece->rule;
+    const double level = edge->side % 2 ? 1 : -1;
+    const bool along_v = onda_side_direction(edge->side) == 1;
+    onda_frame frames[ONDA_MAX_POINTS];
+    if (along_v)
+        onda_mesh_map(mesh, edge->element, 1, &level, rule->n, rule->node, frames);
+    else
+        onda_mesh_map(mesh, edge->element, rule->n, rule->node, 1, &level, frames);
+    for (int32_t i = 0; i < rule->n; i++) {
+        const onda_point tangent = along_v ? frames[i].dv : frames[i].du;
+        const double speed = hypot(tangent.x, tangent.y),
+                     turn = orientation * (along_v ? level : -level) / speed;
+        surface->at[piece->first + i] = frames[i].at;
+        surface->normal[piece->first + i] = (onda_point){turn * tangent.y, -turn * tangent.x};
+        surface->length[piece->first + i] = speed * rule->weight[i];
+    }
+}
+
+onda_status onda_surface_init(onda_surface *surface, const onda_skeleton *skeleton, const int8_t *side,
+                              onda_tables *tables, onda_context *ctx)
+{
+    const onda_mesh *mesh = skeleton->mesh;
+    *surface = (onda_surface){.skeleton = skeleton, .arena = {.ctx = ctx}};
+    int32_t *meeting = ONDA_TAKE(&surface->arena, int32_t, mesh->vertex_count);
+    if (!meeting) return ONDA_EMEMORY;
+    for (int32_t edge = 0; edge < mesh->edge_count; edge++) {
+        if (!side[edge]) continue;
+        surface->edge_count++;
+        surface->point_count += onda_edge_degree(skeleton, edge) + EXTRA_POINTS;
+        for (int32_t k = 0; k < 2; k++) meeting[mesh->edges[edge].vertex[k]]++;
+    }
+    surface->edges = ONDA_TAKE(&surface->arena, onda_surface_edge, surface->edge_count);
+    surface->at = ONDA_TAKE(&surface->arena, onda_point, surface->point_count);
+    surface->normal = ONDA_TAKE(&surface->arena, onda_point, surface->point_count);
+    surface->length = ONDA_TAKE(&surface->arena, double, surface->point_count);
+    if (!surface->edges || !surface->at || !surface->normal || !surface->length) return ONDA_EMEMORY;
+    for (int32_t edge = 0, index = 0, first = 0; edge < mesh->edge_count; edge++) {
+        if (!side[edge]) continue;
+        const int32_t *ends = mesh->edges[edge].vertex;
+        const onda_rule *rule =
+            onda_tables_rule(tables, onda_edge_degree(skeleton, edge) + EXTRA_POINTS, ctx);
+        if (!rule) return ONDA_EMEMORY;
+        surface->edges[index] =
+            (onda_surface_edge){edge, first, rule, {1.0 / meeting[ends[0]], 1.0 / meeting[ends[1]]}};
+        place_points(surface, &surface->edges[index++], side[edge]);
+        first += rule->n;
+    }
+    return ONDA_OK;
+}
+
+void onda_surface_clear(onda_surface *surface)
+{
+    onda_arena_release(&surface->arena);
+    *surface = (onda_surface){0};
+}
+
+static double entry_of(const onda_surface *surface, const onda_surface_edge *piece, onda_surface_map map,
+                       int32_t k, int32_t i)
+{
+    const int32_t at = i + piece->rule->n * k;
+    if (map == ONDA_MOMENTS) return piece->rule->basis[at] * surface->length[piece->first + i];
+    return piece->rule->projection[at] * (k < 2 ? piece->share[k] : 1);
+}
+
+void onda_surface_add(const onda_surface *surface, int32_t index, onda_surface_map map, int32_t width,
+                      const double *samples, double *global)
+{
+    const onda_surface_edge *piece = &surface->edges[index];
+    for (int32_t k = 0; k <= onda_edge_degree(surface->skeleton, piece->edge); k++) {
+        double *row = onda_row(global, width, onda_edge_unknown(surface->skeleton, piece->edge, k));
+        for (int32_t i = 0; i < piece->rule->n; i++)
+            onda_row_add(row, entry_of(surface, piece, map, k, i), onda_row(samples, width, piece->first + i),
+                         width);
+    }
+}
+
+void onda_surface_transpose(const onda_surface *surface, int32_t index, onda_surface_map map, int32_t width,
+                            const double *global, double *samples)
+{
+    const onda_surface_edge *piece = &surface->edges[index];
+    for (int32_t k = 0; k <= onda_edge_degree(surface->skeleton, piece->edge); k++) {
+        const double *row = onda_row(global, width, onda_edge_unknown(surface->skeleton, piece->edge, k));
+        for (int32_t i = 0; i < piece->rule->n; i++)
+            onda_row_add(onda_row(samples, width, piece->first + i), entry_of(surface, piece, map, k, i), row,
+                         width);
+    }
+}
