@@ -1,0 +1,165 @@
+/* The general problem, from the description that lua/onda/pde.lua makes. */
+#include "bind/field.h"
+#include "bind/mesh.h"
+#include "bind/problem.h"
+
+typedef struct {
+    onda_tensor_callback alpha;
+    onda_callback scalar[2]; /* beta and f */
+    onda_coefficients constant;
+} region_functions;
+
+typedef struct {
+    onda_callback where, gamma, data;
+} condition_functions;
+
+typedef struct {
+    onda_problem problem;
+    condition_functions *conditions;
+} pde;
+
+static onda_status sample_region(const void *state, size_t count, const onda_point *at,
+                                 onda_coefficients *out, onda_context *ctx)
+{
+    const region_functions *region = state;
+    for (size_t i = 0; i < count; i++) {
+        out[i] = region->constant;
+        onda_complex alpha[4];
+        ONDA_TRY(onda_tensor_callback_at(&region->alpha, at[i], alpha, ctx));
+        for (int32_t c = ONDA_XX; c <= ONDA_YY; c++) out[i].value[c] = alpha[c];
+        for (int32_t c = 0; c < 2; c++)
+            if (region->scalar[c].L)
+                ONDA_TRY(onda_callback_numbers(&region->scalar[c], 2, (double[]){at[i].x, at[i].y}, 1,
+                                               &out[i].value[ONDA_BETA + c], ctx));
+    }
+    return ONDA_OK;
+}
+
+static onda_status sample_boundary(const void *state, size_t count, const onda_point *at,
+                                   const onda_point *normal, onda_complex *out, onda_context *ctx)
+{
+    for (size_t i = 0; i < count; i++)
+        ONDA_TRY(onda_callback_numbers(state, 4, (double[]){at[i].x, at[i].y, normal[i].x, normal[i].y}, 1,
+                                       &out[i], ctx));
+    return ONDA_OK;
+}
+
+static onda_status choose_condition(const void *state, onda_point at, int32_t beyond, int32_t *condition,
+                                    onda_context *ctx)
+{
+    const pde *self = state;
+    (void)beyond;
+    for (*condition = 0; *condition < self->problem.condition_count; ++*condition) {
+        const onda_callback *where = &self->conditions[*condition].where;
+        if (!where->L) return ONDA_OK;
+        ONDA_TRY(onda_callback_call(where, 2, (double[]){at.x, at.y}, 1, ctx));
+        const int type = lua_type(where->L, -1);
+        const bool holds = lua_toboolean(where->L, -1);
+        lua_pop(where->L, 1);
+        if (type != LUA_TBOOLEAN && type != LUA_TNIL)
+            return onda_fail(ctx, ONDA_EINPUT, "'where' must return true or false, not a %s",
+                             lua_typename(where->L, type));
+        if (holds) return ONDA_OK;
+    }
+    *condition = ONDA_ZERO_FLUX;
+    return ONDA_OK;
+}
+
+/* Reads a key of the table on top of the stack: a function goes to the callback, and a number is returned. */
+static onda_complex read_coefficient(lua_State *L, int holder, const char *key, const char *name,
+                                     onda_callback *callback)
+{
+    onda_complex constant = 0;
+    if (lua_getfield(L, -1, key) == LUA_TFUNCTION) {
+        onda_callback_set(L, holder, callback, name);
+    } else {
+        onda_to_complex(L, -1, &constant);
+        lua_pop(L, 1);
+    }
+    return constant;
+}
+
+static void read_regions(lua_State *L, int list, int holder, int32_t count, pde *self)
+{
+    onda_region *regions = onda_hold_array(L, holder, (size_t)count, sizeof *regions);
+    region_functions *functions = onda_hold_array(L, holder, (size_t)count, sizeof *functions);
+    for (int32_t i = 0; i < count; i++) {
+        region_functions *own = &functions[i];
+        luaL_argcheck(L, lua_rawgeti(L, list, i + 1) == LUA_TTABLE, list, "a region is missing");
+        lua_getfield(L, -1, "alpha");
+        onda_tensor_callback_set(L, holder, &own->alpha, "'alpha'");
+        for (int32_t c = ONDA_XX; c <= ONDA_YY; c++) own->constant.value[c] = own->alpha.entry[c];
+        own->constant.value[ONDA_BETA] = read_coefficient(L, holder, "beta", "'beta'", &own->scalar[0]);
+        own->constant.value[ONDA_F] = read_coefficient(L, holder, "f", "'f'", &own->scalar[1]);
+        lua_pop(L, 1);
+        const bool varies = own->alpha.function.L || own->scalar[0].L || own->scalar[1].L;
+        regions[i] = (onda_region){own->constant, varies ? sample_region : NULL, own};
+        self->problem.has_source =
+            self->problem.has_source || own->scalar[1].L || own->constant.value[ONDA_F] != 0;
+    }
+    self->problem.regions = regions;
+}
+
+static onda_boundary_function read_boundary_function(lua_State *L, int holder, const char *key,
+                                                     const char *name, onda_callback *callback)
+{
+    const onda_complex constant = read_coefficient(L, holder, key, name, callback);
+    return (onda_boundary_function){constant, callback->L ? sample_boundary : NULL, callback};
+}
+
+static void read_conditions(lua_State *L, int list, int holder, pde *self)
+{
+    const int32_t count = self->problem.condition_count = (int32_t)luaL_len(L, list);
+    onda_condition *conditions = onda_hold_array(L, holder, (size_t)count, sizeof *conditions);
+    self->conditions = onda_hold_array(L, holder, (size_t)count, sizeof *self->conditions);
+    for (int32_t i = 0; i < count; i++) {
+        condition_functions *own = &self->conditions[i];
+        lua_geti(L, list, i + 1);
+        const bool is_dirichlet = conditions[i].is_dirichlet = onda_boolean_field(L, -1, "dirichlet");
+        read_coefficient(L, holder, "where", "'where'", &own->where);
+        conditions[i].gamma = read_boundary_function(L, holder, "gamma", "'gamma'", &own->gamma);
+        conditions[i].data = read_boundary_function(L, holder, is_dirichlet ? "dirichlet" : "q",
+                                                    is_dirichlet ? "'dirichlet'" : "'q'", &own->data);
+        lua_pop(L, 1);
+    }
+    self->problem.conditions = conditions;
+}
+
+/* mesh, regions by label + 1, conditions, length, options */
+static int pde_solve(lua_State *L)
+{
+    lua_settop(L, 5);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    pde *self = onda_new_holder(L, sizeof *self, "onda.core.pde");
+    const int holder = lua_gettop(L);
+    self->problem = (onda_problem){.choose_condition = choose_condition,
+                                   .state = self,
+                                   .window = onda_check_mesh(L, 1)->bounds,
+                                   .length = luaL_checknumber(L, 4)};
+    read_regions(L, 2, holder, onda_check_mesh(L, 1)->region_count + 1, self);
+    read_conditions(L, 3, holder, self);
+    const onda_solve_options options = onda_check_solve_options(L, 5, holder);
+
+    void **slot = onda_new_handle(L, &onda_model_handle);
+    lua_toclose(L, -1);
+    onda_context ctx = onda_bind_context(L);
+    onda_model *model = NULL;
+    const onda_status status = onda_model_new(&self->problem, onda_check_mesh(L, 1), &options, &model, &ctx);
+    *slot = model;
+    if (status != ONDA_OK) return onda_raise_failure(L, &ctx);
+    onda_push_solution(L, model, NULL);
+    return 1;
+}
+
+static int pde_field(lua_State *L)
+{
+    const onda_piecewise *u = ((const onda_solution *)onda_check_handle(L, 1, &onda_solution_handle))->field;
+    onda_push_field(L, &(onda_field){.mesh = u->mesh, .polynomials = u, .window = u->mesh->bounds}, 0);
+    return 1;
+}
+
+void onda_bind_pde(lua_State *L)
+{
+    static const luaL_Reg functions[] = {{"pde_solve", pde_solve}, {"pde_field", pde_field}, {NULL, NULL}};
+    luaL_setfuncs(L, functions, 0);
+}

@@ -1,0 +1,19 @@
+/* problem.h: what the bindings of problems, scenes and solutions share. */
+#ifndef ONDA_BIND_PROBLEM_H
+#define ONDA_BIND_PROBLEM_H
+
+#include "bind/callback.h"
+#include "problem/model.h"
+
+extern const onda_handle_type onda_model_handle, onda_solution_handle;
+
+/* Reads the table at `index`, as lua/onda/solving.lua makes it. The holder keeps its function. */
+onda_solve_options onda_check_solve_options(lua_State *L, int index, int holder);
+
+/* Pushes the solution of a model. */
+void onda_push_solution(lua_State *L, onda_model *model, const onda_analytic *incident);
+
+void onda_bind_pde(lua_State *L);
+void onda_bind_scene(lua_State *L);
+
+#endif
