@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "mesh/plane.h"
 #include "spectral/legendre.h"
 
 enum { NODES = ONDA_BEND_NODES };
@@ -44,26 +43,6 @@ bool onda_bend_fit(const onda_bend_rule *rule, const onda_arc *arc, double t0, d
         for (int32_t i = 0; i < k; i++) bend->phi[i] = advance(bend->phi[i], rule->powers[k][i], c[k]);
     const double tail = (norm(c[NODES - 1]) + norm(c[NODES - 2])) / NODES;
     return tail <= 1e-12 * length + 2e-14 * box_size(arc->bounds) + 4e-16 * box_magnitude(arc->bounds);
-}
-
-onda_point onda_course_factor(onda_course course, double t, onda_point *slope)
-{
-    onda_point value = {0}, derivative = {0};
-    const double s = course.direction * t;
-    for (int32_t i = course.bend ? course.bend->count : 0; i-- > 0;) {
-        derivative = advance(value, s, derivative);
-        value = advance(course.bend->phi[i], s, value);
-    }
-    *slope = times(course.direction, derivative);
-    return value;
-}
-
-onda_point onda_course_offset(onda_course course, double t, onda_point *slope)
-{
-    const double bubble = (1 - t) * (1 + t);
-    const onda_point phi = onda_course_factor(course, t, slope);
-    *slope = advance(times(bubble, *slope), -2 * t, phi);
-    return times(bubble, phi);
 }
 
 onda_point onda_course_tangent(onda_course course, onda_point chord, double t)

@@ -10,12 +10,13 @@
 #define ONDA_MESH_BEND_H
 
 #include "geometry/arrangement.h"
+#include "mesh/plane.h"
 
 enum { ONDA_BEND_NODES = 20 };
 
 typedef struct {
-    int32_t count; /* 0 if it is straight */
-    onda_point phi[ONDA_BEND_NODES - 1];
+    int32_t count;                   /* 0 if it is straight */
+    onda_point phi[ONDA_BEND_NODES]; /* zero from `count` on */
 } onda_bend;
 
 typedef struct {
@@ -35,11 +36,30 @@ typedef struct {
     double direction;
 } onda_course;
 
-/* phi(t) along the course, and its derivative. */
-onda_point onda_course_factor(onda_course course, double t, onda_point *slope);
+/* phi(t) along a curved course, and its derivative. Even and odd powers are summed side by side. */
+static inline onda_point onda_course_factor(onda_course course, double t, onda_point *slope)
+{
+    const double s = course.direction * t, s2 = s * s;
+    onda_point even = {0}, odd = {0}, even_slope = {0}, odd_slope = {0}; /* in s^2 */
+    for (int32_t i = (course.bend->count - 1) / 2 * 2; i >= 0; i -= 2) {
+        even_slope = advance(even, s2, even_slope);
+        odd_slope = advance(odd, s2, odd_slope);
+        even = advance(course.bend->phi[i], s2, even);
+        odd = advance(course.bend->phi[i + 1], s2, odd);
+    }
+    *slope = times(course.direction, advance(odd, 2 * s, advance(even_slope, s, odd_slope)));
+    return advance(even, s, odd);
+}
 
 /* The departure (1 - t^2) phi(t), and its derivative. */
-onda_point onda_course_offset(onda_course course, double t, onda_point *slope);
+static inline onda_point onda_course_offset(onda_course course, double t, onda_point *slope)
+{
+    if (!course.bend) return *slope = (onda_point){0, 0};
+    const double bubble = (1 - t) * (1 + t);
+    const onda_point phi = onda_course_factor(course, t, slope);
+    *slope = advance(times(bubble, *slope), -2 * t, phi);
+    return times(bubble, phi);
+}
 
 /* The unit tangent at t of the course along a chord. */
 onda_point onda_course_tangent(onda_course course, onda_point chord, double t);

@@ -87,7 +87,11 @@ onda_status onda_draft_face(onda_draft *draft, const onda_face *face)
     if (face->count == 3) return add_triangle(draft, face);
     onda_patch patch = onda_face_patch(draft, face);
     int32_t turns = 0; /* that give a rectangle its u along +x */
-    for (; turns < 4 && !onda_patch_is_rectangle(&patch); turns++) patch = onda_patch_turned(&patch);
+    const onda_point first = minus(patch.corner[1], patch.corner[0]),
+                     second = minus(patch.corner[2], patch.corner[1]);
+    const bool may_be_upright = (first.x == 0 && second.y == 0) || (first.y == 0 && second.x == 0);
+    for (; may_be_upright && turns < 4 && !onda_patch_is_rectangle(&patch); turns++)
+        patch = onda_patch_turned(&patch);
     int32_t ring[4];
     for (int32_t k = 0; k < 4; k++) ring[k] = face->vertex[(k + turns) % 4];
     return add_patch(draft, &patch, face->region, ring);

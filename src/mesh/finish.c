@@ -135,9 +135,11 @@ static onda_status check_patches(const onda_plan *plan, const onda_mesh *mesh)
     for (int32_t e = 0; e < mesh->element_count; e++) {
         const onda_element *element = &mesh->elements[e];
         if (e % 4096 == 0) ONDA_TRY(onda_progress(plan->ctx, "meshing", -1));
-        if (!onda_patch_is_valid(onda_mesh_patch(mesh, e)))
+        const onda_patch *patch = onda_mesh_patch(mesh, e);
+        if (!onda_patch_is_valid(patch))
             return onda_plan_fail(plan, element->center, box_size(element->bounds), "an element is inverted");
-        mesh->store->atlas->area[element->region] += onda_patch_area(onda_mesh_patch(mesh, e), node, weight);
+        mesh->store->atlas->area[element->region] +=
+            onda_patch_figure_area(patch, node, weight) / (patch->corner_count == 3 ? 3 : 1);
     }
     return ONDA_OK;
 }

@@ -39,6 +39,13 @@ static onda_sample descend(const onda_arc *arc, onda_point p, double t, double l
 
 onda_sample onda_arc_project(const onda_arc *arc, onda_point p, double t)
 {
+    if (arc->kind == ONDA_ARC_CIRCULAR && onda_arc_is_loop(arc)) {
+        const onda_point center = box_center(arc->bounds), outward = unit(minus(p, center));
+        const double turn = atan2(outward.y, outward.x) - t, radius = 0.5 * box_size(arc->bounds);
+        if (!same_point(p, center))
+            return (onda_sample){t + turn - 2 * ONDA_PI * floor(0.5 + turn / (2 * ONDA_PI)),
+                                 advance(center, radius, outward), times(radius, left_of(outward))};
+    }
     return onda_arc_is_loop(arc) ? descend(arc, p, t, -INFINITY, INFINITY)
                                  : descend(arc, p, t, arc->t0, arc->t1);
 }

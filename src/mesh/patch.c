@@ -109,13 +109,14 @@ double onda_patch_least_sine(const onda_patch *patch, int32_t n)
     }
     onda_frame frames[ONDA_PATCH_MOST_SAMPLES * ONDA_PATCH_MOST_SAMPLES];
     onda_patch part = *patch;
-    for (int32_t k = 0; k < (patch->corner_count == 3 ? 3 : 1); k++, part = onda_patch_turned(&part)) {
+    for (int32_t k = 0; k < (patch->corner_count == 3 ? 3 : 1); k++) {
+        if (k > 0) part = onda_patch_turned(&part);
         onda_patch_map(&part, n, t, n, t, frames);
         for (int32_t i = 0; i < n * n; i++) {
             const onda_point du = frames[i].du, dv = frames[i].dv;
             const double jacobian = cross(du, dv);
             lowest =
-                lesser(lowest, jacobian == 0 ? 0 : jacobian / dot(du, du) * fabs(jacobian) / dot(dv, dv));
+                lesser(lowest, jacobian == 0 ? 0 : jacobian * fabs(jacobian) / (dot(du, du) * dot(dv, dv)));
         }
     }
     return copysign(sqrt(fabs(lowest)), lowest);
@@ -143,21 +144,23 @@ bool onda_patch_is_valid(const onda_patch *patch)
     return onda_patch_least_sine(patch, ONDA_PATCH_MOST_SAMPLES) > 0;
 }
 
-double onda_patch_area(const onda_patch *patch, const double *node, const double *weight)
+/* The area between a side and its chord: positive on the chord's right. */
+static double bulge(onda_course side, onda_point chord, const double *node, const double *weight)
+{
+    double area = 0;
+    for (int32_t i = 0; i < ONDA_PATCH_MOST_SAMPLES && side.bend; i++) {
+        onda_point slope;
+        const onda_point offset = onda_course_offset(side, node[i], &slope);
+        area += weight[i] * cross(offset, plus(chord, slope)) / 2;
+    }
+    return area;
+}
+
+double onda_patch_figure_area(const onda_patch *patch, const double *node, const double *weight)
 {
     const onda_point *c = patch->corner;
-    if (!onda_patch_is_curved(patch))
-        return patch->corner_count == 4 ? cross(minus(c[2], c[0]), minus(c[3], c[1])) / 2
-                                        : cross(minus(c[1], c[0]), minus(c[2], c[0])) / 6;
-    enum { N = ONDA_PATCH_MOST_SAMPLES };
-    const double ends[2] = {-1, 1};
-    onda_frame along_u[2][N], along_v[N][2];
-    onda_patch_map(patch, N, node, 2, ends, &along_u[0][0]);
-    onda_patch_map(patch, 2, ends, N, node, &along_v[0][0]);
-    double twice = 0;
-    for (int32_t i = 0; i < N; i++)
-        for (int32_t k = 0; k < 2; k++)
-            twice += weight[i] * ends[k] *
-                     (cross(along_v[i][k].at, along_v[i][k].dv) - cross(along_u[k][i].at, along_u[k][i].du));
-    return twice / 2;
+    const int32_t n = patch->corner_count;
+    double area = cross(minus(c[2], c[0]), minus(c[3 % n], c[1])) / 2;
+    for (int32_t k = 0; k < n; k++) area += bulge(patch->side[k], minus(c[(k + 1) % n], c[k]), node, weight);
+    return area;
 }

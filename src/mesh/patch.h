@@ -39,7 +39,8 @@ bool onda_patch_is_stout(const onda_patch *patch);
 /* Whether the Jacobian is positive. Nearly degenerate patches are sampled closely. */
 bool onda_patch_is_valid(const onda_patch *patch);
 
-/* By Green's theorem, with the Gauss rule of ONDA_PATCH_MOST_SAMPLES points. */
-double onda_patch_area(const onda_patch *patch, const double *node, const double *weight);
+/* The area of the whole quadrilateral or triangle, by Green's theorem with the Gauss rule of
+ * ONDA_PATCH_MOST_SAMPLES points. */
+double onda_patch_figure_area(const onda_patch *patch, const double *node, const double *weight);
 
 #endif

@@ -249,6 +249,18 @@ static bool tapers(const onda_plan *plan, const piece *p)
     return false;
 }
 
+/* Whether the piece spans so many roots that their edges would meet it in a fan. */
+static bool spans_many_roots(const onda_plan *plan, const piece *p)
+{
+    for (int32_t axis = 0; axis < 2 && plan->tracks[p->arc].role == ONDA_ROLE_LOOSE; axis++) {
+        const onda_reals *lines = &plan->tree.lines[axis];
+        const int32_t first = onda_interval_of(lines, coordinate(p->a, axis));
+        const int32_t last = onda_interval_of(lines, coordinate(p->b, axis));
+        if (abs(last - first) > 3) return true;
+    }
+    return false;
+}
+
 static onda_status grade_arc(onda_plan *plan, int32_t arc)
 {
     const onda_track *track = &plan->tracks[arc];
@@ -256,7 +268,8 @@ static onda_status grade_arc(onda_plan *plan, int32_t arc)
         const double t = 0.5 * (track->stations.at[i].t + track->stations.at[i + 1].t);
         const piece p = {arc, station_point(plan, arc, i), station_point(plan, arc, i + 1),
                          onda_arc_sample(arc_of(plan, arc), t), onda_piece_length(plan, arc, i)};
-        if (p.length > 8 * plan->tolerance && (dwarfs_a_neighbour(plan, &p) || tapers(plan, &p)))
+        if (p.length > 8 * plan->tolerance &&
+            (spans_many_roots(plan, &p) || dwarfs_a_neighbour(plan, &p) || tapers(plan, &p)))
             ONDA_TRY(split_at(plan, arc, t));
         else
             i++;

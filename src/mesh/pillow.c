@@ -193,8 +193,8 @@ static bool is_good(fitting *f)
         onda_patch patch = {.corner_count = 4};
         for (int32_t k = 0; k < 4; k++) patch.corner[k] = f->web.knots[f->web.quads[q][k]].at;
         if (is_pillow(f, q)) patch.side[0] = (onda_course){&f->bends[q / 2], q % 2 == ONDA_LEFT ? 1 : -1};
-        if (!(onda_patch_least_sine(&patch, 2) >= least_quality) || !onda_patch_is_valid(&patch))
-            return false;
+        if (!(onda_patch_least_sine(&patch, 2) >= least_quality)) return false;
+        if (is_pillow(f, q) && !onda_patch_is_valid(&patch)) return false;
     }
     return true;
 }

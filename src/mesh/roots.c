@@ -159,10 +159,14 @@ static onda_status grant_wishes(layout *l)
     for (int32_t i = 0; i < l->wishes.count; i++) ranks[i] = (onda_ranked){-l->wishes.at[i].length, i};
     qsort(ranks, (size_t)l->wishes.count, sizeof *ranks, onda_compare_ranked);
     const double most_roots = lesser(1024 + 40.0 * l->plan->arrangement->arc_count, 0.25 * ONDA_MAX_ELEMENTS);
+    double upright = 0;
+    for (int32_t i = 0; i < l->wishes.count; i++) upright += l->wishes.at[i].axis == 0;
+    const bool are_many = upright * (l->wishes.count - upright) > most_roots;
+    const double shortest = are_many ? box_size(l->plan->arrangement->bounds) / 8 : 0;
     onda_status status = ONDA_OK;
     for (int32_t i = 0; i < l->wishes.count && status == ONDA_OK; i++) {
         wish *w = &l->wishes.at[ranks[i].index];
-        if ((double)l->lines[0].count * l->lines[1].count > most_roots) break;
+        if (w->length < shortest || (double)l->lines[0].count * l->lines[1].count > most_roots) break;
         const double gap = gap_to_line(&l->lines[w->axis], w->line), cell = crossed_cell(l, w->axis, w->line);
         w->is_taken = gap <= l->plan->snap || gap >= 0.23 * cell || faces_a_wall(l, ranks[i].index, cell);
         status = w->is_taken ? add_line(l, w->axis, w->line) : onda_progress(l->plan->ctx, "meshing", -1);

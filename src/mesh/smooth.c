@@ -5,18 +5,35 @@
 /* The triangle at a corner of a quadrilateral: the corner, the next vertex and the previous one. */
 typedef struct {
     onda_knot *knot[3];
-    double area;         /* twice its signed area */
-    onda_point slope[3]; /* of `area`, in each knot's position */
+    onda_point next, previous; /* from the corner */
+    double area;               /* twice its signed area */
 } corner;
 
-static corner corner_of(const onda_web *web, int32_t quad, int32_t k)
+/* Sets the corners of a quadrilateral. False if none of its knots is free. */
+static bool corners_of(const onda_web *web, int32_t quad, corner corners[4])
 {
-    const int32_t *q = web->quads[quad];
-    corner c = {.knot = {&web->knots[q[k]], &web->knots[q[(k + 1) % 4]], &web->knots[q[(k + 3) % 4]]}};
-    c.area = cross(minus(c.knot[1]->at, c.knot[0]->at), minus(c.knot[2]->at, c.knot[0]->at));
-    for (int32_t i = 0; i < 3; i++)
-        c.slope[i] = left_of(minus(c.knot[(i + 2) % 3]->at, c.knot[(i + 1) % 3]->at));
-    return c;
+    onda_knot *knots[4];
+    bool is_free = false;
+    for (int32_t k = 0; k < 4; k++) {
+        knots[k] = &web->knots[web->quads[quad][k]];
+        if (knots[k]->kind == ONDA_KNOT_FREE) is_free = true;
+    }
+    for (uint32_t k = 0; k < 4 && is_free; k++) {
+        corner *c = &corners[k];
+        c->knot[0] = knots[k];
+        c->knot[1] = knots[(k + 1) % 4];
+        c->knot[2] = knots[(k + 3) % 4];
+        c->next = minus(c->knot[1]->at, knots[k]->at);
+        c->previous = minus(c->knot[2]->at, knots[k]->at);
+        c->area = cross(c->next, c->previous);
+    }
+    return is_free;
+}
+
+/* The gradient of `area` in the position of one of its knots. */
+static onda_point area_slope(const corner *c, int32_t i)
+{
+    return left_of(i == 0 ? minus(c->previous, c->next) : i == 1 ? times(-1, c->previous) : c->next);
 }
 
 static void clear_sums(onda_web *web)
@@ -48,24 +65,29 @@ void onda_web_smooth(onda_web *web)
 
 /* Knupp's sum of |A - b| - (A - b) vanishes where every area A is above the margin b. Each area is affine in
  * each knot, so a knot steps to the mean of its projections onto the half planes that it is outside of. */
+static bool add_projections(const corner *c)
+{
+    const double margin = 0.02 * dot(area_slope(c, 0), area_slope(c, 0));
+    for (int32_t i = 0; i < 3 && c->area <= margin; i++) {
+        const onda_point slope = area_slope(c, i);
+        if (c->knot[i]->kind != ONDA_KNOT_FREE || dot(slope, slope) == 0) continue;
+        c->knot[i]->pull = advance(c->knot[i]->pull, (3 * margin - c->area) / dot(slope, slope), slope);
+        c->knot[i]->weight++;
+    }
+    return c->area <= margin;
+}
+
 bool onda_web_untangle(onda_web *web)
 {
     for (int32_t sweep = 0; sweep < 20; sweep++) {
         clear_sums(web);
-        bool is_tangled = false;
-        for (int32_t n = 0; n < 4 * web->quad_count; n++) {
-            const corner c = corner_of(web, n / 4, n % 4);
-            const double margin = 0.02 * dot(c.slope[0], c.slope[0]);
-            if (c.area > margin) continue;
-            is_tangled = true;
-            for (int32_t i = 0; i < 3; i++) {
-                const double steepness = dot(c.slope[i], c.slope[i]);
-                if (c.knot[i]->kind != ONDA_KNOT_FREE || steepness == 0) continue;
-                c.knot[i]->pull = advance(c.knot[i]->pull, (3 * margin - c.area) / steepness, c.slope[i]);
-                c.knot[i]->weight++;
-            }
+        int32_t tangled = 0;
+        corner corners[4];
+        for (int32_t q = 0; q < web->quad_count; q++) {
+            if (!corners_of(web, q, corners)) continue;
+            for (int32_t k = 0; k < 4; k++) tangled += add_projections(&corners[k]);
         }
-        if (!is_tangled) return true;
+        if (tangled == 0) return true;
         move_by_mean_pull(web, 0.5);
     }
     return false;
@@ -77,13 +99,13 @@ bool onda_web_untangle(onda_web *web)
  * slope of an area, which bounds the step. */
 static void add_condition(const corner *c)
 {
-    const onda_point a = minus(c->knot[1]->at, c->knot[0]->at), b = minus(c->knot[2]->at, c->knot[0]->at);
+    const onda_point a = c->next, b = c->previous;
     const double inverse = 1 / c->area, f = (dot(a, a) + dot(b, b)) * inverse;
     const onda_point q_slope[3] = {times(-2, plus(a, b)), times(2, a), times(2, b)};
     for (int32_t i = 0; i < 3; i++) {
         onda_knot *knot = c->knot[i];
         if (knot->kind != ONDA_KNOT_FREE) continue;
-        const onda_point s = times(inverse, c->slope[i]), g = advance(times(inverse, q_slope[i]), -f, s);
+        const onda_point s = times(inverse, area_slope(c, i)), g = advance(times(inverse, q_slope[i]), -f, s);
         const double diagonal = (i == 0 ? 4 : 2) * inverse, cube = f * f * f;
         const onda_point h = advance(times(-2, s), 3 / f, g);
         knot->pull = advance(knot->pull, -cube, g);
@@ -99,17 +121,22 @@ void onda_web_optimize(onda_web *web)
 {
     for (int32_t sweep = 0; sweep < 6; sweep++) {
         clear_sums(web);
-        for (int32_t n = 0; n < 4 * web->quad_count; n++) {
-            const corner c = corner_of(web, n / 4, n % 4);
-            add_condition(&c);
+        corner corners[4];
+        for (int32_t q = 0; q < web->quad_count; q++) {
+            if (!corners_of(web, q, corners)) continue;
+            for (int32_t k = 0; k < 4; k++) add_condition(&corners[k]);
         }
+        bool is_moving = false;
         for (int32_t i = 0; i < web->knot_count; i++) {
             onda_knot *k = &web->knots[i];
             if (k->kind != ONDA_KNOT_FREE) continue;
             const onda_point newton = {k->yy * k->pull.x - k->xy * k->pull.y,
                                        k->xx * k->pull.y - k->xy * k->pull.x};
             const onda_point move = times(0.7 / (k->xx * k->yy - k->xy * k->xy), newton);
-            k->at = advance(k->at, 1 / greater(1, 4 * norm(move) * sqrt(k->weight)), move);
+            const double share = sqrt(dot(move, move) * k->weight);
+            k->at = advance(k->at, 1 / greater(1, 4 * share), move);
+            if (share > 0.03) is_moving = true;
         }
+        if (!is_moving) return;
     }
 }
