@@ -1,6 +1,7 @@
 #include "field/raster.h"
 
 #include "base/memory.h"
+#include "base/threads.h"
 #include "field/raster_band.h"
 
 _Static_assert((int)ONDA_BAND_ROWS <= (int)ONDA_BATCH, "a band's rows are evaluated as one batch");
@@ -54,6 +55,7 @@ onda_status onda_raster(const onda_field *field, onda_quantity quantity, onda_pi
     if (pixels.columns < 1 || pixels.rows < 1 || !(box.x1 > box.x0 && box.y1 > box.y0))
         return onda_fail(ctx, ONDA_EINPUT,
                          "a picture needs at least one pixel, and a window that is not empty");
+    const int32_t blas_threads = onda_blas_threads(1);
 #pragma omp parallel if (onda_field_is_thread_safe(field))
     {
         onda_arena arena = {.ctx = ctx};
@@ -68,6 +70,7 @@ onda_status onda_raster(const onda_field *field, onda_quantity quantity, onda_pi
         }
         onda_arena_release(&arena);
     }
+    onda_blas_threads(blas_threads);
     return onda_status_of(ctx);
 }
 

@@ -15,5 +15,7 @@ lua_plot_modules += lua/onda/plot/annotation.lua lua/onda/plot/axis.lua lua/onda
 	lua/onda/plot/scene.lua lua/onda/plot/style.lua lua/onda/plot/tex.lua lua/onda/plot/ticks.lua
 c_tests += tests/field/field_test tests/field/outline_test tests/field/raster_test tests/render/canvas_test \
 	tests/render/deflate_test
-lua_tests += tests/lua/label_test.lua tests/lua/plot_test.lua
-EXTRA_DIST += tests/field/fixture.h tests/lua/pages.lua
+lua_tests += tests/lua/field_test.lua tests/lua/label_test.lua tests/lua/plot_test.lua
+dist_scenes_DATA += scenes/cloak.lua scenes/crystal.lua scenes/cylinder.lua scenes/eaton.lua \
+	scenes/nanowire.lua scenes/ogive.lua
+EXTRA_DIST += tests/bench/plot.lua tests/field/fixture.h tests/lua/pages.lua
