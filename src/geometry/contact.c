@@ -105,6 +105,24 @@ static onda_status report_gap(void *state, const onda_taylor *gap, int order)
     return m->visit(m->state, at, lesser(fabs(gap->value[1]), 1));
 }
 
+/* Curves that nearly osculate can cross four times between two samples. Then g'' dips between them, which
+ * shows in its mean, and the interval is halved. */
+static onda_status search_gap(graphs *both, const onda_taylor *from, const onda_taylor *to)
+{
+    const double tolerance = both->m->tolerance, width = to->x - from->x;
+    const double bend = fabs(from->value[2]) > fabs(to->value[2]) ? from->value[2] : to->value[2];
+    const double sag = fabs(bend) * width * width, nearest = lesser(fabs(from->value[0]), fabs(to->value[0]));
+    if (from->value[2] * to->value[2] > 0 && sag > greater(nearest, tolerance) &&
+        (to->value[1] - from->value[1]) / (bend * width) < 0.5) {
+        const onda_taylor middle = gap_at(both, from->x + width / 2);
+        if (middle.x > from->x && middle.x < to->x) {
+            ONDA_TRY(search_gap(both, from, &middle));
+            return search_gap(both, &middle, to);
+        }
+    }
+    return onda_roots_between(&(onda_root_search){gap_at, report_gap, both, 1e-3 * tolerance}, from, to);
+}
+
 static onda_point middle_tangent(const onda_span *span)
 {
     return unit(onda_curve_at(&span->piece->curve, 0.5 * (span->t0 + span->t1)).velocity);
@@ -127,10 +145,10 @@ static onda_status graphs_meet(const meeting *m)
         widest = greater(widest, fabs(samples[i].value[0]));
     }
     if (widest <= m->tolerance) return report_gap(&both, &samples[0], -1);
-    const onda_root_search search = {gap_at, report_gap, &both, 1e-3 * m->tolerance};
+
     for (int32_t i = 0; i <= GAP_INTERVALS; i++) {
         ONDA_TRY(report_gap(&both, &samples[i], -1));
-        if (i > 0) ONDA_TRY(onda_roots_between(&search, &samples[i - 1], &samples[i]));
+        if (i > 0) ONDA_TRY(search_gap(&both, &samples[i - 1], &samples[i]));
     }
     return ONDA_OK;
 }

@@ -56,7 +56,7 @@ static onda_status add_part(offsetter *o, const onda_piece *whole, double t0, do
 typedef struct {
     offsetter *o;
     const onda_piece *parallel;
-    onda_taylor last; /* of the stretch */
+
     bool runs_forward;
     double start; /* of the part that is being walked */
 } walker;
@@ -81,14 +81,8 @@ static onda_status pass_cusp(void *state, const onda_taylor *root, int order)
 
 static onda_status walk_span(void *state, const onda_span *span)
 {
-    walker *w = state;
-    const onda_root_search search = {stretch_at, pass_cusp, w, 0};
-    for (int32_t i = 1; i <= STRETCH_SAMPLES; i++) {
-        const onda_taylor from = w->last;
-        w->last = stretch_at(w, span->t0 + (span->t1 - span->t0) * i / STRETCH_SAMPLES);
-        ONDA_TRY(onda_roots_between(&search, &from, &w->last));
-    }
-    return ONDA_OK;
+    const onda_root_search search = {stretch_at, pass_cusp, state, 0};
+    return onda_roots_among(&search, span->t0, span->t1, STRETCH_SAMPLES);
 }
 
 static onda_status add_parallel(offsetter *o, const onda_piece *parallel)
@@ -99,8 +93,7 @@ static onda_status add_parallel(offsetter *o, const onda_piece *parallel)
     onda_piece base = *parallel;
     base.curve.offset = 0;
     walker w = {.o = o, .parallel = parallel, .start = parallel->t0};
-    w.last = stretch_at(&w, parallel->t0);
-    w.runs_forward = w.last.value[0] >= 0;
+    w.runs_forward = stretch_at(&w, parallel->t0).value[0] >= 0;
     ONDA_TRY(onda_piece_visit(&base, walk_span, &w));
     return w.runs_forward ? add_part(o, parallel, w.start, parallel->t1) : ONDA_OK;
 }

@@ -9,6 +9,7 @@ typedef struct {
     onda_network_options network;
     onda_piece_list pieces; /* each owned by a leaf */
     double magnitude;       /* of the numbers that the pieces were computed from */
+    double misfit;          /* of their ends, which an earlier chart may have merged */
     int8_t *sides;          /* by leaf; zero between edges */
 } overlay;
 
@@ -65,6 +66,13 @@ static bool circle_misses(const onda_curve *circle, onda_box window)
     return fabs(distance_between(circle->origin, box_center(window)) - circle->a) > box_size(window);
 }
 
+static double misfit_of(const onda_piece *piece)
+{
+    if (piece->is_loop || piece->curve.kind == ONDA_CURVE_LINE) return 0;
+    return greater(distance_between(piece->end[0], onda_curve_at(&piece->curve, piece->t0).at),
+                   distance_between(piece->end[1], onda_curve_at(&piece->curve, piece->t1).at));
+}
+
 static onda_status gather_pieces(overlay *o, onda_context *ctx)
 {
     const onda_box window = o->network.window;
@@ -80,6 +88,7 @@ static onda_status gather_pieces(overlay *o, onda_context *ctx)
                 curve->kind == ONDA_CURVE_SPLINE ? box_size(leaf->box) : greater(curve->a, curve->b);
             o->magnitude = greater(o->magnitude, greater(norm(leaf->motion.shift), norm(curve->origin)));
             if (isfinite(size)) o->magnitude = greater(o->magnitude, size);
+            o->misfit = greater(o->misfit, misfit_of(&piece));
             piece.owner = i;
             ONDA_TRY(onda_piece_append(&o->pieces, piece, ctx));
         }
@@ -154,7 +163,7 @@ onda_status onda_overlay(onda_chart *chart, const onda_layers *layers, onda_box 
         .network = {.pin_count = pin_count, .pins = pins, .window = box_grown(window, box_size(window) / 16)},
         .sides = ONDA_NEW(int8_t, layers->leaf_count, ctx)};
     onda_status status = o.sides ? gather_pieces(&o, ctx) : ONDA_EMEMORY;
-    o.network.resolution = onda_resolution(window, o.magnitude);
+    o.network.resolution = greater(onda_resolution(window, o.magnitude), 2 * o.misfit);
     if (status == ONDA_OK) status = chart_pieces(&o, chart, ctx);
     onda_free(o.sides);
     onda_free(o.pieces.items);

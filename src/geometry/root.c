@@ -57,3 +57,14 @@ onda_status onda_roots_between(const onda_root_search *search, const onda_taylor
 {
     return isolate(search, from, to, 2);
 }
+
+onda_status onda_roots_among(const onda_root_search *search, double x0, double x1, int count)
+{
+    onda_taylor from = search->expand(search->state, x0);
+    for (int i = 1; i <= count; i++) {
+        const onda_taylor to = search->expand(search->state, x1 - (x1 - x0) * (count - i) / count);
+        ONDA_TRY(onda_roots_between(search, &from, &to));
+        from = to;
+    }
+    return ONDA_OK;
+}

@@ -31,4 +31,7 @@ typedef struct {
 onda_status onda_roots_between(const onda_root_search *search, const onda_taylor *from,
                                const onda_taylor *to);
 
+/* The same on each of `count` equal intervals from x0 to x1. */
+onda_status onda_roots_among(const onda_root_search *search, double x0, double x1, int count);
+
 #endif

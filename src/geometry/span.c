@@ -27,43 +27,52 @@ static onda_status cut_at(cutter *c, double t)
 }
 
 typedef struct {
-    const onda_curve *curve;
-    onda_point point;
-} probe;
+    cutter *cutter;
+    onda_point axis;
+    double end, margin;
+} extreme_search;
 
-static double speed_along(void *state, double t)
+/* The tangent's component along the axis, which is stationary where the curvature vanishes. */
+static onda_taylor heading_along(void *state, double t)
 {
-    const probe *p = state;
-    return dot(onda_curve_at(p->curve, t).velocity, p->point);
+    const extreme_search *s = state;
+    const onda_curve *curve = &s->cutter->span.piece->curve;
+    onda_taylor heading = {t, {dot(unit(onda_curve_at(curve, t).velocity), s->axis)}};
+    heading.value[1] = onda_curve_curvature(curve, t, &heading.value[2]);
+    return heading;
 }
 
-/* Cuts where the tangent is upright. Between two samples it turns too little to be so in both ways. */
-static onda_status cut_at_extremes(cutter *c, const double *t, const onda_point *velocity)
+static onda_status cut_at_root(void *state, const onda_taylor *root, int order)
 {
-    const double margin = SLIVER * (t[TURN_SAMPLES] - t[0]);
-    for (int32_t i = 0; i < TURN_SAMPLES; i++) {
-        const bool x_turns = (velocity[i].x < 0) != (velocity[i + 1].x < 0);
-        if (!x_turns && (velocity[i].y < 0) == (velocity[i + 1].y < 0)) continue;
-        probe p = {&c->span.piece->curve, {x_turns, !x_turns}};
-        const double root = onda_root(speed_along, &p, (onda_sample){t[i], dot(velocity[i], p.point)},
-                                      (onda_sample){t[i + 1], dot(velocity[i + 1], p.point)}, 0.1 * margin);
-        if (root > c->span.t1 + margin && root < t[TURN_SAMPLES] - margin) ONDA_TRY(cut_at(c, root));
+    const extreme_search *s = state;
+    const bool is_new = root->x > s->cutter->span.t1 + s->margin && root->x < s->end - s->margin;
+    return order == 0 && is_new ? cut_at(s->cutter, root->x) : ONDA_OK;
+}
+
+/* Cuts where the tangent is upright. It stays too near the one in the `middle` to be so in both ways. */
+static onda_status cut_at_extremes(cutter *c, double t0, double t1, onda_point middle)
+{
+    const bool is_steep = fabs(middle.x) < fabs(middle.y);
+    extreme_search s = {c, {is_steep, !is_steep}, t1, SLIVER * (t1 - t0)};
+    if (fabs(dot(middle, s.axis)) < ONDA_SPAN_TURN) {
+        const onda_root_search search = {heading_along, cut_at_root, &s, 0.1 * s.margin};
+        ONDA_TRY(onda_roots_among(&search, t0, t1, TURN_SAMPLES));
     }
-    return cut_at(c, t[TURN_SAMPLES]);
+    return cut_at(c, t1);
 }
 
 static onda_status cut_by_turning(cutter *c, double t0, double t1, int32_t halvings)
 {
-    double t[TURN_SAMPLES + 1], turning = 0;
-    onda_point velocity[TURN_SAMPLES + 1];
+    double turning = 0;
+    onda_point tangent[TURN_SAMPLES + 1];
     for (int32_t i = 0; i <= TURN_SAMPLES; i++) {
-        t[i] = i == TURN_SAMPLES ? t1 : t0 + (t1 - t0) * i / TURN_SAMPLES;
-        velocity[i] = onda_curve_at(&c->span.piece->curve, t[i]).velocity;
-        if (i > 0) turning += distance_between(unit(velocity[i - 1]), unit(velocity[i]));
+        tangent[i] = unit(onda_curve_at(&c->span.piece->curve, t0 + (t1 - t0) * i / TURN_SAMPLES).velocity);
+        if (i > 0) turning += distance_between(tangent[i - 1], tangent[i]);
     }
-    if (!(turning > ONDA_SPAN_TURN) || halvings == MAX_HALVINGS) return cut_at_extremes(c, t, velocity);
-    ONDA_TRY(cut_by_turning(c, t0, t[TURN_SAMPLES / 2], halvings + 1));
-    return cut_by_turning(c, t[TURN_SAMPLES / 2], t1, halvings + 1);
+    if (!(turning > ONDA_SPAN_TURN) || halvings == MAX_HALVINGS)
+        return cut_at_extremes(c, t0, t1, tangent[TURN_SAMPLES / 2]);
+    ONDA_TRY(cut_by_turning(c, t0, 0.5 * (t0 + t1), halvings + 1));
+    return cut_by_turning(c, 0.5 * (t0 + t1), t1, halvings + 1);
 }
 
 /* The next of the curve's natural divisions after t: quadrants, or quarters of a panel. */
@@ -180,13 +189,7 @@ static onda_foot general_foot(const onda_span *span, onda_point at)
 {
     projection p = {&span->piece->curve, at, {span->t0, INFINITY}};
     const onda_root_search search = {recession, try_foot, &p, 0};
-    onda_taylor last = recession(&p, span->t0);
-    for (int32_t i = 1; i <= TURN_SAMPLES; i++) {
-        const onda_taylor next =
-            recession(&p, span->t1 - (span->t1 - span->t0) * (TURN_SAMPLES - i) / TURN_SAMPLES);
-        (void)onda_roots_between(&search, &last, &next);
-        last = next;
-    }
+    (void)onda_roots_among(&search, span->t0, span->t1, TURN_SAMPLES);
     return p.foot;
 }
 

@@ -86,6 +86,55 @@ static void narrow_gaps_and_overlaps_are_kept(void **state)
     assert_adds(p, REGIONS(round_curve(p, 0.5), placed(p, ellipse(p, 0.5, 0.2), 0, 1 - 1e-10, 0)), 3, 2, 2);
 }
 
+typedef struct {
+    double phase, dimple, lift;
+} quartic;
+
+/* A unit circle with its radius changed by (s^4 - dimple s^2 + lift) / 2, where s is the sine of half the
+ * angle. */
+static onda_status quartic_at(void *state, double t, onda_point *at, onda_context *ctx)
+{
+    (void)ctx;
+    const quartic *q = state;
+    const double angle = 2 * ONDA_PI * t + q->phase, s2 = pow(sin(angle / 2), 2);
+    const double r = 1 + 0.5 * (s2 * (s2 - q->dimple) + q->lift);
+    *at = (onda_point){r * cos(angle), r * sin(angle)};
+    return ONDA_OK;
+}
+
+static void four_crossings_close_together_are_found(void **state)
+{
+    pool *p = *state;
+    for (double phase = 0; phase < 0.2; phase += 0.013)
+        for (double dimple = 1e-3; dimple > 5e-6; dimple /= 10) {
+            quartic q = {phase, dimple, dimple * dimple / 8};
+            assert_adds(p,
+                        REGIONS(placed(p, KEEP(p, onda_shape_curve(quartic_at, &q, INTO(p))), 0.5, 0, 0),
+                                disc(p, 0, 0, 1)),
+                        6, 4, 4);
+        }
+}
+
+/* Near the origin it is x = y^3 - 1e-4 y, which turns back twice in quick succession. */
+static onda_status wiggle_at(void *state, double t, onda_point *at, onda_context *ctx)
+{
+    (void)ctx;
+    const double angle = 2 * ONDA_PI * t - *(const double *)state, s = sin(angle), c = cos(angle);
+    *at = (onda_point){(s * s - 1e-4) * s - (1 - c) * (1 - c), s};
+    return ONDA_OK;
+}
+
+static void a_slight_wiggle_is_crossed_three_times(void **state)
+{
+    pool *p = *state;
+    for (double phase = 0.01; phase < 0.2; phase += 0.013)
+        assert_adds(p,
+                    REGIONS(KEEP(p, onda_shape_scale(KEEP(p, onda_shape_curve(wiggle_at, &phase, INTO(p))),
+                                                     0.4, INTO(p))),
+                            block(p, 0, 1, -0.1, 0.1, 0)),
+                    10, 8, 8);
+}
+
 static void pins_on_arcs_become_corners(void **state)
 {
     pool *p = *state;
@@ -206,6 +255,8 @@ int main(void)
         POOLED(needless_nodes_are_dissolved),
         POOLED(a_tangency_is_one_node),
         POOLED(narrow_gaps_and_overlaps_are_kept),
+        POOLED(four_crossings_close_together_are_found),
+        POOLED(a_slight_wiggle_is_crossed_three_times),
         POOLED(pins_on_arcs_become_corners),
         POOLED(upright_arcs_are_exactly_so),
         POOLED(translated_copies_have_equal_parameters),

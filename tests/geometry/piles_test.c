@@ -13,7 +13,8 @@ typedef struct {
 typedef struct {
     pool pool;
     uint64_t state;
-    double grain; /* that numbers are rounded to, or 0 */
+    double grain;  /* that numbers are rounded to, or 0 */
+    double jitter; /* by which shapes are then moved, so that they nearly coincide */
 } dice;
 
 static void roll_from(dice *d, run *r, int64_t index)
@@ -22,6 +23,7 @@ static void roll_from(dice *d, run *r, int64_t index)
     r->seed = r->first_seed + index;
     d->state = (uint64_t)r->seed * 0x9E3779B97F4A7C15U;
     d->grain = grains[r->seed % 4];
+    d->jitter = r->seed % 8 == 1 ? pow(10, random_between(&d->state, -15, -6)) : 0;
     drain(&d->pool);
 }
 
@@ -63,7 +65,9 @@ static const onda_shape *primitive(dice *d, double *area)
     const onda_shape *shape = centered_primitive(d, area);
     const double angle = d->grain > 0 ? choice(d, 4) * ONDA_PI / (choice(d, 8) ? 2 : 4) : number(d, 0, 7);
     const double x = number(d, -0.6, 0.6), y = number(d, -0.6, 0.6);
-    return placed(&d->pool, shape, angle, x, y);
+    const onda_point nudge = {random_between(&d->state, -d->jitter, d->jitter),
+                              random_between(&d->state, -d->jitter, d->jitter)};
+    return placed(&d->pool, shape, angle + nudge.x * choice(d, 2), x + nudge.x, y + nudge.y);
 }
 
 static const onda_shape *compound(dice *d, int32_t depth)
@@ -87,8 +91,15 @@ static int32_t label_by_signs(const onda_shape *const *shapes, int32_t count, on
     return count;
 }
 
+/* Shapes that nearly coincide may be merged, by as much as a chart's coarsest resolution. */
+static double tolerance_of(const dice *d)
+{
+    return d->jitter > 0 ? 1e-8 : 1e-12;
+}
+
 /* shapes[0] is the domain. */
-static void check_arcs(const onda_arrangement *arrangement, const onda_shape *const *shapes, int32_t count)
+static void check_arcs(const dice *d, const onda_arrangement *arrangement, const onda_shape *const *shapes,
+                       int32_t count)
 {
     for (int32_t i = 0; i < arrangement->arc_count; i++) {
         const onda_arc *arc = &arrangement->arcs[i];
@@ -97,7 +108,7 @@ static void check_arcs(const onda_arrangement *arrangement, const onda_shape *co
             const onda_point node = arrangement->nodes[arc->node[k]].at;
             assert_near(end.x + I * end.y, node.x + I * node.y, arrangement->resolution);
         }
-        for (double fraction = 0.17; fraction < 0.9; fraction += 0.31) {
+        for (double fraction = 0.17; fraction < 0.9 && d->jitter == 0; fraction += 0.31) {
             onda_point v;
             const onda_point at = onda_arc_at(arc, arc->t0 + fraction * (arc->t1 - arc->t0), &v, NULL);
             const double speed = hypot(v.x, v.y), step = 1e-11 / speed;
@@ -115,16 +126,16 @@ static void check_pile(dice *d, const onda_shape *const *shapes, int32_t count)
 {
     pool *p = &d->pool;
     onda_arrangement *arrangement = arranged(p, shapes[0], count, shapes + 1);
-    check_arcs(arrangement, shapes, count);
+    check_arcs(d, arrangement, shapes, count);
     const onda_shape *uncovered = shapes[0];
     for (int32_t i = count; i > 0; i--) {
         const onda_shape *visible = combined(p, uncovered, ONDA_INTERSECTION, shapes[i]);
-        assert_near(onda_arrangement_area(arrangement, i), area_of(p, visible), 1e-12);
+        assert_near(onda_arrangement_area(arrangement, i), area_of(p, visible), tolerance_of(d));
         uncovered = combined(p, uncovered, ONDA_DIFFERENCE, shapes[i]);
     }
     double total = 0;
     for (int32_t i = 0; i <= count; i++) total += onda_arrangement_area(arrangement, i);
-    assert_near(total, area_of(p, shapes[0]), 1e-12);
+    assert_near(total, area_of(p, shapes[0]), tolerance_of(d));
     for (int32_t i = 0; i < 20; i++) {
         const onda_point at = {random_between(&d->state, -2, 2), random_between(&d->state, -2, 2)};
         assert_int_equal(onda_arrangement_label(arrangement, at), label_by_signs(shapes, count, at));
@@ -159,8 +170,8 @@ static void booleans_of_pairs_add_up_to_exact_areas(void **state)
         double area_a, area_b;
         const onda_shape *a = primitive(&d, &area_a), *b = primitive(&d, &area_b);
         const double common = area_of(p, combined(p, a, ONDA_INTERSECTION, b));
-        assert_near(area_of(p, combined(p, a, ONDA_UNION, b)), area_a + area_b - common, 1e-12);
-        assert_near(area_of(p, combined(p, a, ONDA_DIFFERENCE, b)), area_a - common, 1e-12);
+        assert_near(area_of(p, combined(p, a, ONDA_UNION, b)), area_a + area_b - common, tolerance_of(&d));
+        assert_near(area_of(p, combined(p, a, ONDA_DIFFERENCE, b)), area_a - common, tolerance_of(&d));
     }
     drain(p);
     r->seed = -1;
@@ -187,7 +198,7 @@ static void offsets_are_level_sets_of_the_distance(void **state)
             const double expected = onda_shape_value(shape, at) - distance,
                          value = onda_shape_value(offset, at);
             assert_true((value < 0) == (expected < 0));
-            assert_true(fabs(value) >= fabs(expected) - 1e-11);
+            assert_true(fabs(value) >= fabs(expected) - 10 * tolerance_of(&d));
         }
         check_pile(&d, (const onda_shape *[]){block(p, -2, 2, -2, 2, 0), offset, shape}, 2);
     }
@@ -206,8 +217,9 @@ static void blends_hold_their_operands_and_add_only_fillets(void **state)
         const double radius = number(&d, 0.15, 0.8) / 2;
         const onda_shape *blend = KEEP(p, onda_shape_blend(a, b, radius, INTO(p)));
         const onda_shape *grown = KEEP(p, onda_shape_offset(both, radius, INTO(p)));
-        assert_near(area_of(p, combined(p, both, ONDA_DIFFERENCE, blend)), 0, 1e-12);
-        assert_near(area_of(p, KEEP(p, onda_shape_offset(blend, radius, INTO(p)))), area_of(p, grown), 1e-10);
+        assert_near(area_of(p, combined(p, both, ONDA_DIFFERENCE, blend)), 0, tolerance_of(&d));
+        assert_near(area_of(p, KEEP(p, onda_shape_offset(blend, radius, INTO(p)))), area_of(p, grown),
+                    100 * tolerance_of(&d));
         check_pile(&d, (const onda_shape *[]){block(p, -2, 2, -2, 2, 0), blend, a}, 2);
     }
     drain(p);
