@@ -38,7 +38,7 @@ local solution = scene:solve(as_in_paper and {
     return 10 + math.ceil(10 * math.max(0, OUTER - math.sqrt(x * x + y * y)) / (OUTER - INNER))
   end,
   solver = onda.solver.dual_primal { coarse_degree = 8, scaling = false, tolerance = 1e-10 },
-} or { tolerance = 1e-5 })
+} or { tolerance = 1e-3 }) -- for the nearly singular layer on the conductor; the error outside is far less
 
 local bare = onda.exact.cylinder {
   wavelength = WAVELENGTH, polarization = "TE", layers = { { radius = INNER, pec = true } },

@@ -52,11 +52,11 @@ print(("RCS error   %8.1e   (of the largest RCS)"):format(math.max(table.unpack(
 local ANGLE = "Angle of observation $\\varphi$ (°)"
 local panels = {
   mesh = solution.mesh:plot { color = as_in_paper and "region" or "degree" },
-  field = solution.scattered:plot { pml = as_in_paper },
+  field = solution.scattered:plot { pml = as_in_paper, range = { -2, 2 } },
   error = error_map,
   rcs = plot.lines {
-    { x = degrees, y = rcs, label = "Onda" },
-    { x = degrees, y = exact_rcs, label = "Series", dash = "dotted" },
+    { x = degrees, y = exact_rcs, label = "Series", color = "orange", width = 1.6 },
+    { x = degrees, y = rcs, label = "Onda", color = "black", dash = "solid", width = 0.5 },
     xlabel = ANGLE, ylabel = "RCS $\\sigma/\\lambda$", yscale = "db",
   },
 }

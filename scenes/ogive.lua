@@ -48,12 +48,12 @@ local figure = plot.grid {
     solution.mesh:plot { xlabel = X, ylabel = Y },
     solution.scattered:plot { xlabel = X, ylabel = Y },
     plot.image {
-      bistatic, x = { 0, 360 }, y = { 0, 360 }, scale = "db", range = { -30, 20 },
+      bistatic, x = { 0, 360 }, y = { 0, 360 }, scale = "db", range = { -25, 25 },
       xlabel = "Angle of observation $\\varphi$ (°)", ylabel = RADAR, label = RCS,
     },
   },
   {
-    solution:plot_convergence(),
+    stats.iterations > 0 and solution:plot_convergence() or solution.total:plot { xlabel = X, ylabel = Y },
     plot.lines { surface, xlabel = "Arc length $s/\\lambda$", ylabel = "$|H_z/H_z^\\mathrm{inc}|$ on the surface" },
     plot.lines { monostatic, yscale = "db", xlabel = RADAR, ylabel = "Monostatic " .. RCS },
   },

@@ -1,7 +1,6 @@
 -- Plots of how a solve went: its estimated error by element, and its residuals.
 local colorbar = require "onda.plot.colorbar"
 local curves = require "onda.plot.curves"
-local errors = require "onda.errors"
 local figure = require "onda.plot.figure"
 local image = require "onda.plot.image"
 local mesh_plot = require "onda.plot.mesh"
@@ -30,12 +29,15 @@ diagnostics.CONVERGENCE_OPTIONS = options_of { "aspect", "xticks", "yticks" }
 ---@param options table checked CONVERGENCE_OPTIONS
 ---@return onda.plot
 function diagnostics.convergence(residuals, options)
-  if #residuals == 0 then errors.raise "there are no residuals to plot: this solve was direct" end
   local iterations = {}
   for i = 1, #residuals do iterations[i] = i - 1 end
   options[1] = { x = iterations, y = residuals, marker = "circle" }
   options.xlabel, options.ylabel = options.xlabel or "Iteration", options.ylabel or "Relative residual"
   options.xscale, options.yscale = "linear", "log"
+  if #residuals < 2 then
+    options.xrange, options.yrange = { 0, 1 }, { 0.1, 10 }
+    options.title = options.title or "Solved without iterating"
+  end
   local content = curves.lines(options)
   content.subject, content.x.is_integer = "convergence", true
   return figure.of(content)

@@ -40,7 +40,7 @@ local layout = {}
 
 local EDGE = 1.5 -- points of white round the figure
 local GUTTER, ROW_GUTTER = 1.2, 0.9 -- ems between cells
-local NARROW = 19 -- ems: a narrower cell has its colour bar on top
+local NARROW_PAGE, NARROW_CELL = 19, 25.5 -- ems: in anything narrower, a colour bar goes on top
 local SMALLEST = 3 -- ems across a frame
 local FREE_RATIO, TALLEST = 0.72, 1.3 -- of height to width: for curves, and for anything
 local MOST_PASSES = 8
@@ -158,7 +158,8 @@ local function fit_cell(self, cell)
   local first, last = self.columns[cell.first], self.columns[cell.last]
   local width = ratio and math.min(cell.room, row.height / ratio) or cell.room
   local height = ratio and ratio * width or row.height
-  local is_narrow = self.width * (cell.last - cell.first + 1) / #self.columns < NARROW * style.em
+  local share = (cell.last - cell.first + 1) / #self.columns
+  local is_narrow = share * self.width < (share < 1 and NARROW_CELL or NARROW_PAGE) * style.em
   local plan = panel.plan(cell.content, style, width, height, is_narrow and "top" or "right")
   local slack = (cell.room - width) / 2
   cell.plan, cell.box = plan, { left = first.x + slack, top = row.y, width = width, height = height }

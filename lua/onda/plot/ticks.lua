@@ -151,12 +151,13 @@ function ticks.logarithmic(low, high)
   return candidates
 end
 
----Rounds a magnitude up to two digits. One that passes a round number by a thousandth stays there.
+---Rounds a magnitude up to two digits, or to one if that adds little. It may pass the result by a thousandth.
 ---@param value number positive
 ---@return number
 function ticks.round_up(value)
-  local unit = 10 ^ (exponent_of(value) - 1)
-  return math.ceil(value / unit * (1 - 1e-3)) * unit
+  local unit, least = 10 ^ exponent_of(value), value * (1 - 1e-3)
+  local coarse = math.ceil(least / unit) * unit
+  return coarse < 1.06 * value and coarse or math.ceil(10 * least / unit) * unit / 10
 end
 
 return ticks
