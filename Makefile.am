@@ -11,7 +11,9 @@ c_tests =
 lua_tests =
 dist_doc_DATA = docs/install.md docs/reference.md docs/repl.md
 dist_scenes_DATA =
-dist_examples_DATA =
+dist_examples_DATA = examples/01_first_scene.lua examples/02_shapes.lua examples/03_accuracy.lua \
+	examples/04_gold_spectrum.lua examples/05_sources_and_lenses.lua examples/06_radar.lua \
+	examples/07_general_problems.lua examples/08_figures.lua
 dist_man_MANS = docs/onda.1
 EXTRA_DIST = bootstrap docs/generate.lua lua/onda-dev-1.rockspec
 

@@ -7,7 +7,8 @@ tests_cli_repl_test_SOURCES = tests/cli/repl_test.c tests/cli/terminal.c tests/c
 tests_cli_repl_test_LDADD = $(LDADD) -lutil
 
 lua_tests += tests/lua/api_test.lua tests/lua/arguments_test.lua tests/lua/class_test.lua \
-	tests/lua/command_line_test.lua tests/lua/complex_test.lua tests/lua/session_test.lua
+	tests/lua/command_line_test.lua tests/lua/complete_test.lua tests/lua/complex_test.lua \
+	tests/lua/examples_test.lua tests/lua/session_test.lua
 EXTRA_DIST += tests/installed.lua tests/run tests/lua/harness.lua tests/lua/run.lua $(lua_tests)
 
 # `make check ONLY=word` runs the test files whose path contains the word.

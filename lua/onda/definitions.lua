@@ -20,32 +20,15 @@ onda = {}
 ---@class onda.exact.module
 onda.exact = {}
 
----@class onda.expand.module
-onda.expand = {}
-
 ---@class onda.material.module
+---@overload fun(options?: onda.material.options): onda.material
 onda.material = {}
 
 ---@class onda.math.module
 onda.math = {}
 
----@class onda.mesh.module
-onda.mesh = {}
-
----@class onda.ode.module
-onda.ode = {}
-
----@class onda.pde.module
-onda.pde = {}
-
 ---@class onda.plot.module
 onda.plot = {}
-
----@class onda.pml.module
-onda.pml = {}
-
----@class onda.scene.module
-onda.scene = {}
 
 ---@class onda.shape.module
 onda.shape = {}
@@ -62,6 +45,33 @@ onda.source = {}
 ---@return onda.complex
 function onda.complex(re, im) end
 
+---@class onda.exact.cylinder.options
+---@field wavelength? number # In vacuum.
+---@field k? number # The wavenumber in vacuum, in place of `wavelength`.
+---@field polarization? "TM"|"Ez"|"TE"|"Hz" # As in a scene.
+---@field layers (table)[] # In any order; each reaches in to the next smaller one.
+---@field center? [number, number] # The centre of the layers.
+---@field background? table # The lossless medium outside; vacuum by default.
+---@field angle? number # The direction in which the plane wave travels; 0 by default.
+---@field line_source? [number, number] # The position of a line source outside, in place of the plane wave.
+
+---The series solution for concentric circular layers, under a plane wave or a line source of unit amplitude.
+---@param options onda.exact.cylinder.options
+---@return onda.exact_solution
+function onda.exact.cylinder(options) end
+
+---@class onda.expand.options
+---@field [1]? function # f(x) or f(x, y), real or complex.
+---@field interval? [number, number] # The range of x, for one variable.
+---@field x? [number, number] # The range of x, for two variables.
+---@field y? [number, number] # The range of y.
+---@field tolerance? number # The error, relative to the largest magnitude. By default 1e-13, or the rounding of f if that is more.
+
+---The shortest series that matches a smooth function. A function that is too rough is an error.
+---@param options onda.expand.options
+---@return onda.series
+function onda.expand(options) end
+
 ---Prints the options, defaults and an example of a function, or the fields and methods of an object.
 ---@param topic? any # A function, an object, or a name such as `scene:solve`.
 function onda.help(topic) end
@@ -69,6 +79,26 @@ function onda.help(topic) end
 ---The imaginary unit.
 ---@type onda.complex
 onda.j = nil
+
+---@class onda.material.options
+---@field eps? number|onda.complex|table|(fun(x, y): ...) # ε, 1 by default: a number, a tensor `{ xx =, xy =, yy =, zz = }`, or a function of (x, y) that returns either.
+---@field mu? number|onda.complex|table|(fun(x, y): ...) # μ, likewise.
+---@field n? number # The real part of the index n − jκ, instead of ε and μ.
+---@field kappa? number # κ, 0 by default. It is positive for loss.
+---@field gain? boolean # Allows gain, which is otherwise taken for a mistake of sign.
+
+---@class onda.material.load.options
+---@field unit "nm"|"um"|"mm"|"m" # The scene's unit of length.
+
+---A material from a refractiveindex.info file, in YAML or CSV. A scene reads it at its own wavelength.
+---@param path string # The file.
+---@param options onda.material.load.options
+---@return onda.material
+function onda.material.load(path, options) end
+
+---A perfect electric conductor. The total field inside it is 0.
+---@type onda.material
+onda.material.pec = nil
 
 ---The modulus.
 ---@param z number|onda.complex # The argument.
@@ -119,8 +149,781 @@ function onda.math.sin(z) end
 ---@return number|onda.complex
 function onda.math.sqrt(z) end
 
+---@class onda.mesh.options
+---@field domain onda.shape # A bounded shape.
+---@field regions? (onda.shape)[] # Where they overlap, the later one wins.
+---@field max_size? number # The longest side of any element. Automatic by default.
+---@field interface_size? number # The size of cells at curved and slanted boundaries; finer where the geometry needs it. Automatic by default.
+---@field corners? ([number, number])[] # Points to make vertices of, besides the corners that are found.
+
+---Meshes a domain, with element edges along the boundary of every region.
+---@param options onda.mesh.options
+---@return onda.mesh
+function onda.mesh(options) end
+
+---@class onda.ode.options
+---@field interval [number, number] # The domain.
+---@field alpha? number|onda.complex|(fun(x): ...) # α.
+---@field beta? number|onda.complex|(fun(x): ...) # β.
+---@field f? number|onda.complex|(fun(x): ...) # The source.
+---@field breaks? (number)[] # Known discontinuities. Others are found, but a feature under 1/1000 of the interval can be missed.
+---@field left? table # The condition at the left end. Zero flux by default.
+---@field right? table # The condition at the right end.
+
+---The problem −(αu′)′ + βu = f on an interval.
+---@param options onda.ode.options
+---@return onda.ode
+function onda.ode(options) end
+
+---@class onda.pde.options
+---@field domain onda.shape # A bounded shape.
+---@field alpha? number|onda.complex|table|(fun(x, y): ...) # α; also `{ xx =, xy =, yy = }`, or a function that returns that.
+---@field beta? number|onda.complex|(fun(x, y): ...) # β.
+---@field f? number|onda.complex|(fun(x, y): ...) # f.
+---@field regions? (table)[] # Each is `{ shape, alpha =, beta =, f = }`, and takes what it leaves out from above. Later ones lie on top.
+---@field boundary? (table)[] # Each is `{ dirichlet = p }` for u = p, or `{ gamma =, q = }` for n·α∇u + γu = q; their functions also get the outward normal. An edge takes the first entry whose `where(x, y)` is missing or holds at its midpoint, and has zero flux if there is none.
+
+---The problem −∇·(α∇u) + βu = f. A coefficient is a number, a complex, or a function of (x, y) that returns one; it may jump across the boundaries of regions.
+---@param options onda.pde.options
+---@return onda.pde
+function onda.pde(options) end
+
+---@class onda.plot.grid.options
+---@field colorbar? "each"|"shared" # "shared" gives one scale and bar.
+---@field label? string # The shared colour bar's label.
+---@field letters? boolean # Whether to label the panels.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+---@field [integer] (onda.plot)[] # Plots, from left to right.
+
+---Rows of panels with aligned frames, labelled (a), (b), ... The panels of a short row widen to fill it. `xlabel` and `ylabel` replace every panel's.
+---@param options onda.plot.grid.options
+---@return onda.plot
+function onda.plot.grid(options) end
+
+---@class onda.plot.image.options
+---@field [1]? (fun(x, y): ...)|((number)[])[] # A function, or rows: `f[j][i]` is the j-th cell upward and the i-th across.
+---@field x? [number, number] # The left and right sides; for a matrix, its columns' numbers by default.
+---@field y? [number, number] # The bottom and top.
+---@field samples? integer # A function's samples along the longer side.
+---@field scale? "linear"|"log"|"db" # The colour scale; "db" is 10 log10 of the magnitude.
+---@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
+---@field label? string # The colour bar's label.
+---@field colorbar? boolean # Whether to draw the colour bar.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---A picture of a real function, or of a matrix whose cells fill the intervals. NaN and nil are left white.
+---@param options onda.plot.image.options
+---@return onda.plot
+function onda.plot.image(options) end
+
+---@class onda.plot.lines.options
+---@field xscale? "linear"|"log"|"db" # The horizontal axis's scale.
+---@field yscale? "linear"|"log"|"db" # The vertical axis's scale.
+---@field xrange? [number, number] # The ends of the x axis; in decibels if its scale is "db".
+---@field yrange? [number, number] # The same for y.
+---@field grid? boolean # Draw lines at the ticks.
+---@field legend? boolean|"auto"|"above"|"top right"|"top left"|"bottom right"|"bottom left"|"top"|"bottom"|"right"|"left" # Where the legend goes; "auto" is clear of the data, above the frame if need be; false for none.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+---@field [integer] table # NaN leaves a gap
+
+---Curves on linear, logarithmic or decibel axes. "db" draws 10 log10 of the values, as suits a power or an RCS.
+---@param options onda.plot.lines.options
+---@return onda.plot
+function onda.plot.lines(options) end
+
+---@class onda.plot.polar.options
+---@field scale? "linear"|"log"|"db" # The radial scale; "db" is 10 log10 of the values.
+---@field range? [number, number] # The radii at the centre and the rim; in decibels if the scale is "db".
+---@field legend? boolean # Whether to draw the legend.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+---@field [integer] table # NaN leaves a gap
+
+---Curves of radius against angle. `ylabel` names the radial scale.
+---@param options onda.plot.polar.options
+---@return onda.plot
+function onda.plot.polar(options) end
+
+---@class onda.pml.options
+---@field thickness number # On every side.
+---@field sigma number # σ: in vacuum, a wave that enters head-on decays as exp(−σx).
+
+---A layer outside a scene's domain that stretches each coordinate by 1 − jσ/k, with k the wavenumber in vacuum. Leave it out, and one is designed from the tolerance.
+---@param options onda.pml.options
+---@return onda.pml
+function onda.pml(options) end
+
+---@class onda.scene.options
+---@field wavelength? number # In vacuum, in the shapes' unit of length.
+---@field k? number # The wavenumber in vacuum, instead.
+---@field polarization? "TM"|"Ez"|"TE"|"Hz" # The field is E_z for "TM" or "Ez", and H_z for "TE" or "Hz".
+---@field objects? (table)[] # Each is `{ shape, material }`. Later ones lie on top.
+---@field background? onda.material # Homogeneous and lossless; vacuum by default.
+---@field source? onda.source|(onda.source)[] # One source, or a list that is summed.
+---@field domain? onda.shape # An upright rectangle round the objects, in which the field is wanted. By default it holds the objects and nearby line sources, with a margin of at least half their size.
+---@field pml? onda.pml # Outside the domain. By default it is designed from the tolerance.
+
+---Objects in a homogeneous background, lit by a source. The time factor is exp(+jωt).
+---@param options? onda.scene.options
+---@return onda.scene
+function onda.scene(options) end
+
+---A union with circular fillets. It fills the hollows between the two shapes that a disc of the radius cannot enter, so it also bridges a narrow gap.
+---@param a onda.shape # One shape.
+---@param b onda.shape # The other.
+---@param radius number # Of the fillets.
+---@return onda.shape
+function onda.shape.blend(a, b, radius) end
+
+---@class onda.shape.circle.options
+---@field center? [number, number] # Its centre.
+---@field radius number # Its radius.
+
+---A disc.
+---@param options onda.shape.circle.options
+---@return onda.shape
+function onda.shape.circle(options) end
+
+---The inside of a smooth closed curve that does not cross itself. It may run either way round.
+---@param path (fun(t): ...) # Returns x and y for t in [0, 1). It is called only now.
+---@return onda.shape
+function onda.shape.curve(path) end
+
+---@class onda.shape.ellipse.options
+---@field center? [number, number] # Its centre.
+---@field radii [number, number] # Its semi-axes along x and y.
+
+---An upright ellipse.
+---@param options onda.shape.ellipse.options
+---@return onda.shape
+function onda.shape.ellipse(options) end
+
+---@class onda.shape.half_plane.options
+---@field point? [number, number] # A point of the line.
+---@field normal [number, number] # Points out of it. Its length does not matter.
+
+---All of the plane on one side of a line.
+---@param options onda.shape.half_plane.options
+---@return onda.shape
+function onda.shape.half_plane(options) end
+
+---@class onda.shape.implicit.options
+---@field [1]? (fun(x, y): ...) # It need not be a distance. It is called only now, and only within the bounds.
+---@field x [number, number] # The bounds along x.
+---@field y [number, number] # The bounds along y.
+---@field corners? ([number, number])[] # Exact places of corners. Those left out are searched for.
+
+---Where `f(x, y) < 0`, within the bounds. It may have several parts, holes and corners.
+---@param options onda.shape.implicit.options
+---@return onda.shape
+function onda.shape.implicit(options) end
+
+---@class onda.shape.polygon.options
+---@field [integer] [number, number] # In order, either way round. The first may be repeated at the end.
+
+---A polygon whose edges neither cross nor touch.
+---@param options onda.shape.polygon.options
+---@return onda.shape
+function onda.shape.polygon(options) end
+
+---@class onda.shape.rectangle.options
+---@field center? [number, number] # Its centre, with `size`. The origin by default.
+---@field size? [number, number] # Its width and height.
+---@field x? [number, number] # Its extent along x.
+---@field y? [number, number] # Its extent along y.
+---@field rounding? number # The corners' radius, up to half the shorter side.
+
+---An upright rectangle, given by its `size` and `center`, or by its extents `x` and `y`.
+---@param options? onda.shape.rectangle.options
+---@return onda.shape
+function onda.shape.rectangle(options) end
+
+---@class onda.shape.union.options
+---@field [integer] onda.shape # Its parts, which may overlap.
+
+---The union of a list of shapes, which may be thousands long, or empty.
+---@param options? onda.shape.union.options
+---@return onda.shape
+function onda.shape.union(options) end
+
+---@class onda.solver.direct.options
+---@field backend? "suitesparse"|"mumps" # The library that factors the coarse matrix. By default, the faster of those in this build.
+
+---The same method with every constraint primal, so that nothing is left to iterate on.
+---@param options? onda.solver.direct.options
+---@return onda.solver
+function onda.solver.direct(options) end
+
+---@class onda.solver.dual_primal.options
+---@field coarse_degree? integer|"auto" # The degree l up to which edges are joined in the coarse problem. An integer gives the paper's method, with one element to a subdomain; "auto" chooses l edge by edge and groups elements.
+---@field preconditioner? "dirichlet"|"lumped" # Of the dual problem.
+---@field scaling? boolean # Diagonal scaling, for jumps in α.
+---@field robin? boolean # The paper's Robin modification.
+---@field tolerance? number # The factor by which the jumps between subdomains must fall. By default it follows from the solve's.
+---@field max_iterations? integer # Not converging within it is an error. 500 by default.
+---@field backend? "suitesparse"|"mumps" # The library that factors the coarse matrix. By default, the faster of those in this build.
+---@field coarse_only? boolean # For studying the method: return the solution of the coarse problem, with its jumps.
+---@field spectrum? boolean # For studying the method: put the preconditioned operator's eigenvalues in `stats.spectrum`.
+
+---Dual-primal domain decomposition, the default. It uses CG if the problem is positive definite, and GMRES otherwise.
+---@param options? onda.solver.dual_primal.options
+---@return onda.solver
+function onda.solver.dual_primal(options) end
+
+---@class onda.source.beam.options
+---@field focus? [number, number] # Where it is narrowest, and equals its amplitude.
+---@field angle? number # Where it travels to, in radians from +x.
+---@field waist number # The half width at the focus, at 1/e of the amplitude.
+---@field amplitude? number|onda.complex # A factor.
+
+---The exact Gaussian beam J₀(kR)/I₀(kb), where R² = (s + jb)² + t², b = k·waist²/2, and s and t run along and across the beam from its focus.
+---@param options onda.source.beam.options
+---@return onda.source
+function onda.source.beam(options) end
+
+---Any incident field. It must solve the background's Helmholtz equation on and inside the objects.
+---@param f (fun(x, y): ...) # Returns u, ∂u/∂x and ∂u/∂y.
+---@return onda.source
+function onda.source.field(f) end
+
+---@class onda.source.line.options
+---@field position [number, number] # A point of the background.
+---@field amplitude? number|onda.complex # A factor.
+
+---−(j/4) H₀⁽²⁾(kr), the field of a unit line source.
+---@param options onda.source.line.options
+---@return onda.source
+function onda.source.line(options) end
+
+---@class onda.source.plane_wave.options
+---@field angle? number # Where it travels to, in radians from +x.
+---@field amplitude? number|onda.complex # A factor.
+
+---exp(−jk(x cos a + y sin a)), with k the background's wavenumber.
+---@param options? onda.source.plane_wave.options
+---@return onda.source
+function onda.source.plane_wave(options) end
+
 ---Onda's version.
 ---@type string
 onda.version = nil
+
+---An exact field, over the whole plane.
+---@class onda.exact_field
+---@overload fun(x: number, y: number): onda.complex
+local exact_field_object = {}
+
+---An exact solution, with the names and conventions of a scene's.
+---@class onda.exact_solution
+---@field total onda.exact_field # The total field: 0 inside a conductor.
+---@field scattered onda.exact_field # The total field less the incident one.
+---@field incident onda.exact_field # The field without the cylinder.
+local exact_solution_object = {}
+
+---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
+function exact_solution_object:close() end
+
+---`{ scattering, absorption, extinction }`: lengths, each computed on its own.
+---@return table
+function exact_solution_object:cross_sections() end
+
+---F, where the scattered field tends to F·exp(−jkr)/√r.
+---@param angle number # The direction of observation.
+---@return onda.complex
+function exact_solution_object:far_field(angle) end
+
+---The radar cross section 2π|F|², a length.
+---@param angle number # The direction of observation.
+---@return number
+function exact_solution_object:rcs(angle) end
+
+---@class onda.field.along.options
+---@field count? integer # How many points; a loop ends at its start.
+---@field start? [number, number] # s is 0 nearest to this point; by default, the middle of the shape's right side.
+
+---@class onda.field.export.options
+---@field x? [number, number] # The grid's first and last x; by default, the domain's.
+---@field y? [number, number] # The same for y.
+---@field samples? integer|[number, number] # Points along the grid's longer side, or each way; by default ten to a wavelength, from 201 to 2001.
+---@field cuts? integer # For `.vtu`: cells along an element's side; by default, its degree.
+
+---@class onda.field.frames.options
+---@field count? integer # How many frames.
+---@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
+---@field label? string # The colour bar's label.
+---@field colorbar? boolean # Whether to draw the colour bar.
+---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field outlines? boolean # Draw the boundaries of materials.
+---@field mesh? boolean # Draw the elements' edges.
+---@field pml? boolean # Show the PML too, where the field is not physical.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---@class onda.field.plot.options
+---@field part? "real"|"imag"|"abs"|"intensity"|"phase" # What is drawn: "real" by default, or "abs" if `scale` is not linear.
+---@field scale? "linear"|"log"|"db" # The colour scale; "db" is 20 log10 |u|.
+---@field time? number # The time in periods: the field is multiplied by exp(2πj·time).
+---@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
+---@field label? string # The colour bar's label.
+---@field colorbar? boolean # Whether to draw the colour bar.
+---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field outlines? boolean # Draw the boundaries of materials.
+---@field mesh? boolean # Draw the elements' edges.
+---@field pml? boolean # Show the PML too, where the field is not physical.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---A complex function of position, from a solution.
+---@class onda.field
+---@overload fun(x: number, y: number): onda.complex
+local field_object = {}
+
+---Values at equal steps round a shape's boundary, with the shape on the left. Returns the lists `s` (arc length), `x`, `y` and `value`. Several loops are taken one after another.
+---@param shape onda.shape # A bounded shape whose boundary lies in the domain.
+---@param options? onda.field.along.options
+---@return { s: number[], x: number[], y: number[], value: onda.complex[] }
+function field_object:along(shape, options) end
+
+---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
+function field_object:close() end
+
+---Writes the field for another program: `.csv` (columns x, y, re, im) or `.npy` (complex, indexed [y, x]) on a grid, with NaN outside the domain; or `.vtu` (for ParaView) on the elements.
+---@param path string # The file. Its ending chooses the format.
+---@param options? onda.field.export.options
+function field_object:export(path, options) end
+
+---Pictures of the real field at equal steps through one period, on one colour scale, for an animation.
+---@param options? onda.field.frames.options
+---@return onda.plot[]
+function field_object:frames(options) end
+
+---The derivatives in x and y at a point.
+---@param x number # The point's x.
+---@param y number # The point's y.
+---@return onda.complex, onda.complex
+function field_object:gradient(x, y) end
+
+---A picture of the field, with equal aspect, outlines and a colour bar. Conductors are grey.
+---@param options? onda.field.plot.options
+---@return onda.plot
+function field_object:plot(options) end
+
+---What an object is made of.
+---@class onda.material
+local material_object = {}
+
+---Its refractive index n − jκ.
+---@param wavelength? number # In vacuum. A loaded material needs it.
+---@return onda.complex
+function material_object:index(wavelength) end
+
+---@class onda.mesh.plot.options
+---@field color? "region"|"degree"|"quality" # What the colours show; "degree" needs the mesh of a solution.
+---@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
+---@field label? string # The colour bar's label.
+---@field colorbar? boolean # Whether to draw the colour bar.
+---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---Curved quadrilaterals that cover a domain, with edges along every boundary. `#mesh` is their number.
+---@class onda.mesh
+---@operator len: integer
+local mesh_object = {}
+
+---The area of a region's elements. An empty or hidden region has area 0.
+---@param region integer # Its index in the list of regions; 0 is the rest of the domain.
+---@return number
+function mesh_object:area(region) end
+
+---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
+function mesh_object:close() end
+
+---A picture of the elements, with their true curved edges. Conductors are grey.
+---@param options? onda.mesh.plot.options
+---@return onda.plot
+function mesh_object:plot(options) end
+
+---The least sine of the angle between an element's two tangents, over 12 by 12 Gauss points in each: 1 for rectangles, and near 0 at sharp tips and where shapes touch.
+---@return number
+function mesh_object:quality() end
+
+---A finer mesh. Curved edges stay exact, and neighbours may differ by any number of levels.
+---@param split (fun(x, y, size): ...) # Given an element's centre and longest side, whether to split it in four. Its children are asked too.
+---@return onda.mesh
+function mesh_object:refine(split) end
+
+---@class onda.ode.solve.options
+---@field tolerance? number # The error in u, relative to its largest magnitude.
+
+---A boundary value problem on an interval.
+---@class onda.ode
+local ode_object = {}
+
+---Chooses elements and degrees, and solves. It warns if it cannot reach the tolerance.
+---@param options? onda.ode.solve.options
+---@return onda.ode_solution
+function ode_object:solve(options) end
+
+---The solution of a problem in one dimension, as a function.
+---@class onda.ode_field
+---@overload fun(x: number): onda.complex
+local ode_field_object = {}
+
+---du/dx; at a break, from the right.
+---@param x number # A point of the interval.
+---@return onda.complex
+function ode_field_object:gradient(x) end
+
+---The result of solving a problem in one dimension.
+---@class onda.ode_solution
+---@field field onda.ode_field # u.
+---@field error_estimate number # The error in u, relative to its largest magnitude.
+---@field stats table # `elements`, `unknowns`, `bandwidth` and `seconds`.
+local ode_solution_object = {}
+
+---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
+function ode_solution_object:close() end
+
+---@class onda.pde.mesh.options
+---@field max_size? number # The longest side of any element. Automatic by default.
+---@field interface_size? number # The size of cells at curved and slanted boundaries; finer where the geometry needs it. Automatic by default.
+---@field corners? ([number, number])[] # Points to make vertices of, besides the corners that are found.
+
+---@class onda.pde.solve.options
+---@field tolerance? number # The error wanted in the field, relative to its largest magnitude, away from singular points; 1e-6 by default. The mesh, degrees, PML and solver follow from it.
+---@field degree? integer|(fun(x, y, size): ...) # Of every element, or a function of an element's centre and longest side. It turns adaptivity off.
+---@field mesh? onda.mesh # The mesh to use, or to start from.
+---@field solver? onda.solver # `onda.solver.dual_primal {}` by default.
+
+---A boundary value problem in two dimensions.
+---@class onda.pde
+local pde_object = {}
+
+---A mesh of its domain and regions.
+---@param options? onda.pde.mesh.options
+---@return onda.mesh
+function pde_object:mesh(options) end
+
+---Solves it. The result has `field`.
+---@param options? onda.pde.solve.options
+---@return onda.solution
+function pde_object:solve(options) end
+
+---@class onda.plot.arrow.options
+---@field from [number, number] # The tail.
+---@field to [number, number] # The head.
+---@field label? string # Text at the tail.
+---@field color? string|integer # A name, or `#RRGGBB`.
+
+---@class onda.plot.outline.options
+---@field [1]? onda.shape # A shape, in the plot's coordinates.
+---@field dash? "dashdot"|"dashed"|"dotted"|"solid" # The line's pattern.
+---@field color? string|integer # A name, or `#RRGGBB`.
+
+---@class onda.plot.point.options
+---@field at [number, number] # The position.
+---@field label? string # Text beside the point.
+---@field marker? "circle"|"square"|"triangle"|"diamond"|"star" # The marker's form.
+---@field color? string|integer # A name, or `#RRGGBB`.
+
+---@class onda.plot.save.options
+---@field width? string # The page's width, in mm, cm, in or pt.
+---@field height? string # The page's height; by default, what the panels need.
+---@field dpi? number # The resolution of a PNG, or of the pictures in a PDF or SVG.
+---@field style? "nature"|"ieee"|table # "nature": sans, 7 pt. "ieee": serif, 9 pt.
+
+---@class onda.plot.show.options
+---@field width? string # The page's width, in mm, cm, in or pt.
+---@field height? string # The page's height; by default, what the panels need.
+---@field dpi? number # The resolution; by default, a screen's.
+---@field style? "nature"|"ieee"|table # "nature": sans, 7 pt. "ieee": serif, 9 pt.
+
+---@class onda.plot.text.options
+---@field [1]? string # The text.
+---@field at [number, number] # The position; `{ angle, r }` in a polar plot.
+---@field align? "left"|"center"|"right" # Its part at that position.
+---@field color? string|integer # A name, or `#RRGGBB`.
+
+---A figure. It is drawn when it is saved, at any size and in any style.
+---@class onda.plot
+local plot_object = {}
+
+---A new plot with an arrow.
+---@param options onda.plot.arrow.options
+---@return onda.plot
+function plot_object:arrow(options) end
+
+---A new plot with a shape's boundary.
+---@param options onda.plot.outline.options
+---@return onda.plot
+function plot_object:outline(options) end
+
+---A new plot with a marked point.
+---@param options onda.plot.point.options
+---@return onda.plot
+function plot_object:point(options) end
+
+---Writes a `.png`, `.pdf` or `.svg` file, and returns the plot. A failure leaves any old file whole.
+---@param path string # The file. Its ending chooses the format.
+---@param options? onda.plot.save.options
+---@return onda.plot
+function plot_object:save(path, options) end
+
+---Draws the plot in a terminal that has graphics; elsewhere, writes a file and opens a viewer if there is one.
+---@param options? onda.plot.show.options
+function plot_object:show(options) end
+
+---A new plot with text at a point of the data. Text that would cross the frame is moved inside it.
+---@param options onda.plot.text.options
+---@return onda.plot
+function plot_object:text(options) end
+
+---A perfectly matched layer.
+---@class onda.pml
+local pml_object = {}
+
+---@class onda.scene.factorize.options
+---@field tolerance? number # The error wanted in the field, relative to its largest magnitude, away from singular points; 1e-6 by default. The mesh, degrees, PML and solver follow from it.
+---@field degree? integer|(fun(x, y, size): ...) # Of every element, or a function of an element's centre and longest side. It turns adaptivity off.
+---@field mesh? onda.mesh # The mesh to use, or to start from.
+---@field solver? onda.solver # `onda.solver.dual_primal {}` by default.
+
+---@class onda.scene.mesh.options
+---@field max_size? number # The longest side of any element. Automatic by default.
+---@field interface_size? number # The size of cells at curved and slanted boundaries; finer where the geometry needs it. Automatic by default.
+---@field corners? ([number, number])[] # Points to make vertices of, besides the corners that are found.
+
+---@class onda.scene.plot.options
+---@field legend? boolean|"auto"|"above"|"top right"|"top left"|"bottom right"|"bottom left"|"top"|"bottom"|"right"|"left" # Where the legend goes; "auto" is clear of the data, above the frame if need be; false for none.
+---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---@class onda.scene.solve.options
+---@field tolerance? number # The error wanted in the field, relative to its largest magnitude, away from singular points; 1e-6 by default. The mesh, degrees, PML and solver follow from it.
+---@field degree? integer|(fun(x, y, size): ...) # Of every element, or a function of an element's centre and longest side. It turns adaptivity off.
+---@field mesh? onda.mesh # The mesh to use, or to start from.
+---@field solver? onda.solver # `onda.solver.dual_primal {}` by default.
+
+---A scattering problem.
+---@class onda.scene
+local scene_object = {}
+
+---A system that solves for many sources with one factorisation. The scene needs no `source`.
+---@param options? onda.scene.factorize.options
+---@return onda.system
+function scene_object:factorize(options) end
+
+---A mesh of its domain and PML. Scenes with the same shapes, conductors and domain can share it.
+---@param options? onda.scene.mesh.options
+---@return onda.mesh
+function scene_object:mesh(options) end
+
+---A plot of its objects, materials, sources and PML. It solves nothing.
+---@param options? onda.scene.plot.options
+---@return onda.plot
+function scene_object:plot(options) end
+
+---Solves it. The result has `total`, `scattered` and `incident`.
+---@param options? onda.scene.solve.options
+---@return onda.solution
+function scene_object:solve(options) end
+
+---A function as a Legendre series, or in two variables as a short sum of products of them.
+---@class onda.series
+---@field degree integer # The highest degree, in either variable.
+---@field rank integer? # The number of products, in two variables.
+---@field error_estimate number # The error, relative to the function's largest magnitude.
+---@overload fun(x: number, y?: number): number|onda.complex
+local series_object = {}
+
+---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
+function series_object:close() end
+
+---In one variable, the coefficients of P₀, P₁, ..., with the interval mapped to (−1, 1) and Pₖ(1) = 1.
+---@return (number|onda.complex)[]
+function series_object:coefficients() end
+
+---@class onda.shape.plot.options
+---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---A region of the plane. `a | b`, `a & b` and `a - b` are the union, intersection and difference.
+---@class onda.shape
+---@operator band: onda.shape
+---@operator bor: onda.shape
+---@operator sub: onda.shape
+---@overload fun(x: number, y: number): number
+local shape_object = {}
+
+---Its area, to rounding. An unbounded shape gives `math.huge`.
+---@return number
+function shape_object:area() end
+
+---The least upright box that holds it, as `{ x = { x0, x1 }, y = { y0, y1 } }`, which `shape.rectangle` accepts. Its sides are infinite where the shape is unbounded. An empty shape gives nil.
+---@return table?
+function shape_object:bounds() end
+
+---A copy with its boundary moved along its normal. Corners that point that way become arcs, and gaps or necks narrower than twice the distance vanish.
+---@param distance number # Positive grows the shape, and negative shrinks it.
+---@return onda.shape
+function shape_object:offset(distance) end
+
+---A picture of the shape. One that is unbounded needs a `window`.
+---@param options? onda.shape.plot.options
+---@return onda.plot
+function shape_object:plot(options) end
+
+---A copy, turned about the origin. Multiples of `math.pi / 2` turn it exactly.
+---@param angle number # In radians, counter-clockwise.
+---@return onda.shape
+function shape_object:rotate(angle) end
+
+---A copy, scaled about the origin.
+---@param factor number # Of every length.
+---@return onda.shape
+function shape_object:scale(factor) end
+
+---A copy, moved.
+---@param dx number # Along x.
+---@param dy number # Along y.
+---@return onda.shape
+function shape_object:translate(dx, dy) end
+
+---@class onda.solution.plot_convergence.options
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---@class onda.solution.plot_error.options
+---@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
+---@field label? string # The colour bar's label.
+---@field colorbar? boolean # Whether to draw the colour bar.
+---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---The result of a solve. Its fields and mesh stay valid after it is closed.
+---@class onda.solution
+---@field field onda.field # u, of a general problem.
+---@field total onda.field # Of a scene: E_z for TM, and H_z for TE.
+---@field scattered onda.field # The total field less the incident one.
+---@field incident onda.field # The sum of the sources.
+---@field error_estimate number # The estimated error, comparable with `tolerance`.
+---@field mesh onda.mesh # The mesh that was used.
+---@field stats table # `elements`, `unknowns`, `coarse_size` (rows of K), `iterations`, `residuals` (one for each), `lambda_max` (after CG), `seconds`, `phases` (seconds by phase), `passes` (of refinement, 1 for none), `subdomains`, `operators` (distinct element matrices) and `backend`.
+local solution_object = {}
+
+---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
+function solution_object:close() end
+
+---`{ scattering =, absorption =, extinction = }`, each computed on its own. For a single plane wave they are lengths; for other sources, powers in the units of `flux`.
+---@return table
+function solution_object:cross_sections() end
+
+---F, where the scattered field tends to F·exp(−jkr)/√r.
+---@param angle number|(number)[] # Of observation, in radians from +x; or a list.
+---@return onda.complex
+function solution_object:far_field(angle) end
+
+---The net power out of a shape, in units where a unit plane wave carries 1 through unit length.
+---@param shape onda.shape # Within the domain.
+---@return number
+function solution_object:flux(shape) end
+
+---A plot of the solver's residual against the iteration.
+---@param options? onda.solution.plot_convergence.options
+---@return onda.plot
+function solution_object:plot_convergence(options) end
+
+---A plot of each element's own estimated error.
+---@param options? onda.solution.plot_error.options
+---@return onda.plot
+function solution_object:plot_error(options) end
+
+---The radar cross section 2π|F|², a length. For a single plane wave it is divided by |amplitude|².
+---@param angle number|(number)[] # Of observation, in radians from +x; or a list.
+---@return number
+function solution_object:rcs(angle) end
+
+---A method for the linear equations, to give to `solve`.
+---@class onda.solver
+local solver_object = {}
+
+---An incident wave. A scene sums a list of them.
+---@class onda.source
+local source_object = {}
+
+---A scene with its factors, which it reuses for every source.
+---@class onda.system
+---@field stats table # As a solution's, for the waves that the mesh and degrees were adapted to.
+---@field error_estimate number # Of the field, for those waves.
+local system_object = {}
+
+---The radar cross section for every pair of angles, as `[i][o]`.
+---@param incident (number)[] # Where the plane waves travel to.
+---@param observed (number)[] # Where they are scattered to.
+---@return number[][]
+function system_object:bistatic_rcs(incident, observed) end
+
+---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
+function system_object:close() end
+
+---The radar cross section back toward the radar, as a list.
+---@param angles (number)[] # Each points toward the radar.
+---@return number[]
+function system_object:monostatic_rcs(angles) end
+
+---The solution for a source. If the source needs a finer mesh, the system refines itself and stays so.
+---@param source onda.source|(onda.source)[] # One source, or a list that is summed.
+---@return onda.solution
+function system_object:solve(source) end
 
 return onda

@@ -145,5 +145,5 @@ return api.define {
   doc = "Prints the options, defaults and an example of a function, or the fields and methods of an object.",
   args = { { "topic", api.any, default = "onda", doc = "A function, an object, or a name such as `scene:solve`." } },
   example = "onda.help(onda.shape.circle)",
-  run = function(topic) io.stdout:write((table.concat(describe(topic), "\n"):gsub("^\n", "")), "\n") end,
+  run = function(topic) io.write((table.concat(describe(topic), "\n"):gsub("^\n", "")), "\n") end,
 }

@@ -147,6 +147,47 @@ static void ctrl_c_ends_a_scene_by_the_signal(void **state)
     assert_true(WIFSIGNALED(status) && WTERMSIG(status) == SIGINT);
 }
 
+/* Solves until it is stopped, and prints nothing. */
+static const char SWEEP[] =
+    "local scene = onda.scene { wavelength = 0.1, source = onda.source.plane_wave {}, "
+    "objects = { { onda.shape.circle { radius = 1 }, onda.material { eps = 4 } } } } "
+    "while true do scene:solve { tolerance = 1e-9 } end";
+static const char PROGRESS[] = " s)\033[K";
+
+static void ctrl_c_stops_a_solve_without_a_leak(void **state)
+{
+    terminal *t = start_repl(state, NONE);
+    interrupt(t, SWEEP, PROGRESS);
+    enter(t, "scene", "TM scene of 1 object");
+    enter(t, "local held = require('onda.core').memory_in_use()", "");
+    interrupt(t, "while true do scene:solve { tolerance = 1e-9 } end", PROGRESS);
+    enter(t, "'leaked ' .. require('onda.core').memory_in_use() - held", "\"leaked 0\"");
+    leave(t);
+}
+
+static void ctrl_c_stops_a_meshing(void **state)
+{
+    terminal *t = start_repl(state, NONE);
+    interrupt(t,
+              "while true do onda.mesh { domain = onda.shape.circle { radius = 1 }, max_size = 0.005 } end",
+              PROGRESS);
+    leave(t);
+}
+
+static void progress_is_erased_before_output_and_obeys_quiet(void **state)
+{
+    static const char busy[] = "io.popen('sleep 1.1'):close() "
+                               "onda.mesh { domain = onda.shape.circle { radius = 1 } } print 'done'";
+    terminal *t = *state;
+    terminal_start(t, LIST("-e", busy), NONE);
+    terminal_expect(t, PROGRESS);
+    terminal_expect(t, "\033[Kdone");
+    assert_int_equal(terminal_wait(t), 0);
+    terminal_start(t, LIST("--quiet", "-e", busy), NONE);
+    assert_int_equal(terminal_wait(t), 0);
+    assert_string_equal(t->output, "done\r\n");
+}
+
 static const char SHOW[] = "onda.plot.lines { { x = { 0, 1 }, y = { 0, 1 } } }:show()";
 #define PNG_SIGNATURE "iVBORw0KGgo" /* in base 64 */
 
@@ -205,6 +246,9 @@ int main(void)
         TEST(ctrl_c_abandons_a_line),
         TEST(ctrl_c_stops_lua_and_keeps_the_variables),
         TEST(ctrl_c_ends_a_scene_by_the_signal),
+        TEST(ctrl_c_stops_a_solve_without_a_leak),
+        TEST(ctrl_c_stops_a_meshing),
+        TEST(progress_is_erased_before_output_and_obeys_quiet),
         TEST(show_draws_inline_with_kitty),
         TEST(show_draws_inline_with_iterm),
         TEST(show_elsewhere_opens_a_viewer),

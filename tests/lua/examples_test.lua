@@ -1,0 +1,68 @@
+-- Runs each lesson of the tutorial, and checks the numbers that it prints and the files that it writes.
+local test = require "harness"
+
+---Defines a case for a lesson.
+---@param name string
+---@param files string[] which it writes
+---@param check fun(...: number) takes the numbers that it prints, in order
+local function lesson(name, files, check)
+  test.case(name, function()
+    local numbers = {}
+    ---@param line any
+    local function collect(line)
+      if type(line) ~= "string" then return end
+      for number in line:gmatch "%-?%d[%d.]*e?[-+]?%d*" do numbers[#numbers + 1] = tonumber(number) end
+    end
+    local environment = setmetatable({ print = collect, arg = {} }, { __index = _G })
+    assert(loadfile(("%s/examples/%s.lua"):format(test.root, name), "t", environment))()
+    for _, file in ipairs(files) do
+      test.at_least(#test.read(file), 1000, file)
+      os.remove(file)
+    end
+    check(table.unpack(numbers))
+  end)
+end
+
+lesson("01_first_scene", { "first_scene.png" }, function(magnitude, width)
+  local exact = onda.exact.cylinder { wavelength = 0.5, layers = { { radius = 1, eps = 2.25 } } }
+  test.near(magnitude, exact.total(1.1, 0):abs(), 2e-8)
+  test.near(width, exact:rcs(math.pi), 2e-8)
+end)
+
+lesson("02_shapes", { "shapes.png" }, function(lens, ring, area, exact_area)
+  test.near(lens, -0.2, 0.005)
+  test.near(ring, 0.7, 0.005)
+  test.near(area, exact_area, 2e-12)
+end)
+
+lesson("03_accuracy", {}, function(...)
+  local numbers = { ... }
+  for row = 0, 2 do
+    local tolerance, estimate, true_error = table.unpack(numbers, 4 * row + 1)
+    test.at_most(estimate, tolerance, "estimate")
+    test.at_most(true_error, tolerance, "true error")
+  end
+end)
+
+-- A thin ellipse of aspect 6 resonates where eps = -6 eps_water, at 618 nm; its size shifts that to the red.
+lesson("04_gold_spectrum", { "gold_spectrum.pdf" }, function(peak)
+  test.at_least(peak, 618)
+  test.at_most(peak, 750)
+end)
+
+lesson("05_sources_and_lenses", { "sources_and_lenses.png" }, function(given, leaving)
+  test.close(leaving, given, 1e-4)
+end)
+
+lesson("06_radar", { "radar.png" }, function(swept, solved) test.near(swept, solved, 2e-4) end)
+
+lesson("07_general_problems", { "general_problems.png" }, function(planar, radial, exact)
+  test.close(planar, exact, 1e-8)
+  test.close(radial, exact, 1e-9)
+end)
+
+lesson("08_figures", { "nanojet.pdf", "nanojet.png", "nanojet.npy" }, function(peak)
+  local exact, largest = onda.exact.cylinder { wavelength = 0.633, layers = { { radius = 1.5, eps = 1.46 ^ 2 } } }, 0
+  for _, x in ipairs(onda.math.linspace(-2, 4, 601)) do largest = math.max(largest, exact.total(x, 0):abs() ^ 2) end
+  test.near(peak, largest, 0.006)
+end)
