@@ -164,9 +164,9 @@ local function define_class(defined)
     emit("---@field %s %s # %s", field[1], qualified(field[2]), flatten(field.doc))
   end
   for _, event in ipairs { "band", "bor", "sub" } do
-    if defined.metatable["__" .. event] then emit("---@operator %s: onda.%s", event, defined.name) end
+    if defined.operators["__" .. event] then emit("---@operator %s: onda.%s", event, defined.name) end
   end
-  if defined.metatable.__len then emit "---@operator len: integer" end
+  if defined.operators.__len then emit "---@operator len: integer" end
   define_call(api.declaration_of(defined.metatable.__call))
   emit("local %s = {}\n", variable)
   for _, method in ipairs(manual.methods(defined.name)) do

@@ -124,6 +124,7 @@ end
 function api.document(value, declaration)
   declaration.value = value
   declared[value] = declaration
+  if type(value) == "function" then errors.function_names[value] = declaration.name end
   table.insert(api.declarations, declaration)
   return value
 end

@@ -23,6 +23,7 @@ local errors = require "onda.errors"
 ---@field doc? string
 ---@field fields table[] { name, type, doc, get }
 ---@field methods table<string, function>
+---@field operators table<string, boolean> the metamethods that it supports
 ---@field metatable table
 local Class = {}
 Class.__index = Class
@@ -88,14 +89,14 @@ function Class:call(declaration)
   declaration.name, declaration.class = self.name, self.name
   local check, run = api.checker(declaration), declaration.run
   local call = core.entry_point(function(object, ...) return run(object, check(...)) end)
-  self.metatable.__call = api.document(call, declaration)
+  self.metatable.__call, self.metatable.refuses_calls = api.document(call, declaration), nil
 end
 
 ---Sets a metamethod. Its operands are not checked, and either may be the foreign one.
 ---@param event string such as "__bor"
 ---@param run function
 function Class:operator(event, run)
-  self.metatable[event] = core.entry_point(run)
+  self.metatable[event], self.operators[event] = core.entry_point(run), true
 end
 
 ---@param owner onda.Class
@@ -113,21 +114,48 @@ local function read_field(owner, object, key)
   errors.raise("%s has no '%s'%s", errors.a(owner.name), tostring(key), errors.suggest(key, owner:members()))
 end
 
+local OPERATORS = {
+  __add = "+", __sub = "-", __mul = "*", __div = "/", __pow = "^", __unm = "-", __mod = "%", __idiv = "//",
+  __band = "&", __bor = "|", __bxor = "~", __bnot = "~", __lt = "<", __le = "<=", __len = "#", __pairs = "pairs",
+}
+
+---Makes each operator explain that it does not apply, until the class defines it.
+---@param owner onda.Class
+local function refuse_operators(owner)
+  local metatable, subject = owner.metatable, errors.a(owner.name)
+  for event, symbol in pairs(OPERATORS) do
+    metatable[event] = core.entry_point(function()
+      errors.raise("'%s' does not apply to %s; it has %s", symbol, subject, errors.join(owner:members(), "and"))
+    end)
+  end
+  metatable.refuses_calls = true
+  metatable.__call = core.entry_point(function() errors.raise("%s is a value, not a function to call", subject) end)
+end
+
+---@param a any
+---@param b any
+---@return string
+local function concatenate(a, b)
+  return tostring(a) .. tostring(b)
+end
+
 ---The class with this name, whether or not it is defined yet.
 ---@param name string
 ---@return onda.Class
 function class.named(name)
   if class.all[name] then return class.all[name] end
   local methods = {}
-  local named = setmetatable({ name = name, fields = {}, methods = methods }, Class)
+  local named = setmetatable({ name = name, fields = {}, methods = methods, operators = {} }, Class)
   named.metatable = {
     __name = "onda." .. name,
     __metatable = "onda." .. name,
+    __concat = concatenate,
     __index = function(object, key) return methods[key] or read_field(named, object, key) end,
     __newindex = function(_, key)
       errors.raise("%s cannot be changed: make a new one instead of setting '%s'", errors.a(name), tostring(key))
     end,
   }
+  refuse_operators(named)
   class.all[name] = named
   return named
 end

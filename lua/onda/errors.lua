@@ -3,6 +3,9 @@ local core = require "onda.core"
 
 local errors = {}
 
+---@type table<function, string> of the public functions
+errors.function_names = {}
+
 core.set_library_folder(debug.getinfo(1, "S").source:match "^(.*[/\\])" or "@onda/")
 
 ---Raises an error at the scene's line.
@@ -50,6 +53,7 @@ function errors.describe(value)
   if value ~= value then return kind == "number" and "NaN" or tostring(value) end
   if kind == "string" then return ('"%s"'):format(#value > 40 and value:sub(1, 37) .. "..." or value) end
   if kind == "nil" or kind == "number" or kind == "boolean" or class == "complex" then return tostring(value) end
+  if errors.function_names[value] then return ("the function %s, not called"):format(errors.function_names[value]) end
   if kind ~= "table" then return errors.a(class or kind) end
   local items = {}
   for key, item in next, value do

@@ -125,7 +125,8 @@ function types.callback(parameters)
   return types.type(description, parameters and ("(fun(%s): ...)"):format(parameters) or "function", function(value)
     if type(value) == "function" then return value end
     local metatable = debug.getmetatable(value)
-    if metatable and metatable.__call then return function(...) return value(...) end end
+    if not (metatable and metatable.__call) or metatable.refuses_calls then return nil end
+    return function(...) return value(...) end
   end)
 end
 
@@ -197,6 +198,15 @@ end
 types.point = types.pair "a point { x, y }"
 types.interval = types.where(types.point, "an interval { a, b } with a < b", function(p) return p[1] < p[2] end)
 
+---@param item onda.Type
+---@return string # "a list of points { x, y }" where the item's description has a plain plural
+local function list_description(item)
+  local noun, outline = item.description:match "^an? (%a+ ?%a*)( %b{})$"
+  noun = noun or item.description:match "^an? (%a+ ?%a*)$"
+  if noun and not noun:find "[hsxy]$" then return ("a list of %ss%s"):format(noun, outline or "") end
+  return "a list, each entry " .. item.description
+end
+
 ---Checks the items at first, ..., last into `checked`, from its index 1.
 ---@param item onda.Type
 ---@param value table
@@ -216,13 +226,23 @@ local function check_items(item, value, first, last, least, checked)
   return nil, ("needs at least %d %s, got %d"):format(least, least == 1 and "entry" or "entries", count), ""
 end
 
+---The fault of a value that should hold items, if it is one item instead.
+---@param item onda.Type
+---@param value table
+---@return string?
+local function missing_braces(item, value)
+  if next(value) == nil or item.check(value) == nil then return nil end
+  return ("needs another pair of braces: it takes %s"):format(list_description(item))
+end
+
 ---A list without holes or named keys.
 ---@param item onda.Type
 ---@param least? integer the fewest items
 ---@return onda.Type
 function types.list(item, least)
-  local description = ("a list, each entry %s"):format(item.description)
-  local list = types.type(description, ("(%s)[]"):format(item.annotation), function(value)
+  ---@param value any
+  ---@return table? checked, string? fault, string? path
+  local function check(value)
     if type(value) ~= "table" then return nil end
     local last = 0
     for key in pairs(value) do
@@ -230,6 +250,12 @@ function types.list(item, least)
       if key > last then last = key end
     end
     return check_items(item, value, 1, last, least or 0, {})
+  end
+  local list = types.type(list_description(item), ("(%s)[]"):format(item.annotation), function(value)
+    local checked, fault, path = check(value)
+    local hint = not checked and type(value) == "table" and missing_braces(item, value)
+    if hint then return nil, hint, "" end
+    return checked, fault, path
   end)
   list.item = item
   return list
@@ -284,7 +310,8 @@ function types.record(entries)
       if math_type(key) == "integer" and key >= 1 then
         last = math.max(last, key)
       elseif not known[key] then
-        return nil, ("has no option '%s'%s"):format(tostring(key), errors.suggest(key, names)), ""
+        local hint = list and missing_braces(list[2], value)
+        return nil, hint or ("has no option '%s'%s"):format(tostring(key), errors.suggest(key, names)), ""
       end
     end
     if last > positions and not list then
@@ -293,7 +320,10 @@ function types.record(entries)
     end
     local checked, fault, path = check_entries(entries, value)
     if not (checked and list) then return checked, fault, path end
-    return check_items(list[2], value, positions + 1, last, list.min or 0, checked)
+    checked, fault, path = check_items(list[2], value, positions + 1, last, list.min or 0, checked)
+    local hint = not checked and missing_braces(list[2], value)
+    if hint then return nil, hint, "" end
+    return checked, fault, path
   end)
   record.entries, record.list, record.outline = entries, list, outline(entries)
   return record

@@ -61,6 +61,12 @@ test.case("a nested fault has its path", function()
   test.raises("'eps' has no option 'xy'", draw, 1, { radius = 1, eps = { xy = 1 } })
 end)
 
+test.case("forgotten braces and calls are pointed out", function()
+  test.raises("'layers' needs another pair of braces", draw, 1, { radius = 1, layers = { span = { 0, 1 } } })
+  test.raises("another pair of braces: it takes a list of tables { x, y", onda.plot.lines, { x = { 1 }, y = { 1 } })
+  test.raises("got the function shape.circle, not called", draw, onda.shape.circle)
+end)
+
 test.case("the line survives a tail call", function()
   local line = debug.getinfo(1, "l").currentline + 1
   test.raises(("api_test.lua:%d:"):format(line), function() return draw(0) end)
