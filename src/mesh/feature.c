@@ -109,8 +109,10 @@ static onda_frame_lines small_frame(double width, double cell, double pitch, dou
 }
 
 /* For a larger one: few roots that halve to cells of just this size, with a cell or so to spare. */
-static onda_frame_lines large_frame(double extent, double cell, double pitch, double room, double largest)
+static onda_frame_lines large_frame(const onda_feature *feature, int32_t axis, double pitch, double room,
+                                    double largest)
 {
+    const double extent = box_span(feature->bounds, axis), cell = lesser(onda_feature_cell(feature), largest);
     const double needed = 2 * ceil(0.5 * extent / cell + 0.75), roomy = 2 * room - cell;
     double width = needed * cell;
     if (width > roomy && 2 * room > extent) width = 2 * room;
@@ -120,8 +122,10 @@ static onda_frame_lines large_frame(double extent, double cell, double pitch, do
         if (cells <= 1.34 * needed && cells * cell <= roomy) width = cells * cell;
     }
     if (pitch < 1.3 * width) width = pitch;
-    return (onda_frame_lines){
-        .half_width = width / 2, .root_count = (int32_t)onda_root_count(width, cell, largest), .cell = cell};
+    return (onda_frame_lines){.half_width = width / 2,
+                              .root_count =
+                                  (int32_t)onda_root_count(width, lesser(feature->size, 1.2 * cell), largest),
+                              .cell = cell};
 }
 
 /* Sets one frame at each distinct centre of the features that are like `kind`. */
@@ -143,10 +147,9 @@ static onda_status frame_axis(const onda_features *features, const onda_feature 
     const double margin =
         lesser(ranks[0].key - box_low(room, axis), box_high(room, axis) - ranks[count - 1].key);
     const double cell = lesser(kind->size, largest), width = box_size(kind->bounds);
-    onda_frame_lines frame =
-        kind->piece_count < 10 && cell >= 0.7 * width
-            ? small_frame(width, cell, pitch, margin, largest)
-            : large_frame(extent, lesser(onda_feature_cell(kind), largest), pitch, margin, largest);
+    onda_frame_lines frame = kind->piece_count < 10 && cell >= 0.7 * width
+                                 ? small_frame(width, cell, pitch, margin, largest)
+                                 : large_frame(kind, axis, pitch, margin, largest);
     for (int32_t i = 0; i < count; i++) {
         if (i > 0 && ranks[i].key - ranks[i - 1].key <= 1e-6 * extent) continue;
         frame.center = ranks[i].key;

@@ -9,4 +9,7 @@ libonda_a_SOURCES += src/mesh/bend.c src/mesh/bend.h src/mesh/cavity.c src/mesh/
 	src/mesh/survey.c src/mesh/tiling.c src/mesh/tiling.h src/mesh/wedge.c src/mesh/wedge.h
 libbind_a_SOURCES += src/bind/mesh.c src/bind/mesh.h
 lua_modules += lua/onda/mesh.lua lua/onda/meshing.lua
-EXTRA_DIST += tests/mesh/invariants.h
+c_tests += tests/mesh/delaunay_test tests/mesh/generate_test tests/mesh/smooth_test tests/mesh/split_test
+lua_tests += tests/lua/mesh_test.lua
+dist_doc_DATA += docs/geometry.md
+EXTRA_DIST += tests/mesh/fixture.h tests/mesh/invariants.h

@@ -2,6 +2,11 @@
 
 #include "mesh/plane.h"
 
+enum { MOST = ONDA_PATCH_MOST_SAMPLES };
+
+/* Short of 1, since the Jacobian vanishes at the tip of a cusp. */
+static const double last_sample = 1 - 1e-12;
+
 bool onda_patch_is_curved(const onda_patch *patch)
 {
     for (int32_t k = 0; k < patch->corner_count; k++)
@@ -100,14 +105,20 @@ void onda_patch_map(const onda_patch *patch, int32_t nu, const double *u, int32_
         for (int32_t i = 0; i < nu; i++) out[i + nu * j] = map_triangle(patch, u[i], v[j]);
 }
 
-double onda_patch_least_sine(const onda_patch *patch, int32_t n)
+/* n points that crowd toward the ends of (-1, 1), and all but reach them. */
+static void spread_samples(int32_t n, double *t)
 {
-    double t[ONDA_PATCH_MOST_SAMPLES], lowest = 1; /* sine times its magnitude, which spares a root */
     for (int32_t i = 0; i < n; i++) {
         const double s = 2.0 * i / (n - 1) - 1;
-        t[i] = (1 - 1e-12) * s * (1.5 - 0.5 * s * s);
+        t[i] = last_sample * s * (1.5 - 0.5 * s * s);
     }
-    onda_frame frames[ONDA_PATCH_MOST_SAMPLES * ONDA_PATCH_MOST_SAMPLES];
+}
+
+double onda_patch_least_sine(const onda_patch *patch, int32_t n)
+{
+    double t[MOST], lowest = 1; /* sine times its magnitude, which spares a root */
+    onda_frame frames[MOST * MOST];
+    spread_samples(n, t);
     onda_patch part = *patch;
     for (int32_t k = 0; k < (patch->corner_count == 3 ? 3 : 1); k++) {
         if (k > 0) part = onda_patch_turned(&part);
@@ -131,9 +142,52 @@ bool onda_patch_is_stout(const onda_patch *patch)
         const double rise = lesser(cross(chord, minus(patch->corner[(k + 2) % n], from)),
                                    cross(chord, minus(patch->corner[(k + n - 1) % n], from)));
         thickness = lesser(thickness, rise / norm(chord));
-        if (patch->side[k].bend) departure += norm(patch->side[k].bend->phi[0]);
+        const onda_bend *bend = patch->side[k].bend;
+        if (bend) departure += norm(bend->phi[0]) + 0.4 * norm(bend->phi[1]) + 0.25 * norm(bend->phi[2]);
     }
     return departure < 0.4 * thickness;
+}
+
+/* Follows the Jacobian downhill from a point, on ever smaller grids. */
+static bool stays_positive_near(const onda_patch *patch, onda_point at)
+{
+    for (int32_t level = 0; level < 12; level++) {
+        double u[5], v[5], lowest = INFINITY;
+        for (int32_t i = 0; i < 5; i++) {
+            u[i] = clamp(at.x + ldexp(0.14 * (i - 2), -level * 3 / 2), -last_sample, last_sample);
+            v[i] = clamp(at.y + ldexp(0.14 * (i - 2), -level * 3 / 2), -last_sample, last_sample);
+        }
+        onda_frame frames[25];
+        onda_patch_map(patch, 5, u, 5, v, frames);
+        for (int32_t i = 0; i < 25; i++) {
+            const double jacobian = cross(frames[i].du, frames[i].dv);
+            if (!(jacobian > 0)) return false;
+            if (jacobian < lowest) at = (onda_point){u[i % 5], v[i / 5]};
+            lowest = lesser(lowest, jacobian);
+        }
+    }
+    return true;
+}
+
+/* A smooth Jacobian that dips to zero between samples is, at the nearest, far below its value at the next. */
+static bool stays_positive(const onda_patch *patch)
+{
+    double t[MOST], jacobian[MOST][MOST];
+    onda_frame frames[MOST * MOST];
+    spread_samples(MOST, t);
+    onda_patch_map(patch, MOST, t, MOST, t, frames);
+    for (int32_t k = 0; k < MOST * MOST; k++)
+        jacobian[k / MOST][k % MOST] = cross(frames[k].du, frames[k].dv);
+    for (int32_t j = 0; j < MOST; j++)
+        for (int32_t i = 0; i < MOST; i++) {
+            const double beside =
+                greater(jacobian[j][onda_max(i - 1, 0)], jacobian[j][onda_min(i + 1, MOST - 1)]);
+            const double above =
+                greater(jacobian[onda_max(j - 1, 0)][i], jacobian[onda_min(j + 1, MOST - 1)][i]);
+            if (jacobian[j][i] > 0.3 * greater(0, greater(beside, above))) continue;
+            if (!stays_positive_near(patch, (onda_point){t[i], t[j]})) return false;
+        }
+    return true;
 }
 
 bool onda_patch_is_valid(const onda_patch *patch)
@@ -141,14 +195,17 @@ bool onda_patch_is_valid(const onda_patch *patch)
     /* A bilinear map's Jacobian is affine, so it is least at a corner. */
     if (!onda_patch_is_curved(patch)) return onda_patch_is_stout(patch);
     if (onda_patch_is_stout(patch) && onda_patch_least_sine(patch, 3) > 0.2) return true;
-    return onda_patch_least_sine(patch, ONDA_PATCH_MOST_SAMPLES) > 0;
+    onda_patch part = *patch;
+    for (int32_t k = 0; k < (patch->corner_count == 3 ? 3 : 1); k++, part = onda_patch_turned(&part))
+        if (!stays_positive(&part)) return false;
+    return true;
 }
 
 /* The area between a side and its chord: positive on the chord's right. */
 static double bulge(onda_course side, onda_point chord, const double *node, const double *weight)
 {
     double area = 0;
-    for (int32_t i = 0; i < ONDA_PATCH_MOST_SAMPLES && side.bend; i++) {
+    for (int32_t i = 0; i < MOST && side.bend; i++) {
         onda_point slope;
         const onda_point offset = onda_course_offset(side, node[i], &slope);
         area += weight[i] * cross(offset, plus(chord, slope)) / 2;

@@ -36,7 +36,7 @@ double onda_patch_least_sine(const onda_patch *patch, int32_t n);
 /* Whether the corners are convex, and the sides depart little beside the least distance across them. */
 bool onda_patch_is_stout(const onda_patch *patch);
 
-/* Whether the Jacobian is positive. Nearly degenerate patches are sampled closely. */
+/* Whether the Jacobian is positive. In a thin or skewed patch, its minima are searched for. */
 bool onda_patch_is_valid(const onda_patch *patch);
 
 /* The area of the whole quadrilateral or triangle, by Green's theorem with the Gauss rule of

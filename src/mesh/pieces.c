@@ -261,6 +261,24 @@ static bool spans_many_roots(const onda_plan *plan, const piece *p)
     return false;
 }
 
+/* From a point in the core to its sides. Infinite without a core. */
+static double core_gap(const onda_plan *plan, onda_point at)
+{
+    const onda_box core = plan->options->core;
+    return plan->has_core
+               ? lesser(lesser(at.x - core.x0, core.x1 - at.x), lesser(at.y - core.y0, core.y1 - at.y))
+               : INFINITY;
+}
+
+/* The core's sides take vertices only from the cells, so a curved piece near one must be nearly flat. */
+static bool crowds_the_core(const onda_plan *plan, const piece *p)
+{
+    const double gap =
+        lesser(core_gap(plan, p->middle.at), lesser(core_gap(plan, p->a), core_gap(plan, p->b)));
+    return gap > plan->tolerance && p->length > 4 * gap &&
+           segment_distance(p->middle.at, p->a, p->b) > 0.03 * gap;
+}
+
 static onda_status grade_arc(onda_plan *plan, int32_t arc)
 {
     const onda_track *track = &plan->tracks[arc];
@@ -268,8 +286,8 @@ static onda_status grade_arc(onda_plan *plan, int32_t arc)
         const double t = 0.5 * (track->stations.at[i].t + track->stations.at[i + 1].t);
         const piece p = {arc, station_point(plan, arc, i), station_point(plan, arc, i + 1),
                          onda_arc_sample(arc_of(plan, arc), t), onda_piece_length(plan, arc, i)};
-        if (p.length > 8 * plan->tolerance &&
-            (spans_many_roots(plan, &p) || dwarfs_a_neighbour(plan, &p) || tapers(plan, &p)))
+        if (p.length > 8 * plan->tolerance && (spans_many_roots(plan, &p) || crowds_the_core(plan, &p) ||
+                                               dwarfs_a_neighbour(plan, &p) || tapers(plan, &p)))
             ONDA_TRY(split_at(plan, arc, t));
         else
             i++;
@@ -303,6 +321,7 @@ onda_status onda_pieces_halve(onda_plan *plan, int32_t arc, double t0, double t1
 static double clearance_at(const onda_plan *plan, onda_point at, double limit)
 {
     const double self = 2 * plan->tolerance;
+    if (core_gap(plan, at) > self) limit = lesser(limit, 2 * core_gap(plan, at));
     onda_feet feet = onda_outline_feet(&plan->outline, at, limit);
     onda_hits hits = feet.hits;
     for (onda_foot foot; onda_next_foot(&feet, &foot);)

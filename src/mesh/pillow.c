@@ -12,8 +12,13 @@
 /* Below this sine, a finer grid or a cavity does better. */
 static const double least_quality = 0.42;
 
-/* A duplicate stays if it is this many cells from the loop. The second is tried if the first is poor. */
-static const double staying_depths[2] = {0.38, 0.7};
+/* The settings that are tried on each grid, in turn. */
+typedef struct {
+    double majority;      /* the area fraction that puts a cell inside */
+    double staying_depth; /* in cells: a duplicate this far from the loop stays where it is */
+} attempt;
+
+static const attempt attempts[] = {{0.5, 0.38}, {0.5, 0.7}, {0.35, 0.7}};
 
 /* Stair n has knot 3n on the loop, and 3n + 1 + side for its duplicates. Other corners of cells follow.
  * Quadrilateral 2n + side is the pillow from stair n to the next. The deformed cells follow. */
@@ -193,8 +198,9 @@ static bool is_good(fitting *f)
         onda_patch patch = {.corner_count = 4};
         for (int32_t k = 0; k < 4; k++) patch.corner[k] = f->web.knots[f->web.quads[q][k]].at;
         if (is_pillow(f, q)) patch.side[0] = (onda_course){&f->bends[q / 2], q % 2 == ONDA_LEFT ? 1 : -1};
-        if (!(onda_patch_least_sine(&patch, 2) >= least_quality)) return false;
-        if (is_pillow(f, q) && !onda_patch_is_valid(&patch)) return false;
+        const bool is_slim = is_pillow(f, q) && !onda_patch_is_stout(&patch);
+        if (!(onda_patch_least_sine(&patch, is_slim ? 5 : 2) >= least_quality)) return false;
+        if (is_slim && !onda_patch_is_valid(&patch)) return false;
     }
     return true;
 }
@@ -257,9 +263,12 @@ static onda_status fit_loop(fitting *f, int32_t arc)
     const double width = lesser(box_span(f->arc->bounds, 0), box_span(f->arc->bounds, 1));
     const double coarsest = (1 + 1e-9) * lesser(plan->tracks[arc].size, 1.3 * width);
     for (int32_t level = 0; ldexp(coarsest, -level) > finest; level++) {
-        ONDA_TRY(onda_staircase_trace(&f->stairs, ldexp(coarsest, -level), (int32_t)most_stairs));
-        for (int32_t k = 0; k < 2 && f->stairs.stairs.count > 0; k++) {
-            f->staying_depth = staying_depths[k];
+        for (size_t k = 0; k < sizeof attempts / sizeof *attempts; k++) {
+            if (k == 0 || attempts[k].majority != attempts[k - 1].majority)
+                ONDA_TRY(onda_staircase_trace(&f->stairs, ldexp(coarsest, -level), attempts[k].majority,
+                                              (int32_t)most_stairs));
+            if (f->stairs.stairs.count == 0) continue;
+            f->staying_depth = attempts[k].staying_depth;
             ONDA_TRY(weave(f));
             if (f->web.quad_count > 0 && relax(f) && is_good(f)) return commit(f);
         }

@@ -58,7 +58,7 @@ static bool is_even(const onda_staircase *s)
     return widest < 2.6 * narrowest;
 }
 
-/* The side with the larger area fraction, from a first-order Heaviside function of the distance at the
+/* The side by area fraction, which comes from a first-order Heaviside function of the distance at the
  * centres of the cell's quarters. A loop smaller than four cells takes those that hold an eighth of it. */
 static int32_t classify(const onda_staircase *s, onda_box box, double t)
 {
@@ -74,7 +74,7 @@ static int32_t classify(const onda_staircase *s, onda_box box, double t)
         left += clamp(0.5 + onda_signed_distance(foot, at) / reach, 0, 1) / 4;
     }
     const bool is_inside =
-        (area > 0 ? left : 1 - left) > 1e-6 + lesser(0.5, fabs(area) / (8 * width * height));
+        (area > 0 ? left : 1 - left) > 1e-6 + s->majority * lesser(1, fabs(area) / (4 * width * height));
     return is_inside == (area > 0) ? ONDA_LEFT : ONDA_RIGHT;
 }
 
@@ -134,9 +134,10 @@ static onda_status follow(onda_staircase *s, onda_stair stair, int32_t most_stai
     return ONDA_OK;
 }
 
-onda_status onda_staircase_trace(onda_staircase *s, double size, int32_t most_stairs)
+onda_status onda_staircase_trace(onda_staircase *s, double size, double majority, int32_t most_stairs)
 {
     s->stairs.count = s->cells.count = 0;
+    s->majority = majority;
     onda_pairs_release(&s->cell_at);
     ONDA_TRY(lay_grid(s, 0, size));
     ONDA_TRY(lay_grid(s, 1, size));

@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     const onda_plan *plan;
     int32_t arc;
+    double majority;              /* the area fraction that puts a cell inside */
     onda_reals lines[2];          /* of the grid around the loop, which may reach beyond the roots */
     ONDA_LIST(onda_stair) stairs; /* the path's vertices, with the loop's left on their left */
     ONDA_LIST(onda_stair_cell) cells;
@@ -29,7 +30,7 @@ typedef struct {
 
 /* Lays the grid of the quadtree's cells of at most `size`, and follows the loop. It leaves no stairs unless
  * the cells are of even size and the path is simple, with at most `most_stairs`. Its lists may be reused. */
-onda_status onda_staircase_trace(onda_staircase *s, double size, int32_t most_stairs);
+onda_status onda_staircase_trace(onda_staircase *s, double size, double majority, int32_t most_stairs);
 void onda_staircase_release(onda_staircase *s);
 
 static inline onda_point onda_staircase_point(const onda_staircase *s, int32_t i, int32_t j)

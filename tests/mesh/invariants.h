@@ -53,21 +53,25 @@ static inline const char *check_sides(const onda_mesh *mesh, int32_t e, double *
         REQUIRE(frexp(width, &exponent) == 0.5 && start == floor(start));
         cover[side.edge] += width;
         sides[side.edge]++;
-        REQUIRE((edge->element == e && edge->side == k) ? side.t0 == -1 && side.t1 == 1 : edge->beyond == element->region);
+        REQUIRE((edge->element == e && edge->side == k) ? side.t0 == -1 && side.t1 == 1
+                                                        : edge->beyond == element->region);
         const onda_point across = edge_point(mesh, side.edge, side.t0 + 0.3 * (side.t1 - side.t0));
         REQUIRE(separation(side_point(mesh, e, k, -0.4), across) <= rounding_of(mesh));
         for (int32_t end = 0; end < 2; end++) {
             const int32_t v = element->vertex[k < 2 ? k + 2 * end : 2 * (k - 2) + end];
             const double t = end ? side.t1 : side.t0;
-            REQUIRE(fabs(t) == 1 ? edge->vertex[t > 0] == v : mesh->vertices[v].host == side.edge && mesh->vertices[v].t == t);
-            REQUIRE(separation(side_point(mesh, e, k, 2 * end - 1), mesh->vertices[v].at) <= rounding_of(mesh));
+            REQUIRE(fabs(t) == 1 ? edge->vertex[t > 0] == v
+                                 : mesh->vertices[v].host == side.edge && mesh->vertices[v].t == t);
+            REQUIRE(separation(side_point(mesh, e, k, 2 * end - 1), mesh->vertices[v].at) <=
+                    rounding_of(mesh));
         }
     }
     return NULL;
 }
 
 /* Adds the element's area, by quadrature of its Jacobian, to its region's. */
-static inline const char *check_map(const onda_mesh *mesh, int32_t e, const double *node, const double *weight, double *area)
+static inline const char *check_map(const onda_mesh *mesh, int32_t e, const double *node,
+                                    const double *weight, double *area)
 {
     const onda_element *element = &mesh->elements[e];
     onda_frame frames[16 * 16];
@@ -77,7 +81,8 @@ static inline const char *check_map(const onda_mesh *mesh, int32_t e, const doub
         const onda_frame f = frames[i];
         const double jacobian = f.du.x * f.dv.y - f.du.y * f.dv.x, slack = rounding_of(mesh);
         REQUIRE(jacobian > 0);
-        REQUIRE(f.at.x >= b.x0 - slack && f.at.x <= b.x1 + slack && f.at.y >= b.y0 - slack && f.at.y <= b.y1 + slack);
+        REQUIRE(f.at.x >= b.x0 - slack && f.at.x <= b.x1 + slack && f.at.y >= b.y0 - slack &&
+                f.at.y <= b.y1 + slack);
         REQUIRE(!element->is_rectangle || (f.du.y == 0 && f.dv.x == 0 && f.du.x > 0));
         area[element->region] += weight[i % 16] * weight[i / 16] * jacobian;
     }
@@ -85,7 +90,8 @@ static inline const char *check_map(const onda_mesh *mesh, int32_t e, const doub
     double u, v;
     const int32_t found = onda_mesh_locate(mesh, inner, &u, &v);
     REQUIRE(found >= 0);
-    REQUIRE(separation(element_point(mesh, found, u, v), inner) <= rounding_of(mesh) + 1e-11 * (element->length[0] + element->length[1]));
+    REQUIRE(separation(element_point(mesh, found, u, v), inner) <=
+            rounding_of(mesh) + 1e-11 * (element->length[0] + element->length[1]));
     return NULL;
 }
 
@@ -99,7 +105,8 @@ static inline const char *check_hanging(const onda_mesh *mesh, bool *is_resolved
             const int32_t host = mesh->vertices[v].host;
             REQUIRE(host < 0 || !mesh->vertices[v].is_corner);
             if (is_resolved[v]) continue;
-            is_resolved[v] = host < 0 || (is_resolved[mesh->edges[host].vertex[0]] && is_resolved[mesh->edges[host].vertex[1]]);
+            is_resolved[v] = host < 0 || (is_resolved[mesh->edges[host].vertex[0]] &&
+                                          is_resolved[mesh->edges[host].vertex[1]]);
             left -= is_resolved[v];
         }
     }
@@ -110,8 +117,10 @@ static inline const char *check_hanging(const onda_mesh *mesh, bool *is_resolved
 static inline const char *check_parts(const onda_mesh *mesh, onda_arena *arena)
 {
     double node[16], weight[16];
-    double *cover = ONDA_TAKE(arena, double, mesh->edge_count), *area = ONDA_TAKE(arena, double, mesh->region_count + 1);
-    int32_t *sides = ONDA_TAKE(arena, int32_t, mesh->edge_count), *rims = ONDA_TAKE(arena, int32_t, mesh->vertex_count);
+    double *cover = ONDA_TAKE(arena, double, mesh->edge_count),
+           *area = ONDA_TAKE(arena, double, mesh->region_count + 1);
+    int32_t *sides = ONDA_TAKE(arena, int32_t, mesh->edge_count),
+            *rims = ONDA_TAKE(arena, int32_t, mesh->vertex_count);
     bool *is_resolved = ONDA_TAKE(arena, bool, mesh->vertex_count);
     REQUIRE(!arena->failed);
     onda_gauss(16, node, weight);
@@ -123,12 +132,14 @@ static inline const char *check_parts(const onda_mesh *mesh, onda_arena *arena)
     for (int32_t i = 0; i < mesh->edge_count; i++) {
         const onda_edge *edge = &mesh->edges[i];
         const bool is_boundary = edge->beyond == ONDA_OUTSIDE || onda_mesh_is_void(mesh, edge->beyond);
-        REQUIRE(edge->vertex[0] != edge->vertex[1] && edge->side_count == sides[i] && cover[i] == (is_boundary ? 2 : 4));
+        REQUIRE(edge->vertex[0] != edge->vertex[1] && edge->side_count == sides[i] &&
+                cover[i] == (is_boundary ? 2 : 4));
         for (int32_t k = 0; k < 2 && is_boundary; k++) REQUIRE(++rims[edge->vertex[k]] <= 2);
     }
     const onda_box b = mesh->bounds;
     for (int32_t label = 0; label <= mesh->region_count; label++) {
-        const double exact = onda_mesh_is_void(mesh, label) ? 0 : onda_arrangement_area(onda_mesh_arrangement(mesh), label);
+        const double exact =
+            onda_mesh_is_void(mesh, label) ? 0 : onda_arrangement_area(onda_mesh_arrangement(mesh), label);
         REQUIRE(fabs(area[label] - exact) <= 500 * rounding_of(mesh) * fmax(b.x1 - b.x0, b.y1 - b.y0));
     }
     return check_hanging(mesh, is_resolved);
