@@ -9,11 +9,19 @@ local errors = require "onda.errors"
 ---@field kind string what it was before any transforms, as in "circle"
 ---@field detail? string its parameters, while they still hold
 
+---@param state onda.ShapeState
+---@return string
+local function summarize(state)
+  if state.detail then return state.kind .. " " .. state.detail end
+  local x0, x1, y0, y1 = core.shape_rough_bounds(state.handle)
+  if x0 > x1 then return "empty " .. state.kind end
+  return ("%s within [%.4g, %.4g] x [%.4g, %.4g]"):format(state.kind, x0, x1, y0, y1)
+end
+
 local Shape = class.define {
   name = "shape",
   doc = "A region of the plane. `a | b`, `a & b` and `a - b` are the union, intersection and difference.",
-  ---@param state onda.ShapeState
-  summary = function(state) return state.detail and state.kind .. " " .. state.detail or state.kind end,
+  summary = summarize,
 }
 
 local shape = {}
@@ -157,9 +165,7 @@ shape.implicit = api.define {
 local function f(x, y) return x ^ 4 + y ^ 4 - 1 end
 print(onda.shape.implicit { f, x = { -1.1, 1.1 }, y = { -1.1, 1.1 } }:area())]],
   run = function(options)
-    local x, y = options.x, options.y
-    local handle = core.shape_implicit(options.f, x, y, options.corners or {})
-    return new(handle, "implicit shape", "within [%g, %g] x [%g, %g]", x[1], x[2], y[1], y[2])
+    return new(core.shape_implicit(options.f, options.x, options.y, options.corners or {}), "implicit shape")
   end,
 }
 
@@ -205,7 +211,7 @@ local function define_boolean(event, symbol, kind)
     if not (Shape:is(a) and Shape:is(b)) then
       errors.raise("'%s' takes two shapes, got %s and %s", symbol, errors.describe(a), errors.describe(b))
     end
-    return new(core.shape_combine(symbol, handle_of(a), handle_of(b)), kind, "of shapes")
+    return new(core.shape_combine(symbol, handle_of(a), handle_of(b)), kind)
   end)
 end
 
@@ -220,7 +226,7 @@ Shape:operator("__add", function() errors.raise "shapes cannot be added; their u
 local function transformed_by(transform)
   return function(self, ...)
     local state = Shape:state(self)
-    return new(transform(state.handle, ...), state.kind, "(transformed)")
+    return new(transform(state.handle, ...), state.kind)
   end
 end
 
@@ -255,7 +261,7 @@ Shape:method {
   args = { { "distance", api.number, doc = "Positive grows the shape, and negative shrinks it." } },
   returns = "shape",
   example = "print(onda.shape.rectangle { size = { 1, 1 } }:offset(0.2):area())",
-  run = function(self, distance) return new(core.shape_offset(handle_of(self), distance), "offset", "by %g", distance) end,
+  run = function(self, distance) return new(core.shape_offset(handle_of(self), distance), "offset shape") end,
 }
 
 Shape:method {

@@ -222,6 +222,11 @@ static int bounds(lua_State *L)
     return push_box(L, box);
 }
 
+static int rough_bounds(lua_State *L)
+{
+    return push_box(L, onda_shape_box(onda_check_shape(L, 1)));
+}
+
 static int area(lua_State *L)
 {
     onda_context ctx = onda_bind_context(L);
@@ -255,6 +260,7 @@ void onda_bind_shape(lua_State *L)
         {"shape_polygon", polygon},
         {"shape_rectangle", rectangle},
         {"shape_rotate", rotate},
+        {"shape_rough_bounds", rough_bounds},
         {"shape_scale", scale},
         {"shape_translate", translate},
         {"shape_union", unite},

@@ -297,6 +297,7 @@ onda_status onda_chart_areas(const onda_chart *chart, int32_t label_count, doubl
     tally *tallies = ONDA_NEW(tally, label_count, ctx);
     if (!tallies) return ONDA_EMEMORY;
     for (int32_t i = 0; i < chart->border_count; i++) {
+        if (i % 256 == 255 && onda_progress(ctx, "measuring areas", -1) != ONDA_OK) break;
         const onda_border *border = &chart->borders[i];
         for (int k = 0; k < 2; k++) {
             const int32_t label = k ? border->right : border->left;
@@ -310,5 +311,5 @@ onda_status onda_chart_areas(const onda_chart *chart, int32_t label_count, doubl
         }
     }
     onda_free(tallies);
-    return ONDA_OK;
+    return onda_status_of(ctx);
 }

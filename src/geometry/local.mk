@@ -12,5 +12,6 @@ libonda_a_SOURCES += src/geometry/arrangement.c src/geometry/arrangement.h src/g
 libbind_a_SOURCES += src/bind/shape.c src/bind/shape.h
 lua_modules += lua/onda/shape.lua
 c_tests += tests/geometry/arrangement_test tests/geometry/piles_test tests/geometry/shape_test
-lua_tests += tests/lua/shape_test.lua
+lua_tests += tests/lua/piles_test.lua tests/lua/shape_test.lua
+dist_doc_DATA += docs/shapes.md
 EXTRA_DIST += tests/bench/piles.lua tests/geometry/shapes.h tests/lua/piles.lua

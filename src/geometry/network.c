@@ -111,7 +111,7 @@ static onda_status merge_candidates(builder *b)
     const double resolution = b->options->resolution;
     qsort(all, (size_t)b->candidate_count, sizeof *all, by_rank);
     onda_boxtree tree;
-    ONDA_TRY(check_in(b, 255));
+    ONDA_TRY(onda_progress(b->ctx, "arranging shapes", -1));
     ONDA_TRY(onda_boxtree_build(&tree, b->candidate_count, box_of_candidate, all, b->ctx));
     int32_t count = 0;
     for (int32_t i = 0; i < b->candidate_count && check_in(b, i) == ONDA_OK; i++) {

@@ -109,14 +109,21 @@ static double *parameter_at(onda_piece *parallel, int leaves)
     return parallel->is_reversed == leaves ? &parallel->t1 : &parallel->t0;
 }
 
-/* Lengthens or shortens the arriving parallel, so that it ends level with the start of the leaving one. */
-static void close_gap(onda_piece *arriving, onda_piece *leaving, double speed)
+/* Lengthens or shortens one of the two parallels at a smooth joint, so that their ends are level. It takes
+ * the one that the offset has shrunk less, since the other may be no more than a point. False if both are. */
+static bool close_gap(const joint *j, onda_piece *parallels, const onda_point *base_velocity)
 {
-    double *t = parameter_at(arriving, 0);
-    const onda_curve_jet end = onda_curve_at(&arriving->curve, *t);
-    const onda_point start = onda_curve_at(&leaving->curve, *parameter_at(leaving, 1)).at;
-    if (norm(end.velocity) > 1e-3 * speed)
-        *t += dot(minus(start, end.at), end.velocity) / dot(end.velocity, end.velocity);
+    double *t[2], stretch[2];
+    onda_curve_jet end[2];
+    for (int k = 0; k < 2; k++) {
+        t[k] = parameter_at(&parallels[j->border[k]], k);
+        end[k] = onda_curve_at(&parallels[j->border[k]].curve, *t[k]);
+        stretch[k] = norm(end[k].velocity) / norm(base_velocity[k]);
+    }
+    const int k = stretch[1] > stretch[0];
+    if (stretch[k] < 1e-3) return false;
+    *t[k] += dot(minus(end[!k].at, end[k].at), end[k].velocity) / dot(end[k].velocity, end[k].velocity);
+    return true;
 }
 
 /* Adds the arc about a corner that points the way of the offset. At a cusp that cannot be told, and where
@@ -135,10 +142,7 @@ static onda_status round_joint(offsetter *o, onda_point at, const joint *j, onda
         velocity[k] = times(side_of(border), onda_curve_at(&border->piece.curve, t).velocity);
     }
     double sweep = sign * angle_between(velocity[0], velocity[1]);
-    if (fabs(sweep) <= NEARLY_SMOOTH) {
-        close_gap(&parallels[j->border[0]], &parallels[j->border[1]], norm(velocity[0]));
-        return ONDA_OK;
-    }
+    if (fabs(sweep) <= NEARLY_SMOOTH && close_gap(j, parallels, velocity)) return ONDA_OK;
     if (sweep < 1e-3 - ONDA_PI) sweep += 2 * ONDA_PI;
     const double start = atan2(-sign * velocity[0].x, sign * velocity[0].y);
     return sign > 0 ? add_part(o, &arc, start, start + sweep) : add_part(o, &arc, start - sweep, start);
@@ -160,7 +164,10 @@ static onda_status gather_raw(offsetter *o, onda_arena *scratch)
     }
     for (int32_t i = 0; i < chart->node_count; i++)
         ONDA_TRY(round_joint(o, chart->nodes[i].at, &joints[i], parallels));
-    for (int32_t i = 0; i < chart->border_count; i++) ONDA_TRY(add_parallel(o, &parallels[i]));
+    for (int32_t i = 0; i < chart->border_count; i++) {
+        ONDA_TRY(add_parallel(o, &parallels[i]));
+        if (i % 256 == 255) ONDA_TRY(onda_progress(o->ctx, "offsetting a shape", -1));
+    }
     return ONDA_OK;
 }
 

@@ -276,6 +276,11 @@ double onda_shape_value(const onda_shape *shape, onda_point at)
     return value_within(shape, at, 1, -INFINITY, INFINITY);
 }
 
+onda_box onda_shape_box(const onda_shape *shape)
+{
+    return shape->box;
+}
+
 bool onda_shape_is_rectangle(const onda_shape *shape, onda_box *box)
 {
     const bool is_moved = shape->kind == ONDA_SHAPE_MOVED;

@@ -69,6 +69,9 @@ double onda_shape_value(const onda_shape *shape, onda_point at);
 /* The least box that holds the shape. Sides are infinite where it is unbounded; x0 > x1 if it is empty. */
 onda_status onda_shape_bounds(const onda_shape *shape, onda_box *bounds, onda_context *ctx);
 
+/* A box that holds the shape, at no cost. It may be larger than the least. */
+onda_box onda_shape_box(const onda_shape *shape);
+
 /* Infinite if it is unbounded. */
 onda_status onda_shape_area(const onda_shape *shape, double *area, onda_context *ctx);
 

@@ -198,7 +198,7 @@ static onda_foot inner_foot(const onda_span *span, onda_point at)
 {
     const onda_curve *curve = &span->piece->curve;
     const onda_point from_origin = minus(at, curve->origin);
-    onda_foot foot = {span->t0, INFINITY};
+    onda_foot foot;
     if (curve->kind == ONDA_CURVE_LINE) {
         foot = (onda_foot){dot(from_origin, curve->axis), fabs(cross(curve->axis, from_origin))};
     } else if (curve->kind == ONDA_CURVE_CIRCLE) {

@@ -150,7 +150,7 @@ onda_status onda_trace_refuse(onda_point at, onda_context *ctx)
 static onda_status find_corner(const onda_tracer *tracer, heading *h, double back, double beyond)
 {
     const heading backward = turned_back(*h);
-    onda_panel step;
+    onda_panel step = {0};
     while (!try_step(tracer, &backward, back, &step)) {
         back /= 2;
         if (back < LEAST_STEP * size_of(tracer)) return onda_trace_refuse(h->at, tracer->level->ctx);
@@ -170,7 +170,7 @@ static double noise_ahead(const onda_tracer *tracer, heading h, double length)
 {
     onda_tracer lax = *tracer;
     lax.tolerance = MOST_NOISE * size_of(tracer);
-    onda_panel step;
+    onda_panel step = {0};
     const double noise = fit_step(&lax, &h, length, 0, &step);
     return noise <= lax.tolerance ? noise : INFINITY;
 }
@@ -213,7 +213,7 @@ static onda_status march(onda_tracer *tracer, heading *h, int32_t *corner)
     tracer->step_count = 0;
     for (double length = MOST_STEP * size;;) {
         ONDA_TRY(onda_progress(tracer->level->ctx, "tracing a shape", -1));
-        onda_panel step;
+        onda_panel step = {0};
         onda_point saddle;
         *corner = try_corners(tracer, h, length, &step);
         if (*corner >= 0) {

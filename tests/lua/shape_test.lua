@@ -158,7 +158,7 @@ test.case("curves are fitted to rounding, either way round", function()
     test.near(kite:area(), 1.5 * pi, 1e-13)
     test.near(kite(math.cos(1) + 0.65 * math.cos(2), 1.5 * math.sin(1)), 0, 1e-14)
   end
-  local gear = polar(function(a) return 1 + 0.1 * math.tanh(10 * math.sin(60 * a)) end)
+  local gear = polar(function(a) return 1 + 0.1 * math.atan(10 * math.sin(60 * a)) end)
   test.near(gear(math.cos(pi / 6), math.sin(pi / 6)), 0, 1e-13)
 end)
 
@@ -184,7 +184,7 @@ local IMPLICIT = { -- name, function, half the bounds' side, area
   { "a ring thinner than the grid", function(x, y) return abs(sqrt(x * x + y * y) - 1) - 1e-4 end, 1.3, 4e-4 * pi },
   { "a speck", function(x, y) return (x - 0.3) ^ 2 + (y - 0.2) ^ 2 - 1e-8 end, 1, 1e-8 * pi },
   { "a lemniscate", function(x, y) return (x * x + y * y) ^ 2 - (x * x - y * y) end, 1.2, 1 },
-  { "a saddle with rounding noise", function(x, y) return ((x - 1) ^ 2 + y * y) * ((x + 1) ^ 2 + y * y) - 1 end, 1.6, 2 },
+  { "a noisy saddle", function(x, y) return ((x - 1) ^ 2 + y * y) * ((x + 1) ^ 2 + y * y) - 1 end, 1.6, 2 },
   { "saddles on the bounds", function(x, y) return math.cos(pi * x) + math.cos(pi * y) end, 2, 8 },
   { "a wave across the bounds", function(x, y) return y - 0.2 * math.sin(2 * pi * x) end, 1, 2 },
   { "a function that jumps", function(x, y) return x * x + 2 * y * y < 1 and -1 or 1 end, 1.5, pi / sqrt(2) },
@@ -241,5 +241,6 @@ end)
 
 test.case("shapes print as one line", function()
   test.equal(tostring(disc(1, 0, 0.5)), "circle of radius 0.5 at (1, 0)")
-  test.equal(tostring(block(0, 1, 0, 2):rotate(1):scale(2)), "rectangle (transformed)")
+  test.equal(tostring(block(0, 1, 0, 2):translate(1, 0):scale(2)), "rectangle within [2, 4] x [0, 4]")
+  test.equal(tostring(disc(0, 0, 1) & disc(3, 0, 1)), "empty intersection")
 end)
