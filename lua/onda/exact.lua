@@ -3,6 +3,7 @@ local api = require "onda.api"
 local class = require "onda.class"
 local core = require "onda.core"
 local errors = require "onda.errors"
+local tensor = require "onda.tensor"
 
 local exact = {}
 
@@ -82,6 +83,7 @@ local LAYER = api.record {
   { "eps", CONSTANT, position = 2, doc = "The relative permittivity; 1 by default." },
   { "mu", CONSTANT, position = 3, doc = "The relative permeability; 1 by default." },
   { "pec", api.boolean, doc = "A perfect conductor, in place of `eps` and `mu`." },
+  { "material", api.instance "material", doc = "A uniform, isotropic material, in place of the other options." },
   { "gain", api.boolean, doc = "Allows Im ε > 0 or Im μ > 0." },
 }
 
@@ -94,6 +96,42 @@ local BACKGROUND = api.record {
 ---@return boolean
 local function amplifies(z)
   return select(2, core.complex_parts(z or 1)) > 0
+end
+
+---A material as the options of a layer.
+---@param material onda.material
+---@param wavelength number
+---@return table
+local function options_of(material, wavelength)
+  local state = class.named("material"):state(material)
+  if state.is_conductor then return { pec = true } end
+  if state.dispersion then return { eps = state.dispersion:index(wavelength) ^ 2 } end
+  local eps, mu = tensor.scalar(state.eps), tensor.scalar(state.mu)
+  if not (eps and mu) then errors.raise("exact.cylinder needs uniform, isotropic materials, not a %s", material) end
+  return { eps = eps, mu = mu, gain = state.gain }
+end
+
+---Replaces the materials among the options by their constants.
+---@param options table
+local function resolve_materials(options)
+  local wavelength = options.wavelength or 2 * math.pi / options.k
+  for i, layer in ipairs(options.layers) do
+    if layer.material then
+      if layer.eps or layer.mu or layer.pec then
+        errors.raise("exact.cylinder: layer %d has a 'material', so it takes no 'eps', 'mu' or 'pec'", i)
+      end
+      local constants = options_of(layer.material, wavelength)
+      constants.radius = layer.radius
+      options.layers[i] = api.check(LAYER, constants, ("exact.cylinder: the material of layer %d"):format(i))
+    end
+  end
+  if type(options.background) == "table" then return end
+  local constants = options_of(options.background, wavelength)
+  local eps, mu = constants.eps, constants.mu or core.complex(1)
+  if constants.pec or eps.im ~= 0 or mu.im ~= 0 then
+    errors.raise "exact.cylinder: the 'background' must be a lossless dielectric"
+  end
+  options.background = api.check(BACKGROUND, { eps = eps.re, mu = mu.re }, "exact.cylinder: the 'background'")
 end
 
 ---The layers from the centre, or from the outermost conductor, outward.
@@ -139,7 +177,10 @@ exact.cylinder = api.define {
     { "polarization", api.enum { "TM", "Ez", "TE", "Hz" }, default = "TM", doc = "As in a scene." },
     { "layers", api.list(LAYER, 1), required = true, doc = "In any order; each reaches in to the next smaller one." },
     { "center", api.point, default = { 0, 0 }, doc = "The centre of the layers." },
-    { "background", BACKGROUND, default = {}, doc = "The lossless medium outside; vacuum by default." },
+    {
+      "background", api.any_of(BACKGROUND, api.instance "material"), default = {},
+      doc = "The lossless medium outside; vacuum by default.",
+    },
     { "angle", api.range(-1e6, 1e6), doc = "The direction in which the plane wave travels; 0 by default." },
     { "line_source", api.point, doc = "The position of a line source outside, in place of the plane wave." },
   },
@@ -152,6 +193,7 @@ exact.cylinder = api.define {
     if options.angle and options.line_source then
       errors.raise "exact.cylinder takes 'angle' or 'line_source', not both"
     end
+    resolve_materials(options)
     local state = { handle = sum_series(options), line_source = options.line_source }
     state.summary = ("exact %s solution for a %d-layer cylinder"):format(options.polarization, #options.layers)
     for _, part in ipairs { "total", "scattered", "incident" } do

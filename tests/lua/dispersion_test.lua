@@ -118,6 +118,7 @@ test.case("what is wrong or ambiguous is named", function()
     { "line 3: n is missing", "wl;n\n0,5;2\n0,6\n" },
     { "#REF!", CSV .. "#REF!,1,2\n" },
     { "must be a number", CSV .. "1,1e999,2\n" },
+    { "line 2: the wavelength must be a number", "wl,n\nabout 0.5,1\n0.6,1\n" },
     { "semicolons", "wl,n\n0,5,1,5\n" },
     { "decimal marks", "wl;n\n900;1,5\n1.200;1,6\n" },
     { "unit", "wl (A),n\n5000,2\n" },

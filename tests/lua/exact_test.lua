@@ -70,6 +70,20 @@ test.case("a conductor has no field inside, and in TM none on its surface", func
   test.equal(solution:cross_sections().absorption, 0)
 end)
 
+test.case("a scene's materials serve as layers", function()
+  local metal = onda.material.load(test.temporary(".csv", "wl,n,k\n0.5486,0.43,2.455\n"), { unit = "nm" })
+  local function far(layers, background)
+    return cylinder { wavelength = 548.6, polarization = "TE", layers = layers, background = background }:far_field(1)
+  end
+  local water, graded = onda.material { n = 1.33 }, onda.material { eps = function() return 2 end }
+  test.close(
+    far({ { 50, material = metal }, { 20, material = onda.material.pec } }, water),
+    far({ { 50, (0.43 - 2.455 * j) ^ 2 }, { 20, pec = true } }, { eps = 1.33 ^ 2 }), 1e-14
+  )
+  test.raises("lossless", far, { { 50, 2 } }, metal)
+  test.raises("uniform", far, { { 50, material = graded } })
+end)
+
 test.case("a failed allocation is an error", function()
   for count = 0, 6 do
     core.fail_allocation_after(count)

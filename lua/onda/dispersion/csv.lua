@@ -106,7 +106,9 @@ local function find_header(file, above, separator)
     if block then
       local below = above[i + 1]
       if below and not is_comment(below) then
-        local unit = bare_name(names_in(file, below, separator)[block.wavelength] or "")
+        local cell = names_in(file, below, separator)[block.wavelength] or ""
+        if cell:find "%d[.,]?%d" then file:number(cell, below.line, "the wavelength") end
+        local unit = bare_name(cell)
         if unit ~= "" then block.unit = unit_named(file, below.line, unit) end
       end
       return block
