@@ -18,3 +18,12 @@ ondadispersiondir = $(luadir)/onda/dispersion
 dist_ondadispersion_DATA = lua/onda/dispersion/csv.lua lua/onda/dispersion/curve.lua \
 	lua/onda/dispersion/init.lua lua/onda/dispersion/text.lua lua/onda/dispersion/yaml.lua
 dist_doc_DATA += docs/materials.md
+
+libonda_a_SOURCES += src/element/kronecker.c src/element/kronecker.h src/element/kronecker_form.c \
+	src/element/kronecker_form.h
+c_tests += tests/element/kronecker_test
+EXTRA_PROGRAMS = tests/bench/kronecker
+EXTRA_DIST += tests/element/sample_elements.h tests/bench/ngsolve_peer.py tests/bench/reference_points.txt
+
+dist_scenes_DATA += scenes/coarse_problem.lua scenes/helmholtz_table.lua scenes/lambda_max.lua \
+	scenes/poisson_table.lua scenes/resonance.lua
