@@ -51,7 +51,7 @@ function onda.complex(re, im) end
 ---@field polarization? "TM"|"Ez"|"TE"|"Hz" # As in a scene.
 ---@field layers (table)[] # In any order; each reaches in to the next smaller one.
 ---@field center? [number, number] # The centre of the layers.
----@field background? table # The lossless medium outside; vacuum by default.
+---@field background? table|onda.material # The lossless medium outside; vacuum by default.
 ---@field angle? number # The direction in which the plane wave travels; 0 by default.
 ---@field line_source? [number, number] # The position of a line source outside, in place of the plane wave.
 
