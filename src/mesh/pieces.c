@@ -113,6 +113,15 @@ static onda_status add_station(onda_plan *plan, int32_t arc, onda_sample on)
     return ONDA_OK;
 }
 
+/* Whether another arc is so close to a point of this one that rounding could swap vertices there. */
+static bool is_pinched(const onda_plan *plan, int32_t arc, onda_point at)
+{
+    onda_feet feet = onda_outline_feet(&plan->outline, at, plan->snap / 2);
+    for (onda_foot foot; onda_next_foot(&feet, &foot);)
+        if (foot.arc != arc) return true;
+    return false;
+}
+
 /* Whether a foot lies across a thin gap, farther from any station than the gap is wide. */
 static bool wants_station(const onda_plan *plan, onda_foot foot)
 {
@@ -123,7 +132,8 @@ static bool wants_station(const onda_plan *plan, onda_foot foot)
                                       distance_between(foot.on.at, station_point(plan, foot.arc, piece + 1)));
         if (nearest <= 0.9 * foot.distance + 4 * plan->tolerance) return false;
     }
-    return foot.distance < thin * expected_length(plan, foot.arc, foot.on);
+    return foot.distance < thin * expected_length(plan, foot.arc, foot.on) &&
+           (foot.distance <= 2 * plan->snap || !is_pinched(plan, foot.arc, foot.on.at));
 }
 
 /* Gives a vertex its counterparts across thin gaps, nearest first, and so on through any stack of layers.
@@ -286,8 +296,10 @@ static onda_status grade_arc(onda_plan *plan, int32_t arc)
         const double t = 0.5 * (track->stations.at[i].t + track->stations.at[i + 1].t);
         const piece p = {arc, station_point(plan, arc, i), station_point(plan, arc, i + 1),
                          onda_arc_sample(arc_of(plan, arc), t), onda_piece_length(plan, arc, i)};
-        if (p.length > 8 * plan->tolerance && (spans_many_roots(plan, &p) || crowds_the_core(plan, &p) ||
-                                               dwarfs_a_neighbour(plan, &p) || tapers(plan, &p)))
+        if (p.length > 8 * plan->tolerance &&
+            (spans_many_roots(plan, &p) || crowds_the_core(plan, &p) || dwarfs_a_neighbour(plan, &p) ||
+             tapers(plan, &p)) &&
+            !is_pinched(plan, arc, p.middle.at))
             ONDA_TRY(split_at(plan, arc, t));
         else
             i++;

@@ -123,14 +123,21 @@ static onda_status make_offers(const onda_cavities *cavities, const onda_wedges 
     for (int32_t i = 0; i < wedges->count; i++) {
         const onda_wedge *wedge = &wedges->at[i];
         if (wedge->next == i || cavities->fences.at[wedge->fence].label[wedge->end] == ONDA_OUTSIDE) continue;
-        const double length = sqrt(wedge->length * wedges->at[wedge->next].length);
+        const onda_wedge *next = &wedges->at[wedge->next];
+        const double length = sqrt(wedge->length * next->length);
+        /* Inside a tight curve, the spares of neighbouring vertices must leave room for each other. */
+        const double closing =
+            wedge->angle > 0.9 * ONDA_PI
+                ? cos(0.5 * fmod(next->bearing - wedge->bearing + 2 * ONDA_PI, 2 * ONDA_PI))
+                : 0;
+        const double reach = length * lesser(depth, 0.49 * (1 - room) / greater(closing, 0.1));
         const int32_t parts = (int32_t)(wedge->angle / (ONDA_PI / 2) + 0.6);
         const onda_point apex = onda_draft_point(&cavities->plan->draft, wedge->vertex);
         for (int32_t k = 1; k < parts; k++) {
             const onda_point at =
-                advance(apex, depth * length, turned(wedge->tangent, polar(wedge->angle * k / parts)));
+                advance(apex, reach, turned(wedge->tangent, polar(wedge->angle * k / parts)));
             const offer candidate = {box_around(at, room * length), at, false};
-            if (has_room(cavities, at, room * length))
+            if (has_room(cavities, at, reach * room / depth))
                 ONDA_TRY(ONDA_APPEND(*offers, candidate, cavities->plan->ctx));
         }
     }
