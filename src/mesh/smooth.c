@@ -56,9 +56,12 @@ void onda_web_smooth(onda_web *web)
     clear_sums(web);
     for (int32_t q = 0; q < web->quad_count; q++)
         for (int32_t k = 0; k < 4; k++) {
-            onda_knot *knot = &web->knots[web->quads[q][k]];
-            knot->pull = plus(knot->pull, minus(web->knots[web->quads[q][(k + 1) % 4]].at, knot->at));
-            knot->weight++;
+            onda_knot *from = &web->knots[web->quads[q][k]], *to = &web->knots[web->quads[q][(k + 1) % 4]];
+            const onda_point side = minus(to->at, from->at);
+            from->pull = plus(from->pull, side);
+            to->pull = minus(to->pull, side);
+            from->weight++;
+            to->weight++;
         }
     move_by_mean_pull(web, 0.5);
 }

@@ -19,7 +19,7 @@ typedef struct {
     double weight, xx, xy, yy;
 } onda_knot;
 
-/* A knot that moves must be surrounded by the quadrilaterals, whose corners run counter-clockwise. */
+/* A free knot must be surrounded by the quadrilaterals, whose corners run counter-clockwise. */
 typedef struct {
     int32_t knot_count, quad_count;
     onda_knot *knots;

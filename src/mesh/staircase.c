@@ -11,12 +11,7 @@ void onda_staircase_release(onda_staircase *s)
     onda_pairs_release(&s->cell_at);
 }
 
-double onda_signed_distance(onda_sample foot, onda_point at)
-{
-    return cross(foot.velocity, minus(at, foot.at)) / norm(foot.velocity);
-}
-
-/* Appends the cells' lines from a to b, by the quadtree's own halving, as far as they meet [low, high]. */
+/* Appends the cells' lines from a to b, by the quadtree's own halving, as far as they meet the window. */
 static onda_status add_lines(onda_reals *lines, double a, double b, double size, const double window[2],
                              onda_context *ctx)
 {
@@ -71,7 +66,8 @@ static int32_t classify(const onda_staircase *s, onda_box box, double t)
         const onda_sample foot = onda_arc_project(arc, at, t);
         const double reach =
             0.5 * (width * fabs(foot.velocity.y) + height * fabs(foot.velocity.x)) / norm(foot.velocity);
-        left += clamp(0.5 + onda_signed_distance(foot, at) / reach, 0, 1) / 4;
+        const double depth = cross(unit(foot.velocity), minus(at, foot.at)) - s->inset;
+        left += clamp(0.5 + depth / reach, 0, 1) / 4;
     }
     const bool is_inside =
         (area > 0 ? left : 1 - left) > 1e-6 + s->majority * lesser(1, fabs(area) / (4 * width * height));

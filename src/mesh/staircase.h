@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     const onda_plan *plan;
     int32_t arc;
+    double inset;                 /* the path follows the loop this far to its left */
     double majority;              /* the area fraction that puts a cell inside */
     onda_reals lines[2];          /* of the grid around the loop, which may reach beyond the roots */
     ONDA_LIST(onda_stair) stairs; /* the path's vertices, with the loop's left on their left */
@@ -42,8 +43,5 @@ static inline onda_box onda_staircase_box(const onda_staircase *s, int32_t i, in
 {
     return (onda_box){s->lines[0].at[i], s->lines[0].at[i + 1], s->lines[1].at[j], s->lines[1].at[j + 1]};
 }
-
-/* Positive on the loop's left. */
-double onda_signed_distance(onda_sample foot, onda_point at);
 
 #endif

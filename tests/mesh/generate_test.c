@@ -98,7 +98,13 @@ static void a_coating_costs_the_same_however_thin(void **state)
         const double outer = 1 + pow(10, -digits);
         onda_mesh *mesh = meshed(&p, (onda_mesh_options){REGIONS(disc(&p, 0, 0, outer), disc(&p, 0, 0, 1))});
         assert_near(onda_mesh_area(mesh, 1), ONDA_PI * (outer - 1) * (outer + 1), 1e-14);
-        assert_true(mesh->element_count < 60);
+        assert_int_equal(mesh->element_count, 28);
+        assert_int_equal(curved_kinds(mesh), 4);
+        onda_mesh_release(mesh);
+        const onda_shape *core = ellipse(&p, 1, 0.4);
+        mesh = meshed(
+            &p, (onda_mesh_options){REGIONS(KEEP(&p, onda_shape_offset(core, outer - 1, INTO(&p))), core)});
+        assert_true(mesh->element_count < 150);
         onda_mesh_release(mesh);
     }
 }
