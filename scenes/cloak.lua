@@ -1,7 +1,7 @@
 -- A shell of graded, anisotropic material hides a conducting cylinder from a TE wave. An ideal cloak scatters
 -- nothing, so the scattered field outside it is the error. Writes cloak.png and cloak.pdf.
 --
---   onda scenes/cloak.lua          chooses the mesh, degrees, PML and solver from the tolerance
+--   onda scenes/cloak.lua          chooses the mesh, PML and solver for a fixed degree
 --   onda scenes/cloak.lua paper    uses the settings of Galagusz and McFee
 local shape, plot = onda.shape, onda.plot
 local as_in_paper = arg[1] == "paper"
@@ -32,21 +32,21 @@ local scene = onda.scene {
   source = onda.source.plane_wave { angle = 0 },
   pml = as_in_paper and onda.pml { thickness = 0.2, sigma = 70 } or nil,
 }
+-- A tolerance would spend its effort on the layer DELTA thick at the conductor, which does not affect the outside.
 local solution = scene:solve(as_in_paper and {
   mesh = scene:mesh { max_size = 1.6 / 16, interface_size = 1.6 / 64 },
   degree = function(x, y) -- from 10 outside the cloak to 20 on the conductor
     return 10 + math.ceil(10 * math.max(0, OUTER - math.sqrt(x * x + y * y)) / (OUTER - INNER))
   end,
   solver = onda.solver.dual_primal { coarse_degree = 8, scaling = false, tolerance = 1e-10 },
-} or { tolerance = 1e-3 }) -- for the nearly singular layer on the conductor; the error outside is far less
+} or { degree = 18 })
 
 local bare = onda.exact.cylinder {
   wavelength = WAVELENGTH, polarization = "TE", layers = { { radius = INNER, pec = true } },
 }
-local degrees, rcs, bare_rcs, leak = onda.math.linspace(0, 360, 721), {}, {}, 0
-for i, angle in ipairs(degrees) do
-  rcs[i], bare_rcs[i] = solution:rcs(math.rad(angle)) / WAVELENGTH, bare:rcs(math.rad(angle)) / WAVELENGTH
-end
+local degrees, angles = onda.math.linspace(0, 360, 721), onda.math.linspace(0, 2 * math.pi, 721)
+local rcs, bare_rcs, leak = solution:rcs(angles), {}, 0
+for i, angle in ipairs(angles) do rcs[i], bare_rcs[i] = rcs[i] / WAVELENGTH, bare:rcs(angle) / WAVELENGTH end
 for _, value in ipairs(solution.scattered:along(shape.circle { radius = 1.25 * OUTER }).value) do
   leak = math.max(leak, value:abs())
 end
@@ -56,6 +56,7 @@ print(("unknowns    %8d   (paper: 117791)"):format(stats.unknowns))
 print(("rows of K   %8d   (paper: 9676)"):format(stats.coarse_size))
 print(("iterations  %8d   (paper: given only as a curve)"):format(stats.iterations))
 print(("seconds     %8.2f"):format(stats.seconds))
+print(("error       %8.1e   (estimated, the inside of the cloak included)"):format(solution.error_estimate))
 print(("scattered   %8.1e   (just outside the cloak; paper: about 1e-5)"):format(leak))
 
 local figure = plot.grid {

@@ -32,11 +32,12 @@ local error_map = plot.image {
     return difference
   end,
   x = { -3, 3 }, y = { -3, 3 }, scale = "log", label = "$|E_z - E_z^\\mathrm{exact}|$",
-}:outline { shape.circle { radius = 1 }, color = "white" }
+}:outline { shape.circle { radius = 1 } }
 
-local degrees, rcs, exact_rcs, rcs_error = onda.math.linspace(0, 360, 1081), {}, {}, {}
-for i, angle in ipairs(degrees) do
-  rcs[i], exact_rcs[i] = solution:rcs(math.rad(angle)) / WAVELENGTH, exact:rcs(math.rad(angle)) / WAVELENGTH
+local degrees, angles = onda.math.linspace(0, 360, 1081), onda.math.linspace(0, 2 * math.pi, 1081)
+local rcs, exact_rcs, rcs_error = solution:rcs(angles), {}, {}
+for i, angle in ipairs(angles) do
+  rcs[i], exact_rcs[i] = rcs[i] / WAVELENGTH, exact:rcs(angle) / WAVELENGTH
   rcs_error[i] = math.abs(rcs[i] - exact_rcs[i])
 end
 

@@ -33,7 +33,8 @@ local scene = onda.scene {
 local solution = scene:solve(as_in_paper and {
   mesh = scene:mesh { max_size = 1.5 / 32, interface_size = 1.5 / 128 },
   degree = 24,
-  solver = onda.solver.dual_primal { coarse_degree = 9, scaling = false, tolerance = 1e-6 },
+  -- The paper does not print its l. This one gives K its size; the criterion for vacuum gives 9, which stalls.
+  solver = onda.solver.dual_primal { coarse_degree = 12, scaling = false, tolerance = 1e-6 },
 } or { tolerance = 1e-6 })
 
 local stats = solution.stats

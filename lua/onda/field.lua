@@ -77,6 +77,7 @@ Field:call {
   example = field.EXAMPLE .. "print(u(0.5, 0))",
   run = function(self, x, y) return core.field_value(Field:state(self).handle, x, y) end,
 }
+Field.metatable.__call = core.field_caller(Field.metatable.__call)
 
 Field:method {
   name = "gradient",

@@ -91,6 +91,35 @@ static int field_value(lua_State *L)
     return 1;
 }
 
+static bool is_finite_number(lua_State *L, int index)
+{
+    return lua_type(L, index) == LUA_TNUMBER && isfinite(lua_tonumber(L, index));
+}
+
+static int call_field(lua_State *L)
+{
+    const int count = lua_gettop(L);
+    if (count == 3 && lua_type(L, 1) == LUA_TUSERDATA && is_finite_number(L, 2) && is_finite_number(L, 3) &&
+        lua_getiuservalue(L, 1, 1) == LUA_TTABLE && lua_getfield(L, -1, "handle") == LUA_TUSERDATA) {
+        lua_replace(L, 1);
+        return field_value(L);
+    }
+    lua_settop(L, count);
+    lua_pushvalue(L, lua_upvalueindex(1));
+    lua_insert(L, 1);
+    lua_call(L, count, 1);
+    return 1;
+}
+
+/* field_caller(checked): a public field's __call. It evaluates a valid call itself, since checks in Lua would
+ * cost more than the value does, and leaves any other to `checked`. */
+static int field_caller(lua_State *L)
+{
+    lua_settop(L, 1);
+    lua_pushcclosure(L, call_field, 1);
+    return 1;
+}
+
 /* field_gradient(field, x, y) */
 static int field_gradient(lua_State *L)
 {
@@ -192,6 +221,7 @@ static int boundary_points(lua_State *L)
 void onda_bind_field(lua_State *L)
 {
     static const luaL_Reg functions[] = {{"field_value", field_value},
+                                         {"field_caller", field_caller},
                                          {"field_gradient", field_gradient},
                                          {"field_boxes", field_boxes},
                                          {"field_mesh", field_mesh},

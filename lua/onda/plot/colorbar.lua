@@ -147,7 +147,7 @@ local function mark_overflow(page, box, is_upright, which, color)
     points[2 * i] = box.top + (is_upright and box.height - along or across)
   end
   page:polyline(points, true)
-  page:fill(colors.to_oklab(color)[1] > 0.62 and colors.BLACK or colors.WHITE)
+  page:fill(colors.contrast(color))
 end
 
 ---@param page onda.Page

@@ -10,6 +10,7 @@ local NAMED = {
 }
 colors.CYCLE = { "blue", "red", "green", "purple", "orange", "sky", "black" }
 
+local LIGHT = 0.62 -- the lightness above which black shows better than white
 local REGION_FILLS = { 0xA8D3EE, 0xF5CE85, 0x9BD8C3, 0xE8BDD6, 0xF6F0A0, 0xEFB28C, 0xC0BCE6 }
 
 ---@param region integer from 1
@@ -147,13 +148,19 @@ function colors.sample(colormap, count, from, to)
   return samples
 end
 
+---@param color integer
+---@return integer # black or white: whichever shows on it
+function colors.contrast(color)
+  return colors.to_oklab(color)[1] > LIGHT and colors.BLACK or colors.WHITE
+end
+
 ---Black or white: whichever shows on the values that are commonest in a picture, which are the middle ones
 ---of a diverging map and the lower ones of any other.
 ---@param colormap string|integer[]
 ---@return integer
 function colors.ink_on(colormap)
   local map = MAPS[colormap] or through(colormap)
-  return (map(0.25) + map(0.5)) / 2 > 0.62 and colors.BLACK or colors.WHITE
+  return (map(0.25) + map(0.5)) / 2 > LIGHT and colors.BLACK or colors.WHITE
 end
 
 return colors

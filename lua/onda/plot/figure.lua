@@ -95,11 +95,12 @@ Plot:method {
 ---@param declaration onda.Declaration with the example's last line, and a `run` from the options to an annotation
 local function annotator(declaration)
   local make, name = declaration.run, declaration.name
-  table.insert(declaration.options, { "color", colors.color, default = "black", doc = "A name, or `#RRGGBB`." })
+  table.insert(declaration.options, { "color", colors.color, doc = "By default black, or white on a dark picture." })
   declaration.returns, declaration.example = "plot", EXAMPLE .. declaration.example
   function declaration.run(self, options)
     local content = figure.panel_of(self, ("plot:%s: annotate a panel before it goes into a grid"):format(name))
     local annotations = { table.unpack(content.annotations or {}) }
+    options.color = options.color or content.scale and colors.ink_on(content.scale.colormap) or colors.BLACK
     annotations[#annotations + 1] = make(options, content)
     return figure.of(panel.with(content, { annotations = annotations }))
   end

@@ -61,7 +61,7 @@ function mesh_plot.picture(mesh, options, values, scale)
       end)
     end
     plane.fill_conductors(page, view, geometry)
-    plane.draw_edges(page, view, geometry, EDGE_COLOR)
+    plane.draw_edges(page, view, geometry, values and colors.ink_on(shown.colormap) or EDGE_COLOR)
     if state.window then plane.mark_pml(page, view, state.window, geometry.bounds, colors.BLACK) end
     core.canvas_arcs(page.canvas, view, state.handle, true)
     page:stroke(colors.BLACK, 0.8 * page.style.axis_width)

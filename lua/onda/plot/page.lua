@@ -32,6 +32,12 @@ for i = 0, 9 do
 end
 Page.MARKER_NAMES = { "circle", "square", "triangle", "diamond", "star" }
 
+---@param color integer of a mark
+---@return integer # white, unless the mark is nearly so
+local function rim_of(color)
+  return colors.to_oklab(color)[1] > 0.8 and colors.BLACK or colors.WHITE
+end
+
 ---@param canvas userdata
 ---@param style onda.Style
 ---@param dpi number
@@ -105,7 +111,7 @@ function Page:clipped(draw)
   return result
 end
 
----Draws a marker, with a thin white rim that parts it from whatever is beneath.
+---Draws a marker, with a thin rim that parts it from whatever is beneath.
 ---@param name string
 ---@param x number
 ---@param y number
@@ -121,10 +127,10 @@ function Page:marker(name, x, y, color, radius)
     self:polyline(points, true)
   end
   self:fill(color, true)
-  self:stroke(colors.WHITE, 0.15 * radius)
+  self:stroke(rim_of(color), 0.15 * radius)
 end
 
----Draws an arrow from (x0, y0) to (x1, y1), with a white rim.
+---Draws an arrow from (x0, y0) to (x1, y1), with a rim.
 ---@param x0 number
 ---@param y0 number
 ---@param x1 number
@@ -134,7 +140,7 @@ function Page:arrow(x0, y0, x1, y1, color)
   local length, width = math.sqrt((x1 - x0) ^ 2 + (y1 - y0) ^ 2), self.style.line_width
   local head = math.min(0.7 * self.style.em, length)
   local dx, dy = head * (x1 - x0) / length, head * (y1 - y0) / length
-  for _, pass in ipairs { { colors.WHITE, 1 }, { color, 0 } } do
+  for _, pass in ipairs { { rim_of(color), 1 }, { color, 0 } } do
     self:polyline { x0, y0, x1 - 0.8 * dx, y1 - 0.8 * dy }
     self:stroke(pass[1], width + pass[2])
     self:polyline({ x1, y1, x1 - dx - 0.36 * dy, y1 - dy + 0.36 * dx, x1 - dx + 0.36 * dy, y1 - dy - 0.36 * dx }, true)
@@ -158,7 +164,7 @@ local function draw_block(self, block, to_page, options, halo)
   local angle, family = options.is_turned and math.pi / 2 or 0, block.font.family
   local color = options.color or colors.BLACK
   local fill = halo == 0 and color or nil
-  local halo_color = colors.to_oklab(color)[1] > 0.8 and colors.BLACK or colors.WHITE
+  local halo_color = rim_of(color)
   for _, line in ipairs(block.lines) do
     local start = -(options.align or 0) * line.width
     for _, run in ipairs(line.runs) do
