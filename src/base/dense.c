@@ -88,7 +88,7 @@ void onda_matrix_apply(const onda_matrix *a, bool transposed, int32_t width, con
                        double *y)
 {
     const int32_t out = transposed ? a->columns : a->rows, in = transposed ? a->rows : a->columns;
-    const int32_t count = width / a->parts;
+    const int32_t count = a->parts == 2 ? width / 2 : width;
     const onda_complex one = 1, kept = keep;
     const enum CBLAS_TRANSPOSE as_asked = transposed ? CblasTrans : CblasNoTrans;
     const enum CBLAS_TRANSPOSE flipped = transposed ? CblasNoTrans : CblasTrans;

@@ -20,25 +20,32 @@ static row_size measure_row(const onda_complex *c, int32_t count, size_t stride)
     return (row_size){fmax(at_ends, 2 * mean_square), mean_square};
 }
 
-/* Rows go in pairs, since symmetry can empty every other one. Two pairs give the decay, and the geometric
- * series that follows gives the rest. */
+/* Rows go in pairs, since symmetry can empty every other one. The last pairs give the decay, and the
+ * geometric series that follows gives the rest. A decay that suddenly quickens is chance, and is not
+ * believed. */
 static void extrapolate(onda_tail *tail, int32_t d, const int32_t degree[2], const onda_complex *c)
 {
     const size_t along = d == 0 ? 1 : (size_t)degree[0] + 1, across = d == 0 ? (size_t)degree[0] + 1 : 1;
-    row_size pair[2] = {{0, 0}, {0, 0}};
-    for (int32_t back = 0; back < 4 && back < degree[d]; back++) {
+    double largest[3] = {0}, typical = 0;
+    for (int32_t back = 0; back < 6 && back < degree[d]; back++) {
         const row_size row = measure_row(c + (size_t)(degree[d] - back) * along, degree[1 - d] + 1, across);
-        pair[back / 2].largest += row.largest;
-        pair[back / 2].typical += row.typical;
+        largest[back / 2] += row.largest;
+        if (back < 2) typical += row.typical;
     }
-    const double noise = 8 * DBL_EPSILON * tail->peak, fastest = 1e-3, slowest = 0.7;
-    const bool is_measurable = degree[d] > 2 && pair[1].largest > 0;
-    double ratio =
-        is_measurable ? fmin(fmax(sqrt(pair[0].largest / pair[1].largest), fastest), slowest) : 0.5;
-    if (sqrt(pair[0].largest) < noise * degree[d]) ratio = 0.1;
+    const double noise = 8 * DBL_EPSILON * tail->peak * degree[d], slowest = 0.7;
+    double last = sqrt(largest[0]), ratio = 0.5;
+    if (last <= noise) {
+        ratio = 0.1;
+    } else if (degree[d] > 2 && largest[1] > 0) {
+        const double earlier =
+            degree[d] > 5 && largest[2] > 0 ? fmin(sqrt(largest[1] / largest[2]), slowest) : 0;
+        ratio = fmin(fmax(sqrt(largest[0] / largest[1]), 0.6 * earlier), slowest);
+        last = fmax(last, ratio * sqrt(largest[1]));
+    }
+    const double growth = last > 0 ? last / sqrt(largest[0]) * ratio / (1 - ratio) : 0;
     tail->decay[d] = sqrt(ratio);
-    tail->largest[d] = sqrt(pair[0].largest) * ratio / (1 - ratio);
-    tail->typical[d] = sqrt(pair[0].typical) * ratio / (1 - ratio);
+    tail->largest[d] = sqrt(largest[0]) * growth;
+    tail->typical[d] = sqrt(typical) * growth;
 }
 
 onda_tail onda_tail_of(const int32_t degree[2], const onda_complex *c)

@@ -11,6 +11,9 @@ static const double MARKED = 0.25, AIMED = 0.08, POLLUTION_AIMED = 0.1;
 /* A decay slower than this, from one degree to the next, means a singularity nearby. */
 static const double SLOW_DECAY = 0.55;
 
+/* About the degree that grading leaves at a corner. */
+static const double LAST_DEGREE = 4;
+
 typedef struct {
     onda_space *space;
     const onda_estimate *estimate;
@@ -91,7 +94,7 @@ static bool grade_corners(adapter *a, int32_t e)
     const onda_element_estimate *own = &a->estimate->elements[e];
     const double degree = onda_min(a->space->degree[e][0], a->space->degree[e][1]),
                  size = fmax(element->length[0], element->length[1]);
-    const double error = own->tail.largest[0] + own->tail.largest[1],
+    const double error = 2 * (own->tail.largest[0] + own->tail.largest[1]),
                  radius = onda_corner_radius(a->space->problem);
     const int32_t most = onda_min(levels_left(a->space->mesh, e, 0), levels_left(a->space->mesh, e, 1));
     double strongest = INFINITY;
@@ -105,12 +108,10 @@ static bool grade_corners(adapter *a, int32_t e)
         int32_t levels = 0;
         for (bool enough = false; !enough && levels < most;) {
             const double h = size * exp2(-++levels),
-                         p = fmax(3,
-                                  fmin(degree, log(amplitude * exp2(-s * levels) / a->allowed) / log(5.0)));
-            const double left = amplitude * exp2(-s * levels) * pow(p, -2 * s);
-            const bool load_is_small =
-                (own->load[0] + own->load[1]) * (left / error) * (left / error) <= a->load_cap;
-            enough = load_is_small && left * (h < radius ? sqrt(h / radius) / p : 1) <= AIMED * a->allowed;
+                         left = amplitude * pow(exp2(-levels) / (LAST_DEGREE * LAST_DEGREE), s);
+            const double load = (own->load[0] + own->load[1]) * (left / error) * (left / error);
+            enough = load <= a->load_cap &&
+                     left * (2 * h < radius ? sqrt(2 * h / radius) / LAST_DEGREE : 1) <= MARKED * a->allowed;
         }
         a->levels[v] = onda_max(a->levels[v], levels);
         a->amplitude[v] = fmax(a->amplitude[v],
@@ -120,30 +121,41 @@ static bool grade_corners(adapter *a, int32_t e)
     return isfinite(strongest);
 }
 
+/* A slow decay may be a singularity close by, or only the mark of a neighbour's lower degree. So the degree
+ * rises a few steps at a time, and the element is halved once it is well above what a smooth field needs. */
+static void refine_direction(adapter *a, int32_t e, int32_t d, double gain)
+{
+    const onda_tail *tail = &a->estimate->elements[e].tail;
+    const onda_scales *scales = &a->space->scales[e];
+    int32_t *degree = &a->space->degree[e][d];
+    const int32_t steps = (int32_t)ceil(log(gain) / -log(fmin(tail->decay[d], SLOW_DECAY)));
+    const int32_t smooth =
+        onda_max(onda_element_wave_degree(scales, d, a->tolerance), onda_static_degree(a->tolerance));
+    const int32_t slow_limit = smooth + (scales->is_separable ? 12 : 6);
+    if (steps == 0) return;
+    if (*degree + steps > onda_degree_limit(scales) ||
+        (tail->decay[d] > SLOW_DECAY && *degree + steps > slow_limit)) {
+        halve(a, e, d);
+    } else {
+        *degree += steps;
+        a->changed = true;
+    }
+}
+
 static void refine_element(adapter *a, int32_t e)
 {
     const onda_element_estimate *own = &a->estimate->elements[e];
-    const onda_scales *scales = &a->space->scales[e];
     const double gain[2] = {needed_gain(a, e, 0), needed_gain(a, e, 1)};
     const bool is_rough = !a->space->media[e].is_resolved &&
                           (own->coefficient > MARKED * a->allowed || own->coefficient_load > a->load_cap);
-    int32_t steps[2];
-    bool is_slow[2];
+    bool is_slow = false;
+    for (int32_t d = 0; d < 2; d++) is_slow = is_slow || (gain[d] > 1 && own->tail.decay[d] > SLOW_DECAY);
+    if (is_slow && a->space->scales[e].is_physical && grade_corners(a, e)) return;
     for (int32_t d = 0; d < 2; d++) {
-        steps[d] = (int32_t)ceil(log(gain[d]) / -log(own->tail.decay[d]));
-        is_slow[d] = steps[d] > 2 && own->tail.decay[d] > SLOW_DECAY && a->space->degree[e][d] >= 3;
-    }
-    if ((is_slow[0] || is_slow[1]) && scales->is_physical && grade_corners(a, e)) return;
-    for (int32_t d = 0; d < 2; d++) {
-        int32_t *degree = &a->space->degree[e][d];
-        const int32_t limit = onda_degree_limit(scales),
-                      cheap = scales->is_separable ? onda_max(6, *degree / 3) : 6;
-        if (is_rough || *degree + steps[d] > limit || (is_slow[d] && steps[d] > cheap)) {
+        if (is_rough)
             halve(a, e, d);
-        } else if (steps[d] > 0) {
-            *degree += steps[d];
-            a->changed = true;
-        }
+        else
+            refine_direction(a, e, d, gain[d]);
     }
 }
 

@@ -18,12 +18,8 @@ static onda_status choose_conditions(onda_discrete *d, bool *is_fixed, onda_cont
         const onda_edge *edge = &mesh->edges[index];
         d->condition[index] = ONDA_ZERO_FLUX;
         if (edge->side_count > 1) continue;
-        const double level = edge->side % 2 ? 1 : -1, u = edge->side < 2 ? level : 0,
-                     v = edge->side < 2 ? 0 : level;
-        onda_frame middle;
-        onda_mesh_map(mesh, edge->element, 1, &u, 1, &v, &middle);
-        ONDA_TRY(
-            problem->choose_condition(problem->state, middle.at, edge->beyond, &d->condition[index], ctx));
+        ONDA_TRY(problem->choose_condition(problem->state, onda_edge_middle(mesh, edge), edge->beyond,
+                                           &d->condition[index], ctx));
         is_fixed[index] = is_dirichlet(d, index);
     }
     return ONDA_OK;

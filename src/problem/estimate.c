@@ -8,12 +8,17 @@
 #include "element/tensor.h"
 #include "problem/recovery.h"
 
+/* P_{p+1} - P_{p-1} peaks near 2/sqrt(p). With this in place of the 2, the estimate was at or above the true
+ * error on the scenes of tests/bench/accuracy.lua. */
+static const double SAFETY = 4.5;
+
 typedef struct {
     onda_estimate *out;
     const onda_discrete *discrete;
     const onda_trace *trace;
     const onda_piecewise *field;
     const onda_workspace *workspaces;
+    int32_t *corner_of; /* by vertex: 1 + a singular vertex that it is near, or 0 */
 } estimator;
 
 static onda_status find_singular_vertices(onda_estimate *estimate, const onda_discrete *d,
@@ -32,6 +37,40 @@ static onda_status find_singular_vertices(onda_estimate *estimate, const onda_di
     return ONDA_OK;
 }
 
+/* How far an element reaches from a vertex, in units of the corners' radius. */
+static double reach(const onda_space *space, int32_t e, int32_t v)
+{
+    const onda_vertex *vertices = space->mesh->vertices;
+    double farthest = 0;
+    for (int32_t corner = 0; corner < 4; corner++) {
+        const onda_point at = vertices[space->mesh->elements[e].vertex[corner]].at;
+        farthest = fmax(farthest, hypot(at.x - vertices[v].at.x, at.y - vertices[v].at.y));
+    }
+    return farthest / onda_corner_radius(space->problem);
+}
+
+/* Spreads each singular vertex through the elements within its radius. */
+static void find_corner_zones(const estimator *w)
+{
+    const onda_space *space = w->discrete->space;
+    const int32_t count = space->mesh->element_count;
+    for (int32_t v = 0; v < space->mesh->vertex_count; v++)
+        w->corner_of[v] = w->out->is_singular[v] ? v + 1 : 0;
+    for (int32_t sweep = 0, changes = 1; changes > 0; sweep++) {
+        changes = 0;
+        for (int32_t i = 0; i < count; i++) {
+            const int32_t e = sweep % 2 ? count - 1 - i : i, *vertex = space->mesh->elements[e].vertex;
+            for (int32_t k = 0; k < 16; k++) {
+                const int32_t corner = w->corner_of[vertex[k / 4]];
+                if (corner == 0 || w->corner_of[vertex[k % 4]] > 0 || reach(space, e, corner - 1) >= 1)
+                    continue;
+                w->corner_of[vertex[k % 4]] = corner;
+                changes++;
+            }
+        }
+    }
+}
+
 static bool borders_window(const onda_space *space, int32_t e, int32_t along)
 {
     const onda_box own = space->mesh->elements[e].bounds, window = space->problem->window;
@@ -41,16 +80,20 @@ static bool borders_window(const onda_space *space, int32_t e, int32_t along)
 }
 
 /* The part of an element's own error that counts. In the PML that is only what its trace on the window shows.
- * At a corner, an error at the scale h/p^2 falls at least as the square root of the distance. */
+ * Near a corner, an error falls at least as the square root of the distance; at the corner itself it starts
+ * from the scale h/p^2. */
 static double counted_part(const estimator *w, int32_t e, int32_t d)
 {
     const onda_space *space = w->discrete->space;
-    const onda_element *element = &space->mesh->elements[e];
     if (!space->scales[e].is_physical) return borders_window(space, e, d);
-    const double size = fmax(element->length[0], element->length[1]) / onda_corner_radius(space->problem);
-    for (int32_t corner = 0; corner < 4 && size < 1; corner++)
-        if (w->out->is_singular[element->vertex[corner]]) return sqrt(size) / space->degree[e][d];
-    return 1;
+    double part = 1;
+    for (int32_t corner = 0; corner < 4; corner++) {
+        const int32_t v = space->mesh->elements[e].vertex[corner];
+        const double distance = w->corner_of[v] > 0 ? reach(space, e, w->corner_of[v] - 1) : 1;
+        if (distance < 1)
+            part = fmin(part, sqrt(distance) / (w->out->is_singular[v] ? space->degree[e][d] : 1));
+    }
+    return part;
 }
 
 /* Aliasing moves about a part 1/n of a coefficient's tail into the modes that matter. */
@@ -80,7 +123,7 @@ static void assess_element(const estimator *w, int32_t e)
     out->tail = onda_tail_of(space->degree[e], c);
     const double rms = out->tail.rms;
     for (int32_t d = 0; d < 2; d++) {
-        out->error[d] = out->tail.largest[d] * counted_part(w, e, d);
+        out->error[d] = out->tail.largest[d] * counted_part(w, e, d) * SAFETY / sqrt(space->degree[e][d] + 1);
         const double typical = fmin(out->tail.typical[d], rms);
         if (rms > 0)
             out->load[d] = scales->stiffness[d] * (8 * space->degree[e][d] + 4) * typical * typical / rms;
@@ -217,10 +260,16 @@ onda_status onda_estimate_init(onda_estimate *estimate, const onda_discrete *dis
     *estimate = (onda_estimate){.elements = ONDA_NEW(onda_element_estimate, mesh->element_count, ctx),
                                 .is_singular = ONDA_NEW(bool, mesh->vertex_count, ctx)};
     onda_arena scratch = {.ctx = ctx};
-    const estimator w = {estimate, discrete, trace, field, onda_workspaces(discrete, &scratch)};
-    onda_status status = estimate->elements && estimate->is_singular && w.workspaces
+    const estimator w = {estimate,
+                         discrete,
+                         trace,
+                         field,
+                         onda_workspaces(discrete, &scratch),
+                         ONDA_TAKE(&scratch, int32_t, mesh->vertex_count)};
+    onda_status status = estimate->elements && estimate->is_singular && w.workspaces && w.corner_of
                              ? find_singular_vertices(estimate, discrete, &scratch)
                              : ONDA_EMEMORY;
+    if (status == ONDA_OK) find_corner_zones(&w);
     if (status == ONDA_OK) status = find_pollution(&w, &scratch);
     if (status == ONDA_OK) sum_up(&w);
     onda_arena_release(&scratch);

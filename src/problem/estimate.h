@@ -39,10 +39,4 @@ static inline double onda_own_error(const onda_element_estimate *element)
     return element->error[0] + element->error[1] + element->coefficient;
 }
 
-/* The distance within which the error at a corner is not counted. */
-static inline double onda_corner_radius(const onda_problem *problem)
-{
-    return 0.01 * problem->length;
-}
-
 #endif

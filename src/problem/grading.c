@@ -56,7 +56,7 @@ onda_status onda_corner_exponents(const onda_space *space, const int32_t *edge_c
  */
 static int32_t layer_degree(double amplitude)
 {
-    return onda_max(3, (int32_t)ceil(log(fmax(amplitude, 1)) / log(5.0)));
+    return onda_max(4, (int32_t)ceil(log(fmax(amplitude, 1)) / log(5.0)));
 }
 
 static bool keeps_corner(const onda_element *child, const onda_element *parent, int32_t corner)
@@ -73,10 +73,12 @@ static void descend(onda_space *space, int32_t e, const onda_element *parent,
     const onda_element *child = &space->mesh->elements[e];
     const bool was_halved[2] = {child->u1 - child->u0 < parent->u1 - parent->u0,
                                 child->v1 - child->v0 < parent->v1 - parent->v0};
+    const double counted =
+        fmin(1, sqrt(3 * fmax(child->length[0], child->length[1]) / onda_corner_radius(space->problem)));
     int32_t singular_degree = 0;
     for (int32_t corner = 0; corner < 4; corner++) {
         if (asked[corner].levels == 0) continue;
-        singular_degree = onda_max(singular_degree, layer_degree(asked[corner].amplitude));
+        singular_degree = onda_max(singular_degree, layer_degree(counted * asked[corner].amplitude));
         if (keeps_corner(child, parent, corner))
             passed[corner] = (onda_grading){asked[corner].levels - 1, asked[corner].exponent,
                                             asked[corner].amplitude * exp2(-asked[corner].exponent)};

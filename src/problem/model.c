@@ -56,7 +56,8 @@ onda_status onda_model_new(const onda_problem *problem, onda_mesh *mesh, const o
     if (!model) return ONDA_EMEMORY;
     *model = (onda_model){.problem = problem, .options = *options, .first_mesh = onda_mesh_retain(mesh)};
     const onda_operator_options element = {onda_growth_limit(&options->solver), problem->has_source,
-                                           options->solver.is_lumped};
+                                           options->solver.is_lumped,
+                                           fmin(fmax(1e-4 * options->tolerance, 1e-13), 1e-10)};
     /* Elements are shared when they differ by far less than the tolerance, even after a resonance amplifies
      * it. */
     const double match = fmin(fmax(1e-2 * options->tolerance, 1e-12), 1e-11);

@@ -1,5 +1,7 @@
 #include "problem/prior.h"
 
+#include "problem/focus.h"
+
 /* A damped wave has died out within this phase, so an element any deeper need not hold more. */
 static const double DAMPED_PHASE = 20;
 
@@ -44,19 +46,14 @@ double onda_curved_phase(double tolerance)
     return tolerance < 1e-7 ? 14 : 16;
 }
 
-int32_t onda_degree_limit(const onda_scales *scales)
-{
-    return scales->is_separable ? ONDA_MAX_DEGREE : 30;
-}
-
 int32_t onda_element_wave_degree(const onda_scales *scales, int32_t direction, double tolerance)
 {
     const bool damped = onda_is_damped(scales, direction);
     const double phase = damped ? fmin(scales->phase[direction], DAMPED_PHASE) : scales->phase[direction];
     if (scales->is_separable) return onda_wave_degree(phase, aim(tolerance));
     /* A curved map spreads a wave's spectrum; the constants are empirical. */
-    return onda_wave_degree(phase * (1 + 0.4 * scales->bend[direction]) + 3 * scales->bend[direction],
-                            aim(tolerance));
+    return onda_wave_degree(phase * (1 + 0.15 * scales->bend[direction]) + 2 * scales->bend[direction],
+                            aim(tolerance) / 4);
 }
 
 static bool has_boundary_across(const onda_mesh *mesh, int32_t e, int32_t d)
@@ -68,19 +65,18 @@ static bool has_boundary_across(const onda_mesh *mesh, int32_t e, int32_t d)
     return false;
 }
 
-static uint8_t needed_split(const onda_space *space, int32_t e, double tolerance)
+static bool is_too_long(const onda_space *space, int32_t e, int32_t d, double tolerance)
 {
+    const int32_t most_unknowns =
+        space->scales[e].damping[0] > 0 ? 500 : 680; /* complex work is four times real */
     const onda_scales *scales = &space->scales[e];
-    uint8_t split = 0;
-    for (int32_t d = 0; d < 2; d++) {
-        const bool is_too_long =
-            onda_is_damped(scales, d) ? scales->is_physical && scales->phase[d] > DAMPED_PHASE &&
-                                            has_boundary_across(space->mesh, e, d)
-            : scales->is_separable ? onda_element_wave_degree(scales, d, tolerance) > ONDA_MAX_DEGREE - 2
-                                   : scales->phase[d] > 1.5 * onda_curved_phase(tolerance);
-        if (is_too_long) split |= ONDA_SPLIT_U << d;
-    }
-    return split;
+    if (onda_is_damped(scales, d))
+        return scales->is_physical && scales->phase[d] > DAMPED_PHASE &&
+               has_boundary_across(space->mesh, e, d);
+    const int32_t own = onda_element_wave_degree(scales, d, tolerance),
+                  other = onda_element_wave_degree(scales, 1 - d, tolerance);
+    return own > onda_degree_limit(scales) - 2 ||
+           (!scales->is_separable && own * other > most_unknowns && own + 2 >= other);
 }
 
 static onda_status split_long_elements(onda_space *space, double tolerance, bool *split_any,
@@ -94,7 +90,8 @@ static onda_status split_long_elements(onda_space *space, double tolerance, bool
     for (int32_t e = 0; e < count; e++) {
         const onda_scales *scales = &space->scales[e];
         const double best = scales->is_separable ? 2 * ONDA_MAX_DEGREE : 2 * onda_curved_phase(tolerance);
-        split[e] = needed_split(space, e, tolerance);
+        for (int32_t d = 0; d < 2; d++)
+            if (is_too_long(space, e, d, tolerance)) split[e] |= ONDA_SPLIT_U << d;
         *split_any = *split_any || split[e];
         final_count += onda_is_damped(scales, 0) || onda_is_damped(scales, 1)
                            ? 1
@@ -146,9 +143,11 @@ onda_status onda_prior_space(onda_space *space, double tolerance, onda_context *
             const double own = !scales->is_physical && onda_is_damped(scales, d)
                                    ? fmax(tolerance, 0.03 * sqrt(tolerance))
                                    : tolerance;
-            space->degree[e][d] = onda_min(
-                ONDA_MAX_DEGREE, onda_max(onda_element_wave_degree(scales, d, own), onda_static_degree(own)));
+            space->degree[e][d] =
+                onda_min(ONDA_MAX_DEGREE, onda_max(onda_element_wave_degree(scales, d, own),
+                                                   onda_static_degree(own) + (scales->bend[d] > 0.5)));
         }
+    ONDA_TRY(onda_resolve_foci(space, tolerance, ctx));
     return match_across_interfaces(space, ctx);
 }
 

@@ -14,9 +14,6 @@ int32_t onda_static_degree(double tolerance);
 double onda_rectangle_phase(double tolerance);
 double onda_curved_phase(double tolerance);
 
-/* The degree past which splitting an element is cheaper. */
-int32_t onda_degree_limit(const onda_scales *scales);
-
 /* The degree that the wave alone needs, in one direction of an element. */
 int32_t onda_element_wave_degree(const onda_scales *scales, int32_t direction, double tolerance);
 

@@ -44,6 +44,12 @@ typedef struct {
     double length;      /* over which the solution changes much; "near a corner" is a small part of it */
 } onda_problem;
 
+/* Within this distance of a corner, the error may grow as the inverse square root of the distance. */
+static inline double onda_corner_radius(const onda_problem *problem)
+{
+    return 0.01 * problem->length;
+}
+
 typedef struct {
     double tolerance;
     /* A degree, or a function that gives one, turns adaptivity off. */

@@ -120,6 +120,12 @@ static onda_status measure_scales(const onda_space *space, int32_t e, onda_conte
     onda_effective_clear(&effective);
     scales->area = space->mesh->elements[e].length[0] * space->mesh->elements[e].length[1];
     if (!is_rectangle) measure_bend(space->mesh, e, scales);
+    /* The samples miss an element's longest side. */
+    const onda_complex *c = medium.mean.value;
+    const double k = sqrt(cabs(c[ONDA_BETA]) /
+                          fmax(cabs(c[ONDA_XX]) + cabs(c[ONDA_XY]), cabs(c[ONDA_YY]) + cabs(c[ONDA_XY])));
+    for (int32_t d = 0; d < 2 && !is_rectangle; d++)
+        scales->phase[d] = fmax(scales->phase[d], k * space->mesh->elements[e].length[d]);
     return status;
 }
 

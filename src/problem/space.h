@@ -17,6 +17,12 @@ typedef struct {
     bool is_known;
 } onda_scales;
 
+/* The degree past which splitting an element is cheaper. */
+static inline int32_t onda_degree_limit(const onda_scales *scales)
+{
+    return scales->is_separable ? ONDA_MAX_DEGREE : 30;
+}
+
 /* Whether a wave dies out within about a wavelength in this direction. */
 static inline bool onda_is_damped(const onda_scales *scales, int32_t d)
 {

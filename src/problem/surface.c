@@ -3,6 +3,15 @@
 /* Data are sampled at this many more points than the edge's degree. */
 enum { EXTRA_POINTS = 6 };
 
+onda_point onda_edge_middle(const onda_mesh *mesh, const onda_edge *edge)
+{
+    const double level = edge->side % 2 ? 1 : -1, u = edge->side < 2 ? level : 0,
+                 v = edge->side < 2 ? 0 : level;
+    onda_frame middle;
+    onda_mesh_map(mesh, edge->element, 1, &u, 1, &v, &middle);
+    return middle.at;
+}
+
 static void place_points(onda_surface *surface, const onda_surface_edge *piece, double orientation)
 {
     const onda_mesh *mesh = surface->skeleton->mesh;
@@ -63,12 +72,17 @@ void onda_surface_clear(onda_surface *surface)
     *surface = (onda_surface){0};
 }
 
-static double entry_of(const onda_surface *surface, const onda_surface_edge *piece, onda_surface_map map,
-                       int32_t k, int32_t i)
+/* The map's entries for the edge's unknown k, at each of its points. */
+static void map_row(const onda_surface *surface, const onda_surface_edge *piece, onda_surface_map map,
+                    int32_t k, double *entry)
 {
-    const int32_t at = i + piece->rule->n * k;
-    if (map == ONDA_MOMENTS) return piece->rule->basis[at] * surface->length[piece->first + i];
-    return piece->rule->projection[at] * (k < 2 ? piece->share[k] : 1);
+    const int32_t n = piece->rule->n;
+    const double sign = onda_edge_sign(surface->skeleton->mesh, piece->edge, k),
+                 share = k < 2 ? piece->share[k] : 1;
+    for (int32_t i = 0; i < n; i++)
+        entry[i] =
+            sign * (map == ONDA_MOMENTS ? piece->rule->basis[i + n * k] * surface->length[piece->first + i]
+                                        : piece->rule->projection[i + n * k] * share);
 }
 
 void onda_surface_add(const onda_surface *surface, int32_t index, onda_surface_map map, int32_t width,
@@ -77,9 +91,10 @@ void onda_surface_add(const onda_surface *surface, int32_t index, onda_surface_m
     const onda_surface_edge *piece = &surface->edges[index];
     for (int32_t k = 0; k <= onda_edge_degree(surface->skeleton, piece->edge); k++) {
         double *row = onda_row(global, width, onda_edge_unknown(surface->skeleton, piece->edge, k));
+        double entry[ONDA_MAX_POINTS];
+        map_row(surface, piece, map, k, entry);
         for (int32_t i = 0; i < piece->rule->n; i++)
-            onda_row_add(row, entry_of(surface, piece, map, k, i), onda_row(samples, width, piece->first + i),
-                         width);
+            onda_row_add(row, entry[i], onda_row(samples, width, piece->first + i), width);
     }
 }
 
@@ -89,8 +104,9 @@ void onda_surface_transpose(const onda_surface *surface, int32_t index, onda_sur
     const onda_surface_edge *piece = &surface->edges[index];
     for (int32_t k = 0; k <= onda_edge_degree(surface->skeleton, piece->edge); k++) {
         const double *row = onda_row(global, width, onda_edge_unknown(surface->skeleton, piece->edge, k));
+        double entry[ONDA_MAX_POINTS];
+        map_row(surface, piece, map, k, entry);
         for (int32_t i = 0; i < piece->rule->n; i++)
-            onda_row_add(onda_row(samples, width, piece->first + i), entry_of(surface, piece, map, k, i), row,
-                         width);
+            onda_row_add(onda_row(samples, width, piece->first + i), entry[i], row, width);
     }
 }
