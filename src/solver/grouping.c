@@ -1,48 +1,19 @@
-/* Greedy and bottom-up: under a size limit that rises in steps, the pairs that close the most unknowns for
- * their size join first. Ties go by element order, so a periodic mesh gets periodic groups. */
 #include "solver/grouping.h"
 
-#include <stdlib.h>
-
 #include "base/ranks.h"
-
-typedef struct {
-    int32_t group[2]; /* ordered by their first elements */
-    int32_t element[2];
-    int32_t open_size, closed_size; /* of their union; open_size is -1 until measured */
-} pair;
+#include "solver/dissection.h"
 
 typedef struct {
     const onda_skeleton *skeleton;
+    const onda_piece *pieces;
     onda_grouping *out;
+    onda_incidence incidence;
     double *all_users; /* by entity, over all ranks */
     int32_t *users;    /* by entity: zero between calls */
-    onda_use *joined;  /* the entities of a union */
-    pair *pairs;
-    int32_t pair_count;
+    onda_use *joined;  /* the entities of the group at hand */
 } grouper;
 
-/* Makes a group's lists from w->joined, whose counts are in w->users. */
-static onda_status settle(grouper *w, onda_group *group, int32_t count)
-{
-    onda_use *uses = ONDA_TAKE(&w->out->arena, onda_use, count);
-    if (!uses) return ONDA_EMEMORY;
-    group->open_count = group->closed_count = group->open_size = 0;
-    for (int32_t i = 0; i < count; i++) {
-        const int32_t entity = w->joined[i].entity;
-        w->joined[i].users = w->users[entity];
-        w->users[entity] = 0;
-        if (w->joined[i].users == w->all_users[entity]) continue;
-        uses[group->open_count++] = w->joined[i];
-        group->open_size += onda_entity_size(w->skeleton, entity);
-    }
-    for (int32_t i = 0; i < count; i++)
-        if (w->joined[i].users == w->all_users[w->joined[i].entity])
-            uses[group->open_count + group->closed_count++] = w->joined[i];
-    group->uses = uses;
-    return ONDA_OK;
-}
-
+/* Lists an element's free entities in w->joined, in the order of its rows, and returns their number. */
 static int32_t list_element(grouper *w, int32_t element)
 {
     const onda_skeleton *s = w->skeleton;
@@ -52,171 +23,125 @@ static int32_t list_element(grouper *w, int32_t element)
         const int32_t entity = s->entity_of[s->terms[t].unknown];
         if (s->is_fixed[entity] || w->users[entity]) continue;
         w->users[entity] = 1;
-        w->joined[count++].entity = entity;
+        w->joined[count++] = (onda_use){entity, 1};
     }
+    for (int32_t i = 0; i < count; i++) w->users[w->joined[i].entity] = 0;
     return count;
 }
 
+/* Likewise the open entities of two groups. */
 static int32_t list_union(grouper *w, const int32_t group[2])
 {
     int32_t count = 0;
     for (int32_t g = 0; g < 2; g++) {
         const onda_group *member = &w->out->groups[group[g]];
-        for (int32_t i = 0; i < member->open_count; i++) {
-            const onda_use use = member->uses[i];
-            if (w->users[use.entity] == 0) w->joined[count++].entity = use.entity;
-            w->users[use.entity] += use.users;
+        for (const onda_use *use = member->uses; use < member->uses + member->open_count; use++) {
+            if (w->users[use->entity] == 0) w->joined[count++].entity = use->entity;
+            w->users[use->entity] += use->users;
         }
+    }
+    for (onda_use *use = w->joined; use < w->joined + count; use++) {
+        use->users = w->users[use->entity];
+        w->users[use->entity] = 0;
     }
     return count;
 }
 
-static void measure(grouper *w, pair *p)
+static onda_status find_incidence(grouper *w, onda_context *ctx)
 {
-    const int32_t count = list_union(w, p->group);
-    p->open_size = p->closed_size = 0;
-    for (int32_t i = 0; i < count; i++) {
-        const int32_t entity = w->joined[i].entity;
-        *(w->users[entity] == w->all_users[entity] ? &p->closed_size : &p->open_size) +=
-            onda_entity_size(w->skeleton, entity);
-        w->users[entity] = 0;
+    size_t capacity = 0;
+    for (int32_t e = 0; e < w->skeleton->mesh->element_count; e++) {
+        const int32_t count = list_element(w, e), first = w->incidence.first[e];
+        ONDA_TRY(ONDA_RESERVE(w->incidence.entity, capacity, first + count, ctx));
+        w->incidence.first[e + 1] = first + count;
+        for (int32_t i = 0; i < count; i++)
+            w->all_users[w->incidence.entity[first + i] = w->joined[i].entity]++;
     }
+    return onda_ranks_sum(w->all_users, (size_t)w->skeleton->entity_count, ctx);
 }
 
-static onda_status start_with_elements(grouper *w, int32_t *group_of, onda_context *ctx)
+/* Adds a group with the first `count` entities of w->joined. */
+static onda_status add_group(grouper *w, onda_group group, int32_t count)
 {
-    const onda_skeleton *s = w->skeleton;
-    for (int32_t e = 0; e < s->mesh->element_count; e++)
-        for (int32_t i = list_element(w, e) - 1; i >= 0; i--) {
-            w->all_users[w->joined[i].entity]++;
-            w->users[w->joined[i].entity] = 0;
-        }
-    ONDA_TRY(onda_ranks_sum(w->all_users, (size_t)s->entity_count, ctx));
-    for (int32_t e = 0; e < s->mesh->element_count; e++) {
-        group_of[e] = s->placements[e].op ? w->out->count++ : -1;
-        if (group_of[e] < 0) continue;
-        w->out->groups[group_of[e]] = (onda_group){.element = e, .child = {-1, -1}, .parent = -1};
-        ONDA_TRY(settle(w, &w->out->groups[group_of[e]], list_element(w, e)));
+    if (!(group.uses = ONDA_TAKE(&w->out->arena, onda_use, count))) return ONDA_EMEMORY;
+    for (const onda_use *use = w->joined; use < w->joined + count; use++) {
+        if (use->users == w->all_users[use->entity]) continue;
+        group.uses[group.open_count++] = *use;
+        group.open_size += onda_entity_size(w->skeleton, use->entity);
+    }
+    for (const onda_use *use = w->joined; use < w->joined + count; use++)
+        if (use->users == w->all_users[use->entity])
+            group.uses[group.open_count + group.closed_count++] = *use;
+    group.parent = -1;
+    w->out->groups[w->out->count++] = group;
+    return ONDA_OK;
+}
+
+static onda_status add_element(grouper *w, int32_t e)
+{
+    return add_group(w, (onda_group){.element = e, .child = {-1, -1}, .parts = w->pieces[e].schur->parts},
+                     list_element(w, e));
+}
+
+/* Joins two groups, unless their matrix would be too large. */
+static onda_status try_union(grouper *w, const int32_t child[2], const int32_t size_limit[2])
+{
+    if (child[0] < 0 || child[1] < 0) return ONDA_OK;
+    onda_group *a = &w->out->groups[child[0]], *b = &w->out->groups[child[1]];
+    const int32_t count = list_union(w, child), parts = onda_max(a->parts, b->parts);
+    int32_t size = 0;
+    for (int32_t i = 0; i < count; i++) size += onda_entity_size(w->skeleton, w->joined[i].entity);
+    if (size > size_limit[parts - 1]) return ONDA_OK;
+    a->parent = b->parent = w->out->count;
+    return add_group(w,
+                     (onda_group){.element = a->element,
+                                  .child = {child[0], child[1]},
+                                  .depth = onda_max(a->depth, b->depth) + 1,
+                                  .parts = parts},
+                     count);
+}
+
+static onda_status group_parts(grouper *w, const int32_t size_limit[2], onda_arena *scratch)
+{
+    onda_part *parts;
+    int32_t count;
+    ONDA_TRY(onda_dissect(w->skeleton, &w->incidence, &parts, &count, scratch));
+    int32_t *group_of = ONDA_TAKE(scratch, int32_t, count); /* by part; -1 if it is too large to be one */
+    if (!group_of) return ONDA_EMEMORY;
+    for (int32_t p = count - 1; p >= 0; p--) {
+        const int32_t next = w->out->count;
+        ONDA_TRY(parts[p].count == 1 ? add_element(w, parts[p].element)
+                                     : try_union(w, group_of + parts[p].half, size_limit));
+        group_of[p] = w->out->count > next ? next : -1;
     }
     return ONDA_OK;
 }
 
-/* Neighbours across an edge; the sides along a hanging edge also meet each other at their own sides. */
-static void find_pairs(grouper *w, const int32_t *group_of)
-{
-    const onda_mesh *mesh = w->skeleton->mesh;
-    for (int32_t e = 0; e < mesh->element_count; e++)
-        for (int32_t side = 0; side < 4; side++) {
-            const int32_t other = mesh->edges[mesh->elements[e].side[side].edge].element;
-            if (other == e || group_of[e] < 0 || group_of[other] < 0) continue;
-            const int32_t low = onda_min(e, other), high = onda_max(e, other);
-            w->pairs[w->pair_count++] = (pair){{group_of[low], group_of[high]}, {low, high}, -1, 0};
-        }
-}
-
-static int by_elements(const void *left, const void *right)
-{
-    const pair *a = left, *b = right;
-    return a->element[0] != b->element[0] ? a->element[0] - b->element[0] : a->element[1] - b->element[1];
-}
-
-static int by_merit(const void *left, const void *right)
-{
-    const pair *a = left, *b = right;
-    const int64_t first = (int64_t)a->closed_size * b->open_size,
-                  second = (int64_t)b->closed_size * a->open_size;
-    return first != second ? (first > second ? -1 : 1) : by_elements(a, b);
-}
-
-/* Moves pairs up to the groups that their members have joined, and drops the repeats. */
-static void update_pairs(grouper *w)
-{
-    const onda_group *groups = w->out->groups;
-    int32_t unchanged = 0, count = w->pair_count;
-    for (int32_t i = 0; i < count; i++) {
-        pair p = w->pairs[i];
-        if (p.open_size >= 0 && groups[p.group[0]].parent < 0 && groups[p.group[1]].parent < 0) {
-            w->pairs[i] = w->pairs[unchanged];
-            w->pairs[unchanged++] = p;
-            continue;
-        }
-        for (int32_t g = 0; g < 2; g++)
-            if (groups[p.group[g]].parent >= 0) p.group[g] = groups[p.group[g]].parent;
-        const int32_t swap = groups[p.group[0]].element > groups[p.group[1]].element;
-        w->pairs[i] = (pair){{p.group[swap], p.group[!swap]},
-                             {groups[p.group[swap]].element, groups[p.group[!swap]].element},
-                             -1,
-                             0};
-    }
-    qsort(w->pairs + unchanged, (size_t)(count - unchanged), sizeof(pair), by_elements);
-    w->pair_count = unchanged;
-    for (int32_t i = unchanged; i < count; i++) {
-        const pair p = w->pairs[i];
-        if (p.group[0] == p.group[1] ||
-            (w->pair_count > unchanged && by_elements(&p, &w->pairs[w->pair_count - 1]) == 0))
-            continue;
-        w->pairs[w->pair_count] = p;
-        measure(w, &w->pairs[w->pair_count++]);
-    }
-}
-
-/* One round of disjoint joins. */
-static onda_status join_pairs(grouper *w, int32_t size_limit, bool *joined_any)
-{
-    int32_t eligible = 0;
-    for (int32_t i = 0; i < w->pair_count; i++) {
-        const pair p = w->pairs[i];
-        if (p.open_size > size_limit) continue;
-        w->pairs[i] = w->pairs[eligible];
-        w->pairs[eligible++] = p;
-    }
-    qsort(w->pairs, (size_t)eligible, sizeof(pair), by_merit);
-    *joined_any = eligible > 0;
-    for (int32_t i = 0; i < eligible; i++) {
-        const int32_t *member = w->pairs[i].group;
-        onda_group *a = &w->out->groups[member[0]], *b = &w->out->groups[member[1]];
-        if (a->parent >= 0 || b->parent >= 0) continue;
-        onda_group *both = &w->out->groups[a->parent = b->parent = w->out->count++];
-        *both = (onda_group){.element = a->element,
-                             .child = {member[0], member[1]},
-                             .parent = -1,
-                             .depth = onda_max(a->depth, b->depth) + 1};
-        ONDA_TRY(settle(w, both, list_union(w, member)));
-    }
-    if (eligible > 0) update_pairs(w);
-    return ONDA_OK;
-}
-
-static onda_status group(grouper *w, int32_t size_limit, onda_arena *scratch)
+static onda_status group(grouper *w, const int32_t size_limit[2], onda_arena *scratch)
 {
     const int32_t elements = w->skeleton->mesh->element_count, entities = w->skeleton->entity_count;
-    int32_t *group_of = ONDA_TAKE(scratch, int32_t, elements);
+    w->incidence.first = ONDA_TAKE(scratch, int32_t, elements + 1);
     w->all_users = ONDA_TAKE(scratch, double, entities);
     w->users = ONDA_TAKE(scratch, int32_t, entities);
     w->joined = ONDA_TAKE(scratch, onda_use, entities);
-    w->pairs = ONDA_TAKE(scratch, pair, 4 * elements);
     w->out->groups = ONDA_TAKE(&w->out->arena, onda_group, 2 * elements);
-    if (!group_of || !w->all_users || !w->users || !w->joined || !w->pairs || !w->out->groups)
+    if (!w->incidence.first || !w->all_users || !w->users || !w->joined || !w->out->groups)
         return ONDA_EMEMORY;
-    ONDA_TRY(start_with_elements(w, group_of, scratch->ctx));
-    if (size_limit == 0) return ONDA_OK;
-    find_pairs(w, group_of);
-    update_pairs(w);
-    for (int32_t limit = 16, last = 0; last < size_limit; last = limit, limit += limit / 3)
-        for (bool joined_any = true; joined_any;) {
-            ONDA_TRY(join_pairs(w, onda_min(limit, size_limit), &joined_any));
-            ONDA_TRY(onda_progress(scratch->ctx, "grouping elements", -1));
-        }
+    ONDA_TRY(find_incidence(w, scratch->ctx));
+    if (size_limit) return group_parts(w, size_limit, scratch);
+    for (int32_t e = 0; e < elements; e++)
+        if (w->skeleton->placements[e].op) ONDA_TRY(add_element(w, e));
     return ONDA_OK;
 }
 
-onda_status onda_grouping_init(onda_grouping *grouping, const onda_skeleton *skeleton, int32_t size_limit,
-                               onda_context *ctx)
+onda_status onda_grouping_init(onda_grouping *grouping, const onda_skeleton *skeleton,
+                               const onda_piece *pieces, const int32_t size_limit[2], onda_context *ctx)
 {
     *grouping = (onda_grouping){.arena = {.ctx = ctx}};
     onda_arena scratch = {.ctx = ctx};
-    grouper w = {.skeleton = skeleton, .out = grouping};
+    grouper w = {.skeleton = skeleton, .pieces = pieces, .out = grouping};
     const onda_status status = group(&w, size_limit, &scratch);
+    onda_free(w.incidence.entity);
     onda_arena_release(&scratch);
     return status;
 }

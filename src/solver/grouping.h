@@ -1,8 +1,14 @@
-/* grouping.h: joins neighbouring elements, pair by pair, into subdomains. */
+/* grouping.h: joins elements into subdomains, by undoing the last cuts of a nested dissection. */
 #ifndef ONDA_GROUPING_H
 #define ONDA_GROUPING_H
 
 #include "solver/skeleton.h"
+
+/* An element's Schur complement, with any boundary terms added. Equal kinds mean equal matrices. */
+typedef struct {
+    const onda_matrix *schur;
+    int32_t kind;
+} onda_piece;
 
 typedef struct {
     int32_t entity;
@@ -16,6 +22,7 @@ typedef struct {
     int32_t child[2]; /* -1 for one element */
     int32_t parent;   /* -1 for a subdomain */
     int32_t depth;    /* 0 for one element */
+    int32_t parts;    /* of its matrix */
     onda_use *uses;
     int32_t open_count;   /* the first entities, which are also used outside the group */
     int32_t closed_count; /* the rest, which are eliminated here */
@@ -28,10 +35,10 @@ typedef struct {
     onda_arena arena;
 } onda_grouping;
 
-/* Groups this rank's elements while a group has at most size_limit open unknowns. Collective.
- * Clear *grouping afterwards, also on failure. */
-onda_status onda_grouping_init(onda_grouping *grouping, const onda_skeleton *skeleton, int32_t size_limit,
-                               onda_context *ctx);
+/* Groups this rank's elements while a group's matrix has at most size_limit[parts - 1] rows; NULL leaves each
+ * element alone. Collective. Clear *grouping afterwards, also on failure. */
+onda_status onda_grouping_init(onda_grouping *grouping, const onda_skeleton *skeleton,
+                               const onda_piece *pieces, const int32_t size_limit[2], onda_context *ctx);
 void onda_grouping_clear(onda_grouping *grouping);
 
 #endif

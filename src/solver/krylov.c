@@ -1,5 +1,6 @@
 #include "solver/krylov.h"
 
+#include <cblas.h>
 #include <lapacke.h>
 #include <string.h>
 
@@ -16,16 +17,15 @@ static size_t block_length(const onda_krylov *k)
 /* out[c] = x_c^H y_c, over this rank's rows. */
 static void local_dots(const onda_krylov *k, const double *x, const double *y, onda_complex *out)
 {
-    const size_t columns = (size_t)k->columns, count = (size_t)k->rows * columns;
-    for (size_t c = 0; c < columns; c++) {
-        onda_complex sum = 0;
-        if (k->parts == 1)
-            for (size_t i = c; i < count; i += columns) sum += x[i] * y[i];
-        else
-            for (size_t i = c; i < count; i += columns)
-                sum += conj(((const onda_complex *)x)[i]) * ((const onda_complex *)y)[i];
-        out[c] = sum;
+    if (k->columns == 1 && k->parts == 2) {
+        cblas_zdotc_sub(k->rows, x, 1, y, 1, out);
+        return;
     }
+    for (int32_t c = 0; c < k->columns; c++) out[c] = 0;
+    for (size_t row = 0, i = 0; row < (size_t)k->rows; row++)
+        for (int32_t c = 0; c < k->columns; c++, i++)
+            out[c] += k->parts == 1 ? x[i] * y[i]
+                                    : conj(((const onda_complex *)x)[i]) * ((const onda_complex *)y)[i];
 }
 
 static onda_status dots(const onda_krylov *k, const double *x, const double *y, onda_complex *out,
@@ -46,6 +46,10 @@ onda_status onda_column_norms(const onda_krylov *problem, const double *x, doubl
 /* y_c = keep y_c + a[c] x_c; x may be y. */
 static void combine(const onda_krylov *k, double keep, double *y, const onda_complex *a, const double *x)
 {
+    if (k->columns == 1 && k->parts == 2 && keep == 1) {
+        cblas_zaxpy(k->rows, a, x, 1, y, 1);
+        return;
+    }
     for (size_t row = 0, i = 0; row < (size_t)k->rows; row++)
         for (int32_t c = 0; c < k->columns; c++, i++) {
             if (k->parts == 1)

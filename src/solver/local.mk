@@ -7,16 +7,17 @@ libonda_a_SOURCES += src/base/context.c src/base/context.h src/base/dense.c src/
 	src/element/tables.h src/element/tensor.c src/element/tensor.h src/field/tail.c src/field/tail.h \
 	src/problem/adapt.c src/problem/adapt.h src/problem/cauchy.c src/problem/cauchy.h src/problem/discrete.c \
 	src/problem/discrete.h src/problem/estimate.c src/problem/estimate.h src/problem/fit.c src/problem/fit.h \
-	src/problem/grading.c src/problem/grading.h src/problem/model.c src/problem/model.h src/problem/partition.c \
-	src/problem/partition.h src/problem/posedness.c src/problem/posedness.h src/problem/prior.c \
-	src/problem/prior.h src/problem/problem.h src/problem/recovery.c src/problem/recovery.h src/problem/space.c \
-	src/problem/space.h src/problem/surface.c src/problem/surface.h src/problem/trace.c src/problem/trace.h \
-	src/solver/backend.h src/solver/coarse_space.c src/solver/coarse_space.h src/solver/dual.c src/solver/dual.h \
-	src/solver/grouping.c src/solver/grouping.h src/solver/krylov.c src/solver/krylov.h src/solver/options.h \
-	src/solver/pairing.c src/solver/pairing.h src/solver/skeleton.c src/solver/skeleton.h src/solver/solve.c \
-	src/solver/sparse.c src/solver/sparse.h src/solver/spectrum.c src/solver/subdomain.c src/solver/subdomain.h \
-	src/solver/substructure.c src/solver/substructure.h src/solver/suitesparse.c src/solver/system.c \
-	src/solver/system.h src/spectral/legendre.c src/spectral/legendre.h src/wave/far_field.c \
+	src/problem/focus.c src/problem/focus.h src/problem/grading.c src/problem/grading.h src/problem/model.c \
+	src/problem/model.h src/problem/partition.c src/problem/partition.h src/problem/posedness.c \
+	src/problem/posedness.h src/problem/prior.c src/problem/prior.h src/problem/problem.h src/problem/recovery.c \
+	src/problem/recovery.h src/problem/space.c src/problem/space.h src/problem/surface.c src/problem/surface.h \
+	src/problem/trace.c src/problem/trace.h src/solver/backend.h src/solver/coarse_space.c \
+	src/solver/coarse_space.h src/solver/dissection.c src/solver/dissection.h src/solver/dual.c \
+	src/solver/dual.h src/solver/grouping.c src/solver/grouping.h src/solver/krylov.c src/solver/krylov.h \
+	src/solver/options.h src/solver/pairing.c src/solver/pairing.h src/solver/skeleton.c src/solver/skeleton.h \
+	src/solver/solve.c src/solver/sparse.c src/solver/sparse.h src/solver/spectrum.c src/solver/subdomain.c \
+	src/solver/subdomain.h src/solver/substructure.c src/solver/substructure.h src/solver/suitesparse.c \
+	src/solver/system.c src/solver/system.h src/spectral/legendre.c src/spectral/legendre.h src/wave/far_field.c \
 	src/wave/far_field.h src/wave/flux.c src/wave/flux.h src/wave/material.c src/wave/material.h src/wave/pml.c \
 	src/wave/pml.h src/wave/scene.c src/wave/scene.h src/wave/source.c src/wave/source.h src/wave/sweep.c \
 	src/wave/sweep.h

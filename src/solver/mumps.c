@@ -41,11 +41,11 @@ static onda_status status_of(factors *f, int32_t code, onda_context *ctx)
 
 static void set_controls(factors *f, const onda_sparse_matrix *matrix)
 {
-    enum { AMF = 2, PORD = 4, DISSECTION_PAYS = 2000 };                /* blocks */
+    enum { AMF = 2, PORD = 4, DISSECTION_PAYS = 1000 };                /* blocks */
     CONTROL(f, 1) = CONTROL(f, 2) = CONTROL(f, 3) = CONTROL(f, 4) = 0; /* no output */
     CONTROL(f, 6) = 0;                                                 /* no matching */
     CONTROL(f, 7) = matrix->block_count < DISSECTION_PAYS ? AMF : PORD;
-    CONTROL(f, 8) = 7;                              /* iterative scaling */
+    CONTROL(f, 8) = 0;                              /* no scaling */
     CONTROL(f, 12) = 1;                             /* plain ordering of the symmetric graph */
     CONTROL(f, 14) = 15;                            /* per cent of room for delayed pivots */
     CONTROL(f, 15) = 1;                             /* analysis on the graph of blocks */

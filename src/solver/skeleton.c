@@ -63,7 +63,8 @@ static onda_status resolve_from_host(builder *b, int32_t vertex)
         for (int32_t k = 0; k < 2; k++)
             ONDA_TRY(add_resolved(b, start, mesh->edges[host].vertex[k], value[k]));
         for (int32_t k = 2; k <= degree; k++)
-            ONDA_TRY(append(&b->resolved, onda_edge_unknown(b->skeleton, host, k), value[k], b->ctx));
+            ONDA_TRY(append(&b->resolved, onda_edge_unknown(b->skeleton, host, k),
+                            onda_edge_sign(mesh, host, k) * value[k], b->ctx));
     }
     b->first_resolved[vertex] = start;
     b->resolved_size[vertex] = (int32_t)(b->resolved.count - start);
@@ -115,7 +116,8 @@ static onda_status add_side_rows(builder *b, int32_t edge, double t0, double t1,
     for (int32_t j = 2; j <= degree; j++) {
         for (int32_t i = j; i <= (is_whole ? onda_min(j, edge_degree) : edge_degree); i++) {
             const double weight = !is_whole ? affine[i * (edge_degree + 1) + j] : t1 < t0 && j % 2 ? -1 : 1;
-            ONDA_TRY(append(&b->rows, onda_edge_unknown(b->skeleton, edge, i), weight, b->ctx));
+            ONDA_TRY(append(&b->rows, onda_edge_unknown(b->skeleton, edge, i),
+                            onda_edge_sign(b->skeleton->mesh, edge, i) * weight, b->ctx));
         }
         first_term[j - 1] = b->rows.count;
     }

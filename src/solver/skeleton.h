@@ -54,6 +54,16 @@ static inline int32_t onda_edge_unknown(const onda_skeleton *skeleton, int32_t e
                  : skeleton->first[skeleton->mesh->vertex_count + edge] + k - 2;
 }
 
+/* The unknown of mode k is this sign times the coefficient of N_k(t). It makes every edge's modes run one way
+ * in the plane, so that translated groups of elements have equal matrices. */
+static inline double onda_edge_sign(const onda_mesh *mesh, int32_t edge, int32_t k)
+{
+    if (k < 2 || k % 2 == 0) return 1;
+    const onda_point from = mesh->vertices[mesh->edges[edge].vertex[0]].at,
+                     to = mesh->vertices[mesh->edges[edge].vertex[1]].at;
+    return to.x - from.x + 0.37 * (to.y - from.y) < 0 ? -1 : 1; /* a slope that edges seldom have */
+}
+
 static inline int32_t onda_element_rows(const onda_skeleton *skeleton, int32_t element)
 {
     return skeleton->first_row[element + 1] - skeleton->first_row[element];

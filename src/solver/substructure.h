@@ -5,12 +5,6 @@
 
 #include "solver/grouping.h"
 
-/* An element's Schur complement, with any boundary terms added. Equal kinds mean equal matrices. */
-typedef struct {
-    const onda_matrix *schur;
-    int32_t kind;
-} onda_piece;
-
 /* A group, condensed. Its unknowns are the skeleton's, and after those the modes that groups retain. */
 typedef struct {
     const onda_elimination *elimination; /* only a subdomain's still has its Schur complement */

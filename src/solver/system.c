@@ -1,7 +1,8 @@
 #include "solver/system.h"
 
-/* Open unknowns of a subdomain. Larger ones shrink K, but their dense work grows faster. Measured. */
-enum { SUBDOMAIN_SIZE = 400 };
+/* The most rows of a real and of a complex group's matrix. Larger groups shrink K, but their own elimination
+ * gets no help from the dual unknowns; time is flat around these. */
+static const int32_t GROUP_ROWS[2] = {600, 250};
 
 static onda_status find_weights(onda_system *system, onda_context *ctx)
 {
@@ -56,8 +57,8 @@ static onda_status set_up(onda_system *system, const onda_solver_input *input, o
     const onda_solver_options *options = &system->options;
     const bool is_elementwise =
         options->coarse_degree > 0 || options->is_lumped || options->has_robin || options->is_coarse_only;
-    ONDA_TRY(
-        onda_grouping_init(&system->grouping, input->skeleton, is_elementwise ? 0 : SUBDOMAIN_SIZE, ctx));
+    ONDA_TRY(onda_grouping_init(&system->grouping, input->skeleton, input->pieces,
+                                is_elementwise ? NULL : GROUP_ROWS, ctx));
     ONDA_TRY(onda_substructure_init(&system->substructure, input->skeleton, &system->grouping, input->pieces,
                                     onda_growth_limit(options), ctx));
     ONDA_TRY(onda_coarse_space_init(space, input, &system->grouping, options, ctx));
