@@ -2,6 +2,7 @@
 local api = require "onda.api"
 local class = require "onda.class"
 local core = require "onda.core"
+local dispersion = require "onda.dispersion"
 local errors = require "onda.errors"
 local tensor = require "onda.tensor"
 
@@ -45,11 +46,14 @@ local function new(options)
   if options.n or options.kappa then
     if options.eps or options.mu then errors.raise "material: give 'n' and 'kappa', or 'eps' and 'mu', not both" end
     if not options.n then errors.raise "material: 'kappa' needs 'n' too" end
-    local index = core.complex(options.n, 0 - (options.kappa or 0))
+    local index = tensor.scalar(options.n)
+    if index.re < 0 then errors.raise "material: 'n' must not be negative; give a negative 'eps' and 'mu' instead" end
+    if index.im ~= 0 and options.kappa then errors.raise "material: give a complex 'n', or a real one and 'kappa'" end
+    index = index - core.complex(0, options.kappa or 0)
     eps = index.im == 0 and index.re * index.re or index * index
   end
   if not options.gain then
-    refuse_gain(options.n and "kappa" or "eps", eps)
+    refuse_gain(options.kappa and "kappa" or options.n and "n" or "eps", eps)
     refuse_gain("mu", mu)
   end
   return Material:new { eps = eps, mu = mu, gain = options.gain }
@@ -65,7 +69,7 @@ local create = api.define {
         returns either.",
     },
     { "mu", tensor.space.type, doc = "μ, likewise." },
-    { "n", api.nonnegative, doc = "The real part of the index n − jκ, instead of ε and μ." },
+    { "n", api.complex, doc = "The index n − jκ, or its real part, instead of ε and μ." },
     { "kappa", api.number, doc = "κ, 0 by default. It is positive for loss." },
     { "gain", api.boolean, default = false, doc = "Allows gain, which is otherwise taken for a mistake of sign." },
   },
@@ -88,6 +92,7 @@ material.load = api.define {
   args = { { "path", api.path, doc = "The file." } },
   options = {
     { "unit", api.enum { "nm", "um", "mm", "m" }, required = true, doc = "The scene's unit of length." },
+    { "gain", api.boolean, default = false, doc = "Allows a negative k in the file." },
   },
   returns = "material",
   example = [[
@@ -95,7 +100,9 @@ local path = os.tmpname()
 assert(io.open(path, "w")):write("wl,n,k\n0.5,1.52,0\n0.7,1.51,0\n"):close()
 print(onda.material.load(path, { unit = "nm" }):index(600))
 os.remove(path)]],
-  run = function(path, options) return Material:new { dispersion = require("onda.dispersion").load(path, options.unit) } end,
+  run = function(path, options)
+    return Material:new { dispersion = dispersion.load(path, options.unit), gain = options.gain }
+  end,
 }
 
 Material:method {

@@ -28,8 +28,8 @@ local function explain_size(stage, ok, ...)
   if ok then return ... end
   local message = ...
   if type(message) == "string" and not message:find "wavelengths" and
-    (message:find "GB of memory" or message:find "elements, and the limit" or message:find "out of memory") then
-    message = ("%s (the domain is %s of the background)"):format(
+    (message:find "GB of memory" or message:find "would need" or message:find "%d elements" or message:find "out of memory") then
+    message = ("%s. The domain is %s of the background: are the units and the materials right?"):format(
       message, sizing.in_wavelengths(stage.window, stage.background_k))
   end
   error(message, 0)

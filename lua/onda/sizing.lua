@@ -34,7 +34,7 @@ end
 ---@return string
 function sizing.in_wavelengths(box, k)
   local scale = k / (2 * math.pi)
-  return ("%.3g by %.3g wavelengths"):format((box[2] - box[1]) * scale, (box[4] - box[3]) * scale)
+  return ("%.4g by %.4g wavelengths"):format((box[2] - box[1]) * scale, (box[4] - box[3]) * scale)
 end
 
 ---@param what string as in "the domain"
@@ -46,7 +46,7 @@ function sizing.refuse_if_too_large(what, box, k, fill)
   local square_wavelengths = fill * math.max((box[2] - box[1]) * scale, 1) * math.max((box[4] - box[3]) * scale, 1)
   local bytes = BYTES_PER_SQUARE_WAVELENGTH * square_wavelengths / core.rank_count()
   if bytes < 1e8 or bytes <= core.memory_available() then return end
-  errors.raise("%s is %s, which needs more than %.3g GB of memory, and %.3g GB is available. Are the wavelength and \z
+  errors.raise("%s is %s, which needs more than %.4g GB of memory, and %.3g GB is available. Are the wavelength and \z
     the shapes in the same unit?", what, sizing.in_wavelengths(box, k), bytes / 1e9, core.memory_available() / 1e9)
 end
 

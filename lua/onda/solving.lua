@@ -53,6 +53,16 @@ function solving.handles(shapes)
   return handles
 end
 
+---A copy of nested lists and records, for the user to keep.
+---@param value any
+---@return any
+function solving.copy(value)
+  if type(value) ~= "table" then return value end
+  local copy = {}
+  for key, item in pairs(value) do copy[key] = solving.copy(item) end
+  return copy
+end
+
 ---Marks a state as in use by the engine until the result is closed. A user's function that the engine calls
 ---could otherwise close it, or start another solve on it.
 ---@param state table
@@ -125,6 +135,7 @@ local Solution = class.define {
     { "mesh", "mesh", doc = "The mesh that was used.", get = function(state) return (mesh_and_errors(state)) end },
     {
       "stats", "table",
+      get = function(state) return solving.copy(state.stats) end,
       doc = "`elements`, `unknowns`, `coarse_size` (rows of K), `iterations`, `residuals` (one for each), \z
         `lambda_max` (after CG), `seconds`, `phases` (seconds by phase), `passes` (of refinement, 1 for none), \z
         `subdomains`, `operators` (distinct element matrices) and `backend`.",

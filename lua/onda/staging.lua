@@ -52,9 +52,9 @@ local function material_at(material, wavelength)
   local eps, mu = state.eps or 1, state.mu or 1
   if state.dispersion then
     local index = state.dispersion:index(wavelength)
-    if index.im > 0 then
-      errors.raise("scene: %s has k < 0 at this wavelength, which is gain; to keep it, pass its index to \z
-        onda.material with gain = true", state.dispersion.path)
+    if index.im > 0 and not state.gain then
+      errors.raise("scene: %s has k < 0 at this wavelength, which is gain; load it with gain = true to allow that",
+        state.dispersion.path)
     end
     eps = index * index
   end

@@ -20,7 +20,11 @@ local System = class.define {
     if not state.is_locked then state.posed.model:close() end
   end,
   fields = {
-    { "stats", "table", doc = "As a solution's, for the waves that the mesh and degrees were adapted to." },
+    {
+      "stats", "table",
+      get = function(state) return solving.copy(state.stats) end,
+      doc = "As a solution's, for the waves that the mesh and degrees were adapted to.",
+    },
     { "error_estimate", "number", doc = "Of the field, for those waves." },
   },
 }

@@ -216,8 +216,7 @@ static onda_status make_operator(onda_library *library, const request *r, entry 
     onda_status status =
         onda_effective_init(&effective, &r->media[e->model], r->mesh, e->model, n, library->tables, ctx);
     if (status == ONDA_OK)
-        status =
-            onda_operator_init_dense(&e->op, e->degree, &effective, &library->options, library->tables, ctx);
+        status = onda_operator_init(&e->op, e->degree, &effective, &library->options, library->tables, ctx);
     onda_effective_clear(&effective);
     return status;
 }

@@ -3,7 +3,11 @@
 #include <string.h>
 
 #include "element/assembly.h"
+#include "element/kronecker.h"
 #include "element/separable.h"
+
+_Static_assert(ONDA_OPERATOR_SCRATCH >= ONDA_MAX_MODES * ONDA_MAX_MODES + ONDA_KRONECKER_SCRATCH,
+               "a tensor and the iteration must fit");
 
 static onda_status copy_boundary_block(onda_operator *op, const onda_matrix *a, onda_context *ctx)
 {
@@ -32,8 +36,20 @@ onda_status onda_operator_init_dense(onda_operator *op, const int32_t degree[2],
     return status;
 }
 
+onda_status onda_operator_init(onda_operator *op, const int32_t degree[2], const onda_effective *effective,
+                               const onda_operator_options *options, onda_tables *tables, onda_context *ctx)
+{
+    const onda_kronecker_options limits = {options->accuracy, 1, ONDA_KRONECKER_CHEAPER};
+    onda_kronecker *solver = NULL;
+    ONDA_TRY(onda_kronecker_condense(op, degree, effective, options, &limits, tables, &solver, ctx));
+    op->iterative = solver;
+    return solver ? ONDA_OK : onda_operator_init_dense(op, degree, effective, options, tables, ctx);
+}
+
 void onda_operator_clear(onda_operator *op)
 {
+    onda_kronecker_release(op->iterative);
+    op->iterative = NULL;
     onda_elimination_clear(&op->condensed);
     onda_matrix_clear(&op->uncondensed);
 }
@@ -70,7 +86,10 @@ void onda_operator_extend(const onda_operator *op, const onda_complex *boundary,
     onda_complex *interior = scratch + size;
     if (load) {
         split_tensor(op->degree, load, scratch);
-        onda_elimination_solve(&op->condensed, interior, scratch + onda_tensor_size(op->degree));
+        if (op->iterative)
+            onda_kronecker_solve(op->iterative, interior, scratch + onda_tensor_size(op->degree));
+        else
+            onda_elimination_solve(&op->condensed, interior, scratch + onda_tensor_size(op->degree));
     }
     onda_matrix_apply(&op->condensed.response, false, 2, (const double *)boundary, load ? 1 : 0,
                       (double *)interior);

@@ -10,12 +10,15 @@ typedef struct {
     double growth_limit; /* past it, an interior resonance is retained rather than eliminated */
     bool has_loads;      /* onda_operator_extend will be given loads */
     bool keeps_uncondensed;
+    double accuracy; /* of an interior that is solved by iteration */
 } onda_operator_options;
 
 typedef struct {
     int32_t degree[2];
     onda_elimination condensed; /* a separable operator has only `schur` and `retained` */
     onda_matrix uncondensed;    /* the boundary block before condensation, if asked for */
+
+    struct onda_kronecker *iterative; /* NULL, or what solves the interior in place of the factors */
 
     /* A = term[XX] K (x) M + term[YY] M (x) K + term[BETA] M (x) M, with 1D stiffness K and mass M. */
     bool is_separable;
@@ -35,10 +38,14 @@ onda_status onda_operator_init_dense(onda_operator *op, const int32_t degree[2],
                                      const onda_effective *effective, const onda_operator_options *options,
                                      onda_tables *tables, onda_context *ctx);
 
+/* The same by the Kronecker form where that is cheaper, at high degree; otherwise dense. */
+onda_status onda_operator_init(onda_operator *op, const int32_t degree[2], const onda_effective *effective,
+                               const onda_operator_options *options, onda_tables *tables, onda_context *ctx);
+
 void onda_operator_clear(onda_operator *op);
 
 /* The two calls below need this many complex numbers of scratch. */
-enum { ONDA_OPERATOR_SCRATCH = 4 * ONDA_MAX_MODES * ONDA_MAX_MODES };
+enum { ONDA_OPERATOR_SCRATCH = 4 * ONDA_MAX_MODES * ONDA_MAX_MODES + 3 * ONDA_MAX_POINTS * ONDA_MAX_POINTS };
 
 /* The boundary load that is equivalent to a tensor of moments. */
 void onda_operator_condense(const onda_operator *op, const onda_complex *load, onda_complex *boundary,
