@@ -6,14 +6,14 @@ local manual = require "onda.manual"
 
 -- Each section takes the functions under these names, then these classes. The last takes what is left.
 local SECTIONS = {
-  { "Numbers", { "complex", "j", "math", "expand" }, { "series", "series2d" } },
+  { "Numbers", { "complex", "j", "math", "expand" }, { "series" } },
   { "Shapes", { "shape" }, { "shape" } },
   { "Meshes", { "mesh" }, { "mesh" } },
-  { "General problems", { "pde", "ode" }, { "pde", "ode" } },
+  { "General problems", { "pde", "ode" }, { "pde", "ode", "ode_solution", "ode_field" } },
   { "Scattering scenes", { "scene", "material", "source", "pml" }, { "scene", "system", "material", "source", "pml" } },
   { "Solvers", { "solver" }, { "solver" } },
   { "Results", {}, { "solution", "field" } },
-  { "Exact solutions", { "exact" }, {} },
+  { "Exact solutions", { "exact" }, { "exact_solution", "exact_field" } },
   { "Figures", { "plot" }, { "plot" } },
   { "Other", {}, {} },
 }
