@@ -28,7 +28,7 @@ onda_status onda_draft_midpoint(onda_draft *draft, int32_t a, int32_t b, onda_po
 onda_status onda_draft_element(onda_draft *draft, const onda_element *element)
 {
     if (draft->elements.count >= ONDA_MAX_ELEMENTS)
-        return onda_fail(draft->ctx, ONDA_ELIMIT, "the refined mesh would pass the limit of %d elements",
+        return onda_fail(draft->ctx, ONDA_ELIMIT, "the mesh would pass the limit of %d elements",
                          ONDA_MAX_ELEMENTS);
     if (draft->elements.count % 4096 == 4095) ONDA_TRY(onda_progress(draft->ctx, "meshing", -1));
     return ONDA_APPEND(draft->elements, *element, draft->ctx);

@@ -61,6 +61,7 @@ static onda_status add_cell_fences(onda_cavities *cavities, onda_indices *leaves
     for (int32_t i = 0; i < tree->cells.count; i++) {
         const onda_cell *cell = &tree->cells.at[i];
         if (cell->child != 0 || cell->state != ONDA_CELL_REMOVED) continue;
+        ONDA_TRY(onda_progress(cavities->plan->ctx, "meshing", -1));
         ONDA_TRY(onda_quadtree_leaves(tree, cell->box, leaves));
         for (int32_t n = 0; n < leaves->count; n++) {
             const onda_cell *other = &tree->cells.at[leaves->at[n]];
@@ -68,7 +69,7 @@ static onda_status add_cell_fences(onda_cavities *cavities, onda_indices *leaves
                 ONDA_TRY(add_cell_fence(cavities, cell, side, other));
         }
     }
-    return onda_progress(cavities->plan->ctx, "meshing", -1);
+    return ONDA_OK;
 }
 
 static onda_status add_piece(onda_cavities *cavities, int32_t index, onda_station from, onda_station to)

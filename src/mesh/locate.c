@@ -78,7 +78,10 @@ static double approach(const onda_mesh *mesh, int32_t element, onda_point at, do
         const double moved = fabs(*u - u0) * norm(frame.du) + fabs(*v - v0) * norm(frame.dv);
         if (is_held ? moved < 1e-2 * norm(residual) : before < 8 * rounding) break;
     }
-    return norm(residual);
+    if (norm(residual) <= 8 * rounding) return norm(residual);
+    /* Between nearly parallel tangents, rounding keeps Newton's steps from shrinking. */
+    slide(&frame, residual, u, v);
+    return norm(residual_at(mesh, element, at, *u, *v, &frame));
 }
 
 bool onda_mesh_invert(const onda_mesh *mesh, int32_t element, onda_point at, double *u, double *v)

@@ -68,7 +68,8 @@ typedef struct {
      * other elements, which cost far more at high degree. */
     const double *rectangle_size, *curved_size;
     /* If not empty, a box inside a rectangular domain. Its sides, prolonged, are element edges; all
-     * elements outside it are rectangles; and no region reaches out of it. The PML lies there. */
+     * elements outside it are rectangles; and no region reaches out of it, or is tangent to it. The PML lies
+     * there. */
     onda_box core;
     int32_t corner_count;
     const onda_point *corners;

@@ -381,6 +381,7 @@ static onda_status face_anchors(onda_plan *plan)
 {
     for (int32_t n = 0; n < plan->anchors.count; n++) {
         onda_anchor *anchor = &plan->anchors.at[n];
+        if (n % 1024 == 0) ONDA_TRY(onda_progress(plan->ctx, "meshing", -1));
         const double length = anchor->size;
         const bool is_corner = n >= plan->arrangement->node_count || plan->arrangement->nodes[n].is_corner;
         anchor->size = is_corner ? clearance_at(plan, anchor->at, length) : length;

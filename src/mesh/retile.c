@@ -180,15 +180,17 @@ static bool find_pair(const onda_tiling *tiling, int32_t tile, int32_t side, win
     return *gain > 0;
 }
 
-/* Merges the best pairs first. Of those that mend invalid triangles, the best gives the best quadrilateral.
+/* Merges the pairs that make the cheapest quadrilaterals first.
  */
 static onda_status pair_triangles(onda_tiling *tiling, onda_ranked *ranks)
 {
     int32_t count = 0;
     window w;
     double gain;
-    for (int32_t h = 0; h < 3 * tiling->tiles.count; h++)
+    for (int32_t h = 0; h < 3 * tiling->tiles.count; h++) {
+        if (h % 4096 == 0) ONDA_TRY(onda_progress(tiling->cavities->plan->ctx, "meshing", -1));
         if (find_pair(tiling, h / 3, h % 3, &w, &gain)) ranks[count++] = (onda_ranked){w.cost - gain, h};
+    }
     qsort(ranks, (size_t)count, sizeof *ranks, onda_compare_ranked);
     for (int32_t i = 0; i < count; i++) {
         if (!find_pair(tiling, ranks[i].index / 3, ranks[i].index % 3, &w, &gain)) continue;
@@ -223,7 +225,7 @@ static void move_spare(onda_tiling *tiling, int32_t spare, const window *w)
 {
     onda_draft *draft = &tiling->cavities->plan->draft;
     onda_point *at = &draft->vertices.at[spare].at;
-    double stride = INFINITY, best = w->cost, costs[MOST_TILES];
+    double stride = INFINITY, best = w->cost, costs[MOST_TILES] = {0};
     for (int32_t k = 0; k < w->count; k++)
         stride = lesser(stride, distance_between(*at, onda_draft_point(draft, w->vertex[k])) / 3);
     onda_point heading = {0.8, 0.6};

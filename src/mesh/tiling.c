@@ -99,6 +99,7 @@ double onda_tiling_cost(const onda_tiling *tiling, int32_t count, const int32_t 
 onda_status onda_tiling_add(onda_tiling *tiling, int32_t count, const int32_t *vertex, int32_t region)
 {
     onda_context *ctx = tiling->cavities->plan->ctx;
+    if (tiling->tiles.count % 4096 == 0) ONDA_TRY(onda_progress(ctx, "meshing", -1));
     onda_stroke strokes[4];
     onda_tile tile = {.face = {.count = count, .region = region}};
     tile.cost = lesser(trace(tiling, count, vertex, INFINITY, strokes), 8 * ONDA_TILE_INVALID);

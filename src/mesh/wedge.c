@@ -121,6 +121,7 @@ static bool has_room(const onda_cavities *cavities, onda_point at, double radius
 static onda_status make_offers(const onda_cavities *cavities, const onda_wedges *wedges, offer_list *offers)
 {
     for (int32_t i = 0; i < wedges->count; i++) {
+        if (i % 4096 == 0) ONDA_TRY(onda_progress(cavities->plan->ctx, "meshing", -1));
         const onda_wedge *wedge = &wedges->at[i];
         if (wedge->next == i || cavities->fences.at[wedge->fence].label[wedge->end] == ONDA_OUTSIDE) continue;
         const onda_wedge *next = &wedges->at[wedge->next];

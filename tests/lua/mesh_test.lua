@@ -46,6 +46,15 @@ test.case("disconnected and long domains", function()
   test.at_most(#strip, 100)
 end)
 
+test.case("a tangency may graze a sliver that is a few resolutions thick", function()
+  local regions = {
+    shape.polygon { { -1.1, 0.2 }, { 0.3, 0.2 }, { -0.25, 0.8 } }:translate(3.7e-12, 4.1e-12),
+    shape.ellipse { center = { 0, -0.4 }, radii = { 0.4, 0.6 } }:translate(1.3e-12, -1.6e-12),
+    shape.rectangle { x = { -0.8, 0 }, y = { -0.2, 0.2 } }:translate(-2.9e-12, -3.8e-12),
+  }
+  test.near(onda.mesh { domain = box, regions = regions }:area(1), 0.42, 1e-11)
+end)
+
 test.case("refine asks again of the children, with no 2:1 rule", function()
   local mesh = onda.mesh { domain = box, max_size = 2 }
   local refined = mesh:refine(function(x, y, size) return size > 0.01 and x == size / 2 and y == size / 2 end)

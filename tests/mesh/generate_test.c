@@ -113,7 +113,7 @@ static void a_coating_costs_the_same_however_thin(void **state)
 static void gaps_close_down_to_touching(void **state)
 {
     (void)state;
-    const double gaps[] = {1e-2, 1e-7, 1e-11, 3e-13, 1e-16, 0, -1e-16, -1e-13, -3e-13, -1e-10, -1e-4};
+    const double gaps[] = {1e-2, 1e-7, 1e-11, 3e-13, 1e-16, 0, -1e-16, -1e-13, -3e-13, -1e-12, -1e-10, -1e-4};
     for (size_t i = 0; i < 4 * sizeof gaps / sizeof *gaps; i++) {
         pool p = {0};
         const double gap = gaps[i / 4];
