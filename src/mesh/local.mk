@@ -12,4 +12,4 @@ lua_modules += lua/onda/mesh.lua lua/onda/meshing.lua
 c_tests += tests/mesh/delaunay_test tests/mesh/generate_test tests/mesh/smooth_test tests/mesh/split_test
 lua_tests += tests/lua/mesh_test.lua
 dist_doc_DATA += docs/geometry.md
-EXTRA_DIST += tests/mesh/fixture.h tests/mesh/invariants.h
+EXTRA_DIST += docs/images/meshes.png tests/mesh/fixture.h tests/mesh/invariants.h
