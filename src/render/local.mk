@@ -19,3 +19,7 @@ lua_tests += tests/lua/field_test.lua tests/lua/label_test.lua tests/lua/plot_te
 dist_scenes_DATA += scenes/cloak.lua scenes/crystal.lua scenes/cylinder.lua scenes/eaton.lua \
 	scenes/nanowire.lua scenes/ogive.lua
 EXTRA_DIST += tests/bench/plot.lua tests/field/fixture.h tests/lua/pages.lua
+dist_doc_DATA += docs/figures.md
+EXTRA_DIST += docs/gallery.lua docs/images/cylinder.png docs/images/degree.png docs/images/estimate.png \
+	docs/images/field.png docs/images/frames.png docs/images/intensity.png docs/images/lines.png \
+	docs/images/phase.png docs/images/polar.png docs/images/scene.png

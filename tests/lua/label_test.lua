@@ -120,9 +120,25 @@ test.case("ticks are round, and have true minus signs", function()
   test.equal(ticks_of { low = 0, high = 360 }, "0 60 120 180 240 300 360")
   test.equal(ticks_of { low = 0, high = 3, is_integer = true }, "0 1 2 3")
   test.equal(ticks_of { low = 1e6, high = 1e6 + 1 }, "1000000.0 1000000.5 1000001.0")
-  test.equal(ticks_of { low = 0, high = 4e-7 }, "0 1×10^−7 2×10^−7 3×10^−7 4×10^−7")
+  test.equal(ticks_of { low = 0, high = 4e-7 }, "0 50 100 150 200 250 300 350 400")
+  test.equal(ticks_of({ low = -0.27, high = 0.27 }, 30), "−0.2 0.2", "one tick would give no scale")
   test.equal(ticks_of { kind = "log", low = -12.2, high = 0 }, "10^−12 10^−10 10^−8 10^−6 10^−4 10^−2 10^0")
   test.equal(ticks_of { kind = "log", low = 0.2, high = 1.8 }, "2 5 10 20 50")
+end)
+
+test.case("a power of ten goes into the axis's label", function()
+  for text, expected in pairs { ["Gap (m)"] = "Gap (10−9 m)", Gap = "Gap (×10−9)", ["$f (x)$"] = "f(x) (×10−9)" } do
+    local runs = axis.plan({ low = 0, high = 4e-7, label = text }, NATURE, 200, "left").label.lines[1].runs
+    for i, run in ipairs(runs) do runs[i] = run.text end
+    test.equal(table.concat(runs), expected)
+  end
+end)
+
+test.case("given ticks are thinned if they would touch", function()
+  local scale = { low = 0, high = 4 }
+  axis.set_ticks(scale, { 4, 0, 1, { at = 2, label = "middle" }, 3 })
+  test.equal(ticks_of(scale), "0 1 middle 3 4")
+  test.equal(ticks_of(scale, 50), "0 middle 4")
 end)
 
 test.case("any range gets ticks that differ and do not touch", function()
@@ -133,7 +149,7 @@ test.case("any range gets ticks that differ and do not touch", function()
     local scale = { low = low, high = low + span }
     if math.random(3) == 1 then scale = { kind = "log", low = -3.3, high = -3.3 + 10 ^ (3 * math.random() - 1.3) } end
     local placed = axis.plan(scale, NATURE, length, "bottom").ticks
-    test.at_least(#placed, length > 200 and 2 or 1, ticks_of(scale, length))
+    test.at_least(#placed, 2, ticks_of(scale, length))
     for i = 2, #placed do
       local a, b = placed[i - 1], placed[i]
       test.at_least((b.fraction - a.fraction) * length, (a.block.width + b.block.width) / 2 + 3)

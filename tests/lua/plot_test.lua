@@ -82,6 +82,15 @@ test.case("curves pass through their points on every scale, and break at NaN", f
   test.equal(y.label, "dB")
 end)
 
+test.case("a dense curve keeps its single spike", function()
+  local x, y = linspace(0, 1, 20001), {}
+  for i = 1, #x do y[i] = i == 10001 and 1 or 0.05 * math.sin(i) end
+  local at = pages.picture(plot.lines { { x = x, y = y } })
+  test.equal(at(0.5, 0.9), BLUE)
+  test.equal(at(0.3, 0.04), BLUE)
+  test.equal(at(0.3, 0.1), WHITE)
+end)
+
 test.case("a curve far outside the range keeps its direction", function()
   local at = pages.picture(plot.lines { { x = { 0, 1e9 }, y = { 0, 2e9 } }, xrange = { 0, 1 }, yrange = { 0, 1 } })
   test.equal(at(0.25, 0.5), BLUE)

@@ -27,6 +27,7 @@ local ticks = require "onda.plot.ticks"
 local axis = {}
 
 local TICK, GAP, LABEL_GAP = 0.36, 0.28, 0.4 -- parts of the font's size
+local TIGHT, ROOMY = 0.5, 1.3 -- ems between the labels of ticks
 local FARTHEST_LABEL = 2 -- ems that a label may move to line up with a neighbour's
 
 ---A value on the axis's own scale. One that a logarithm cannot take is NaN, or -inf if it is 0.
@@ -91,11 +92,13 @@ end
 ---@param scale onda.Axis
 ---@param given (number|{ at: number, label: string })[]
 function axis.set_ticks(scale, given)
+  for i, tick in ipairs(given) do
+    if type(tick) == "number" then given[i] = { at = tick, label = "$" .. ticks.formula(tick, 10) .. "$" } end
+  end
+  table.sort(given, function(a, b) return a.at < b.at end)
   scale.ticks = { at = {}, labels = {} }
   for i, tick in ipairs(given) do
-    local value = type(tick) == "table" and tick.at or tick
-    scale.ticks.at[i] = scale.kind == "log" and math.log(value, 10) or value
-    scale.ticks.labels[i] = type(tick) == "table" and tick.label or "$" .. ticks.formula(value, 10) .. "$"
+    scale.ticks.at[i], scale.ticks.labels[i] = scale.kind == "log" and math.log(tick.at, 10) or tick.at, tick.label
   end
 end
 
@@ -133,7 +136,7 @@ local function set_ticks(scale, candidate, style, length, side)
     local fraction = axis.fraction(scale, position)
     if fraction > -1e-6 and fraction < 1 + 1e-6 then
       local block = label.set(candidate.labels[i], style.font)
-      local half = (is_upright(side) and style.em or math.max(block.width, 1.5 * style.em)) / 2
+      local half = (is_upright(side) and style.em or math.max(block.width, 1.2 * style.em)) / 2
       room, last_end = math.min(room, fraction * length - half - last_end), fraction * length + half
       placed[#placed + 1] = { fraction = fraction, block = block }
     end
@@ -141,7 +144,8 @@ local function set_ticks(scale, candidate, style, length, side)
   return placed, room / style.em
 end
 
----The finest ticks that have room to breathe. If that leaves fewer than three, closer ones will do.
+---The finest ticks that have room to breathe. If that leaves fewer than three, closer ones will do; and since
+---one tick gives no scale, the last resort is the two outermost of a finer set.
 ---@param scale onda.Axis
 ---@param style onda.Style
 ---@param length number
@@ -149,18 +153,23 @@ end
 ---@param least_step number
 ---@return table[] ticks, onda.Ticks chosen
 local function choose_ticks(scale, style, length, side, least_step)
-  local candidates = scale.ticks and { scale.ticks }
+  local candidates = scale.ticks and ticks.thinned(scale.ticks)
     or scale.kind == "log" and ticks.logarithmic(scale.low, scale.high)
     or ticks.linear(scale.low, scale.high, scale.is_integer)
-  local best, chosen = {}, {}
+  local best, chosen, coarsest = {}, {}, nil
   for i, candidate in ipairs(candidates) do
     local placed, room = set_ticks(scale, candidate, style, length, side)
-    if room >= 0.5 or i == #candidates then
+    if #placed >= 2 then coarsest = candidate end
+    if room >= TIGHT or i == #candidates then
       if #placed < 3 and #best > #placed then break end
       best, chosen = placed, candidate
-      if room >= 1.3 and (candidate.step or least_step) >= least_step then break end
+      if scale.ticks or room >= ROOMY and (candidate.step or least_step) >= least_step then break end
     end
   end
+  if #best >= 2 or not coarsest then return best, chosen end
+  local ends = table.remove(ticks.thinned(coarsest))
+  local placed, room = set_ticks(scale, ends, style, length, side)
+  if room >= 0 then return placed, ends end
   return best, chosen
 end
 
@@ -185,8 +194,9 @@ function axis.plan(scale, style, length, side, least_step)
   end
   plan.ticks_depth = #placed > 0 and (TICK + GAP) * style.em + deepest or 0
   plan.depth = plan.ticks_depth
-  if scale.label and scale.label ~= "" then
-    plan.label = label.set(scale.label, style.font, math.max(length + style.em, 9 * style.em))
+  local text = ticks.with_power(scale.label, chosen.power)
+  if text ~= "" then
+    plan.label = label.set(text, style.font, math.max(length + style.em, 9 * style.em))
     plan.depth = plan.depth + (is_upright(side) and LABEL_GAP or LABEL_GAP / 2) * style.em + plan.label.height
     local overhang = (plan.label.width - length) / 2
     plan.before, plan.after = math.max(plan.before, overhang), math.max(plan.after, overhang)

@@ -36,6 +36,30 @@ local function on_page(curve, view)
   return points
 end
 
+---Of each run of points within one sliver of x, keeps the first, the top, the bottom and the last, which draw the
+---same line. Stroking very many segments that overlap takes minutes.
+---@param points number[]
+---@param sliver number
+---@return number[]
+local function thinned(points, sliver)
+  local kept, first = {}, 1
+  while first < #points do
+    local last, top, bottom = first, first, first
+    while points[last + 2] and math.abs(points[last + 2] - points[first]) < sliver do
+      last = last + 2
+      if points[last + 1] < points[top + 1] then top = last end
+      if points[last + 1] > points[bottom + 1] then bottom = last end
+    end
+    local previous
+    for _, i in ipairs { first, math.min(top, bottom), math.max(top, bottom), last } do
+      if i ~= previous then table.move(points, i, i + 1, #kept + 1, kept) end
+      previous = i
+    end
+    first = last + 2
+  end
+  return kept
+end
+
 ---@param page onda.Page
 ---@param curve onda.Curve
 ---@param index integer
@@ -44,7 +68,7 @@ local function draw_line(page, curve, index, points)
   local color, dash = pen_of(curve, index, page.style)
   if dash == "none" then return end
   local width = curve.width or page.style.line_width
-  page:polyline(points)
+  page:polyline(thinned(points, width / 6))
   page:stroke(color, width, dash)
   for i = 1, #points, 2 do -- a point between two gaps would vanish
     local before, after = points[i - 2], points[i + 2]
@@ -114,7 +138,7 @@ local function add_curves(content, list)
   end
   function content.obstacles(view)
     local lines = {}
-    for index, curve in ipairs(list) do lines[index] = on_page(curve, view) end
+    for index, curve in ipairs(list) do lines[index] = thinned(on_page(curve, view), 0.5) end
     return lines
   end
   return content

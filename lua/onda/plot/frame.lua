@@ -94,21 +94,19 @@ end
 
 -- A polar panel's x is the angle and its y the radius. The radial scale stands to its left, clear of the data.
 
-local ANGLE_GAP, SCALE_GAP = 0.4, 0.7 -- ems
+local ANGLE_GAP, ANGLE_DEPTH, SCALE_GAP = 0.4, 1.4, 0.7 -- ems
 
 function frame.polar.plan(panel, style, width)
-  local em, radial = style.em, setmetatable({ label = "" }, { __index = panel.y })
-  local plan = { y = axis.plan(radial, style, width / 2, "left"), angles = {} }
+  local em, plan = style.em, { y = axis.plan(panel.y, style, width / 2, "left"), angles = {} }
   for degrees = 0, 359, width > 14 * em and 30 or width > 8 * em and 45 or 90 do
     plan.angles[#plan.angles + 1] = { angle = math.rad(degrees), block = label.set(degrees .. "°", style.font) }
   end
-  local titles = { low = 0, high = 1, ticks = { at = {}, labels = {} } }
-  plan.y_title = axis.plan(setmetatable({ label = panel.y.label }, { __index = titles }), style, width, "left")
-  plan.x_title = axis.plan(setmetatable({ label = panel.x.label }, { __index = titles }), style, width, "bottom")
+  local bare = { low = 0, high = 1, ticks = { at = {}, labels = {} }, label = panel.x.label }
+  plan.x_title = axis.plan(bare, style, width, "bottom")
   plan.offset = label.set("180°", style.font).width + (ANGLE_GAP + SCALE_GAP) * em
-  plan.left = plan.offset + plan.y.depth + plan.y_title.depth
-  plan.right, plan.top = 2 * em, (1 + ANGLE_GAP) * em
-  plan.bottom = plan.top + plan.x_title.depth
+  plan.left = plan.offset + plan.y.depth
+  plan.right, plan.top = 2 * em, math.max(ANGLE_DEPTH * em, plan.y.after)
+  plan.bottom = ANGLE_DEPTH * em + plan.x_title.depth
   return plan
 end
 
@@ -149,9 +147,7 @@ function frame.polar.draw_over(page, plan, view)
   page:polyline { ruler.left, ruler.top, ruler.left, ruler.top + radius }
   page:rule()
   axis.draw(page, plan.y, ruler)
-  local overhang = plan.y_title.label and math.max(radius, plan.y_title.label.width) or 0
-  axis.draw(page, plan.y_title, { left = ruler.left - plan.y.depth, top = view.top, width = 0, height = overhang })
-  local with_angles = { left = view.left, top = view.top, width = view.width, height = view.width + plan.top }
+  local with_angles = { left = view.left, top = view.top, width = view.width, height = view.width + ANGLE_DEPTH * em }
   axis.draw(page, plan.x_title, with_angles)
 end
 

@@ -167,7 +167,7 @@ local function fit_cell(self, cell)
   if cell.letter then
     local overhang = math.max(0, plan.title and plan.title.width - width or 0) / 2
     left = math.max(left, cell.letter.width + style.em / 2 + overhang - slack)
-    top = math.max(top, plan.frame.top + cell.letter.height + 0.15 * style.em)
+    top = math.max(top, plan.frame.top + cell.letter.height + 0.3 * style.em)
   end
   cell.aligned = {} -- the column and the row whose axis labels it lines up with
   if plan.frame.x and slack < 0.01 then

@@ -6,6 +6,7 @@
 ---@field at number[] ascending, on the axis's own scale (the exponent, if it is logarithmic)
 ---@field labels string[]
 ---@field minor? number[]
+---@field power? integer the labels are in units of 10^power
 ---@field step? number between them, on a linear axis
 
 local ticks = {}
@@ -32,23 +33,25 @@ local function exponent_of(x)
   return math.floor(math.log(x, 10) + 1e-12)
 end
 
----Labels for multiples of 10^last_digit. They share their number of decimals, and any power of ten.
+---The power of ten, a multiple of three, to take out of a range's labels so that they stay short.
+---@param low number
+---@param high number
+---@return integer
+local function common_power(low, high)
+  local exponent = exponent_of(math.max(-low, high))
+  local is_plain = exponent >= -3 and (exponent <= 4 or high - low < 1e4)
+  return is_plain and 0 or exponent // 3 * 3
+end
+
+---Labels for multiples of 10^last_digit, in units of 10^power and with one number of decimals.
 ---@param values number[]
 ---@param last_digit integer
+---@param power integer
 ---@return string[]
-local function word(values, last_digit)
-  local largest, labels = 0, {}
-  for _, value in ipairs(values) do largest = math.max(largest, math.abs(value)) end
-  local power = largest > 0 and exponent_of(largest) or 0
-  local is_plain = power >= -3 and power <= 4 or power > 4 and last_digit <= 0
+local function word(values, last_digit, power)
+  local labels = {}
   for i, value in ipairs(values) do
-    if value == 0 then
-      labels[i] = "0"
-    elseif is_plain then
-      labels[i] = signed(fixed(value, -last_digit))
-    else
-      labels[i] = ("$%s{\\times}10^{%d}$"):format(fixed(value / 10 ^ power, power - last_digit), power)
-    end
+    labels[i] = value == 0 and "0" or signed(fixed(value / 10 ^ power, power - last_digit))
   end
   return labels
 end
@@ -78,13 +81,14 @@ end
 ---@param is_integer? boolean
 ---@return onda.Ticks[]
 function ticks.linear(low, high, is_integer)
-  local span, candidates = high - low, {}
+  local span, unit_power, candidates = high - low, common_power(low, high), {}
 
   ---@param step number
   ---@param last_digit integer
   local function offer(step, last_digit)
     local at = span / step <= MOST and multiples(low, high, step) or {}
-    if #at > 0 then candidates[#candidates + 1] = { at = at, labels = word(at, last_digit), step = step } end
+    if #at == 0 then return end
+    table.insert(candidates, { at = at, labels = word(at, last_digit, unit_power), step = step, power = unit_power })
   end
 
   local is_turn = (math.abs(span - 360) <= 2 or math.abs(span - 180) <= 2) and (low + 2) % 180 <= 4
@@ -149,6 +153,33 @@ function ticks.logarithmic(low, high)
     if #at > 0 and #at <= MOST then candidates[#candidates + 1] = { at = at, labels = labels, minor = minor } end
   end
   return candidates
+end
+
+---Given ticks, then every second one of them, and so on.
+---@param given onda.Ticks
+---@return onda.Ticks[]
+function ticks.thinned(given)
+  local candidates = { given }
+  for stride = 2, #given.at - 1 do
+    local fewer = { at = {}, labels = {}, power = given.power }
+    for i = 1, #given.at, stride do
+      table.insert(fewer.at, given.at[i])
+      table.insert(fewer.labels, given.labels[i])
+    end
+    if #fewer.at < #candidates[#candidates].at or stride == #given.at - 1 then table.insert(candidates, fewer) end
+  end
+  return candidates
+end
+
+---An axis's label, with the power of ten of its ticks: within its unit, if it ends with one in parentheses.
+---@param text? string
+---@param power? integer
+---@return string
+function ticks.with_power(text, power)
+  if not power or power == 0 then return text or "" end
+  local name, unit = (text or ""):match "^(.* )%(([^()]+)%)$"
+  if name and select(2, name:gsub("%$", "")) % 2 == 0 then return ("%s($10^{%d}$ %s)"):format(name, power, unit) end
+  return ("%s($\\times 10^{%d}$)"):format(text and text ~= "" and text .. " " or "", power)
 end
 
 ---Rounds a magnitude up to two digits, or to one if that adds little. It may pass the result by a thousandth.
