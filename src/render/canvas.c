@@ -12,6 +12,8 @@ static cairo_status_t append(void *state, const unsigned char *data, unsigned in
 {
     onda_canvas *canvas = state;
     onda_context unreported = {0};
+    if (canvas->saving && onda_progress(canvas->saving, "compressing", -1) != ONDA_OK)
+        return CAIRO_STATUS_WRITE_ERROR;
     if (ONDA_RESERVE(canvas->bytes, canvas->capacity, canvas->size + length, &unreported) != ONDA_OK)
         return CAIRO_STATUS_NO_MEMORY;
     if (length > 0) memcpy(canvas->bytes + canvas->size, data, length);
@@ -108,10 +110,13 @@ static onda_status write_bytes(const void *content, FILE *stream, onda_context *
 onda_status onda_canvas_save(onda_canvas *canvas, const char *path, onda_context *ctx)
 {
     cairo_surface_t *surface = canvas->surface;
+    canvas->saving = ctx;
     if (canvas->format == ONDA_PNG)
         cairo_surface_flush(surface);
     else
         cairo_surface_finish(surface);
+    canvas->saving = NULL;
+    ONDA_TRY(onda_status_of(ctx));
     ONDA_TRY(check_cairo(canvas, ctx));
     if (canvas->format != ONDA_PNG) return onda_write_file(path, write_bytes, canvas, ctx);
     const onda_bitmap bitmap = {(const uint32_t *)cairo_image_surface_get_data(surface),

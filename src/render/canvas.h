@@ -21,6 +21,7 @@ typedef struct {
     cairo_t *cairo;
     unsigned char *bytes; /* of a PDF or SVG, which reaches the disk only when it is whole */
     size_t size, capacity;
+    onda_context *saving; /* during the save, which is when Cairo compresses pictures */
 } onda_canvas;
 
 /* A white page. A PNG has the nearest whole number of pixels. */

@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -111,6 +112,19 @@ static void test_allocation_failures(void **state)
     assert_int_equal(files_here(), 1);
 }
 
+static bool stop_compressing(void *state, const char *phase, double fraction)
+{
+    (void)state, (void)fraction;
+    return strcmp(phase, "compressing") == 0;
+}
+
+static void test_saving_a_pdf_can_be_stopped(void **state)
+{
+    (void)state;
+    format = ONDA_PDF;
+    assert_int_equal(save(&(onda_context){.monitor = stop_compressing}), ONDA_ECANCELLED);
+}
+
 /* A limit on the size of files stands for a full disk. */
 static void test_a_failed_write_leaves_the_old_file(void **state)
 {
@@ -153,10 +167,12 @@ int main(void)
     if (!mkdtemp(folder) || chdir(folder) != 0) return 1;
     for (onda_color i = 0; i < 256; i++) ramp[i] = i;
     field = fixture_field(&K);
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(test_values_and_outlines_land_on_their_pixels), cmocka_unit_test(test_a_deep_zoom),
-        cmocka_unit_test(test_allocation_failures), cmocka_unit_test(test_a_failed_write_leaves_the_old_file),
-        cmocka_unit_test(test_links_and_permissions_survive)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(test_values_and_outlines_land_on_their_pixels),
+                                       cmocka_unit_test(test_a_deep_zoom),
+                                       cmocka_unit_test(test_allocation_failures),
+                                       cmocka_unit_test(test_saving_a_pdf_can_be_stopped),
+                                       cmocka_unit_test(test_a_failed_write_leaves_the_old_file),
+                                       cmocka_unit_test(test_links_and_permissions_survive)};
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
     release_fixture(&field);
     return failures + (unlink("out") != 0 || chdir("..") != 0 || rmdir(folder) != 0);

@@ -89,11 +89,12 @@ local function draw_markers(page, curve, index, points, is_inside)
   local color, dash = pen_of(curve, index, page.style)
   local marker = curve.marker or dash == "none" and "circle"
   if not marker then return end
-  local spacing, last_x, last_y = dash == "none" and 0 or 0.6 * page.style.em, math.huge, 0
+  local spacing, last_x, last_y = 0.6 * page.style.em, math.huge, 0
   for i = 1, #points, 2 do
     local x, y = points[i], points[i + 1]
-    if is_inside(x, y) and (x - last_x) ^ 2 + (y - last_y) ^ 2 >= spacing ^ 2 then
-      page:marker(marker, x, y, color)
+    local is_crowded = (x - last_x) ^ 2 + (y - last_y) ^ 2 < spacing ^ 2
+    if is_inside(x, y) and (dash == "none" or not is_crowded) then
+      page:marker(marker, x, y, color, nil, is_crowded)
       last_x, last_y = x, y
     end
   end
@@ -120,6 +121,7 @@ local function add_curves(content, list)
   for index, curve in ipairs(list) do
     content.legend[#content.legend + 1] = list.legend and curve.label and {
       label = curve.label,
+      looks_like_data = curve.dash == "none",
       draw = function(page, left, right, y)
         draw_line(page, curve, index, { left, y, right, y })
         draw_markers(page, curve, index, { (left + right) / 2, y }, function() return true end)

@@ -4,6 +4,7 @@ local label = require "onda.plot.label"
 
 ---@class onda.LegendEntry
 ---@field label string
+---@field looks_like_data? boolean a lone marker, so that a legend among the data needs a border
 ---@field draw fun(page: onda.Page, left: number, right: number, y: number) its sample
 
 ---@class onda.LegendPlan
@@ -137,9 +138,12 @@ end
 function legend.draw(page, plan, left, top)
   local em, count = page.style.em, #plan.columns
   if plan.left then -- hides grid lines
-    local rim = em / 4
+    local rim = em / 3
     page:rectangle { left = left - rim, top = top - rim, width = plan.width + 2 * rim, height = plan.height + 2 * rim }
-    page:fill(colors.WHITE)
+    local needs_border = false
+    for _, entry in ipairs(plan.entries) do needs_border = needs_border or entry.looks_like_data end
+    page:fill(colors.WHITE, needs_border)
+    if needs_border then page:stroke(colors.CONDUCTOR, 0.6 * page.style.axis_width) end
   end
   for i, entry in ipairs(plan.entries) do
     local row, block = (i - 1) // count + 1, plan.blocks[i]

@@ -117,7 +117,8 @@ end
 ---@param y number
 ---@param color integer
 ---@param radius? number
-function Page:marker(name, x, y, color, radius)
+---@param is_crowded? boolean leave out the rim, which would wash out its neighbours
+function Page:marker(name, x, y, color, radius, is_crowded)
   radius = radius or 0.26 * self.style.em
   if name == "circle" then
     self:circle(x, y, radius)
@@ -126,8 +127,8 @@ function Page:marker(name, x, y, color, radius)
     for i = 1, #corners, 2 do points[i], points[i + 1] = x + radius * corners[i], y + radius * corners[i + 1] end
     self:polyline(points, true)
   end
-  self:fill(color, true)
-  self:stroke(rim_of(color), 0.15 * radius)
+  self:fill(color, not is_crowded)
+  if not is_crowded then self:stroke(rim_of(color), 0.15 * radius) end
 end
 
 ---Draws an arrow from (x0, y0) to (x1, y1), with a rim.
