@@ -29,7 +29,8 @@ engine_libs = $(MUMPS_LIBS) $(MPI_LIBS) $(SUITESPARSE_LIBS) $(LAPACKE_LIBS) $(BL
 noinst_LIBRARIES = libonda.a libbind.a
 
 bin_PROGRAMS = onda
-onda_SOURCES = src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c src/cli/progress.c
+onda_SOURCES = src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c src/cli/progress.c \
+	src/cli/ranks.c
 onda_LDADD = libbind.a libonda.a $(engine_libs) $(LUA_LIBS) $(READLINE_LIBS)
 
 # The module for a stock Lua, which supplies Lua's own symbols. It is never unloaded, since OpenMP's threads
@@ -46,7 +47,8 @@ ondaplotdir = $(luadir)/onda/plot
 scenesdir = $(pkgdatadir)/scenes
 examplesdir = $(pkgdatadir)/examples
 dist_ondacli_DATA = lua/onda/cli/command.lua lua/onda/cli/complete.lua lua/onda/cli/history.lua \
-	lua/onda/cli/init.lua lua/onda/cli/inspect.lua lua/onda/cli/repl.lua lua/onda/cli/session.lua
+	lua/onda/cli/init.lua lua/onda/cli/inspect.lua lua/onda/cli/ranks.lua \
+	lua/onda/cli/repl.lua lua/onda/cli/session.lua
 dist_ondalua_DATA = $(lua_modules)
 dist_ondaplot_DATA = $(lua_plot_modules)
 

@@ -22,6 +22,7 @@ typedef enum {
 typedef struct {
     onda_status status;
     char message[640];
+    bool is_shared; /* every rank knows of the failure */
     /* Called on the calling thread only. fraction is in [0, 1], or negative if unknown. True stops. */
     bool (*monitor)(void *state, const char *phase, double fraction);
     void *monitor_state;

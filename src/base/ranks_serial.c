@@ -2,6 +2,16 @@
 
 #include <string.h>
 
+void onda_ranks_start(void)
+{
+}
+
+const char *onda_ranks_finish(const char *error, bool *is_alone)
+{
+    *is_alone = false;
+    return error;
+}
+
 int32_t onda_rank(void)
 {
     return 0;
@@ -15,6 +25,17 @@ int32_t onda_rank_count(void)
 onda_status onda_ranks_agree(onda_context *ctx)
 {
     return ctx->status;
+}
+
+onda_status onda_ranks_match(onda_digest digest, onda_context *ctx)
+{
+    (void)digest;
+    return ctx->status;
+}
+
+onda_status onda_ranks_share(void *bytes, size_t count, onda_context *ctx)
+{
+    return onda_ranks_sum(bytes, count, ctx);
 }
 
 onda_status onda_ranks_sum(double *values, size_t count, onda_context *ctx)

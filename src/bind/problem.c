@@ -209,6 +209,7 @@ void onda_bind_problem(lua_State *L)
                                          {"solution_estimate", solution_estimate},
                                          {"solution_mesh", solution_mesh},
                                          {NULL, NULL}};
+    onda_ranks_start();
     luaL_setfuncs(L, functions, 0);
     onda_bind_pde(L);
     onda_bind_scene(L);

@@ -16,4 +16,7 @@ void onda_forget_interrupt(void);
 /* Takes the progress line off the terminal, and holds it back for another second. */
 void onda_erase_progress(void);
 
+/* rank, share(text), silence() and finish(error, saved), for scripts under MPI. */
+void onda_cli_ranks(lua_State *L);
+
 #endif

@@ -41,6 +41,7 @@ static int open_host(lua_State *L)
     onda_cli_interrupts(L);
     onda_cli_line_editor(L);
     onda_cli_progress(L);
+    onda_cli_ranks(L);
     return 1;
 }
 

@@ -9,6 +9,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/ranks.h"
+
 static onda_status refuse(const char *path, int code, onda_context *ctx)
 {
     return onda_fail(ctx, ONDA_EIO, "cannot write '%.400s': %s", path, strerror(code));
@@ -53,7 +55,7 @@ static onda_status fill(int descriptor, const char *path, onda_writer writer, co
     return status;
 }
 
-onda_status onda_write_file(const char *path, onda_writer writer, const void *content, onda_context *ctx)
+static onda_status replace_file(const char *path, onda_writer writer, const void *content, onda_context *ctx)
 {
     char resolved[PATH_MAX], temporary[PATH_MAX];
     const char *target = realpath(path, resolved) ? resolved : path;
@@ -70,4 +72,10 @@ onda_status onda_write_file(const char *path, onda_writer writer, const void *co
     if (status == ONDA_OK && rename(temporary, target) != 0) status = refuse(path, errno, ctx);
     if (status != ONDA_OK) unlink(temporary);
     return status;
+}
+
+onda_status onda_write_file(const char *path, onda_writer writer, const void *content, onda_context *ctx)
+{
+    const onda_status status = onda_rank() == 0 ? replace_file(path, writer, content, ctx) : ONDA_OK;
+    return onda_rank_count() > 1 ? onda_ranks_agree(ctx) : status;
 }

@@ -95,7 +95,7 @@ onda_status onda_discrete_sample(const onda_discrete *discrete, const onda_surfa
             ONDA_TRY(f->sample(f->state, (size_t)piece->rule->n, surface->at + piece->first,
                                surface->normal + piece->first, out + piece->first, ctx));
     }
-    return ONDA_OK;
+    return onda_ranks_match_numbers((const double *)out, 2 * (size_t)surface->point_count, ctx);
 }
 
 /* Adds the integral of gamma N_i N_k along one side to a copy of its element's matrix. */
@@ -143,6 +143,25 @@ static onda_status make_pieces(onda_discrete *d, const onda_complex *gamma, onda
     for (int32_t i = 0; i < surface->edge_count; i++)
         ONDA_TRY(add_robin_term(d, &surface->edges[i], gamma + surface->edges[i].first, parts, ctx));
     return ONDA_OK;
+}
+
+/* Each rank ran the script for itself, so they could have posed different problems. */
+static onda_status check_ranks_agree(const onda_space *space, const onda_solve_options *options,
+                                     onda_context *ctx)
+{
+    const onda_solver_options *solver = &options->solver;
+    const double settings[] = {options->tolerance,     solver->tolerance, solver->coarse_degree,
+                               solver->max_iterations, solver->is_direct, solver->is_lumped,
+                               solver->is_unscaled,    solver->has_robin};
+    onda_digest digest = {0};
+    onda_digest_add_roughly(&digest, settings, sizeof settings / sizeof *settings);
+    for (int32_t e = 0; e < space->mesh->element_count && onda_rank_count() > 1; e++) {
+        onda_digest_add(&digest, space->degree[e][0] + ONDA_MAX_MODES * space->degree[e][1]);
+        onda_digest_add_roughly(&digest, (const double *)&space->mesh->elements[e].center, 2);
+        onda_digest_add_roughly(&digest, (const double *)space->media[e].mean.value,
+                                2 * (size_t)ONDA_COEFFICIENTS);
+    }
+    return onda_ranks_match(digest, ctx);
 }
 
 static onda_status condense(onda_discrete *d, onda_library *library, onda_arena *scratch)
@@ -203,6 +222,7 @@ onda_status onda_discrete_init(onda_discrete *discrete, const onda_space *space,
     const int32_t count = space->mesh->element_count;
     onda_discrete *d = discrete;
     *d = (onda_discrete){.space = space, .arena = {.ctx = ctx}};
+    ONDA_TRY(check_ranks_agree(space, options, ctx));
     d->owner = ONDA_TAKE(&d->arena, int32_t, count);
     d->placements = ONDA_TAKE(&d->arena, onda_placement, count);
     d->condition = ONDA_TAKE(&d->arena, int32_t, space->mesh->edge_count);

@@ -67,6 +67,7 @@ static onda_status add_incident_waves(onda_trace *trace, const onda_discrete *d,
                                  surface->at[i].x, surface->at[i].y);
         }
     }
+    ONDA_TRY(onda_ranks_match_numbers((double *)value, 2 * points * columns, scratch->ctx));
     trace->incident_peak = onda_largest_part((double *)value, 2 * points * columns);
     for (int32_t i = 0; i < surface->edge_count; i++) {
         onda_surface_add(surface, i, ONDA_PROJECTION, width, (double *)value, trace->inner);

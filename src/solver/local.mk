@@ -24,9 +24,14 @@ libonda_a_SOURCES += src/base/context.c src/base/context.h src/base/dense.c src/
 if HAVE_MUMPS
 libonda_a_SOURCES += src/solver/mumps.c
 endif
+if HAVE_MPI
+libonda_a_SOURCES += src/base/ranks_mpi.c
+else
 libonda_a_SOURCES += src/base/ranks_serial.c
+endif
 libbind_a_SOURCES += src/bind/callback.c src/bind/callback.h src/bind/pde.c src/bind/problem.c \
 	src/bind/problem.h src/bind/scene.c
 lua_modules += lua/onda/material.lua lua/onda/pde.lua lua/onda/pml.lua lua/onda/scattering.lua \
 	lua/onda/scene.lua lua/onda/sizing.lua lua/onda/solver.lua lua/onda/solving.lua lua/onda/source.lua \
 	lua/onda/staging.lua lua/onda/system.lua lua/onda/tensor.lua
+EXTRA_DIST += tests/mpi/run tests/mpi/scene.lua

@@ -8,13 +8,20 @@
 
 enum { JOB_START = -1, JOB_END = -2, JOB_ANALYSE = 1, JOB_FACTOR = 2, JOB_SOLVE = 3, ALL_RANKS = -987654 };
 
-typedef struct {
+typedef struct factors {
     DMUMPS_STRUC_C real;
     ZMUMPS_STRUC_C complex_valued;
     int32_t parts;
     bool is_started;
     int64_t bytes;
+    bool is_released;
+    struct factors *older;
 } factors;
+
+/* With several ranks, ending an instance is collective, but ranks release theirs at different times, when Lua
+ * collects them. So instances stay on this list, in the same order everywhere, until a later factorisation.
+ */
+static factors *newest;
 
 /* A member that the two structures have in common. */
 #define MEMBER(f, name) (*((f)->parts == 1 ? &(f)->real.name : &(f)->complex_valued.name))
@@ -28,6 +35,29 @@ static int32_t run(factors *f, int32_t job)
     else
         zmumps_c(&f->complex_valued);
     return MEMBER(f, infog[0]);
+}
+
+static void end(factors *f)
+{
+    onda_memory_account(-f->bytes);
+    if (f->is_started) run(f, JOB_END);
+    onda_free(f);
+}
+
+static onda_status end_released(onda_context *ctx)
+{
+    for (factors **link = &newest; *link;) {
+        factors *f = *link;
+        double is_in_use = !f->is_released;
+        ONDA_TRY(onda_ranks_max(&is_in_use, 1, ctx));
+        if (is_in_use > 0) {
+            link = &f->older;
+        } else {
+            *link = f->older;
+            end(f);
+        }
+    }
+    return ONDA_OK;
 }
 
 static onda_status status_of(factors *f, int32_t code, onda_context *ctx)
@@ -65,6 +95,7 @@ static void set_entries(factors *f, const onda_triplets *t)
 static onda_status analyse_and_factor(factors *f, const onda_sparse_matrix *matrix, onda_triplets *triplets,
                                       int32_t *block_first, onda_context *ctx)
 {
+    ONDA_TRY(end_released(ctx));
     ONDA_TRY(onda_triplets_init(triplets, matrix, 1, ctx));
     ONDA_TRY(onda_ranks_agree(ctx));
     MEMBER(f, comm_fortran) = ALL_RANKS;
@@ -72,6 +103,10 @@ static onda_status analyse_and_factor(factors *f, const onda_sparse_matrix *matr
     MEMBER(f, sym) = 2;
     ONDA_TRY(status_of(f, run(f, JOB_START), ctx));
     f->is_started = true;
+    if (onda_rank_count() > 1) {
+        f->older = newest;
+        newest = f;
+    }
     set_controls(f, matrix);
     set_entries(f, triplets);
     for (int32_t b = 0; b <= matrix->block_count; b++) block_first[b] = matrix->block_first[b] + 1;
@@ -99,7 +134,7 @@ static onda_status factor(const onda_sparse_matrix *matrix, void **state, onda_c
     int32_t *block_first = f ? ONDA_NEW(int32_t, matrix->block_count + 1, ctx) : NULL;
     if (!block_first) return ONDA_EMEMORY;
     f->parts = matrix->parts;
-    onda_triplets triplets;
+    onda_triplets triplets = {0};
     const onda_status status = analyse_and_factor(f, matrix, &triplets, block_first, ctx);
     onda_triplets_clear(&triplets);
     onda_free(block_first);
@@ -126,10 +161,10 @@ static onda_status solve(void *state, int32_t count, double *columns, onda_conte
 static void release(void *state)
 {
     factors *f = state;
-    if (!f) return;
-    onda_memory_account(-f->bytes);
-    if (f->is_started) run(f, JOB_END);
-    onda_free(f);
+    if (f && f->is_started && onda_rank_count() > 1)
+        f->is_released = true;
+    else if (f)
+        end(f);
 }
 
 const onda_backend_calls onda_mumps = {"mumps", factor, solve, release};

@@ -58,14 +58,3 @@ void onda_basis(int32_t degree, double x, double *value, double *slope)
     slope[0] = -0.5;
     slope[1] = 0.5;
 }
-
-void onda_basis_to_legendre(int32_t degree, onda_complex *coefficient, size_t stride)
-{
-    const onda_complex left = coefficient[0], right = coefficient[stride];
-    coefficient[0] = (right + left) / 2;
-    coefficient[stride] = (right - left) / 2;
-    for (size_t k = 2; k <= (size_t)degree; k++) {
-        coefficient[k * stride] *= 1 / sqrt(4.0 * (double)k - 2);
-        coefficient[(k - 2) * stride] -= coefficient[k * stride];
-    }
-}

@@ -15,7 +15,4 @@ void onda_gauss(int32_t n, double *node, double *weight);
  * For k >= 2, N_k vanishes at both ends and the N_k' are orthonormal. slope may be NULL. */
 void onda_basis(int32_t degree, double x, double *value, double *slope);
 
-/* Rewrites coefficients of N_0..N_degree, `stride` apart, as coefficients of P_0..P_degree. */
-void onda_basis_to_legendre(int32_t degree, onda_complex *coefficient, size_t stride);
-
 #endif

@@ -3,6 +3,7 @@ local command = require "onda.cli.command"
 local core = require "onda.core"
 local errors = require "onda.errors"
 local host = require "onda.host"
+local ranks = require "onda.cli.ranks"
 
 local USAGE = [=[
 Usage: onda [OPTION...] [SCENE [ARG...]]
@@ -115,7 +116,7 @@ end
 
 ---@param argv string[] with the program at 0
 ---@param options onda.CommandLine
----@return integer status
+---@return integer status, string? message
 local function run(argv, options)
   local scene = argv[options.scene_index]
   local shift = scene and options.scene_index or 0
@@ -127,6 +128,9 @@ local function run(argv, options)
   if not (scene or interactive or options.chunks[1]) then
     if core.terminal_columns(0) then interactive = true else scene = "-" end
   end
+  if ranks.count > 1 and (interactive or scene == "-") then
+    return BAD_USAGE, "only rank 0 has standard input, so give a scene's file, without -i"
+  end
   if interactive then
     local session = require("onda.cli.session").new()
     host.keep_alive()
@@ -136,20 +140,14 @@ local function run(argv, options)
   end
   local ok, message, interrupted =
     command.run(run_all, options, scene, function(source, name) return load(source, name, "t") end)
-  if ok then return SUCCESS end
-  io.stdout:flush()
-  io.stderr:write("onda: ", message, "\n")
-  return interrupted and INTERRUPTED or FAILURE
+  return ok and SUCCESS or interrupted and INTERRUPTED or FAILURE, message
 end
 
 ---@param argv string[] with the program at 0
----@return integer status
-return function(argv)
+---@return integer status, string? message
+local function main(argv)
   local options, fault = parse(argv)
-  if not options then
-    io.stderr:write("onda: ", fault, "\nTry 'onda --help'.\n")
-    return BAD_USAGE
-  end
+  if not options then return BAD_USAGE, fault .. "\nTry 'onda --help'." end
   if options.help or options.version then
     io.stdout:write(options.help and USAGE or ("onda %s\n"):format(core.version))
     return SUCCESS
@@ -157,4 +155,13 @@ return function(argv)
   if options.threads then host.set_threads(options.threads) end
   if not options.quiet and core.terminal_columns(2) and os.getenv "TERM" ~= "dumb" then enable_progress() end
   return run(argv, options)
+end
+
+---@param argv string[] with the program at 0
+---@return integer status
+return function(argv)
+  ranks.start()
+  local status, message = main(argv)
+  local ok = ranks.finish(status ~= SUCCESS and message or nil)
+  return (ok or status ~= SUCCESS) and status or FAILURE
 end

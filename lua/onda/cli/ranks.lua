@@ -1,0 +1,121 @@
+-- Makes one script behave on many ranks as it does on one: rank 0 alone touches the outside world, and tells
+-- the others what happened.
+local core = require "onda.core"
+local host = require "onda.host"
+
+local ranks = { count = core.rank_count() }
+
+local is_first = host.rank == 0
+local saved_stderr -- of a silenced rank
+
+---Rank 0's values, which must be nil, booleans, numbers or strings.
+---@param ... any
+---@return any ...
+local function shared(...)
+  local words = table.pack(...)
+  for i = 1, words.n do words[i] = ("%q"):format(words[i]) end
+  return load("return " .. host.share(table.concat(words, ",")), "=rank 0", "t", {})()
+end
+
+---@param ok boolean
+---@param ... any the rest of pcall's results
+---@return any ...
+local function checked(ok, ...)
+  if not ok then error(..., 0) end
+  return ...
+end
+
+---A function that runs on rank 0 only, and gives every rank its results or its error.
+---@param run function
+---@return function
+local function on_first(run)
+  return function(...)
+    if is_first then return checked(shared(pcall(run, ...))) end
+    return checked(shared())
+  end
+end
+
+---Rank 0 opens the file or pipe. To write, the others get a sink; to read, they open it after rank 0 has.
+---@param open fun(name: string, mode: string?): file*?, string?
+---@return function
+local function opening(open)
+  local open_file = io.open
+  return function(name, mode)
+    local ok, file, why, code = true, nil, nil, nil
+    if is_first then ok, file, why, code = pcall(open, name, mode) end
+    local is_open, reason, number = checked(shared(ok, ok and file ~= nil or not ok and file, why, code))
+    if not is_open then return nil, reason, number end
+    if is_first then return file end
+    if not (mode or "r"):find "[wa]" then return open(name, open == open_file and "rb" or mode) end
+    return open_file("/dev/null", "w")
+  end
+end
+
+local KEY_ORDER = { number = 1, string = 2, boolean = 3 }
+
+---@param a any
+---@param b any
+---@return boolean
+local function precedes(a, b)
+  local first, second = KEY_ORDER[type(a)], KEY_ORDER[type(b)]
+  if first ~= second then return first < second end
+  if type(a) == "boolean" then return b and not a end
+  return a < b
+end
+
+---Lua hashes strings differently in each process, so `pairs` must sort them to agree.
+---@param plain_pairs function
+---@return function
+local function sorted(plain_pairs)
+  return function(map)
+    local metatable = debug.getmetatable(map)
+    if type(map) ~= "table" or metatable and rawget(metatable, "__pairs") then return plain_pairs(map) end
+    local keys, others, i = {}, {}, 0
+    for key in next, map do table.insert(KEY_ORDER[type(key)] and keys or others, key) end
+    table.sort(keys, precedes)
+    table.move(others, 1, #others, #keys + 1, keys)
+    return function()
+      repeat i = i + 1 until keys[i] == nil or rawget(map, keys[i]) ~= nil
+      if keys[i] ~= nil then return keys[i], rawget(map, keys[i]) end
+    end, map, nil
+  end
+end
+
+---Ends this rank's part in the job, and reports the job's error once.
+---@param message? string this rank's error
+---@return boolean ok
+function ranks.finish(message)
+  io.stdout:flush()
+  local ending, is_alone = host.finish(message, saved_stderr)
+  if ending and (is_first or is_alone) then io.stderr:write("onda: ", ending, "\n") end
+  return ending == nil
+end
+
+---Changes the standard library for the script. With one rank it only has os.exit leave the job.
+function ranks.start()
+  local exit, seed, output, lines = os.exit, math.randomseed, io.output, io.lines
+  local replacements = { [os] = {}, [io] = {}, [math] = {}, [_G] = {} }
+  replacements[os].exit = function(code, close) return exit(ranks.finish() and (code == nil or code), close) end
+  if ranks.count > 1 then
+    if not is_first then saved_stderr = host.silence() end
+    for _, name in ipairs { "execute", "remove", "rename", "tmpname" } do replacements[os][name] = on_first(os[name]) end
+    replacements[io] = {
+      open = opening(io.open),
+      popen = opening(io.popen),
+      output = function(file) return output(type(file) == "string" and assert(io.open(file, "w")) or file) end,
+      lines = function(...)
+        shared() -- rank 0 may just have written the file
+        return lines(...)
+      end,
+      read = on_first(io.read),
+    }
+    replacements[math].randomseed = function(...) return seed(shared(seed(...))) end
+    replacements[_G].pairs = sorted(pairs)
+    replacements[math].randomseed()
+  end
+  for library, functions in next, replacements do
+    for name, replacement in next, functions do library[name] = replacement end
+  end
+end
+
+return ranks

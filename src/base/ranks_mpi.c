@@ -1,0 +1,165 @@
+#include <mpi.h>
+#include <omp.h>
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/ranks.h"
+
+enum { AGREE = 1, MATCH, SUM, MAX, SHARE, SWAP, FINISH };
+enum { CHUNK = 1 << 24, PATIENCE = 5 /* seconds */ };
+
+/* MPI's own state is the process's, and so is this. */
+static struct {
+    int rank, count;
+    bool is_started, is_over;
+    onda_context ending; /* why it is over */
+} job = {.count = 1};
+
+void onda_ranks_start(void)
+{
+    if (job.is_started) return;
+    int provided, on_this_machine;
+    MPI_Comm machine;
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &job.rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &job.count);
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    MPI_Comm_size(machine, &on_this_machine);
+    MPI_Comm_free(&machine);
+    const int share = onda_max(1, (int)sysconf(_SC_NPROCESSORS_ONLN) / on_this_machine);
+    if (!getenv("OMP_NUM_THREADS")) omp_set_num_threads(onda_min(share, omp_get_max_threads()));
+    job.is_started = true;
+}
+
+int32_t onda_rank(void)
+{
+    return job.rank;
+}
+
+int32_t onda_rank_count(void)
+{
+    return job.count;
+}
+
+static onda_status adopt(onda_context *ctx, const onda_context *failure)
+{
+    memcpy(ctx->message, failure->message, sizeof ctx->message);
+    ctx->is_shared = true;
+    return ctx->status = failure->status;
+}
+
+static bool wait_for(MPI_Request *request, bool is_impatient)
+{
+    const double start = onda_seconds();
+    for (int is_done = 0; is_impatient && !is_done; usleep(1000)) {
+        MPI_Request_get_status(*request, &is_done, MPI_STATUS_IGNORE);
+        if (!is_done && onda_seconds() - start > PATIENCE) return false;
+    }
+    MPI_Wait(request, MPI_STATUS_IGNORE);
+    return true;
+}
+
+/* Finds whether all ranks are well and in the same call. A failed rank pairs with any call, and the first
+ * one's failure becomes everyone's. False if this rank gave up waiting. */
+static bool meet(int64_t call, uint64_t detail, onda_context *ctx)
+{
+    static int64_t votes[4]; /* outlives a wait that is given up */
+    const bool has_failed = ctx->status != ONDA_OK;
+    const int64_t signature = (int64_t)(detail << 8U >> 4U) + call;
+    votes[0] = has_failed ? INT64_MIN : signature;
+    votes[1] = has_failed ? INT64_MIN : -signature;
+    votes[2] = has_failed ? job.count - job.rank : 0;
+    votes[3] = call == FINISH;
+    MPI_Request request;
+    MPI_Iallreduce(MPI_IN_PLACE, votes, 4, MPI_INT64_T, MPI_MAX, MPI_COMM_WORLD, &request);
+    if (!wait_for(&request, has_failed && call == FINISH)) return false;
+    const bool differ = votes[2] == 0 && votes[0] != -votes[1];
+    onda_context failure = *ctx;
+    if (votes[2] > 0)
+        MPI_Bcast(&failure, sizeof failure, MPI_BYTE, job.count - (int)votes[2], MPI_COMM_WORLD);
+    if (differ)
+        onda_record_failure(&failure, ONDA_EINPUT,
+                            "the ranks disagree: the script must do the same on every rank, so it must not "
+                            "depend on clocks, addresses or the order of `next`");
+    if (failure.status != ONDA_OK) adopt(ctx, &failure);
+    job.is_over = differ || votes[3] > 0;
+    if (job.is_over) job.ending = failure;
+    return true;
+}
+
+static onda_status begin(int64_t call, uint64_t detail, onda_context *ctx)
+{
+    if (job.count == 1 || ctx->is_shared) return ctx->status;
+    if (job.is_over) {
+        onda_record_failure(&job.ending, ONDA_EINPUT, "the job has ended");
+        return adopt(ctx, &job.ending);
+    }
+    meet(call, detail, ctx);
+    return ctx->status;
+}
+
+const char *onda_ranks_finish(const char *error, bool *is_alone)
+{
+    onda_context own = {0};
+    if (error) onda_record_failure(&own, ONDA_ECALLBACK, "%s", error);
+    *is_alone = job.count > 1 && !job.is_over && !meet(FINISH, 0, &own);
+    int is_finalized;
+    MPI_Finalized(&is_finalized);
+    if (job.is_started && !is_finalized && !*is_alone) MPI_Finalize();
+    return job.count > 1 && !*is_alone && job.ending.status != ONDA_OK ? job.ending.message : error;
+}
+
+onda_status onda_ranks_agree(onda_context *ctx)
+{
+    return begin(AGREE, 0, ctx);
+}
+
+onda_status onda_ranks_match(onda_digest digest, onda_context *ctx)
+{
+    return begin(MATCH, digest.high, ctx);
+}
+
+static onda_status reduce(int64_t call, double *values, size_t count, onda_context *ctx)
+{
+    ONDA_TRY(begin(call, count, ctx));
+    for (size_t done = 0; done < count && job.count > 1; done += CHUNK)
+        MPI_Allreduce(MPI_IN_PLACE, values + done, (int)(count - done < CHUNK ? count - done : CHUNK),
+                      MPI_DOUBLE, call == SUM ? MPI_SUM : MPI_MAX, MPI_COMM_WORLD);
+    return ONDA_OK;
+}
+
+onda_status onda_ranks_sum(double *values, size_t count, onda_context *ctx)
+{
+    return reduce(SUM, values, count, ctx);
+}
+
+onda_status onda_ranks_max(double *values, size_t count, onda_context *ctx)
+{
+    return reduce(MAX, values, count, ctx);
+}
+
+onda_status onda_ranks_share(void *bytes, size_t count, onda_context *ctx)
+{
+    ONDA_TRY(begin(SHARE, count, ctx));
+    for (size_t done = 0; done < count && job.count > 1; done += CHUNK)
+        MPI_Bcast((char *)bytes + done, (int)(count - done < CHUNK ? count - done : CHUNK), MPI_BYTE, 0,
+                  MPI_COMM_WORLD);
+    return ONDA_OK;
+}
+
+/* Every rank takes its neighbours in rising order, so the lowest pair that is still to swap is always ready.
+ */
+onda_status onda_ranks_swap(const int32_t *first, int32_t width, const double *sent, double *received,
+                            onda_context *ctx)
+{
+    ONDA_TRY(begin(SWAP, (uint64_t)width, ctx));
+    for (int rank = 0; rank < job.count; rank++) {
+        const size_t offset = (size_t)first[rank] * (size_t)width;
+        const int count = (first[rank + 1] - first[rank]) * width;
+        if (count > 0)
+            MPI_Sendrecv(sent + offset, count, MPI_DOUBLE, rank, 0, received + offset, count, MPI_DOUBLE,
+                         rank, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    }
+    return ONDA_OK;
+}

@@ -1,0 +1,72 @@
+-- What tests/mpi/run starts under mpirun. The argument picks a behaviour.
+local shape = onda.shape
+local rank = tonumber(os.getenv "OMPI_COMM_WORLD_RANK") or 0
+
+local function scene(eps)
+  return onda.scene {
+    wavelength = 0.3,
+    polarization = "TE",
+    objects = { { shape.circle { radius = 1 }, onda.material { eps = eps } } },
+    source = onda.source.plane_wave { angle = 0.3 },
+  }
+end
+
+local function near(value, expected, tolerance)
+  assert(onda.math.abs(value - expected) <= tolerance, ("got %s, expected %s"):format(value, expected))
+end
+
+local run = {}
+
+function run.results()
+  local eps = 2 + math.random() - 0.1 * onda.j
+  local layers = { { radius = 1, eps = eps } }
+  local exact = onda.exact.cylinder { wavelength = 0.3, polarization = "TE", layers = layers, angle = 0.3 }
+  local solution = scene(eps):solve { tolerance = 1e-8 }
+  for x = -1.9, 1.9, 0.2 do near(solution.total(x, 0.7 * x), exact.total(x, 0.7 * x), 3e-8) end
+  near(solution:far_field(1), exact:far_field(1), 1e-8)
+  near(solution:cross_sections().absorption, exact:cross_sections().absorption, 1e-8)
+  near(scene(eps):factorize():monostatic_rcs { 0, 1, 2 }[3], exact:rcs(0.3 + math.pi), 1e-5)
+
+  -- Positive definite, with a corner to refine; each rank would list these keys in an order of its own.
+  for _, load in pairs { one = 1, two = 2, three = 3 } do
+    local function u(x, y) return load * (1 - x * x - y * y) / 4 end
+    local domain = shape.circle { radius = 1 } - shape.rectangle { x = { 0, 1 }, y = { 0, 1 } }
+    near(onda.pde { domain = domain, f = load, boundary = { { dirichlet = u } } }:solve().field(-0.3, 0.2), u(-0.3, 0.2), 1e-6)
+  end
+
+  solution.total:plot():save "field.png"
+  assert(io.open("log.txt", "a")):write("once\n"):close()
+  assert(assert(io.open "log.txt"):read "a" == "once\n")
+  assert(not pcall(solution.total.export, solution.total, "missing/field.csv"))
+  print "right"
+end
+
+function run.lua_error()
+  if rank == 1 then error "only here" end
+  scene(4):solve()
+end
+
+function run.callback_error()
+  scene(function() return rank == 1 and error "only here" or 4 end):solve()
+end
+
+function run.busy()
+  if rank == 1 then error "only here" end
+  repeat until os.clock() > 600
+end
+
+function run.different()
+  scene(4 + rank):solve()
+end
+
+function run.early_end()
+  if rank == 0 then scene(4):solve() end
+end
+
+function run.killed()
+  -- Rank 0 looks up the other rank's process, since it alone runs commands.
+  os.execute "pkill -KILL -n -P $(ps -o ppid= -p $PPID)"
+  scene(4):solve()
+end
+
+run[arg[1]]()
