@@ -23,6 +23,19 @@ local function record_of(entry_type, has_zz)
   }
 end
 
+local IN_PLANE = { xx = true, xy = true, yy = true }
+
+---The usual case, told quickly, since it is asked at every sample: a whole tensor of finite real numbers.
+---@param value table
+---@param has_zz boolean
+---@return boolean
+local function is_plain(value, has_zz)
+  for key, entry in next, value do
+    if not (IN_PLANE[key] or has_zz and key == "zz") or type(entry) ~= "number" or entry - entry ~= 0 then return false end
+  end
+  return value.xx ~= nil and value.yy ~= nil
+end
+
 ---@param has_zz boolean a material's tensor has; each polarization then needs only some of the entries
 ---@return onda.TensorKind
 local function kind_of(has_zz)
@@ -30,6 +43,7 @@ local function kind_of(has_zz)
   return {
     type = api.any_of(api.complex, record_of(api.coefficient, has_zz), api.callback "x, y"),
     unpack = function(value)
+      if is_plain(value, has_zz) then return value.xx, value.xy or 0, value.yy, value.zz end
       local checked = api.check(of_numbers, value, "its tensor")
       return checked.xx, checked.xy, checked.yy, checked.zz
     end,

@@ -146,13 +146,14 @@ static void refine_element(adapter *a, int32_t e)
 {
     const onda_element_estimate *own = &a->estimate->elements[e];
     const double gain[2] = {needed_gain(a, e, 0), needed_gain(a, e, 1)};
-    const bool is_rough = !a->space->media[e].is_resolved &&
+    const onda_medium *medium = &a->space->media[e];
+    const bool is_rough = !medium->is_resolved &&
                           (own->coefficient > MARKED * a->allowed || own->coefficient_load > a->load_cap);
     bool is_slow = false;
     for (int32_t d = 0; d < 2; d++) is_slow = is_slow || (gain[d] > 1 && own->tail.decay[d] > SLOW_DECAY);
     if (is_slow && a->space->scales[e].is_physical && grade_corners(a, e)) return;
     for (int32_t d = 0; d < 2; d++) {
-        if (is_rough)
+        if (is_rough && medium->degree[d] >= medium->n - 2)
             halve(a, e, d);
         else
             refine_direction(a, e, d, gain[d]);

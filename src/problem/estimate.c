@@ -135,6 +135,11 @@ static void assess_element(const estimator *w, int32_t e)
         rms * (DBL_EPSILON * (scales->stiffness[0] + scales->stiffness[1]) + 4 * wave_noise * scales->mass);
 }
 
+static double whole_load(const onda_element_estimate *own)
+{
+    return own->load[0] + own->load[1] + own->coefficient_load + own->rounding_load;
+}
+
 /* The element's part of the correction's load: its residual, and u times the change of beta. */
 static void load_element(const estimator *w, int32_t e, onda_complex *load)
 {
@@ -142,8 +147,7 @@ static void load_element(const estimator *w, int32_t e, onda_complex *load)
     const onda_element_estimate *own = &w->out->elements[e];
     const onda_workspace *room = &w->workspaces[omp_get_thread_num()];
     const int32_t size = onda_tensor_size(d->space->degree[e]);
-    const double total = own->load[0] + own->load[1] + own->coefficient_load + own->rounding_load;
-    const double factor = own->tail.rms > 0 ? total / (4 * own->tail.rms) : 0;
+    const double factor = own->tail.rms > 0 ? whole_load(own) / (4 * own->tail.rms) : 0;
     for (int32_t i = 0; i < size; i++)
         room->tensor[1][i] = factor * w->field->coefficients[w->field->offset[e] + (size_t)i];
     onda_tensor_to_moments(d->space->degree[e], room->tensor[1]);
@@ -228,11 +232,13 @@ static void sum_up(const estimator *w)
     const onda_space *space = w->discrete->space;
     onda_estimate *out = w->out;
     double scattered = 0, at_window = 0, all_loads = 0, rounding_loads = 0;
+    int32_t most_polluting = 0;
     out->scale = w->trace->incident_peak;
     for (int32_t e = 0; e < space->mesh->element_count; e++) {
         const onda_element_estimate *own = &out->elements[e];
         if (onda_own_error(own) > onda_own_error(&out->elements[out->worst])) out->worst = e;
-        all_loads += own->load[0] + own->load[1] + own->coefficient_load + own->rounding_load;
+        if (whole_load(own) > whole_load(&out->elements[most_polluting])) most_polluting = e;
+        all_loads += whole_load(own);
         rounding_loads += own->rounding_load;
         if (!space->scales[e].is_physical)
             at_window = fmax(at_window, own->tail.peak);
@@ -244,6 +250,7 @@ static void sum_up(const estimator *w)
     out->aim_scale = space->problem->is_scattering ? fmin(out->scale, fmax(10 * scattered, 0.03 * out->scale))
                                                    : out->scale;
     out->local = onda_own_error(&out->elements[out->worst]);
+    if (out->pollution > out->local) out->worst = most_polluting;
     /* What the PML sends back excites the objects as the incident wave does. */
     if (w->trace->incident_peak > 0)
         out->reflection = space->problem->reflection * at_window * out->scale / w->trace->incident_peak;

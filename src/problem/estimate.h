@@ -26,7 +26,7 @@ typedef struct {
     double aim_scale;  /* what refinement measures against: less, when the scattered field is weak */
     double local, pollution, reflection, rounding; /* absolute errors */
     double total;                                  /* all of them, relative to the scale */
-    int32_t worst;                                 /* the element with the largest error of its own */
+    int32_t worst;                                 /* the element that causes the most error */
 } onda_estimate;
 
 /* Collective. Clear *estimate afterwards, also on failure. */

@@ -8,10 +8,12 @@
 #include "problem/prior.h"
 #include "problem/recovery.h"
 
-/* Bounds on refinement: passes in all, passes in a row that fail to halve the estimate, and growth. */
+/* Bounds on refinement: passes in all, passes in a row that fail to halve the estimate, passes after the
+ * tolerance holds, and growth. */
 enum {
     MOST_PASSES = 40,
     MOST_IDLE_PASSES = 5,
+    MOST_EXTRA_PASSES = 2,
     ELEMENT_ALLOWANCE = 30000,
     UNKNOWN_ALLOWANCE = 3000000,
     GROWTH = 4
@@ -32,7 +34,7 @@ typedef struct {
     onda_solution *best;
     onda_estimate estimate;
     onda_shortfall shortfall;
-    int32_t passes, idle_passes;
+    int32_t passes, idle_passes, extra_passes;
     double milestone; /* the estimate when it last halved */
     double most_elements, most_unknowns;
     double seconds[ONDA_PHASES];
@@ -207,6 +209,7 @@ static onda_status run_pass(onda_model *model, const onda_analytic *incident, pr
     } else {
         run->idle_passes++;
     }
+    if (run->best) run->best->worst = solution->worst; /* the finest mesh locates the trouble best */
     const bool is_better =
         !run->best || is_discovery ||
         solution->error_estimate <= fmax(run->best->error_estimate, model->options.tolerance);
@@ -259,6 +262,9 @@ static onda_status solve_adaptively(onda_model *model, const onda_analytic *inci
         run->shortfall = blame(&run->estimate, ONDA_SHORTFALL_DEGREE);
     while (run->shortfall == ONDA_SHORTFALL_NONE &&
            !onda_meets_tolerance(&run->estimate, model->options.tolerance)) {
+        /* Past the tolerance, only a weak scattered field still gains. */
+        if (run->estimate.total <= model->options.tolerance && run->extra_passes++ == MOST_EXTRA_PASSES)
+            break;
         if (run->passes == MOST_PASSES || run->idle_passes == MOST_IDLE_PASSES) {
             run->shortfall = blame(&run->estimate, ONDA_SHORTFALL_SINGULARITY);
             break;
