@@ -167,7 +167,7 @@ local function define_class(defined)
     if defined.operators["__" .. event] then emit("---@operator %s: onda.%s", event, defined.name) end
   end
   if defined.operators.__len then emit "---@operator len: integer" end
-  define_call(api.declaration_of(defined.metatable.__call))
+  define_call(defined.call_declaration)
   emit("local %s = {}\n", variable)
   for _, method in ipairs(manual.methods(defined.name)) do
     if method.name ~= defined.name then define_member(method, variable .. method.name:match ":.*") end

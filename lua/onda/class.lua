@@ -24,6 +24,7 @@ local errors = require "onda.errors"
 ---@field fields table[] { name, type, doc, get }
 ---@field methods table<string, function>
 ---@field operators table<string, boolean> the metamethods that it supports
+---@field call_declaration? onda.Declaration what calling an object does
 ---@field metatable table
 local Class = {}
 Class.__index = Class
@@ -89,6 +90,7 @@ function Class:call(declaration)
   declaration.name, declaration.class = self.name, self.name
   local check, run = api.checker(declaration), declaration.run
   local call = core.entry_point(function(object, ...) return run(object, check(...)) end)
+  self.call_declaration = declaration
   self.metatable.__call, self.metatable.refuses_calls = api.document(call, declaration), nil
 end
 

@@ -643,18 +643,18 @@ function pde_object:solve(options) end
 ---@field from [number, number] # The tail.
 ---@field to [number, number] # The head.
 ---@field label? string # Text at the tail.
----@field color? string|integer # A name, or `#RRGGBB`.
+---@field color? string|integer # By default black, or white on a dark picture.
 
 ---@class onda.plot.outline.options
 ---@field [1]? onda.shape # A shape, in the plot's coordinates.
 ---@field dash? "dashdot"|"dashed"|"dotted"|"solid" # The line's pattern.
----@field color? string|integer # A name, or `#RRGGBB`.
+---@field color? string|integer # By default black, or white on a dark picture.
 
 ---@class onda.plot.point.options
 ---@field at [number, number] # The position.
 ---@field label? string # Text beside the point.
 ---@field marker? "circle"|"square"|"triangle"|"diamond"|"star" # The marker's form.
----@field color? string|integer # A name, or `#RRGGBB`.
+---@field color? string|integer # By default black, or white on a dark picture.
 
 ---@class onda.plot.save.options
 ---@field width? string # The page's width, in mm, cm, in or pt.
@@ -672,7 +672,7 @@ function pde_object:solve(options) end
 ---@field [1]? string # The text.
 ---@field at [number, number] # The position; `{ angle, r }` in a polar plot.
 ---@field align? "left"|"center"|"right" # Its part at that position.
----@field color? string|integer # A name, or `#RRGGBB`.
+---@field color? string|integer # By default black, or white on a dark picture.
 
 ---A figure. It is drawn when it is saved, at any size and in any style.
 ---@class onda.plot

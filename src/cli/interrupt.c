@@ -2,14 +2,15 @@
  *
  * The signal handler sets a flag, which the engine polls, and a hook, which stops Lua code. While the error
  * unwinds, a second hook raises it again wherever the scene catches it, so that a loop around pcall stops
- * too. */
+ * too. A library call heeds neither: after a second, a scene is killed and the REPL says why it waits. */
 #include <signal.h>
 #include <stdatomic.h>
+#include <unistd.h>
 
 #include "cli/cli.h"
 
 static atomic_bool interrupted;
-static atomic_bool second_press_kills = true;
+static atomic_bool may_kill = true;
 static lua_State *_Atomic running; /* the coroutine that runs a command, or NULL */
 static lua_CFunction pcall_function, xpcall_function;
 
@@ -30,7 +31,7 @@ static void raise_interrupt(lua_State *L, lua_Debug *frame)
 {
     (void)frame;
     lua_sethook(L, raise_if_caught, LUA_MASKRET, 0);
-    if (interrupted) onda_raise(L, "interrupted");
+    if (onda_notice_interrupt()) onda_raise(L, "interrupted");
 }
 
 static void stop_soon(lua_State *L)
@@ -39,24 +40,42 @@ static void stop_soon(lua_State *L)
     if (L) lua_sethook(L, raise_interrupt, LUA_MASKCOUNT, 1);
 }
 
-static void on_signal(int number)
+static void die_of_interrupt(void)
 {
-    if (atomic_exchange(&interrupted, true) && second_press_kills) {
-        (void)signal(number, SIG_DFL);
-        (void)raise(number);
-    }
+    (void)signal(SIGINT, SIG_DFL);
+    (void)raise(SIGINT);
+}
+
+static void on_interrupt(int number)
+{
+    (void)number;
+    if (atomic_exchange(&interrupted, true) && may_kill) die_of_interrupt();
+    if (running) alarm(1);
     stop_soon(running);
+}
+
+static void on_alarm(int number)
+{
+    static const char killed[] = "\nonda: interrupted\n";
+    static const char waiting[] = "\nstopping when the library call under way returns; Ctrl-\\ quits\n";
+    (void)number;
+    const ssize_t written = may_kill ? write(STDERR_FILENO, killed, sizeof killed - 1)
+                                     : write(STDERR_FILENO, waiting, sizeof waiting - 1);
+    (void)written;
+    if (may_kill) die_of_interrupt();
 }
 
 bool onda_notice_interrupt(void)
 {
     if (!interrupted) return false;
+    alarm(0);
     if (running) lua_sethook(running, raise_if_caught, LUA_MASKRET, 0);
     return true;
 }
 
 void onda_forget_interrupt(void)
 {
+    alarm(0);
     interrupted = false;
 }
 
@@ -109,7 +128,8 @@ static int run_command(lua_State *L)
     const int status = lua_pcall(L, lua_gettop(L) - 2, 0, 1);
     running = NULL;
     lua_sethook(L, NULL, 0, 0);
-    const bool was_interrupted = atomic_exchange(&interrupted, false);
+    const bool was_interrupted = interrupted;
+    onda_forget_interrupt();
     onda_erase_progress();
     lua_pushboolean(L, status == LUA_OK);
     if (status == LUA_OK) return 1;
@@ -118,11 +138,11 @@ static int run_command(lua_State *L)
     return 3;
 }
 
-/* keep_alive(): a second Ctrl-C no longer kills the program, since that would lose a session's variables. */
+/* keep_alive(): Ctrl-C never kills the program, since that would lose a session's variables. */
 static int keep_alive(lua_State *L)
 {
     (void)L;
-    second_press_kills = false;
+    may_kill = false;
     return 0;
 }
 
@@ -146,7 +166,10 @@ void onda_cli_interrupts(lua_State *L)
     /* A shell starts background jobs with the signal ignored. Without SA_RESTART, a blocked read returns. */
     struct sigaction action = {0};
     if (sigaction(SIGINT, NULL, &action) != 0 || action.sa_handler == SIG_IGN) return;
-    action = (struct sigaction){.sa_handler = on_signal};
+    action = (struct sigaction){.sa_handler = on_interrupt};
     sigemptyset(&action.sa_mask);
     sigaction(SIGINT, &action, NULL);
+    action.sa_handler = on_alarm;
+    action.sa_flags = SA_RESTART;
+    sigaction(SIGALRM, &action, NULL);
 }

@@ -147,6 +147,26 @@ static void ctrl_c_ends_a_scene_by_the_signal(void **state)
     assert_true(WIFSIGNALED(status) && WTERMSIG(status) == SIGINT);
 }
 
+/* Like a library call, waiting for a child goes on after a signal. */
+static const char BLOCKED[] = "io.popen('trap \"\" INT; echo $((6 * 7)) >&2; sleep 3'):close()";
+
+static void ctrl_c_in_a_library_call_kills_a_scene_but_not_the_repl(void **state)
+{
+    terminal *t = *state;
+    terminal_start(t, LIST("-e", BLOCKED), NONE);
+    terminal_expect(t, "42");
+    terminal_type(t, CTRL_C);
+    terminal_expect(t, "onda: interrupted");
+    assert_true(WIFSIGNALED(terminal_wait(t)));
+
+    terminal_start(t, LIST("-i", "-e", BLOCKED), NONE);
+    terminal_expect(t, "42");
+    terminal_type(t, CTRL_C);
+    terminal_expect(t, "stopping when the library call under way returns");
+    terminal_expect(t, PROMPT);
+    leave(t);
+}
+
 /* Solves until it is stopped, and prints nothing. */
 static const char SWEEP[] =
     "local scene = onda.scene { wavelength = 0.1, source = onda.source.plane_wave {}, "
@@ -248,6 +268,7 @@ int main(void)
         TEST(ctrl_c_ends_a_scene_by_the_signal),
         TEST(ctrl_c_stops_a_solve_without_a_leak),
         TEST(ctrl_c_stops_a_meshing),
+        TEST(ctrl_c_in_a_library_call_kills_a_scene_but_not_the_repl),
         TEST(progress_is_erased_before_output_and_obeys_quiet),
         TEST(show_draws_inline_with_kitty),
         TEST(show_draws_inline_with_iterm),

@@ -149,7 +149,9 @@ end
 ---@param wrong boolean
 ---@return string? fault
 local function try(declaration, arguments, wrong)
-  local ok, result = pcall(declaration.value, table.unpack(arguments, 1, arguments.n))
+  local is_call = declaration.name == declaration.class
+  local ok, result = pcall(is_call and class.all[declaration.class].metatable.__call or declaration.value,
+    table.unpack(arguments, 1, arguments.n))
   if ok then
     local printable, why = pcall(tostring, result)
     return wrong and "accepted" or not printable and why or nil

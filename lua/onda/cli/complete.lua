@@ -76,7 +76,7 @@ end
 ---@param callee onda.Typed
 ---@return onda.Declaration?
 local function declaration_of(callee)
-  if callee.class then return api.declaration_of(callee.class.metatable.__call) end
+  if callee.class then return callee.class.call_declaration end
   return api.declaration_of(callee.value)
 end
 
