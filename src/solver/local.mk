@@ -34,4 +34,9 @@ libbind_a_SOURCES += src/bind/callback.c src/bind/callback.h src/bind/pde.c src/
 lua_modules += lua/onda/material.lua lua/onda/pde.lua lua/onda/pml.lua lua/onda/scattering.lua \
 	lua/onda/scene.lua lua/onda/sizing.lua lua/onda/solver.lua lua/onda/solving.lua lua/onda/source.lua \
 	lua/onda/staging.lua lua/onda/system.lua lua/onda/tensor.lua
-EXTRA_DIST += tests/mpi/run tests/mpi/scene.lua
+c_tests += tests/base/elimination_test tests/element/operator_test tests/solver/krylov_test \
+	tests/wave/scene_test
+lua_tests += tests/lua/pde_test.lua tests/lua/physics_test.lua tests/lua/solver_test.lua \
+	tests/lua/tolerance_test.lua
+EXTRA_DIST += tests/bench/accuracy.lua tests/bench/case.lua tests/bench/run.lua tests/lua/known.lua \
+	tests/mpi/run tests/mpi/scene.lua

@@ -1,0 +1,99 @@
+-- Usage: make bench [BENCH="SECTION..."]. The sections are below; "thousand" runs only when it is named.
+-- NGSolve is installed into ./ngsolve, a virtual environment, unless NGSOLVE_PYTHON names a Python that has it.
+local here = arg[0]:match "^(.*)/" or "."
+
+local function quoted(word) return "'" .. tostring(word):gsub("'", "'\\''") .. "'" end
+
+local function output_of(...)
+  local words = { ... }
+  for i, word in ipairs(words) do words[i] = quoted(word) end
+  local pipe = assert(io.popen(table.concat(words, " ")))
+  local text = pipe:read "a"
+  assert(pipe:close(), "failed: " .. table.concat(words, " "))
+  return text
+end
+
+---The quickest of several runs.
+local function best_of(count, run)
+  local best = run()
+  for _ = 2, count do
+    local other = run()
+    if other.seconds < best.seconds then best = other end
+  end
+  return best
+end
+
+local function onda_case(runs, threads, ...)
+  local case = { ... }
+  return best_of(runs, function()
+    return load("return " .. output_of(arg[-1], "--threads", threads, here .. "/case.lua", table.unpack(case)))()
+  end)
+end
+
+local function ngsolve_case(runs, threads, case)
+  local python = os.getenv "NGSOLVE_PYTHON" or "ngsolve/bin/python"
+  if not os.getenv "NGSOLVE_PYTHON" and not io.open(python) then
+    assert(os.execute "python3 -m venv ngsolve && ngsolve/bin/pip install -q ngsolve numpy", "could not install NGSolve")
+  end
+  return best_of(runs, function()
+    local line = output_of(python, "-B", here .. "/ngsolve_peer.py", case, threads)
+    local seconds, _, megabytes, unknowns, found = line:match "(%S+) (%S+) (%S+) (%S+) (%S+)%s*$"
+    return { seconds = seconds + 0, megabytes = megabytes + 0, unknowns = unknowns + 0, error = found + 0 }
+  end)
+end
+
+local PHASES = { "mesh", "condense", "factor", "iterate", "recover", "estimate" }
+
+local function report(label, f)
+  local line = ("%-30s %7.2f s %6.0f MB %9.0f unknowns, error %s"):format(
+    label, f.seconds, f.megabytes, f.unknowns, f.error and ("%.1e"):format(f.error) or "unknown")
+  if f.mesh then
+    line = line .. (", K %.0f, %d iterations\n   "):format(f.coarse_size, f.iterations)
+    for _, phase in ipairs(PHASES) do line = line .. (" %s %.3f"):format(phase, f[phase]) end
+  end
+  print(line)
+  io.stdout:flush()
+  return f
+end
+
+local sections = {}
+
+function sections.peer()
+  for threads = 1, 2 do
+    for _, case in ipairs { { "cylinder", "1e-6" }, { "cylinder", "1e-9" }, { "crystal", "1e-6" } } do
+      local label = ("%s %s, %d thread%s"):format(case[1], case[2], threads, threads > 1 and "s" or "")
+      local own = report(label, onda_case(3, threads, table.unpack(case)))
+      local peer = report("  NGSolve", ngsolve_case(2, threads, table.concat(case, "-")))
+      print(("  NGSolve / Onda: time %.1f, memory %.1f"):format(peer.seconds / own.seconds, peer.megabytes / own.megabytes))
+    end
+  end
+end
+
+function sections.threads()
+  for _, name in ipairs { "crystal", "eaton" } do
+    local one = report(name .. " 1e-6, 1 thread", onda_case(3, 1, name, 1e-6))
+    local two = report(name .. " 1e-6, 2 threads", onda_case(3, 2, name, 1e-6))
+    print(("  speed-up %.2f; meshing and choosing degrees take %.0f%% of the time, and the estimate %.0f%%"):format(
+      one.seconds / two.seconds, 100 * one.mesh / one.seconds, 100 * one.estimate / one.seconds))
+  end
+end
+
+function sections.area()
+  local previous
+  for _, across in ipairs { 40, 126, 400 } do
+    local now = report(("cylinder 1e-6, %d wavelengths"):format(across), onda_case(1, 1, "cylinder", 1e-6, across))
+    if previous then
+      print(("  ten times the area: time %.1f, memory %.1f"):format(now.seconds / previous.seconds, now.megabytes / previous.megabytes))
+    end
+    previous = now
+  end
+end
+
+function sections.plot() io.write(output_of(arg[-1], here .. "/plot.lua")) end
+
+function sections.thousand() report("1000 x 1000 wavelengths, 1e-6", onda_case(1, 2, "thousand", 1e-6)) end
+
+for _, name in ipairs(#arg > 0 and arg or { "peer", "threads", "area", "plot" }) do
+  print("== " .. name)
+  assert(sections[name], "the sections are peer, threads, area, plot and thousand")()
+end
