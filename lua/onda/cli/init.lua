@@ -147,20 +147,23 @@ end
 ---@return integer status, string? message
 local function main(argv)
   local options, fault = parse(argv)
+  -- Progress first: it wraps Lua's own functions, some of which the ranks then replace.
+  if options and not options.quiet and core.terminal_columns(2) and os.getenv "TERM" ~= "dumb" then
+    enable_progress()
+  end
+  ranks.start()
   if not options then return BAD_USAGE, fault .. "\nTry 'onda --help'." end
   if options.help or options.version then
     io.stdout:write(options.help and USAGE or ("onda %s\n"):format(core.version))
     return SUCCESS
   end
   if options.threads then host.set_threads(options.threads) end
-  if not options.quiet and core.terminal_columns(2) and os.getenv "TERM" ~= "dumb" then enable_progress() end
   return run(argv, options)
 end
 
 ---@param argv string[] with the program at 0
 ---@return integer status
 return function(argv)
-  ranks.start()
   local status, message = main(argv)
   local ok = ranks.finish(status ~= SUCCESS and message or nil)
   return (ok or status ~= SUCCESS) and status or FAILURE
