@@ -29,8 +29,8 @@ engine_libs = $(MUMPS_LIBS) $(MPI_LIBS) $(SUITESPARSE_LIBS) $(LAPACKE_LIBS) $(BL
 noinst_LIBRARIES = libonda.a libbind.a
 
 bin_PROGRAMS = onda
-onda_SOURCES = src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c src/cli/progress.c \
-	src/cli/ranks.c
+onda_SOURCES = src/cli/blas.c src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c \
+	src/cli/progress.c src/cli/ranks.c
 onda_LDADD = libbind.a libonda.a $(engine_libs) $(LUA_LIBS) $(READLINE_LIBS)
 
 # The module for a stock Lua, which supplies Lua's own symbols. It is never unloaded, since OpenMP's threads

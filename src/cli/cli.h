@@ -19,4 +19,7 @@ void onda_erase_progress(void);
 /* rank, share(text), silence() and finish(error, saved), for scripts under MPI. */
 void onda_cli_ranks(lua_State *L);
 
+/* Call it before the first use of BLAS. */
+void onda_prepare_blas(void);
+
 #endif

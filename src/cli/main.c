@@ -11,20 +11,6 @@
 
 #include "cli/cli.h"
 
-/* Exported by OpenBLAS, though not in its headers; the second only where it has threads of its own. */
-void openblas_read_env(void) __attribute__((weak));
-int blas_thread_shutdown_(void) __attribute__((weak));
-
-/* OpenBLAS starts its threads as it is loaded, and by default each spins for 2^26 cycles after every call.
- * This ends them; they come back when needed, and then sleep after 2^18. */
-static void quiet_blas_threads(void)
-{
-    if (!openblas_read_env || !blas_thread_shutdown_) return;
-    setenv("OPENBLAS_THREAD_TIMEOUT", "18", false);
-    openblas_read_env();
-    blas_thread_shutdown_();
-}
-
 /* set_threads(count) */
 static int set_threads(lua_State *L)
 {
@@ -114,7 +100,7 @@ static int run(char **argv)
 int main(int argc, char **argv)
 {
     (void)argc;
-    quiet_blas_threads();
+    onda_prepare_blas();
     const int status = run(argv);
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == EXIT_SUCCESS) {
         (void)fputs("onda: could not write to standard output\n", stderr);
