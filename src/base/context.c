@@ -31,7 +31,12 @@ void onda_recover(onda_context *ctx)
 
 onda_status onda_progress(onda_context *ctx, const char *phase, double fraction)
 {
-    if (ctx->monitor && omp_get_thread_num() == 0 && ctx->monitor(ctx->monitor_state, phase, fraction))
+    if (!ctx->monitor || omp_get_thread_num() != 0) return onda_status_of(ctx);
+    if (phase) {
+        ctx->phase = phase;
+        ctx->fraction = fraction;
+    }
+    if (ctx->monitor(ctx->monitor_state, ctx->phase ? ctx->phase : "", ctx->fraction))
         onda_record_failure(ctx, ONDA_ECANCELLED, "interrupted");
     return onda_status_of(ctx);
 }

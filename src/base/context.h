@@ -26,6 +26,8 @@ typedef struct {
     /* Called on the calling thread only. fraction is in [0, 1], or negative if unknown. True stops. */
     bool (*monitor)(void *state, const char *phase, double fraction);
     void *monitor_state;
+    const char *phase; /* of the last report */
+    double fraction;
 } onda_context;
 
 /* Records a failure unless there is one already. Safe on any thread. */
@@ -41,7 +43,8 @@ onda_status onda_status_of(const onda_context *ctx);
 /* Forgets a failure that the caller has a way around. */
 void onda_recover(onda_context *ctx);
 
-/* Call it in every long loop, on any thread. Returns the recorded status, ONDA_ECANCELLED included. */
+/* Call it in every long loop, on any thread. Returns the recorded status, ONDA_ECANCELLED included.
+ * A NULL phase repeats the last report. */
 onda_status onda_progress(onda_context *ctx, const char *phase, double fraction);
 
 /* Seconds on a monotonic clock. */

@@ -19,25 +19,58 @@ void onda_matrix_clear(onda_matrix *a)
     a->entry = NULL;
 }
 
-void onda_matrix_scatter(onda_matrix *a, const onda_matrix *b, const int32_t *place)
+/* Columns are read this many at a time, so that their rows are written a cache line at a time. */
+enum { TILE = 16 };
+
+/* Where a run of consecutive places ends. */
+static int32_t run_end(const int32_t *place, int32_t i, int32_t limit)
 {
-    const size_t parts = (size_t)a->parts;
-    for (int32_t j = 0; j < b->columns; j++) {
-        if (place[j] < 0) continue;
-        double *to = onda_matrix_at(a, 0, place[j]);
-        const double *from = onda_matrix_at(b, 0, j);
-        if (b->parts == 2) {
-            for (int32_t i = 0; i < b->rows; i++)
-                if (place[i] >= 0) ((onda_complex *)to)[place[i]] += ((const onda_complex *)from)[i];
+    for (i++; i < limit && place[i] == place[i - 1] + 1;) i++;
+    return i;
+}
+
+static inline void add_entries(double *restrict to, int32_t to_parts, const double *restrict from,
+                               int32_t from_parts, size_t stride, int32_t count)
+{
+    if (to_parts == from_parts && stride == (size_t)from_parts) {
+        onda_row_add(to, 1, from, count * from_parts);
+    } else if (from_parts == 2) {
+        for (size_t k = 0; k < (size_t)count; k++)
+            ((onda_complex *)to)[k] += *(const onda_complex *)(from + k * stride);
+    } else {
+        for (size_t k = 0; k < (size_t)count; k++) to[k * (size_t)to_parts] += from[k * stride];
+    }
+}
+
+/* Columns j0 to j1 have consecutive places. A run of rows that lands above a's diagonal goes in transposed.
+ */
+static void scatter_columns(onda_matrix *a, const onda_matrix *b, const int32_t *place, int32_t j0,
+                            int32_t j1)
+{
+    for (int32_t i0 = j0, i1; i0 < b->rows; i0 = i1) {
+        i1 = run_end(place, i0, b->rows);
+        if (place[i0] >= place[j0]) {
+            for (int32_t j = j0; j < j1; j++) {
+                const int32_t i = onda_max(i0, j);
+                add_entries(onda_matrix_at(a, place[i], place[j]), a->parts, onda_matrix_at(b, i, j),
+                            b->parts, (size_t)b->parts, i1 - i);
+            }
         } else {
-            for (int32_t i = 0; i < b->rows; i++)
-                if (place[i] >= 0) to[parts * (size_t)place[i]] += from[i];
+            for (int32_t i = i0; i < i1; i++)
+                add_entries(onda_matrix_at(a, place[j0], place[i]), a->parts, onda_matrix_at(b, i, j0),
+                            b->parts, (size_t)b->rows * (size_t)b->parts, j1 - j0);
         }
     }
 }
 
-/* Columns are read this many at a time, so that their rows are written a cache line at a time. */
-enum { TILE = 16 };
+void onda_matrix_scatter(onda_matrix *a, const onda_matrix *b, const int32_t *place)
+{
+    const int32_t n = b->columns, width = 4 * TILE;
+#pragma omp taskloop num_tasks(ONDA_TASKS) if (n > 8 * width)
+    for (int32_t first = 0; first < n; first += width)
+        for (int32_t j0 = first, j1, end = onda_min(n, first + width); j0 < end; j0 = j1)
+            scatter_columns(a, b, place, j0, j1 = run_end(place, j0, onda_min(end, j0 + TILE)));
+}
 
 void onda_matrix_transpose(const onda_matrix *from, onda_matrix *to)
 {
@@ -67,21 +100,18 @@ void onda_matrix_mirror(onda_matrix *a)
         }
 }
 
-void onda_matrix_add_product(onda_matrix *c, const onda_matrix *a, const onda_matrix *b)
+void onda_add_product(onda_view c, double sign, onda_view a, bool transposed, onda_view b,
+                      const int32_t size[3])
 {
-    enum { PANEL = 96 };
-    const onda_complex one = 1;
-    const int32_t inner = a->rows;
-    for (int32_t j = 0; j < c->columns && inner > 0; j += PANEL) {
-        const int32_t rows = c->rows - j, columns = onda_min(PANEL, rows);
-        const double *left = onda_matrix_at(a, 0, j), *right = onda_matrix_at(b, 0, j);
-        if (c->parts == 1)
-            cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, rows, columns, inner, 1, left, inner, right,
-                        inner, 1, onda_matrix_at(c, j, j), c->rows);
-        else
-            cblas_zgemm(CblasColMajor, CblasTrans, CblasNoTrans, rows, columns, inner, &one, left, inner,
-                        right, inner, &one, onda_matrix_at(c, j, j), c->rows);
-    }
+    const enum CBLAS_TRANSPOSE how = transposed ? CblasTrans : CblasNoTrans;
+    const onda_complex one = 1, factor = sign;
+    if (size[0] == 0 || size[1] == 0 || size[2] == 0) return;
+    if (c.parts == 1)
+        cblas_dgemm(CblasColMajor, how, CblasNoTrans, size[0], size[1], size[2], sign, a.entry, a.stride,
+                    b.entry, b.stride, 1, c.entry, c.stride);
+    else
+        cblas_zgemm(CblasColMajor, how, CblasNoTrans, size[0], size[1], size[2], &factor, a.entry, a.stride,
+                    b.entry, b.stride, &one, c.entry, c.stride);
 }
 
 void onda_matrix_apply(const onda_matrix *a, bool transposed, int32_t width, const double *x, double keep,

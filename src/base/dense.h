@@ -36,7 +36,11 @@ static inline void onda_matrix_add(onda_matrix *a, int32_t i, int32_t j, onda_co
     if (a->parts == 2) at[1] += cimag(z);
 }
 
-/* a(place[i], place[j]) += b(i, j), skipping negative places. a is complex if b is. */
+/* Work on a large matrix is cut into this many OpenMP tasks, for threads that have no matrix of their own. */
+enum { ONDA_TASKS = 32 };
+
+/* a(place[i], place[j]) += b(i, j), for symmetric matrices held in their lower triangles. a is complex if b
+ * is. */
 void onda_matrix_scatter(onda_matrix *a, const onda_matrix *b, const int32_t *place);
 
 /* to = from^T, both of one kind. */
@@ -45,8 +49,20 @@ void onda_matrix_transpose(const onda_matrix *from, onda_matrix *to);
 /* Copies the lower triangle onto the upper. */
 void onda_matrix_mirror(onda_matrix *a);
 
-/* c += a^T b, all of one kind, for a symmetric product: only c's lower triangle is then right. */
-void onda_matrix_add_product(onda_matrix *c, const onda_matrix *a, const onda_matrix *b);
+/* A matrix from one of its entries on. */
+typedef struct {
+    double *entry;
+    int32_t stride, parts;
+} onda_view;
+
+static inline onda_view onda_view_at(const onda_matrix *a, int32_t i, int32_t j)
+{
+    return (onda_view){onda_matrix_at(a, i, j), a->rows, a->parts};
+}
+
+/* c += sign a b, or with a^T, all of one kind. `size` gives c's rows and columns, then b's rows. */
+void onda_add_product(onda_view c, double sign, onda_view a, bool transposed, onda_view b,
+                      const int32_t size[3]);
 
 /* y = keep y + A x, or with A^T. */
 void onda_matrix_apply(const onda_matrix *a, bool transposed, int32_t width, const double *x, double keep,
@@ -83,11 +99,21 @@ static inline double *onda_row(const double *block, int32_t width, int32_t i)
 /* y += weight x, for one row. */
 static inline void onda_row_add(double *restrict y, double weight, const double *restrict x, int32_t width)
 {
+    if (width == 2) { /* one complex vector, the commonest case */
+        y[0] += weight * x[0];
+        y[1] += weight * x[1];
+        return;
+    }
     for (int32_t c = 0; c < width; c++) y[c] += weight * x[c];
 }
 
 static inline void onda_row_copy(double *restrict y, const double *restrict x, int32_t width)
 {
+    if (width == 2) {
+        y[0] = x[0];
+        y[1] = x[1];
+        return;
+    }
     for (int32_t c = 0; c < width; c++) y[c] = x[c];
 }
 

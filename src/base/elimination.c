@@ -1,93 +1,93 @@
 #include "base/elimination.h"
 
 #include <float.h>
-#include <lapacke.h>
 #include <string.h>
 
 #include "base/memory.h"
 
 /* Resonances of higher multiplicity than this are left to the pivoting. */
-enum { MOST_RETAINED = 12, LAPACK_BLOCK = 64 };
+enum { MOST_RETAINED = 12 };
 
 typedef struct {
     const onda_matrix *a;
-    int32_t kept, n;      /* n unknowns are eliminated */
-    double *scale;        /* sqrt of the largest entry of each row of a; NULL until needed */
-    double *modes;        /* the vectors z, n each */
-    onda_matrix coupling; /* [A_ek, -z] */
-    onda_matrix work;
+    int32_t kept, n;   /* n unknowns are eliminated */
+    double *scale;     /* sqrt of the largest entry of each row of a; NULL until needed */
+    onda_matrix modes; /* the vectors z, which are real */
+    double growth;     /* the largest number in X */
     onda_elimination *out;
+    onda_context *ctx;
 } eliminator;
 
-static void solve_in_place(const onda_elimination *el, int32_t count, double *b)
+/* Columns go to a task this many at a time. Narrow panels waste less of a symmetric product. */
+static int32_t panel_width(int32_t columns)
 {
-    const int32_t n = el->factors.rows;
-    if (n == 0 || count == 0) return;
-    if (el->factors.parts == 1)
-        LAPACKE_dsytrs_3_work(LAPACK_COL_MAJOR, 'L', n, count, el->factors.entry, n, el->subdiagonal.entry,
-                              el->pivots, b, n);
-    else
-        LAPACKE_zsytrs_3_work(LAPACK_COL_MAJOR, 'L', n, count, (onda_complex *)el->factors.entry, n,
-                              (onda_complex *)el->subdiagonal.entry, el->pivots, (onda_complex *)b, n);
+    return columns < 600 ? 96 : 192;
+}
+
+static bool is_worth_tasks(const eliminator *w)
+{
+    return (double)w->n * w->kept * w->a->rows * w->a->parts > 4e6;
 }
 
 /* Factors A_ee + sum z z^T. A pivot of exactly zero becomes one of rounding size, so that X shows the mode.
  */
-static void factor(eliminator *w)
+static onda_status factor(eliminator *w)
 {
-    onda_elimination *el = w->out;
-    onda_matrix *f = &el->factors;
-    const int32_t n = w->n, room = n * LAPACK_BLOCK;
-    for (int32_t j = 0; j < n; j++)
-        memcpy(onda_matrix_at(f, j, j), onda_matrix_at(w->a, w->kept + j, w->kept + j),
-               sizeof(double) * (size_t)(n - j) * (size_t)f->parts);
-    for (int32_t m = 0; m < el->retained; m++) {
-        const double *z = onda_row(w->modes, n, m);
-        for (int32_t j = 0; j < n; j++)
-            for (int32_t i = j; i < n; i++) *onda_matrix_at(f, i, j) += z[i] * z[j];
+    onda_matrix *f = &w->out->factors.lower;
+    double largest = 0;
+    for (int32_t j = 0; j < w->n; j++) {
+        const double *column = onda_matrix_at(w->a, w->kept + j, w->kept + j);
+        const size_t length = (size_t)(w->n - j) * (size_t)f->parts;
+        memcpy(onda_matrix_at(f, j, j), column, sizeof(double) * length);
+        largest = fmax(largest, onda_largest_part(column, length));
+        for (int32_t m = 0; m < w->out->retained; m++)
+            onda_row_add(onda_matrix_at(f, j, j), *onda_matrix_at(&w->modes, j, m),
+                         onda_matrix_at(&w->modes, j, m), (int32_t)length);
     }
-    const int32_t zero_pivot =
-        f->parts == 1 ? LAPACKE_dsytrf_rk_work(LAPACK_COL_MAJOR, 'L', n, f->entry, n, el->subdiagonal.entry,
-                                               el->pivots, w->work.entry, room)
-                      : LAPACKE_zsytrf_rk_work(LAPACK_COL_MAJOR, 'L', n, (onda_complex *)f->entry, n,
-                                               (onda_complex *)el->subdiagonal.entry, el->pivots,
-                                               (onda_complex *)w->work.entry, room);
-    if (zero_pivot == 0) return;
-    const double tiny = DBL_EPSILON * onda_largest_part(w->a->entry, (size_t)w->a->rows * (size_t)w->a->rows *
-                                                                         (size_t)f->parts) +
-                        DBL_MIN;
-    for (int32_t i = 0; i < n; i++)
-        if (el->pivots[i] > 0 && onda_matrix_get(f, i, i) == 0) onda_matrix_add(f, i, i, tiny);
+    for (int32_t j = 0; j < w->kept && largest == 0; j++)
+        largest = onda_largest_part(onda_matrix_at(w->a, j, j), (size_t)(w->a->rows - j) * (size_t)f->parts);
+    return onda_ldl_factor(&w->out->factors, DBL_EPSILON * largest + DBL_MIN, w->ctx);
 }
 
-static onda_status find_response(eliminator *w, onda_context *ctx)
+/* Columns first to end of X = A_ee^-1 [-A_ek, z]. Gives the largest number in those of kept unknowns. */
+static double respond(const eliminator *w, int32_t first, int32_t end)
+{
+    const onda_matrix *x = &w->out->response;
+    const int32_t length = w->n * x->parts;
+    for (int32_t j = first; j < end; j++) {
+        const double *from =
+            j < w->kept ? onda_matrix_at(w->a, w->kept, j) : onda_matrix_at(&w->modes, 0, j - w->kept);
+        double *to = onda_matrix_at(x, 0, j), sign = j < w->kept ? -1 : 1;
+        for (int32_t i = 0; i < length; i++) to[i] = sign * from[i];
+    }
+    onda_ldl_solve(&w->out->factors, end - first, onda_matrix_at(x, 0, first));
+    return onda_largest_part(onda_matrix_at(x, 0, first),
+                             (size_t)length * (size_t)onda_max(0, onda_min(end, w->kept) - first));
+}
+
+static onda_status find_response(eliminator *w)
 {
     onda_elimination *el = w->out;
-    const int32_t n = w->n, parts = w->a->parts, columns = w->kept + el->retained;
-    onda_matrix_clear(&w->coupling);
+    const int32_t columns = w->kept + el->retained, width = panel_width(columns);
     onda_matrix_clear(&el->response);
-    ONDA_TRY(onda_matrix_init(&w->coupling, n, columns, parts, ctx));
-    ONDA_TRY(onda_matrix_init(&el->response, n, columns, parts, ctx));
-    if (n == 0) return ONDA_OK;
-    for (int32_t j = 0; j < w->kept; j++)
-        memcpy(onda_matrix_at(&w->coupling, 0, j), onda_matrix_at(w->a, w->kept, j),
-               sizeof(double) * (size_t)n * (size_t)parts);
-    for (int32_t m = 0; m < el->retained; m++)
-        for (int32_t i = 0; i < n; i++)
-            onda_matrix_add(&w->coupling, i, w->kept + m, -onda_row(w->modes, n, m)[i]);
-    for (size_t i = 0; i < (size_t)n * (size_t)columns * (size_t)parts; i++)
-        el->response.entry[i] = -w->coupling.entry[i];
-    factor(w);
-    solve_in_place(el, columns, el->response.entry);
-    return ONDA_OK;
+    ONDA_TRY(onda_matrix_init(&el->response, w->n, columns, w->a->parts, w->ctx));
+    ONDA_TRY(factor(w));
+    w->growth = 0;
+#pragma omp taskloop num_tasks(ONDA_TASKS) if (is_worth_tasks(w))
+    for (int32_t j = 0; j < columns; j += width) {
+        if (is_worth_tasks(w) && onda_progress(w->ctx, NULL, -1) != ONDA_OK) continue;
+        const double growth = respond(w, j, onda_min(columns, j + width));
+#pragma omp critical(onda_growth)
+        w->growth = fmax(w->growth, growth);
+    }
+    return onda_status_of(w->ctx);
 }
 
-static onda_status find_scales(eliminator *w, onda_context *ctx)
+static onda_status find_scales(eliminator *w)
 {
     const int32_t size = w->a->rows;
-    w->scale = ONDA_NEW(double, size, ctx);
-    w->modes = ONDA_NEW(double, (size_t)w->n *MOST_RETAINED, ctx);
-    if (!w->scale || !w->modes) return ONDA_EMEMORY;
+    if (!(w->scale = ONDA_NEW(double, size, w->ctx))) return ONDA_EMEMORY;
+    ONDA_TRY(onda_matrix_init(&w->modes, w->n, MOST_RETAINED, w->a->parts, w->ctx));
     for (int32_t j = 0; j < size; j++)
         for (int32_t i = j; i < size; i++) {
             const double square = onda_abs2(onda_matrix_get(w->a, i, j));
@@ -117,78 +117,70 @@ static bool retain_mode(eliminator *w, double limit)
             column = j;
         }
     if (row < 0) return false;
-    double *z = onda_row(w->modes, w->n, w->out->retained++), norm2 = 0;
+    const int32_t m = w->out->retained++;
+    double norm2 = 0;
     for (int32_t i = 0; i < w->n; i++) {
-        z[i] = scale[i] * creal(onda_matrix_get(x, i, column) / onda_matrix_get(x, row, column));
-        norm2 += z[i] * z[i];
+        const double z = scale[i] * creal(onda_matrix_get(x, i, column) / onda_matrix_get(x, row, column));
+        *onda_matrix_at(&w->modes, i, m) = z;
+        norm2 += z * z;
     }
-    for (int32_t i = 0; i < w->n; i++) z[i] *= scale[i] / sqrt(norm2);
+    for (int32_t i = 0; i < w->n; i++) *onda_matrix_at(&w->modes, i, m) *= scale[i] / sqrt(norm2);
     return true;
 }
 
-static onda_status form_schur(eliminator *w, onda_context *ctx)
+static onda_status form_schur(eliminator *w)
 {
-    onda_matrix *s = &w->out->schur;
-    const int32_t size = w->kept + w->out->retained;
-    ONDA_TRY(onda_matrix_init(s, size, size, w->a->parts, ctx));
-    for (int32_t j = 0; j < w->kept; j++)
-        memcpy(onda_matrix_at(s, j, j), onda_matrix_at(w->a, j, j),
-               sizeof(double) * (size_t)(w->kept - j) * (size_t)s->parts);
-    for (int32_t m = w->kept; m < size; m++) onda_matrix_add(s, m, m, 1);
-    onda_matrix_add_product(s, &w->coupling, &w->out->response);
-    onda_matrix_mirror(s);
-    return ONDA_OK;
+    onda_matrix *s = &w->out->schur, *x = &w->out->response;
+    const int32_t kept = w->kept, retained = w->out->retained, width = panel_width(kept);
+    ONDA_TRY(onda_matrix_init(s, kept + retained, kept + retained, w->a->parts, w->ctx));
+#pragma omp taskloop num_tasks(ONDA_TASKS) if (is_worth_tasks(w))
+    for (int32_t first = 0; first < kept; first += width) {
+        if (is_worth_tasks(w) && onda_progress(w->ctx, NULL, -1) != ONDA_OK) continue;
+        const int32_t end = onda_min(kept, first + width);
+        for (int32_t j = first; j < end; j++)
+            memcpy(onda_matrix_at(s, j, j), onda_matrix_at(w->a, j, j),
+                   sizeof(double) * (size_t)(kept - j) * (size_t)s->parts);
+        onda_add_product(onda_view_at(s, first, first), 1, onda_view_at(w->a, kept, first), true,
+                         onda_view_at(x, 0, first), (int32_t[]){kept - first, end - first, w->n});
+    }
+    if (retained > 0)
+        onda_add_product(onda_view_at(s, kept, 0), -1, onda_view_at(&w->modes, 0, 0), true,
+                         onda_view_at(x, 0, 0), (int32_t[]){retained, kept + retained, w->n});
+    for (int32_t m = kept; m < kept + retained; m++) onda_matrix_add(s, m, m, 1);
+    return onda_status_of(w->ctx);
 }
 
-static onda_status eliminate(eliminator *w, double growth_limit, onda_load_use use, onda_context *ctx)
+static onda_status eliminate(eliminator *w, double growth_limit, onda_load_use use)
 {
     onda_elimination *el = w->out;
-    const int32_t n = w->n, parts = w->a->parts;
-    ONDA_TRY(onda_matrix_init(&el->factors, n, n, parts, ctx));
-    ONDA_TRY(onda_matrix_init(&el->subdiagonal, n, 1, parts, ctx));
-    ONDA_TRY(onda_matrix_init(&w->work, n, LAPACK_BLOCK, parts, ctx));
-    if (!(el->pivots = ONDA_NEW(int32_t, n, ctx))) return ONDA_EMEMORY;
+    ONDA_TRY(onda_ldl_init(&el->factors, w->n, w->a->parts, w->ctx));
     do {
-        ONDA_TRY(find_response(w, ctx));
-        if (el->retained == MOST_RETAINED ||
-            onda_largest_part(el->response.entry, (size_t)n * (size_t)w->kept * (size_t)parts) <=
-                growth_limit)
-            break;
-        if (!w->scale) ONDA_TRY(find_scales(w, ctx));
+        ONDA_TRY(find_response(w));
+        if (el->retained == MOST_RETAINED || w->growth <= growth_limit) break;
+        if (!w->scale) ONDA_TRY(find_scales(w));
     } while (retain_mode(w, growth_limit));
-    ONDA_TRY(form_schur(w, ctx));
+    ONDA_TRY(form_schur(w));
     if (use != ONDA_MANY_LOADS) return ONDA_OK;
-    ONDA_TRY(onda_matrix_init(&el->inverse, n, n, parts, ctx));
-    for (int32_t i = 0; i < n; i++) onda_matrix_add(&el->inverse, i, i, 1);
-    solve_in_place(el, n, el->inverse.entry);
+    ONDA_TRY(onda_matrix_init(&el->inverse, w->n, w->n, w->a->parts, w->ctx));
+    onda_ldl_invert(&el->factors, &el->inverse);
     return ONDA_OK;
-}
-
-static void drop_factors(onda_elimination *el)
-{
-    onda_matrix_clear(&el->factors);
-    onda_matrix_clear(&el->subdiagonal);
-    onda_free(el->pivots);
-    el->pivots = NULL;
 }
 
 onda_status onda_eliminate(const onda_matrix *a, int32_t kept, double growth_limit, onda_load_use use,
                            onda_elimination *out, onda_context *ctx)
 {
     *out = (onda_elimination){0};
-    eliminator w = {.a = a, .kept = kept, .n = a->rows - kept, .out = out};
-    const onda_status status = eliminate(&w, growth_limit, use, ctx);
-    if (use != ONDA_FEW_LOADS) drop_factors(out);
-    onda_matrix_clear(&w.coupling);
-    onda_matrix_clear(&w.work);
+    eliminator w = {.a = a, .kept = kept, .n = a->rows - kept, .out = out, .ctx = ctx};
+    const onda_status status = eliminate(&w, growth_limit, use);
+    if (use != ONDA_FEW_LOADS) onda_ldl_clear(&out->factors);
+    onda_matrix_clear(&w.modes);
     onda_free(w.scale);
-    onda_free(w.modes);
     return status;
 }
 
 void onda_elimination_clear(onda_elimination *elimination)
 {
-    drop_factors(elimination);
+    onda_ldl_clear(&elimination->factors);
     onda_matrix_clear(&elimination->schur);
     onda_matrix_clear(&elimination->response);
     onda_matrix_clear(&elimination->inverse);
@@ -196,9 +188,9 @@ void onda_elimination_clear(onda_elimination *elimination)
 
 void onda_elimination_solve(const onda_elimination *elimination, onda_complex *x, onda_complex *scratch)
 {
-    const int32_t n = elimination->factors.rows;
-    if (elimination->factors.parts == 2) {
-        solve_in_place(elimination, 1, (double *)x);
+    const int32_t n = elimination->factors.lower.rows;
+    if (elimination->factors.lower.parts == 2) {
+        onda_ldl_solve(&elimination->factors, 1, (double *)x);
         return;
     }
     double *real = (double *)scratch, *imaginary = real + n;
@@ -206,6 +198,6 @@ void onda_elimination_solve(const onda_elimination *elimination, onda_complex *x
         real[i] = creal(x[i]);
         imaginary[i] = cimag(x[i]);
     }
-    solve_in_place(elimination, 2, real);
+    onda_ldl_solve(&elimination->factors, 2, real);
     for (int32_t i = 0; i < n; i++) x[i] = onda_complex_of(real[i], imaginary[i]);
 }

@@ -6,7 +6,7 @@
 #ifndef ONDA_ELIMINATION_H
 #define ONDA_ELIMINATION_H
 
-#include "base/dense.h"
+#include "base/ldl.h"
 
 typedef enum {
     ONDA_WITHOUT_LOADS, /* b_e will always be zero */
@@ -16,12 +16,10 @@ typedef enum {
 
 typedef struct {
     int32_t retained;     /* the unknowns m, which follow the kept ones */
-    onda_matrix schur;    /* S */
+    onda_matrix schur;    /* S, in its lower triangle */
     onda_matrix response; /* X */
     onda_matrix inverse;  /* of A_ee, with ONDA_MANY_LOADS */
-    onda_matrix factors;  /* L and D, with ONDA_FEW_LOADS */
-    onda_matrix subdiagonal;
-    int32_t *pivots;
+    onda_ldl factors;     /* of A_ee, with ONDA_FEW_LOADS */
 } onda_elimination;
 
 /* Reads the lower triangle of a, whose first `kept` unknowns stay. A mode is retained while X has an

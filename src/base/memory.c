@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -22,6 +23,16 @@ static struct onda_block *header_of(void *block)
     return (struct onda_block *)block - 1;
 }
 
+/* Faulting in a large block 4 kB at a time costs about as much as the arithmetic on it. */
+static void ask_for_huge_pages(char *block, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    const size_t page = (size_t)2 << 20, skipped = (page - (uintptr_t)block % page) % page;
+    if (bytes >= skipped + page)
+        (void)madvise(block + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+#endif
+}
+
 void *onda_alloc(size_t count, size_t size, onda_context *ctx)
 {
     const bool sabotaged = countdown >= 0 && atomic_fetch_sub(&countdown, 1) == 0;
@@ -33,6 +44,7 @@ void *onda_alloc(size_t count, size_t size, onda_context *ctx)
         return NULL;
     }
     header->bytes = count * size;
+    ask_for_huge_pages((char *)header, header->bytes);
     bytes_in_use += (long long)header->bytes;
     return header + 1;
 }

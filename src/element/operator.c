@@ -31,6 +31,7 @@ onda_status onda_operator_init_dense(onda_operator *op, const int32_t degree[2],
         status =
             onda_eliminate(&a, onda_boundary_size(degree), options->growth_limit,
                            options->has_loads ? ONDA_FEW_LOADS : ONDA_WITHOUT_LOADS, &op->condensed, ctx);
+    if (status == ONDA_OK) onda_matrix_mirror(&op->condensed.schur);
     if (status == ONDA_OK && options->keeps_uncondensed) status = copy_boundary_block(op, &a, ctx);
     onda_matrix_clear(&a);
     return status;

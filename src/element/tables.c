@@ -91,10 +91,11 @@ static onda_eigenbasis *make_eigenbasis(int32_t degree, onda_context *ctx)
 
 const onda_rule *onda_tables_rule(onda_tables *tables, int32_t n, onda_context *ctx)
 {
-    const onda_rule *rule;
+    const onda_rule *rule = __atomic_load_n(&tables->rule[n], __ATOMIC_ACQUIRE);
+    if (rule) return rule;
 #pragma omp critical(onda_tables)
     {
-        if (!tables->rule[n]) tables->rule[n] = make_rule(n, ctx);
+        if (!tables->rule[n]) __atomic_store_n(&tables->rule[n], make_rule(n, ctx), __ATOMIC_RELEASE);
         rule = tables->rule[n];
     }
     return rule;

@@ -44,7 +44,7 @@ onda_patch onda_face_patch(const onda_draft *draft, const onda_face *face)
     return patch;
 }
 
-/* The vertices run counter-clockwise from the patch's corner 0. */
+/* The vertices run counter-clockwise from the patch's corner 0. The element is measured later, on threads. */
 static onda_status add_patch(onda_draft *draft, const onda_patch *patch, int32_t region,
                              const int32_t ring[4])
 {
@@ -56,7 +56,6 @@ static onda_status add_patch(onda_draft *draft, const onda_patch *patch, int32_t
                             .region = region,
                             .vertex = {ring[0], ring[1], ring[3], ring[2]}};
     ONDA_TRY(ONDA_APPEND(draft->atlas->patches, *patch, draft->ctx));
-    onda_element_measure(&element, patch);
     return onda_draft_element(draft, &element);
 }
 

@@ -19,6 +19,13 @@ static onda_status add_plain_cells(onda_plan *plan)
     return ONDA_OK;
 }
 
+static void measure_elements(const onda_draft *draft)
+{
+#pragma omp parallel for schedule(dynamic, 256) if (draft->elements.count > 512)
+    for (int32_t e = 0; e < draft->elements.count; e++)
+        onda_element_measure(&draft->elements.at[e], &draft->atlas->patches.at[draft->elements.at[e].patch]);
+}
+
 /* Along a Hilbert curve, which the search tree relies on. */
 static onda_status sort_elements(onda_plan *plan, onda_arena *scratch)
 {
@@ -128,18 +135,27 @@ static onda_status label_boundary(const onda_plan *plan, const onda_mesh *mesh, 
                           : ONDA_OK;
 }
 
-static onda_status check_patches(const onda_plan *plan, const onda_mesh *mesh)
+static onda_status check_patches(const onda_plan *plan, const onda_mesh *mesh, onda_arena *scratch)
 {
     double node[ONDA_PATCH_MOST_SAMPLES], weight[ONDA_PATCH_MOST_SAMPLES];
+    double *area = ONDA_TAKE(scratch, double, mesh->element_count); /* NaN where the map is not valid */
+    if (!area) return ONDA_EMEMORY;
     onda_gauss(ONDA_PATCH_MOST_SAMPLES, node, weight);
+#pragma omp parallel for schedule(dynamic, 256) if (mesh->element_count > 512)
+    for (int32_t e = 0; e < mesh->element_count; e++) {
+        const onda_patch *patch = onda_mesh_patch(mesh, e);
+        if ((e % 256 == 0 ? onda_progress(plan->ctx, "meshing", -1) : onda_status_of(plan->ctx)) != ONDA_OK)
+            continue;
+        area[e] = onda_patch_is_valid(patch)
+                      ? onda_patch_figure_area(patch, node, weight) / (patch->corner_count == 3 ? 3 : 1)
+                      : NAN;
+    }
+    ONDA_TRY(onda_status_of(plan->ctx));
     for (int32_t e = 0; e < mesh->element_count; e++) {
         const onda_element *element = &mesh->elements[e];
-        if (e % 4096 == 0) ONDA_TRY(onda_progress(plan->ctx, "meshing", -1));
-        const onda_patch *patch = onda_mesh_patch(mesh, e);
-        if (!onda_patch_is_valid(patch))
+        if (isnan(area[e]))
             return onda_plan_fail(plan, element->center, box_size(element->bounds), "an element is inverted");
-        mesh->store->atlas->area[element->region] +=
-            onda_patch_figure_area(patch, node, weight) / (patch->corner_count == 3 ? 3 : 1);
+        mesh->store->atlas->area[element->region] += area[e];
     }
     return ONDA_OK;
 }
@@ -172,6 +188,7 @@ static onda_status check_areas(const onda_plan *plan, const onda_mesh *mesh, ond
 static onda_status finish(onda_plan *plan, onda_mesh **out, onda_arena *scratch)
 {
     ONDA_TRY(add_plain_cells(plan));
+    measure_elements(&plan->draft);
     ONDA_TRY(sort_elements(plan, scratch));
     onda_arena_release(scratch);
     ONDA_TRY(onda_draft_connect(&plan->draft, out));
@@ -179,7 +196,7 @@ static onda_status finish(onda_plan *plan, onda_mesh **out, onda_arena *scratch)
     ONDA_TRY(renumber_vertices(mesh, scratch));
     for (int32_t i = 0; i < mesh->edge_count; i++)
         if (mesh->edges[i].side_count == 1) ONDA_TRY(label_boundary(plan, mesh, &mesh->edges[i]));
-    ONDA_TRY(check_patches(plan, mesh));
+    ONDA_TRY(check_patches(plan, mesh, scratch));
     return check_areas(plan, mesh, scratch);
 }
 

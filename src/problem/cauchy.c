@@ -13,28 +13,37 @@ static bool touches(const onda_skeleton *skeleton, int32_t e, const bool *on_sur
 }
 
 /* On the surface's unknowns, the background's residual is minus the moments of alpha dw/dn. */
-static onda_status sum_residuals(onda_cauchy *out, const onda_discrete *d, const onda_trace *trace,
-                                 double *residual, onda_arena *scratch)
+static onda_status sum_residuals(const onda_discrete *d, const onda_trace *trace, double *residual,
+                                 onda_arena *scratch)
 {
     const onda_surface *surface = &d->surface[ONDA_OBJECT_SURFACE];
-    const int32_t width = 2 * trace->columns, most = onda_most_rows(d) + 4;
+    const onda_mesh *mesh = d->space->mesh;
     bool *on_surface = ONDA_TAKE(scratch, bool, d->skeleton.unknown_count);
-    double *local = ONDA_TAKE(scratch, double, 2 * most * width);
-    if (!on_surface || !local) return ONDA_EMEMORY;
-    double *product = onda_row(local, width, most);
+    bool *is_beside = ONDA_TAKE(scratch, bool, mesh->element_count);
+    if (!on_surface || !is_beside) return ONDA_EMEMORY;
     for (int32_t i = 0; i < surface->edge_count; i++)
         for (int32_t k = 0; k <= onda_edge_degree(&d->skeleton, surface->edges[i].edge); k++)
             on_surface[onda_edge_unknown(&d->skeleton, surface->edges[i].edge, k)] = true;
+    for (int32_t e = 0; e < mesh->element_count; e++)
+        is_beside[e] = mesh->elements[e].region == 0 && touches(&d->skeleton, e, on_surface);
     const double alpha = creal(d->space->problem->regions[0].constant.value[ONDA_XX]);
+    return onda_trace_add_forces(trace, d, is_beside, -1 / alpha, residual, scratch->ctx);
+}
+
+/* Im u^H S u over the lossy elements, for the first column. */
+static onda_status sum_absorption(onda_cauchy *out, const onda_discrete *d, const onda_trace *trace,
+                                  onda_arena *scratch)
+{
+    const int32_t width = 2 * trace->columns, most = onda_most_rows(d) + 4;
+    double *local = ONDA_TAKE(scratch, double, 2 * most * width);
+    if (!local) return ONDA_EMEMORY;
+    double *product = onda_row(local, width, most);
     for (int32_t e = 0; e < d->space->mesh->element_count; e++) {
-        const bool is_object = d->space->mesh->elements[e].region > 0;
-        if (!d->placements[e].op ||
-            !(is_object ? d->pieces[e].schur->parts == 2 : touches(&d->skeleton, e, on_surface)))
+        if (!d->placements[e].op || d->space->mesh->elements[e].region == 0 || d->pieces[e].schur->parts == 1)
             continue;
         onda_trace_gather(trace, d, e, local);
         onda_matrix_apply(d->pieces[e].schur, false, width, local, 0, product);
-        if (!is_object) onda_skeleton_scatter(&d->skeleton, e, width, -1 / alpha, product, residual);
-        for (int32_t i = 0; is_object && i < onda_element_rows(&d->skeleton, e); i++)
+        for (int32_t i = 0; i < onda_element_rows(&d->skeleton, e); i++)
             out->absorbed += cimag(conj(*(onda_complex *)onda_row(local, width, i)) *
                                    *(onda_complex *)onda_row(product, width, i));
     }
@@ -59,12 +68,11 @@ onda_status onda_cauchy_init(onda_cauchy *out, const onda_discrete *discrete, co
 
     onda_arena scratch = {.ctx = ctx};
     double *residual = ONDA_TAKE(&scratch, double, (size_t)discrete->skeleton.unknown_count *(size_t)width);
-    const onda_status status =
-        residual ? sum_residuals(out, discrete, trace, residual, &scratch) : ONDA_EMEMORY;
-    for (int32_t i = 0; i < surface->edge_count && status == ONDA_OK; i++) {
-        onda_surface_transpose(surface, i, ONDA_PROJECTION, width, residual, (double *)out->slope);
-        if (discrete->placements[discrete->space->mesh->edges[surface->edges[i].edge].element].op)
-            onda_surface_transpose(surface, i, ONDA_MOMENTS, width, trace->outer, (double *)out->value);
+    onda_status status = residual ? sum_residuals(discrete, trace, residual, &scratch) : ONDA_EMEMORY;
+    if (status == ONDA_OK) {
+        onda_surface_transpose(surface, ONDA_PROJECTION, width, residual, (double *)out->slope);
+        onda_surface_transpose(surface, ONDA_MOMENTS, width, trace->outer, (double *)out->value);
+        status = sum_absorption(out, discrete, trace, &scratch);
     }
     onda_arena_release(&scratch);
     ONDA_TRY(status);

@@ -87,11 +87,13 @@ static onda_status split_long_elements(onda_space *space, double tolerance, bool
     if (!split) return ONDA_EMEMORY;
     double final_count = 0;
     *split_any = false;
+#pragma omp parallel for schedule(dynamic, 256)
+    for (int32_t e = 0; e < count; e++)
+        for (int32_t d = 0; d < 2; d++)
+            if (is_too_long(space, e, d, tolerance)) split[e] |= ONDA_SPLIT_U << d;
     for (int32_t e = 0; e < count; e++) {
         const onda_scales *scales = &space->scales[e];
         const double best = scales->is_separable ? 2 * ONDA_MAX_DEGREE : 2 * onda_curved_phase(tolerance);
-        for (int32_t d = 0; d < 2; d++)
-            if (is_too_long(space, e, d, tolerance)) split[e] |= ONDA_SPLIT_U << d;
         *split_any = *split_any || split[e];
         final_count += onda_is_damped(scales, 0) || onda_is_damped(scales, 1)
                            ? 1
@@ -136,6 +138,7 @@ onda_status onda_prior_space(onda_space *space, double tolerance, onda_context *
         ONDA_TRY(onda_space_survey(space, ctx));
         ONDA_TRY(split_long_elements(space, tolerance, &split_any, ctx));
     }
+#pragma omp parallel for schedule(dynamic, 256)
     for (int32_t e = 0; e < space->mesh->element_count; e++)
         for (int32_t d = 0; d < 2; d++) {
             const onda_scales *scales = &space->scales[e];

@@ -3,6 +3,9 @@
 /* Data are sampled at this many more points than the edge's degree. */
 enum { EXTRA_POINTS = 6 };
 
+/* Edges go to a thread this many at a time. */
+enum { CHUNK = 64 };
+
 onda_point onda_edge_middle(const onda_mesh *mesh, const onda_edge *edge)
 {
     const double level = edge->side % 2 ? 1 : -1, u = edge->side < 2 ? level : 0,
@@ -58,11 +61,13 @@ onda_status onda_surface_init(onda_surface *surface, const onda_skeleton *skelet
         const onda_rule *rule =
             onda_tables_rule(tables, onda_edge_degree(skeleton, edge) + EXTRA_POINTS, ctx);
         if (!rule) return ONDA_EMEMORY;
-        surface->edges[index] =
+        surface->edges[index++] =
             (onda_surface_edge){edge, first, rule, {1.0 / meeting[ends[0]], 1.0 / meeting[ends[1]]}};
-        place_points(surface, &surface->edges[index++], side[edge]);
         first += rule->n;
     }
+#pragma omp parallel for schedule(dynamic, CHUNK) if (surface->edge_count > CHUNK)
+    for (int32_t i = 0; i < surface->edge_count; i++)
+        place_points(surface, &surface->edges[i], side[surface->edges[i].edge]);
     return ONDA_OK;
 }
 
@@ -85,11 +90,20 @@ static void map_row(const onda_surface *surface, const onda_surface_edge *piece,
                                         : piece->rule->projection[i + n * k] * share);
 }
 
-void onda_surface_add(const onda_surface *surface, int32_t index, onda_surface_map map, int32_t width,
-                      const double *samples, double *global)
+/* The number of an edge's unknowns that the map reaches. */
+static int32_t mapped_count(const onda_surface *surface, const onda_surface_edge *piece, onda_surface_map map)
+{
+    const onda_skeleton *s = surface->skeleton;
+    const bool is_own = s->placements[s->mesh->edges[piece->edge].element].op != NULL;
+    return is_own || map == ONDA_PROJECTION ? onda_edge_degree(s, piece->edge) + 1 : 0;
+}
+
+static void add_unknowns(const onda_surface *surface, int32_t index, onda_surface_map map, bool at_ends,
+                         int32_t width, const double *samples, double *global)
 {
     const onda_surface_edge *piece = &surface->edges[index];
-    for (int32_t k = 0; k <= onda_edge_degree(surface->skeleton, piece->edge); k++) {
+    const int32_t count = mapped_count(surface, piece, map);
+    for (int32_t k = at_ends ? 0 : 2; k < (at_ends ? onda_min(2, count) : count); k++) {
         double *row = onda_row(global, width, onda_edge_unknown(surface->skeleton, piece->edge, k));
         double entry[ONDA_MAX_POINTS];
         map_row(surface, piece, map, k, entry);
@@ -98,15 +112,33 @@ void onda_surface_add(const onda_surface *surface, int32_t index, onda_surface_m
     }
 }
 
-void onda_surface_transpose(const onda_surface *surface, int32_t index, onda_surface_map map, int32_t width,
+/* Edges share their ends, so one thread adds to those. */
+void onda_surface_add(const onda_surface *surface, onda_surface_map map, int32_t width, const double *samples,
+                      double *global)
+{
+#pragma omp parallel if (surface->edge_count > CHUNK)
+    {
+#pragma omp single nowait
+        for (int32_t i = 0; i < surface->edge_count; i++)
+            add_unknowns(surface, i, map, true, width, samples, global);
+#pragma omp for schedule(dynamic, CHUNK)
+        for (int32_t i = 0; i < surface->edge_count; i++)
+            add_unknowns(surface, i, map, false, width, samples, global);
+    }
+}
+
+void onda_surface_transpose(const onda_surface *surface, onda_surface_map map, int32_t width,
                             const double *global, double *samples)
 {
-    const onda_surface_edge *piece = &surface->edges[index];
-    for (int32_t k = 0; k <= onda_edge_degree(surface->skeleton, piece->edge); k++) {
-        const double *row = onda_row(global, width, onda_edge_unknown(surface->skeleton, piece->edge, k));
-        double entry[ONDA_MAX_POINTS];
-        map_row(surface, piece, map, k, entry);
-        for (int32_t i = 0; i < piece->rule->n; i++)
-            onda_row_add(onda_row(samples, width, piece->first + i), entry[i], row, width);
+#pragma omp parallel for schedule(dynamic, CHUNK) if (surface->edge_count > CHUNK)
+    for (int32_t index = 0; index < surface->edge_count; index++) {
+        const onda_surface_edge *piece = &surface->edges[index];
+        for (int32_t k = 0, count = mapped_count(surface, piece, map); k < count; k++) {
+            const double *row = onda_row(global, width, onda_edge_unknown(surface->skeleton, piece->edge, k));
+            double entry[ONDA_MAX_POINTS];
+            map_row(surface, piece, map, k, entry);
+            for (int32_t i = 0; i < piece->rule->n; i++)
+                onda_row_add(onda_row(samples, width, piece->first + i), entry[i], row, width);
+        }
     }
 }

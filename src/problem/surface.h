@@ -30,16 +30,16 @@ void onda_surface_clear(onda_surface *surface);
 onda_point onda_edge_middle(const onda_mesh *mesh, const onda_edge *edge);
 
 typedef enum {
-    ONDA_MOMENTS,   /* integrals of the samples against the basis */
+    ONDA_MOMENTS,   /* integrals of the samples against the basis, on the edges of this rank's elements */
     ONDA_PROJECTION /* coefficients of the polynomial nearest to them; ends are averaged between edges */
 } onda_surface_map;
 
-/* global += map(samples), on one edge of the surface. Both are blocks; samples has a row for every point. */
-void onda_surface_add(const onda_surface *surface, int32_t index, onda_surface_map map, int32_t width,
-                      const double *samples, double *global);
+/* global += map(samples). Both are blocks; samples has a row for every point. */
+void onda_surface_add(const onda_surface *surface, onda_surface_map map, int32_t width, const double *samples,
+                      double *global);
 
-/* samples += map^T(global), on one edge's points. */
-void onda_surface_transpose(const onda_surface *surface, int32_t index, onda_surface_map map, int32_t width,
+/* samples += map^T(global). */
+void onda_surface_transpose(const onda_surface *surface, onda_surface_map map, int32_t width,
                             const double *global, double *samples);
 
 #endif

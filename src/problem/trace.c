@@ -1,14 +1,10 @@
 #include "problem/trace.h"
 
+#include <omp.h>
 #include <string.h>
 
 #include "base/ranks.h"
 #include "element/assembly.h"
-
-static bool owns_edge(const onda_discrete *d, int32_t edge)
-{
-    return d->placements[d->space->mesh->edges[edge].element].op != NULL;
-}
 
 static bool is_fixed(const onda_skeleton *skeleton, int32_t unknown)
 {
@@ -31,12 +27,10 @@ static onda_status add_boundary_data(onda_trace *trace, const onda_discrete *d, 
         onda_complex *data = ONDA_TAKE(scratch, onda_complex, surface->point_count);
         if (!data) return ONDA_EMEMORY;
         ONDA_TRY(onda_discrete_sample(d, surface, false, data, scratch->ctx));
-        for (int32_t i = 0; i < surface->edge_count; i++) {
-            if (kind == ONDA_DIRICHLET_SURFACE)
-                onda_surface_add(surface, i, ONDA_PROJECTION, 2, (double *)data, trace->outer);
-            else if (owns_edge(d, surface->edges[i].edge))
-                onda_surface_add(surface, i, ONDA_MOMENTS, 2, (double *)data, trace->load);
-        }
+        if (kind == ONDA_DIRICHLET_SURFACE)
+            onda_surface_add(surface, ONDA_PROJECTION, 2, (double *)data, trace->outer);
+        else
+            onda_surface_add(surface, ONDA_MOMENTS, 2, (double *)data, trace->load);
     }
     memcpy(trace->inner, trace->outer, sizeof(onda_complex) * (size_t)d->skeleton.unknown_count);
     return ONDA_OK;
@@ -69,11 +63,8 @@ static onda_status add_incident_waves(onda_trace *trace, const onda_discrete *d,
     }
     ONDA_TRY(onda_ranks_match_numbers((double *)value, 2 * points * columns, scratch->ctx));
     trace->incident_peak = onda_largest_part((double *)value, 2 * points * columns);
-    for (int32_t i = 0; i < surface->edge_count; i++) {
-        onda_surface_add(surface, i, ONDA_PROJECTION, width, (double *)value, trace->inner);
-        if (owns_edge(d, surface->edges[i].edge))
-            onda_surface_add(surface, i, ONDA_MOMENTS, width, (double *)flux, trace->load);
-    }
+    onda_surface_add(surface, ONDA_PROJECTION, width, (double *)value, trace->inner);
+    onda_surface_add(surface, ONDA_MOMENTS, width, (double *)flux, trace->load);
     for (int32_t unknown = 0; unknown < d->skeleton.unknown_count; unknown++) {
         if (!is_fixed(&d->skeleton, unknown)) continue;
         onda_row_add(onda_row(trace->outer, width, unknown), -1, onda_row(trace->inner, width, unknown),
@@ -134,23 +125,36 @@ void onda_trace_gather(const onda_trace *trace, const onda_discrete *discrete, i
                          local);
 }
 
-/* x = load - S (the values that are known so far). */
-static onda_status subtract_known(const onda_trace *trace, const onda_discrete *d, double *x,
-                                  onda_context *ctx)
+/* Threads form a batch of products, and then one of them adds those up, in a fixed order. */
+onda_status onda_trace_add_forces(const onda_trace *trace, const onda_discrete *discrete,
+                                  const bool *is_chosen, double factor, double *x, onda_context *ctx)
 {
-    const int32_t width = 2 * trace->columns, most = onda_most_rows(d);
-    double *local = onda_block_new(2 * most, width, ctx);
-    if (!local) return ONDA_EMEMORY;
-    double *product = onda_row(local, width, most);
-    memcpy(x, trace->load, sizeof *x * (size_t)d->skeleton.unknown_count * (size_t)width);
-    for (int32_t e = 0; e < d->space->mesh->element_count; e++) {
-        onda_trace_gather(trace, d, e, local);
-        if (onda_largest_part(local, (size_t)onda_element_rows(&d->skeleton, e) * (size_t)width) == 0)
-            continue;
-        onda_matrix_apply(d->pieces[e].schur, false, width, local, 0, product);
-        onda_skeleton_scatter(&d->skeleton, e, width, -1, product, x);
+    enum { BATCH = 512 };
+    const onda_skeleton *s = &discrete->skeleton;
+    const int32_t width = 2 * trace->columns, most = onda_most_rows(discrete) + 4,
+                  count = s->mesh->element_count, batch = onda_max(16, BATCH / trace->columns);
+    double *products = onda_block_new((batch + omp_get_max_threads()) * most, width, ctx);
+    if (!products) return ONDA_EMEMORY;
+    bool is_nonzero[BATCH];
+    for (int32_t first = 0; first < count; first += batch) {
+        const int32_t size = onda_min(batch, count - first);
+#pragma omp parallel for schedule(dynamic, 1 + size / 16)
+        for (int32_t i = 0; i < size; i++) {
+            const int32_t e = first + i;
+            double *local = onda_row(products, width, (batch + omp_get_thread_num()) * most);
+            is_nonzero[i] = false;
+            if (is_chosen && !is_chosen[e]) continue;
+            onda_trace_gather(trace, discrete, e, local);
+            is_nonzero[i] = onda_largest_part(local, (size_t)onda_element_rows(s, e) * (size_t)width) != 0;
+            if (is_nonzero[i])
+                onda_matrix_apply(discrete->pieces[e].schur, false, width, local, 0,
+                                  onda_row(products, width, i * most));
+        }
+        for (int32_t i = 0; i < size; i++)
+            if (is_nonzero[i])
+                onda_skeleton_scatter(s, first + i, width, factor, onda_row(products, width, i * most), x);
     }
-    onda_free(local);
+    onda_free(products);
     return ONDA_OK;
 }
 
@@ -185,7 +189,8 @@ static onda_status solve(onda_trace *trace, const onda_discrete *d, const onda_a
     onda_arena_release(scratch);
     double *x = ONDA_TAKE(scratch, double, length);
     if (!x) return ONDA_EMEMORY;
-    ONDA_TRY(subtract_known(trace, d, x, scratch->ctx));
+    memcpy(x, trace->load, sizeof *x * length);
+    ONDA_TRY(onda_trace_add_forces(trace, d, NULL, -1, x, scratch->ctx));
     ONDA_TRY(onda_discrete_solve(d, trace->columns, goal, x, history, scratch->ctx));
     for (size_t i = 0; i < length; i++) {
         trace->outer[i] += x[i];

@@ -34,4 +34,8 @@ int32_t onda_most_rows(const onda_discrete *discrete);
 onda_status onda_discrete_solve(const onda_discrete *discrete, int32_t columns, onda_goal goal, double *x,
                                 onda_history *history, onda_context *ctx);
 
+/* x += factor S (the trace), summed over the chosen elements, or over all if is_chosen is NULL. */
+onda_status onda_trace_add_forces(const onda_trace *trace, const onda_discrete *discrete,
+                                  const bool *is_chosen, double factor, double *x, onda_context *ctx);
+
 #endif

@@ -52,6 +52,21 @@ static int32_t count_primal(const onda_solver_input *input, const onda_solver_op
     return onda_min(size, onda_coarse_degree(input->edges[edge].phase, input->wavelengths) - 1);
 }
 
+/* A straight cut meets an edge with a chance in proportion to its length. */
+double onda_primal_share(const onda_solver_input *input, const onda_solver_options *options)
+{
+    const onda_mesh *mesh = input->skeleton->mesh;
+    double primal = 0, all = 0;
+    for (int32_t edge = 0, entity = mesh->vertex_count; edge < mesh->edge_count; edge++, entity++) {
+        const onda_edge *own = &mesh->edges[edge];
+        const double length = mesh->elements[own->element].length[onda_side_direction(own->side)];
+        if (own->side_count == 1) continue;
+        primal += length * (1 + count_primal(input, options, entity));
+        all += length * (1 + onda_entity_size(input->skeleton, entity));
+    }
+    return all > 0 ? primal / all : 1;
+}
+
 onda_status onda_coarse_space_init(onda_coarse_space *space, const onda_solver_input *input,
                                    const onda_grouping *grouping, const onda_solver_options *options,
                                    onda_context *ctx)

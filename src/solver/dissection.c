@@ -1,5 +1,6 @@
 #include "solver/dissection.h"
 
+#include <omp.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -79,10 +80,34 @@ static int32_t bisect(const dissector *w, const onda_part *part)
         if (w->is_lower[other[k].element])
             other[lower++] = other[k];
         else
-            w->spare[upper++] = other[k];
+            w->spare[part->first + upper++] = other[k];
     }
-    memcpy(other + lower, w->spare, sizeof(entry) * (size_t)upper);
+    memcpy(other + lower, w->spare + part->first, sizeof(entry) * (size_t)upper);
     return best.count;
+}
+
+/* Cuts the parts from `first` on, and appends their halves. Each thread sweeps with counters of its own. */
+static void bisect_level(const dissector *shared, onda_part *list, int32_t first, int32_t *count)
+{
+    const int32_t end = *count;
+#pragma omp parallel if (list[0].count > 500)
+    {
+        dissector w = *shared;
+        w.ahead += 2 * (size_t)omp_get_thread_num() * (size_t)w.skeleton->entity_count;
+        w.behind = w.ahead + w.skeleton->entity_count;
+#pragma omp for schedule(guided)
+        for (int32_t p = first; p < end; p++) {
+            list[p].element = w.sorted[0][list[p].first].element;
+            if (list[p].count > 1) list[p].half = bisect(&w, &list[p]);
+        }
+    }
+    for (onda_part *part = list + first; part < list + end; part++) {
+        const int32_t lower = part->half;
+        if (part->count == 1) continue;
+        part->half = *count;
+        list[(*count)++] = (onda_part){.first = part->first, .count = lower};
+        list[(*count)++] = (onda_part){.first = part->first + lower, .count = part->count - lower};
+    }
 }
 
 onda_status onda_dissect(const onda_skeleton *skeleton, const onda_incidence *incidence, onda_part **parts,
@@ -91,11 +116,10 @@ onda_status onda_dissect(const onda_skeleton *skeleton, const onda_incidence *in
     const int32_t elements = skeleton->mesh->element_count;
     dissector w = {.skeleton = skeleton, .incidence = incidence};
     w.spare = ONDA_TAKE(arena, entry, 3 * elements);
-    w.ahead = ONDA_TAKE(arena, int32_t, 2 * skeleton->entity_count);
+    w.ahead = ONDA_TAKE(arena, int32_t, 2 * (size_t)skeleton->entity_count * (size_t)omp_get_max_threads());
     w.is_lower = ONDA_TAKE(arena, bool, elements);
     onda_part *list = *parts = ONDA_TAKE(arena, onda_part, 2 * elements);
     if (!w.spare || !w.ahead || !w.is_lower || !list) return ONDA_EMEMORY;
-    w.behind = w.ahead + skeleton->entity_count;
     w.sorted[0] = w.spare + elements;
     w.sorted[1] = w.sorted[0] + elements;
     int32_t own = 0;
@@ -106,17 +130,13 @@ onda_status onda_dissect(const onda_skeleton *skeleton, const onda_incidence *in
         w.sorted[0][own] = (entry){element->center.x, size, e};
         w.sorted[1][own++] = (entry){element->center.y, size, e};
     }
+#pragma omp parallel for if (own > 500)
     for (int32_t axis = 0; axis < 2; axis++) qsort(w.sorted[axis], (size_t)own, sizeof(entry), by_position);
     list[0] = (onda_part){.count = own};
     *count = own > 0;
-    for (onda_part *part = list; part < list + *count; part++) {
-        part->element = w.sorted[0][part->first].element;
-        if (part->count == 1) continue;
-        if (part->count > 1000) ONDA_TRY(onda_progress(arena->ctx, "grouping elements", -1));
-        const int32_t lower = bisect(&w, part);
-        part->half = *count;
-        list[(*count)++] = (onda_part){.first = part->first, .count = lower};
-        list[(*count)++] = (onda_part){.first = part->first + lower, .count = part->count - lower};
+    for (int32_t first = 0, end = *count; first < end; first = end, end = *count) {
+        ONDA_TRY(onda_progress(arena->ctx, "grouping elements", -1));
+        bisect_level(&w, list, first, count);
     }
     return ONDA_OK;
 }

@@ -84,14 +84,15 @@ static onda_status add_element(grouper *w, int32_t e)
 }
 
 /* Joins two groups, unless their matrix would be too large. */
-static onda_status try_union(grouper *w, const int32_t child[2], const int32_t size_limit[2])
+static onda_status try_union(grouper *w, const int32_t child[2], double share,
+                             const onda_group_limits *limits)
 {
     if (child[0] < 0 || child[1] < 0) return ONDA_OK;
     onda_group *a = &w->out->groups[child[0]], *b = &w->out->groups[child[1]];
     const int32_t count = list_union(w, child), parts = onda_max(a->parts, b->parts);
     int32_t size = 0;
     for (int32_t i = 0; i < count; i++) size += onda_entity_size(w->skeleton, w->joined[i].entity);
-    if (size > size_limit[parts - 1]) return ONDA_OK;
+    if (size > limits->rows[parts - 1] && share > limits->share) return ONDA_OK;
     a->parent = b->parent = w->out->count;
     return add_group(w,
                      (onda_group){.element = a->element,
@@ -101,7 +102,7 @@ static onda_status try_union(grouper *w, const int32_t child[2], const int32_t s
                      count);
 }
 
-static onda_status group_parts(grouper *w, const int32_t size_limit[2], onda_arena *scratch)
+static onda_status group_parts(grouper *w, const onda_group_limits *limits, onda_arena *scratch)
 {
     onda_part *parts;
     int32_t count;
@@ -110,14 +111,15 @@ static onda_status group_parts(grouper *w, const int32_t size_limit[2], onda_are
     if (!group_of) return ONDA_EMEMORY;
     for (int32_t p = count - 1; p >= 0; p--) {
         const int32_t next = w->out->count;
+        const double share = (double)parts[p].count / w->skeleton->mesh->element_count;
         ONDA_TRY(parts[p].count == 1 ? add_element(w, parts[p].element)
-                                     : try_union(w, group_of + parts[p].half, size_limit));
+                                     : try_union(w, group_of + parts[p].half, share, limits));
         group_of[p] = w->out->count > next ? next : -1;
     }
     return ONDA_OK;
 }
 
-static onda_status group(grouper *w, const int32_t size_limit[2], onda_arena *scratch)
+static onda_status group(grouper *w, const onda_group_limits *limits, onda_arena *scratch)
 {
     const int32_t elements = w->skeleton->mesh->element_count, entities = w->skeleton->entity_count;
     w->incidence.first = ONDA_TAKE(scratch, int32_t, elements + 1);
@@ -128,19 +130,19 @@ static onda_status group(grouper *w, const int32_t size_limit[2], onda_arena *sc
     if (!w->incidence.first || !w->all_users || !w->users || !w->joined || !w->out->groups)
         return ONDA_EMEMORY;
     ONDA_TRY(find_incidence(w, scratch->ctx));
-    if (size_limit) return group_parts(w, size_limit, scratch);
+    if (limits) return group_parts(w, limits, scratch);
     for (int32_t e = 0; e < elements; e++)
         if (w->skeleton->placements[e].op) ONDA_TRY(add_element(w, e));
     return ONDA_OK;
 }
 
 onda_status onda_grouping_init(onda_grouping *grouping, const onda_skeleton *skeleton,
-                               const onda_piece *pieces, const int32_t size_limit[2], onda_context *ctx)
+                               const onda_piece *pieces, const onda_group_limits *limits, onda_context *ctx)
 {
     *grouping = (onda_grouping){.arena = {.ctx = ctx}};
     onda_arena scratch = {.ctx = ctx};
     grouper w = {.skeleton = skeleton, .pieces = pieces, .out = grouping};
-    const onda_status status = group(&w, size_limit, &scratch);
+    const onda_status status = group(&w, limits, &scratch);
     onda_free(w.incidence.entity);
     onda_arena_release(&scratch);
     return status;

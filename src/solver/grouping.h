@@ -35,10 +35,17 @@ typedef struct {
     onda_arena arena;
 } onda_grouping;
 
-/* Groups this rank's elements while a group's matrix has at most size_limit[parts - 1] rows; NULL leaves each
- * element alone. Collective. Clear *grouping afterwards, also on failure. */
+/* Two groups are joined if their matrix has at most rows[parts - 1] rows, or else if they hold at most
+ * `share` of the whole mesh. */
+typedef struct {
+    int32_t rows[2];
+    double share;
+} onda_group_limits;
+
+/* Groups this rank's elements; NULL limits leave each alone. Collective. Clear *grouping afterwards, also on
+ * failure. */
 onda_status onda_grouping_init(onda_grouping *grouping, const onda_skeleton *skeleton,
-                               const onda_piece *pieces, const int32_t size_limit[2], onda_context *ctx);
+                               const onda_piece *pieces, const onda_group_limits *limits, onda_context *ctx);
 void onda_grouping_clear(onda_grouping *grouping);
 
 #endif

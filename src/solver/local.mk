@@ -1,5 +1,6 @@
 libonda_a_SOURCES += src/base/context.c src/base/context.h src/base/dense.c src/base/dense.h \
 	src/base/digest.c src/base/digest.h src/base/elimination.c src/base/elimination.h src/base/limits.h \
+	src/base/ldl.c src/base/ldl.h \
 	src/base/memory.c src/base/memory.h src/base/numbers.h src/base/ranks.h src/base/threads.c \
 	src/base/threads.h src/element/assembly.c src/element/assembly.h src/element/layout.h src/element/library.c \
 	src/element/library.h src/element/medium.c src/element/medium.h src/element/operator.c \
@@ -14,7 +15,8 @@ libonda_a_SOURCES += src/base/context.c src/base/context.h src/base/dense.c src/
 	src/problem/trace.c src/problem/trace.h src/solver/backend.h src/solver/coarse_space.c \
 	src/solver/coarse_space.h src/solver/dissection.c src/solver/dissection.h src/solver/dual.c \
 	src/solver/dual.h src/solver/grouping.c src/solver/grouping.h src/solver/krylov.c src/solver/krylov.h \
-	src/solver/options.h src/solver/pairing.c src/solver/pairing.h src/solver/skeleton.c src/solver/skeleton.h \
+	src/solver/options.h src/solver/pairing.c src/solver/pairing.h \
+	src/solver/passes.c src/solver/passes.h src/solver/skeleton.c src/solver/skeleton.h \
 	src/solver/solve.c src/solver/sparse.c src/solver/sparse.h src/solver/spectrum.c src/solver/subdomain.c \
 	src/solver/subdomain.h src/solver/substructure.c src/solver/substructure.h src/solver/suitesparse.c \
 	src/solver/system.c src/solver/system.h src/spectral/legendre.c src/spectral/legendre.h src/wave/far_field.c \
@@ -34,7 +36,8 @@ libbind_a_SOURCES += src/bind/callback.c src/bind/callback.h src/bind/pde.c src/
 lua_modules += lua/onda/material.lua lua/onda/pde.lua lua/onda/pml.lua lua/onda/scattering.lua \
 	lua/onda/scene.lua lua/onda/sizing.lua lua/onda/solver.lua lua/onda/solving.lua lua/onda/source.lua \
 	lua/onda/staging.lua lua/onda/system.lua lua/onda/tensor.lua
-c_tests += tests/base/elimination_test tests/element/operator_test tests/solver/krylov_test \
+c_tests += tests/base/elimination_test tests/base/ldl_test \
+	tests/element/operator_test tests/solver/krylov_test \
 	tests/wave/scene_test
 lua_tests += tests/lua/pde_test.lua tests/lua/physics_test.lua tests/lua/solver_test.lua \
 	tests/lua/tolerance_test.lua

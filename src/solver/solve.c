@@ -4,6 +4,7 @@
 
 #include "base/ranks.h"
 #include "solver/dual.h"
+#include "solver/passes.h"
 
 /* The default solver gives up early, since its caller then turns to the direct one. */
 enum { AUTOMATIC_ITERATIONS = 80, EXPLICIT_ITERATIONS = 500, ROUGH_ITERATIONS = 20 };
@@ -121,7 +122,7 @@ static onda_status solve(solver *s, onda_goal goal, double *x, onda_history *his
     s->multiplier = onda_row(s->jump, width, padded);
 
     memcpy(s->x, x, bytes);
-    ONDA_TRY(onda_substructure_forward(&system->substructure, width, s->x, ctx));
+    ONDA_TRY(onda_pass_up(&system->substructure, width, s->x, ctx));
     ONDA_TRY(split_loads(s, ctx));
     ONDA_TRY(close_jumps(s, goal, history, ctx));
     onda_dual_weigh(&s->dual, false, s->solution);
@@ -133,7 +134,7 @@ static onda_status solve(solver *s, onda_goal goal, double *x, onda_history *his
         if (all->row_unknown[row] >= 0)
             onda_row_copy(onda_row(s->x, width, all->row_unknown[row]), onda_row(s->dual.primal, width, row),
                           width);
-    ONDA_TRY(onda_substructure_backward(&system->substructure, width, s->x, ctx));
+    ONDA_TRY(onda_pass_down(&system->substructure, width, s->x, ctx));
     memcpy(x, s->x, bytes);
     return ONDA_OK;
 }

@@ -14,12 +14,12 @@ typedef struct {
 
 static const onda_group *group_of(const builder *b, int32_t subdomain)
 {
-    return &b->substructure->grouping->groups[onda_subdomain_group(b->substructure, subdomain)];
+    return &b->substructure->grouping->groups[b->substructure->subdomains[subdomain]];
 }
 
 static const onda_step *step_of(const builder *b, int32_t subdomain)
 {
-    return &b->substructure->steps[onda_subdomain_group(b->substructure, subdomain)];
+    return &b->substructure->steps[b->substructure->subdomains[subdomain]];
 }
 
 static int32_t dual_count(const builder *b, int32_t entity)
@@ -103,6 +103,7 @@ static onda_status copy_dual_block(onda_subdomain_kind *kind, const onda_matrix 
     for (int32_t j = 0; j < n; j++)
         onda_row_copy(onda_matrix_at(&kind->preconditioner, 0, j), onda_matrix_at(a, first, first + j),
                       n * a->parts);
+    onda_matrix_mirror(&kind->preconditioner);
     return ONDA_OK;
 }
 

@@ -11,17 +11,21 @@ typedef struct {
     int32_t kind;                        /* equal for equal eliminations */
     int32_t *kept;                       /* the open entities' unknowns, then retained modes */
     int32_t *eliminated;
+    size_t first_kept; /* the kept unknowns of the earlier groups of its depth */
 } onda_step;
 
 typedef struct {
     const onda_grouping *grouping;
     onda_step *steps; /* by group */
     int32_t unknown_count;
-    int32_t longest; /* list of any step */
+    int32_t longest;  /* list of any step */
+    size_t most_kept; /* by the groups of one depth together */
     int32_t kind_count;
     struct onda_recipe *recipes; /* by kind */
+    int32_t depth_count;
+    int32_t *first_at_depth, *by_depth; /* groups of one depth do not depend on each other */
     int32_t subdomain_count;
-    int32_t *first_member, *members; /* each subdomain's groups, children first and so itself last */
+    int32_t *subdomains; /* their groups */
     onda_arena arena;
 } onda_substructure;
 
@@ -31,20 +35,7 @@ onda_status onda_substructure_init(onda_substructure *out, const onda_skeleton *
                                    double growth_limit, onda_context *ctx);
 void onda_substructure_clear(onda_substructure *substructure);
 
-static inline int32_t onda_subdomain_group(const onda_substructure *substructure, int32_t subdomain)
-{
-    return substructure->members[substructure->first_member[subdomain + 1] - 1];
-}
-
 /* Frees the subdomains' Schur complements, which the two passes below do not need. */
 void onda_substructure_drop_matrices(onda_substructure *substructure);
-
-/* Moves the loads in x to the subdomains' boundaries, and leaves their particular solutions inside. */
-onda_status onda_substructure_forward(const onda_substructure *substructure, int32_t width, double *x,
-                                      onda_context *ctx);
-
-/* Completes the solution in x from its values on the subdomains' boundaries. */
-onda_status onda_substructure_backward(const onda_substructure *substructure, int32_t width, double *x,
-                                       onda_context *ctx);
 
 #endif

@@ -1,8 +1,13 @@
 #include "solver/system.h"
 
-/* The most rows of a real and of a complex group's matrix. Larger groups shrink K, but their own elimination
- * gets no help from the dual unknowns; time is flat around these. */
-static const int32_t GROUP_ROWS[2] = {600, 250};
+/* Small groups always pay; time is flat around these sizes. A large group's elimination gets no help from the
+ * dual unknowns, but is shared, threaded and often real, so it beats the sparse solver unless K keeps only a
+ * small part of each cut. The last cut is left to K. */
+static onda_group_limits group_limits(const onda_solver_input *input, const onda_solver_options *options)
+{
+    const bool is_worth_joining = !options->is_direct && onda_primal_share(input, options) > 0.5;
+    return (onda_group_limits){{600, 250}, is_worth_joining ? 0.999 : 0};
+}
 
 static onda_status find_weights(onda_system *system, onda_context *ctx)
 {
@@ -57,8 +62,9 @@ static onda_status set_up(onda_system *system, const onda_solver_input *input, o
     const onda_solver_options *options = &system->options;
     const bool is_elementwise =
         options->coarse_degree > 0 || options->is_lumped || options->has_robin || options->is_coarse_only;
+    const onda_group_limits limits = group_limits(input, options);
     ONDA_TRY(onda_grouping_init(&system->grouping, input->skeleton, input->pieces,
-                                is_elementwise ? NULL : GROUP_ROWS, ctx));
+                                is_elementwise ? NULL : &limits, ctx));
     ONDA_TRY(onda_substructure_init(&system->substructure, input->skeleton, &system->grouping, input->pieces,
                                     onda_growth_limit(options), ctx));
     ONDA_TRY(onda_coarse_space_init(space, input, &system->grouping, options, ctx));
