@@ -45,20 +45,28 @@ static int32_t pass_element(const dissector *w, int32_t e)
     return change;
 }
 
-/* A cut costs its shared unknowns over the product of the two sides' sizes. */
+/* One complex element makes every group that holds it complex, at four times the work. Its weight draws the
+ * cuts toward it, so that real groups grow large first; the total work is least near this factor. */
+static double weight_of(const dissector *w, int32_t e)
+{
+    const bool is_complex = w->skeleton->placements[e].op->condensed.schur.parts == 2;
+    return onda_element_rows(w->skeleton, e) * (is_complex ? 8 : 1);
+}
+
+/* A cut costs its shared unknowns over the product of the two sides' weights. */
 static void sweep(const dissector *w, const onda_part *part, int32_t axis, cut *best)
 {
     const entry *list = w->sorted[axis] + part->first;
     double total = 0, passed = 0, shared = 0;
     for (int32_t k = 0; k < part->count; k++) {
         const int32_t e = list[k].element;
-        total += onda_element_rows(w->skeleton, e);
+        total += weight_of(w, e);
         for (int32_t i = w->incidence->first[e]; i < w->incidence->first[e + 1]; i++)
             w->ahead[w->incidence->entity[i]]++;
     }
     for (int32_t k = 0; k < part->count; k++) {
         shared += pass_element(w, list[k].element);
-        passed += onda_element_rows(w->skeleton, list[k].element);
+        passed += weight_of(w, list[k].element);
         /* Centres that differ only by rounding stay together. */
         if (k + 1 == part->count ||
             list[k + 1].position - list[k].position < 1e-6 * fmin(list[k].size, list[k + 1].size))
