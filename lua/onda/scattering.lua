@@ -38,9 +38,11 @@ end
 ---@param stage onda.Stage
 ---@param options table checked solving.options
 ---@param sources onda.SourceState[] to refine the mesh for
+---@param keeps_factors? boolean for more than one solve
 ---@return onda.Posed
-function scattering.pose(stage, options, sources)
+function scattering.pose(stage, options, sources, keeps_factors)
   local settings = solving.settings(options)
+  settings.keeps_factors = keeps_factors
   core.make_room()
   local mesh = options.mesh
   if mesh then

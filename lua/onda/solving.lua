@@ -32,6 +32,7 @@ solving.options = {
 ---@field is_promised boolean whether missing the tolerance deserves a warning
 ---@field degree? integer|function
 ---@field solver table
+---@field keeps_factors? boolean
 
 ---@param options table checked solving.options
 ---@return onda.Settings

@@ -44,7 +44,7 @@ end
 ---@return onda.system
 function system.new(stage, options)
   local started = core.seconds()
-  local posed = scattering.pose(stage, options, stage.sources or {})
+  local posed = scattering.pose(stage, options, stage.sources or {}, true)
   local solution <close> = scattering.solve(posed, probe(), started)
   local handle = solving.Solution:state(solution).handle
   local center, order = core.solution_band(handle, posed.scene, 0.01 * posed.settings.tolerance)

@@ -3,6 +3,7 @@
 #include <cblas.h>
 
 #include "base/memory.h"
+#include "base/mixed.h"
 
 /* Some of OpenBLAS's gemv kernels read a few numbers past the end of an array. */
 enum { PADDING = 8 };
@@ -11,6 +12,13 @@ onda_status onda_matrix_init(onda_matrix *a, int32_t rows, int32_t columns, int3
 {
     *a = (onda_matrix){rows, columns, parts, ONDA_NEW(double, (size_t)rows *columns *parts + PADDING, ctx)};
     return a->entry ? ONDA_OK : ONDA_EMEMORY;
+}
+
+onda_status onda_matrix_init_lower(onda_matrix *a, int32_t n, int32_t parts, onda_context *ctx)
+{
+    ONDA_TRY(onda_matrix_init(a, n, n, parts, ctx));
+    onda_alloc_is_sparse(a->entry);
+    return ONDA_OK;
 }
 
 void onda_matrix_clear(onda_matrix *a)
@@ -123,12 +131,13 @@ void onda_matrix_apply(const onda_matrix *a, bool transposed, int32_t width, con
     const enum CBLAS_TRANSPOSE as_asked = transposed ? CblasTrans : CblasNoTrans;
     const enum CBLAS_TRANSPOSE flipped = transposed ? CblasNoTrans : CblasTrans;
     if (out == 0) return;
-    if (in == 0) {
+    if (in == 0 || (width == 2 && a->parts == 1)) {
         for (size_t i = 0; i < (size_t)out * (size_t)width; i++) y[i] = keep == 0 ? 0 : keep * y[i];
-    } else if (width <= 2 && a->parts == 1) {
-        for (int32_t c = 0; c < width; c++)
-            cblas_dgemv(CblasColMajor, as_asked, a->rows, a->columns, 1, a->entry, a->rows, x + c, width,
-                        keep, y + c, width);
+        if (in > 0)
+            onda_mixed_apply(a->rows, a->columns, a->entry, transposed, (const onda_complex *)x,
+                             (onda_complex *)y);
+    } else if (width == 1) {
+        cblas_dgemv(CblasColMajor, as_asked, a->rows, a->columns, 1, a->entry, a->rows, x, 1, keep, y, 1);
     } else if (width <= 2) {
         cblas_zgemv(CblasColMajor, as_asked, a->rows, a->columns, &one, a->entry, a->rows, x, 1, &kept, y, 1);
     } else if (a->parts == 1) { /* a block is the transpose of a column-major matrix: y^T = x^T A^T */

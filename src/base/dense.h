@@ -15,7 +15,9 @@ typedef struct {
 } onda_matrix;
 
 onda_status onda_matrix_init(onda_matrix *a, int32_t rows, int32_t columns, int32_t parts, onda_context *ctx);
-void onda_matrix_clear(onda_matrix *a); /* frees the entries and keeps the shape */
+onda_status onda_matrix_init_lower(onda_matrix *a, int32_t n, int32_t parts,
+                                   onda_context *ctx); /* for use of its lower triangle only */
+void onda_matrix_clear(onda_matrix *a);                /* frees the entries and keeps the shape */
 
 static inline double *onda_matrix_at(const onda_matrix *a, int32_t i, int32_t j)
 {

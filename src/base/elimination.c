@@ -132,7 +132,7 @@ static onda_status form_schur(eliminator *w)
 {
     onda_matrix *s = &w->out->schur, *x = &w->out->response;
     const int32_t kept = w->kept, retained = w->out->retained, width = panel_width(kept);
-    ONDA_TRY(onda_matrix_init(s, kept + retained, kept + retained, w->a->parts, w->ctx));
+    ONDA_TRY(onda_matrix_init_lower(s, kept + retained, w->a->parts, w->ctx));
 #pragma omp taskloop num_tasks(ONDA_TASKS) if (is_worth_tasks(w))
     for (int32_t first = 0; first < kept; first += width) {
         if (is_worth_tasks(w) && onda_progress(w->ctx, NULL, -1) != ONDA_OK) continue;

@@ -15,7 +15,7 @@ onda_status onda_ldl_init(onda_ldl *ldl, int32_t n, int32_t parts, onda_context 
 {
     *ldl = (onda_ldl){.pivots = ONDA_NEW(int32_t, n, ctx)};
     if (!ldl->pivots) return ONDA_EMEMORY;
-    ONDA_TRY(onda_matrix_init(&ldl->lower, n, n, parts, ctx));
+    ONDA_TRY(onda_matrix_init_lower(&ldl->lower, n, parts, ctx));
     return onda_matrix_init(&ldl->inverse, n, 2, parts, ctx);
 }
 

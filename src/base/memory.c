@@ -23,14 +23,21 @@ static struct onda_block *header_of(void *block)
     return (struct onda_block *)block - 1;
 }
 
-/* Faulting in a large block 4 kB at a time costs about as much as the arithmetic on it. */
-static void ask_for_huge_pages(char *block, size_t bytes)
+/* Faulting in a large block 4 kB at a time costs about as much as simple arithmetic on it. */
+static void ask_for_huge_pages(struct onda_block *header, bool is_wanted)
 {
 #ifdef MADV_HUGEPAGE
-    const size_t page = (size_t)2 << 20, skipped = (page - (uintptr_t)block % page) % page;
-    if (bytes >= skipped + page)
-        (void)madvise(block + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+    const size_t page = (size_t)2 << 20, skipped = (page - (uintptr_t)header % page) % page;
+    if (header->bytes >= skipped + page)
+        (void)madvise((char *)header + skipped, (header->bytes - skipped) / page * page,
+                      is_wanted ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
 #endif
+}
+
+/* Only a block this large is sure to come fresh from the system. */
+void onda_alloc_is_sparse(void *block)
+{
+    if (header_of(block)->bytes > (size_t)32 << 20) ask_for_huge_pages(header_of(block), false);
 }
 
 void *onda_alloc(size_t count, size_t size, onda_context *ctx)
@@ -44,7 +51,7 @@ void *onda_alloc(size_t count, size_t size, onda_context *ctx)
         return NULL;
     }
     header->bytes = count * size;
-    ask_for_huge_pages((char *)header, header->bytes);
+    ask_for_huge_pages(header, true);
     bytes_in_use += (long long)header->bytes;
     return header + 1;
 }

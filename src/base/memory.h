@@ -12,6 +12,9 @@ void *onda_alloc(size_t count, size_t size, onda_context *ctx);
 void onda_free(void *block); /* accepts NULL */
 #define ONDA_NEW(type, count, ctx) ((type *)onda_alloc((size_t)(count), sizeof(type), ctx))
 
+/* Says that much of a new block will stay untouched, so that those pages take no memory. */
+void onda_alloc_is_sparse(void *block);
+
 /* Grows *array (a pointer from onda_alloc, or NULL) to hold at least count items, by doubling.
  * New items are zero. On failure the array is unchanged. */
 onda_status onda_reserve(void *array, size_t *capacity, size_t count, size_t size, onda_context *ctx);

@@ -60,7 +60,8 @@ onda_solve_options onda_check_solve_options(lua_State *L, int index, int holder)
 {
     luaL_checktype(L, index, LUA_TTABLE);
     onda_solve_options options = {.tolerance = onda_number_field(L, index, "tolerance"),
-                                  .degree = (int32_t)onda_number_field(L, index, "degree")};
+                                  .degree = (int32_t)onda_number_field(L, index, "degree"),
+                                  .keeps_factors = onda_boolean_field(L, index, "keeps_factors")};
     luaL_argcheck(L, options.tolerance > 0, index, "no tolerance");
     lua_getfield(L, index, "solver");
     options.solver = check_solver(L, lua_gettop(L));

@@ -210,8 +210,8 @@ static onda_status find_pollution(const estimator *w, onda_arena *scratch)
         onda_skeleton_scatter(skeleton, e, 2, -1, (double *)(loads + skeleton->first_row[e]), x);
 
     onda_history history = {0};
-    const onda_status status =
-        onda_discrete_solve(d, 1, (onda_goal){.reduction = 0.1, .is_rough = true}, x, &history, scratch->ctx);
+    const onda_status status = onda_discrete_solve(
+        d, 1, (onda_goal){.reduction = 0.1, .accuracy = 0.1, .is_rough = true}, x, &history, scratch->ctx);
     onda_free(history.residuals);
     ONDA_TRY(status);
     double largest[2] = {0, 0}; /* where it counts, and anywhere */

@@ -281,6 +281,10 @@ static onda_status solve_adaptively(onda_model *model, const onda_analytic *inci
         run->shortfall = status == ONDA_EMEMORY || status == ONDA_ELIMIT ? ONDA_SHORTFALL_SIZE
                                                                          : ONDA_SHORTFALL_SINGULARITY;
     }
+    if (!model->options.keeps_factors) {
+        onda_discrete_clear(&model->discrete);
+        return ONDA_OK;
+    }
     /* Later solves start from the best space, not from the last one tried. */
     const bool is_current = model->discrete.system && model->space.mesh == run->best->field->mesh;
     return is_current ? ONDA_OK : start_space(model, run->best->field, ctx);
@@ -291,7 +295,12 @@ onda_status onda_model_solve(onda_model *model, const onda_analytic *incident, o
 {
     progress run = {0};
     const int32_t threads = onda_blas_threads(1);
-    solve_adaptively(model, incident, &run, ctx);
+    if (solve_adaptively(model, incident, &run, ctx) == ONDA_OK) {
+        /* Only now does each rank get the other ranks' elements, in the room that the factors may have left.
+         */
+        const onda_piecewise *field = run.best->field;
+        onda_ranks_sum((double *)field->coefficients, 2 * field->offset[field->mesh->element_count], ctx);
+    }
     onda_blas_threads(threads);
     onda_estimate_clear(&run.estimate);
     *out = NULL;

@@ -39,7 +39,7 @@ onda_status onda_model_new(const onda_problem *problem, onda_mesh *mesh, const o
                            onda_model **out, onda_context *ctx);
 void onda_model_release(onda_model *model); /* accepts NULL */
 
-/* Solves, reusing the factors if they meet the tolerance for this source too. `incident` is NULL unless the
+/* Solves, reusing kept factors if they meet the tolerance for this source too. `incident` is NULL unless the
  * problem is one of scattering. Collective. */
 onda_status onda_model_solve(onda_model *model, const onda_analytic *incident, onda_solution **out,
                              onda_context *ctx);

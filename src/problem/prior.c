@@ -50,7 +50,7 @@ int32_t onda_element_wave_degree(const onda_scales *scales, int32_t direction, d
 {
     const bool damped = onda_is_damped(scales, direction);
     const double phase = damped ? fmin(scales->phase[direction], DAMPED_PHASE) : scales->phase[direction];
-    if (scales->bend[0] == 0 && scales->bend[1] == 0) return onda_wave_degree(phase, aim(tolerance));
+    if (scales->is_rectangle) return onda_wave_degree(phase, aim(tolerance));
     /* A curved map spreads a wave's spectrum; the constants are empirical. */
     return onda_wave_degree(phase * (1 + 0.15 * scales->bend[direction]) + 2 * scales->bend[direction],
                             aim(tolerance) / 4);

@@ -59,6 +59,7 @@ typedef struct {
     const void *state;
     onda_solver_options solver;
     bool wants_spectrum;
+    bool keeps_factors; /* for later solves */
 } onda_solve_options;
 
 static inline bool onda_is_adaptive(const onda_solve_options *options)

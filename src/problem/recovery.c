@@ -2,7 +2,6 @@
 
 #include <omp.h>
 
-#include "base/ranks.h"
 #include "element/tensor.h"
 
 onda_workspace *onda_workspaces(const onda_discrete *discrete, onda_arena *arena)
@@ -46,5 +45,5 @@ onda_status onda_recover_field(const onda_discrete *discrete, const onda_trace *
                              (*out)->coefficients + (*out)->offset[e]);
     }
     onda_arena_release(&arena);
-    return onda_ranks_sum((double *)(*out)->coefficients, 2 * (*out)->offset[count], ctx);
+    return onda_status_of(ctx);
 }

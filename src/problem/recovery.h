@@ -18,8 +18,8 @@ onda_workspace *onda_workspaces(const onda_discrete *discrete, onda_arena *arena
 void onda_recover_element(const onda_discrete *discrete, int32_t element, const onda_complex *moments,
                           const onda_workspace *w, onda_complex *out);
 
-/* The whole field of a trace's one column, on every rank. Collective. The caller releases *out, also on
- * failure. */
+/* The field of a trace's one column, which is zero on other ranks' elements. The caller releases *out, also
+ * on failure. */
 onda_status onda_recover_field(const onda_discrete *discrete, const onda_trace *trace, onda_piecewise **out,
                                onda_context *ctx);
 

@@ -101,6 +101,7 @@ static onda_status measure_scales(const onda_space *space, int32_t e, onda_conte
     const onda_status status =
         onda_effective_init(&effective, &medium, space->mesh, e, (int32_t[]){n, n}, space->tables, ctx);
     *scales = (onda_scales){.is_physical = scales->is_physical,
+                            .is_rectangle = is_rectangle,
                             .is_separable = n == 1 && medium.mean.value[ONDA_XY] == 0,
                             .is_known = true};
     const int32_t step = varies ? (n - 2) / 4 + 1 : 1, first = varies ? 1 : 0, points = varies ? 3 : n;

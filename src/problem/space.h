@@ -13,6 +13,7 @@ typedef struct {
     double mass;         /* the effective |beta| */
     double area;
     bool is_physical; /* not in the PML */
+    bool is_rectangle;
     bool is_separable;
     bool is_known;
 } onda_scales;

@@ -3,8 +3,9 @@
 #include "base/ranks.h"
 
 /* Ainsworth's criterion l > (kh + (kh)^(1/3) - 1)/2 bounds the phase error of one element. That error adds up
- * across the domain, and falls about fourfold with each further degree; the constants are empirical. */
-int32_t onda_coarse_degree(double phase, double wavelengths)
+ * over the cuts that a wave crosses, a few wavelengths apart, and falls about fourfold with
+ * each further degree; the constants are empirical. */
+static int32_t coarse_degree(double phase, double wavelengths)
 {
     const double criterion = (phase + cbrt(phase) - 1) / 2;
     const double margin = 0.5 * log2(1 + wavelengths) * cbrt(phase / 12);
@@ -42,14 +43,14 @@ static onda_status colour_elements(onda_coarse_space *space, const onda_mesh *me
 }
 
 static int32_t count_primal(const onda_solver_input *input, const onda_solver_options *options,
-                            int32_t entity)
+                            double wavelengths, int32_t entity)
 {
     const onda_mesh *mesh = input->skeleton->mesh;
     const int32_t size = onda_entity_size(input->skeleton, entity), edge = entity - mesh->vertex_count;
     if (edge < 0 || mesh->edges[edge].side_count != 2 || options->is_direct) return size;
     if (options->coarse_degree > 0) return onda_min(size, options->coarse_degree - 1);
     if (input->edges[edge].changes_sign) return size;
-    return onda_min(size, onda_coarse_degree(input->edges[edge].phase, input->wavelengths) - 1);
+    return onda_min(size, coarse_degree(input->edges[edge].phase, wavelengths) - 1);
 }
 
 /* A straight cut meets an edge with a chance in proportion to its length. */
@@ -61,7 +62,7 @@ double onda_primal_share(const onda_solver_input *input, const onda_solver_optio
         const onda_edge *own = &mesh->edges[edge];
         const double length = mesh->elements[own->element].length[onda_side_direction(own->side)];
         if (own->side_count == 1) continue;
-        primal += length * (1 + count_primal(input, options, entity));
+        primal += length * (1 + count_primal(input, options, input->wavelengths, entity));
         all += length * (1 + onda_entity_size(input->skeleton, entity));
     }
     return all > 0 ? primal / all : 1;
@@ -81,9 +82,15 @@ onda_status onda_coarse_space_init(onda_coarse_space *space, const onda_solver_i
     for (const onda_group *group = grouping->groups; group < grouping->groups + grouping->count; group++)
         for (int32_t i = 0; i < group->open_count && group->parent < 0; i++)
             is_open[group->uses[i].entity] = 1;
+    double subdomains = 0;
+    for (int32_t g = 0; g < grouping->count; g++) subdomains += grouping->groups[g].parent < 0;
+    ONDA_TRY(onda_ranks_sum(&subdomains, 1, ctx));
+    /* A wave crosses few cuts if there are few subdomains. */
+    const double wavelengths = fmin(input->wavelengths, 4 * sqrt(subdomains));
     ONDA_TRY(onda_ranks_max(is_open, (size_t)skeleton->entity_count, ctx));
     for (int32_t entity = 0; entity < skeleton->entity_count; entity++) {
-        space->primal_count[entity] = is_open[entity] > 0 ? count_primal(input, options, entity) : -1;
+        space->primal_count[entity] =
+            is_open[entity] > 0 ? count_primal(input, options, wavelengths, entity) : -1;
         space->first_primal[entity] = space->size;
         space->size += onda_max(0, space->primal_count[entity]);
     }

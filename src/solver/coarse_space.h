@@ -25,7 +25,4 @@ void onda_coarse_space_clear(onda_coarse_space *space);
 /* The part of the unknowns on a cut across the domain that would be primal. */
 double onda_primal_share(const onda_solver_input *input, const onda_solver_options *options);
 
-/* The l of an edge with this k h, in a domain so many wavelengths across. */
-int32_t onda_coarse_degree(double phase, double wavelengths);
-
 #endif

@@ -1,6 +1,6 @@
 libonda_a_SOURCES += src/base/context.c src/base/context.h src/base/dense.c src/base/dense.h \
 	src/base/digest.c src/base/digest.h src/base/elimination.c src/base/elimination.h src/base/limits.h \
-	src/base/ldl.c src/base/ldl.h \
+	src/base/ldl.c src/base/ldl.h src/base/mixed.c src/base/mixed.h \
 	src/base/memory.c src/base/memory.h src/base/numbers.h src/base/ranks.h src/base/threads.c \
 	src/base/threads.h src/element/assembly.c src/element/assembly.h src/element/layout.h src/element/library.c \
 	src/element/library.h src/element/medium.c src/element/medium.h src/element/operator.c \

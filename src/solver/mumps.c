@@ -97,6 +97,7 @@ static onda_status analyse_and_factor(factors *f, const onda_sparse_matrix *matr
 {
     ONDA_TRY(end_released(ctx));
     ONDA_TRY(onda_triplets_init(triplets, matrix, 1, ctx));
+    for (int32_t c = 0; c < matrix->clique_count; c++) onda_matrix_clear(matrix->cliques[c].matrix);
     ONDA_TRY(onda_ranks_agree(ctx));
     MEMBER(f, comm_fortran) = ALL_RANKS;
     MEMBER(f, par) = 1; /* rank 0 works too */

@@ -8,7 +8,7 @@ typedef enum { ONDA_BACKEND_AUTOMATIC, ONDA_BACKEND_SUITESPARSE, ONDA_BACKEND_MU
 
 /* A symmetric matrix added into K's rows and columns `index`. */
 typedef struct {
-    const onda_matrix *matrix;
+    onda_matrix *matrix; /* its lower triangle */
     const int32_t *index;
 } onda_clique;
 
@@ -24,7 +24,7 @@ typedef struct {
 
 typedef struct onda_sparse onda_sparse;
 
-/* Collective. The factors do not borrow the matrix. */
+/* Collective. The factors do not borrow the matrix, and its cliques' entries may be freed to make room. */
 onda_status onda_sparse_new(const onda_sparse_matrix *matrix, onda_backend backend, onda_sparse **out,
                             onda_context *ctx);
 void onda_sparse_release(onda_sparse *sparse); /* accepts NULL */

@@ -125,7 +125,7 @@ static void add_robin_terms(const builder *b, const onda_subdomain_kind *kind, o
 static onda_status eliminate_dual(const builder *b, onda_subdomain_kind *kind, onda_matrix *a)
 {
     const onda_matrix *schur = &step_of(b, kind->model)->elimination->schur;
-    ONDA_TRY(onda_matrix_init(a, schur->rows, schur->rows, b->space->colour ? 2 : schur->parts, b->ctx));
+    ONDA_TRY(onda_matrix_init_lower(a, schur->rows, b->space->colour ? 2 : schur->parts, b->ctx));
     onda_matrix_scatter(a, schur, kind->place);
     ONDA_TRY(b->options->is_lumped ? lump(b, kind) : copy_dual_block(kind, a, b->ctx));
     add_robin_terms(b, kind, a);

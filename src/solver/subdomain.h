@@ -14,7 +14,7 @@ typedef struct {
 } onda_subdomain_kind;
 
 typedef struct {
-    const onda_subdomain_kind *kind;
+    onda_subdomain_kind *kind;
     int32_t first_slot; /* its copies of dual unknowns are consecutive */
     int32_t first_row;  /* in `rows` */
 } onda_subdomain;

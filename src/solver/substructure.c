@@ -158,7 +158,7 @@ static onda_status assemble(const builder *b, const onda_group *group, const pla
     }
     const onda_matrix *first = &b->out->steps[group->child[0]].elimination->schur;
     const onda_matrix *second = &b->out->steps[group->child[1]].elimination->schur;
-    ONDA_TRY(onda_matrix_init(a, p->size, p->size, onda_max(first->parts, second->parts), b->ctx));
+    ONDA_TRY(onda_matrix_init_lower(a, p->size, onda_max(first->parts, second->parts), b->ctx));
     onda_matrix_scatter(a, first, p->place);
     onda_matrix_scatter(a, second, p->place + first->rows);
     release_children(b->out, group);

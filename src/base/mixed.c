@@ -1,0 +1,79 @@
+#include "base/mixed.h"
+
+#include <string.h>
+
+/* The loader picks the version for the processor, so the build stays portable. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define FOR_EACH_PROCESSOR __attribute__((target_clones("avx2", "default")))
+#else
+#define FOR_EACH_PROCESSOR
+#endif
+
+/* Rows go a strip at a time, with real and imaginary parts apart so that the loops vectorise. */
+enum { STRIP = 1024 };
+
+typedef struct {
+    const double *entry;
+    int32_t rows, columns, stride;
+} strip;
+
+static inline const double *column_of(strip a, int32_t j)
+{
+    return a.entry + (size_t)a.stride * (size_t)j;
+}
+
+FOR_EACH_PROCESSOR static void add_columns(strip a, const onda_complex *x, onda_complex *y)
+{
+    double re[STRIP], im[STRIP];
+    memset(re, 0, sizeof(double) * (size_t)a.rows);
+    memset(im, 0, sizeof(double) * (size_t)a.rows);
+    for (int32_t j = 0; j < a.columns; j += 4) {
+        const double *c[4];
+        double p[4], q[4];
+        for (int32_t k = 0; k < 4; k++) { /* past the end, the last column again, with no weight */
+            c[k] = column_of(a, onda_min(j + k, a.columns - 1));
+            p[k] = j + k < a.columns ? creal(x[j + k]) : 0;
+            q[k] = j + k < a.columns ? cimag(x[j + k]) : 0;
+        }
+#pragma omp simd
+        for (int32_t i = 0; i < a.rows; i++) {
+            re[i] += (c[0][i] * p[0] + c[1][i] * p[1]) + (c[2][i] * p[2] + c[3][i] * p[3]);
+            im[i] += (c[0][i] * q[0] + c[1][i] * q[1]) + (c[2][i] * q[2] + c[3][i] * q[3]);
+        }
+    }
+    for (int32_t i = 0; i < a.rows; i++) y[i] += onda_complex_of(re[i], im[i]);
+}
+
+FOR_EACH_PROCESSOR static void add_dots(strip a, const onda_complex *x, onda_complex *y)
+{
+    double re[STRIP], im[STRIP];
+    for (int32_t i = 0; i < a.rows; i++) {
+        re[i] = creal(x[i]);
+        im[i] = cimag(x[i]);
+    }
+    for (int32_t j = 0; j < a.columns; j += 2) {
+        const double *c = column_of(a, j), *d = column_of(a, onda_min(j + 1, a.columns - 1));
+        double c_re = 0, c_im = 0, d_re = 0, d_im = 0;
+#pragma omp simd reduction(+ : c_re, c_im, d_re, d_im)
+        for (int32_t i = 0; i < a.rows; i++) {
+            c_re += c[i] * re[i];
+            c_im += c[i] * im[i];
+            d_re += d[i] * re[i];
+            d_im += d[i] * im[i];
+        }
+        y[j] += onda_complex_of(c_re, c_im);
+        if (j + 1 < a.columns) y[j + 1] += onda_complex_of(d_re, d_im);
+    }
+}
+
+void onda_mixed_apply(int32_t rows, int32_t columns, const double *a, bool transposed, const onda_complex *x,
+                      onda_complex *y)
+{
+    for (int32_t first = 0; first < rows; first += STRIP) {
+        const strip part = {a + first, onda_min(STRIP, rows - first), columns, rows};
+        if (transposed)
+            add_dots(part, x + first, y);
+        else
+            add_columns(part, x, y + first);
+    }
+}

@@ -1,0 +1,11 @@
+/* mixed.h: a real matrix times one complex vector, which BLAS can only do by reading the matrix twice. */
+#ifndef ONDA_MIXED_H
+#define ONDA_MIXED_H
+
+#include "base/numbers.h"
+
+/* y += A x, or A^T x, with A column-major. */
+void onda_mixed_apply(int32_t rows, int32_t columns, const double *a, bool transposed, const onda_complex *x,
+                      onda_complex *y);
+
+#endif
