@@ -83,12 +83,13 @@ onda.j = nil
 ---@class onda.material.options
 ---@field eps? number|onda.complex|table|(fun(x, y): ...) # ε, 1 by default: a number, a tensor `{ xx =, xy =, yy =, zz = }`, or a function of (x, y) that returns either.
 ---@field mu? number|onda.complex|table|(fun(x, y): ...) # μ, likewise.
----@field n? number # The real part of the index n − jκ, instead of ε and μ.
+---@field n? number|onda.complex # The index n − jκ, or its real part, instead of ε and μ.
 ---@field kappa? number # κ, 0 by default. It is positive for loss.
 ---@field gain? boolean # Allows gain, which is otherwise taken for a mistake of sign.
 
 ---@class onda.material.load.options
 ---@field unit "nm"|"um"|"mm"|"m" # The scene's unit of length.
+---@field gain? boolean # Allows a negative k in the file.
 
 ---A material from a refractiveindex.info file, in YAML or CSV. A scene reads it at its own wavelength.
 ---@param path string # The file.

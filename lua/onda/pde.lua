@@ -101,7 +101,9 @@ Problem:method {
     core.make_room()
     local own <close> = not options.mesh and make_mesh(state, {}, settings.tolerance, not settings.degree) or nil
     local mesh = meshing.Mesh:state(own or options.mesh)
-    if not own then core.mesh_check_fit(mesh.handle, Shape:state(state.domain).handle, solving.handles(state.shapes)) end
+    if not own then
+      core.mesh_check_fit(mesh.handle, Shape:state(state.domain).handle, solving.handles(state.shapes))
+    end
     local media = {}
     for i = 1, mesh.regions + 1 do media[i] = state.media[i] or state.media[1] end
     local meshed = core.seconds()
@@ -138,7 +140,8 @@ local function check_boundary(boundary)
         entry.gamma and "gamma" or "q")
     end
     if not entry.where and i < #boundary then
-      errors.raise("pde: 'boundary[%d]' has no 'where', so it takes every edge and the later entries none; put it last", i)
+      errors.raise("pde: 'boundary[%d]' has no 'where', so it takes every edge and the later entries none; \z
+        put it last", i)
     end
   end
 end
@@ -149,12 +152,16 @@ return api.define {
     returns one; it may jump across the boundaries of regions.",
   options = {
     { "domain", api.instance "shape", required = true, doc = "A bounded shape." },
-    { "alpha", tensor.plane.type, default = 1, doc = "α; also `{ xx =, xy =, yy = }`, or a function that returns that." },
+    {
+      "alpha", tensor.plane.type, default = 1,
+      doc = "α; also `{ xx =, xy =, yy = }`, or a function that returns that.",
+    },
     { "beta", api.coefficient, default = 0, doc = "β." },
     { "f", api.coefficient, default = 0, doc = "f." },
     {
       "regions", api.list(region), default = {},
-      doc = "Each is `{ shape, alpha =, beta =, f = }`, and takes what it leaves out from above. Later ones lie on top.",
+      doc = "Each is `{ shape, alpha =, beta =, f = }`, and takes what it leaves out from above. \z
+        Later ones lie on top.",
     },
     {
       "boundary", api.list(condition), default = {},

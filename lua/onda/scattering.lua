@@ -28,7 +28,8 @@ local function explain_size(stage, ok, ...)
   if ok then return ... end
   local message = ...
   if type(message) == "string" and not message:find "wavelengths" and
-    (message:find "GB of memory" or message:find "would need" or message:find "%d elements" or message:find "out of memory") then
+    (message:find "GB of memory" or message:find "would need" or message:find "%d elements"
+      or message:find "out of memory") then
     message = ("%s. The domain is %s of the background: are the units and the materials right?"):format(
       message, sizing.in_wavelengths(stage.window, stage.background_k))
   end
@@ -67,7 +68,9 @@ function scattering.solve(posed, sources, started)
   local positions = {}
   for _, source in ipairs(sources) do table.insert(positions, source.position) end
   local function make_field(kind)
-    if kind == "field" then errors.raise "the solution of a scene has 'total', 'scattered' and 'incident', not 'field'" end
+    if kind == "field" then
+      errors.raise "the solution of a scene has 'total', 'scattered' and 'incident', not 'field'"
+    end
     return field.wrap(core.scene_field(handle, scene, incident, kind), {
       name = stage.is_te and "$H_z$" or "$E_z$",
       kind = kind,
@@ -92,7 +95,9 @@ end
 ---@return table
 local function state_of(solution, method)
   local state = Solution:state(solution)
-  if not state.scene then errors.raise("solution:%s is for scenes, and this is the solution of a general problem", method) end
+  if not state.scene then
+    errors.raise("solution:%s is for scenes, and this is the solution of a general problem", method)
+  end
   return state
 end
 

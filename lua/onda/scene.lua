@@ -38,7 +38,9 @@ Scene:method {
   example = scattering.EXAMPLE .. "print(scene:solve { tolerance = 1e-9 }.total(2, 0))",
   run = function(self, options)
     local stage, started = Scene:state(self), core.seconds()
-    if not stage.sources then errors.raise "scene:solve: the scene has no 'source'; give it one, or use scene:factorize" end
+    if not stage.sources then
+      errors.raise "scene:solve: the scene has no 'source'; give it one, or use scene:factorize"
+    end
     local posed = scattering.pose(stage, options, stage.sources)
     local _ <close> = posed.model
     return scattering.solve(posed, stage.sources, started)

@@ -184,7 +184,8 @@ Solution:method {
   doc = "A plot of the solver's residual against the iteration.",
   options = diagnostics.CONVERGENCE_OPTIONS,
   returns = "plot",
-  example = SOLVED .. "print(problem:solve { solver = onda.solver.dual_primal { coarse_degree = 1 } }:plot_convergence())",
+  example = SOLVED
+    .. "print(problem:solve { solver = onda.solver.dual_primal { coarse_degree = 1 } }:plot_convergence())",
   run = function(self, options)
     local residuals = core.solution_stats(Solution:state(self).handle).residuals
     table.insert(residuals, 1, 1)

@@ -109,7 +109,8 @@ local function default_window(extent, sources, wavelength)
     local at = source.position
     local point = at and { at[1], at[1], at[2], at[2] }
     local reach = extent and grown(extent, 10 * math.max(extent[2] - extent[1], extent[4] - extent[3]))
-    local is_near = at and (not reach or at[1] > reach[1] and at[1] < reach[2] and at[2] > reach[3] and at[2] < reach[4])
+    local is_near = at
+      and (not reach or at[1] > reach[1] and at[1] < reach[2] and at[2] > reach[3] and at[2] < reach[4])
     if is_near then box = joined(box, point) end
   end
   if not extent then return grown(box or { 0, 0, 0, 0 }, 2 * wavelength) end
@@ -122,7 +123,9 @@ end
 ---@return number[]
 local function given_window(domain, extent)
   local box = { core.shape_as_rectangle(Shape:state(domain).handle) }
-  if not box[1] then errors.raise("scene: the 'domain' must be an upright rectangle, got a %s", Shape:state(domain).kind) end
+  if not box[1] then
+    errors.raise("scene: the 'domain' must be an upright rectangle, got a %s", Shape:state(domain).kind)
+  end
   if not extent then return box end
   local margin = math.min(extent[1] - box[1], box[2] - extent[2], extent[3] - box[3], box[4] - extent[4])
   if margin <= 1e-6 * math.min(box[2] - box[1], box[4] - box[3]) then
@@ -219,7 +222,8 @@ function staging.mesh(stage, request, tolerance, is_adaptive)
     request.is_void[i - 1], wavenumbers[i - 1] = material.is_conductor, wavenumber_in(stage, material)
   end
   if not request.max_size then
-    request.rectangle_size, request.curved_size = sizing.by_label(wavenumbers, stage.background_k, tolerance, is_adaptive)
+    request.rectangle_size, request.curved_size =
+      sizing.by_label(wavenumbers, stage.background_k, tolerance, is_adaptive)
     if request.interface_size then request.curved_size = nil end
   end
   local thickness = staging.thickness(stage, request.max_size or request.rectangle_size[0])

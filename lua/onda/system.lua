@@ -14,7 +14,8 @@ local System = class.define {
   name = "system",
   doc = "A scene with its factors, which it reuses for every source.",
   summary = function(state)
-    return ("system of %d unknowns, with %d rows in its coarse matrix"):format(state.stats.unknowns, state.stats.coarse_size)
+    return ("system of %d unknowns, with %d rows in its coarse matrix"):format(
+      state.stats.unknowns, state.stats.coarse_size)
   end,
   close = function(state)
     if not state.is_locked then state.posed.model:close() end
@@ -34,7 +35,8 @@ local System = class.define {
 local function probe()
   local golden_angle, waves = math.pi * (3 - math.sqrt(5)), {}
   for i = 1, 8 do
-    waves[i] = { kind = "plane_wave", angle = i * golden_angle, amplitude = core.complex(math.cos(i * i), math.sin(i * i)) }
+    local amplitude = core.complex(math.cos(i * i), math.sin(i * i))
+    waves[i] = { kind = "plane_wave", angle = i * golden_angle, amplitude = amplitude }
   end
   return waves
 end

@@ -31,7 +31,9 @@ local IN_PLANE = { xx = true, xy = true, yy = true }
 ---@return boolean
 local function is_plain(value, has_zz)
   for key, entry in next, value do
-    if not (IN_PLANE[key] or has_zz and key == "zz") or type(entry) ~= "number" or entry - entry ~= 0 then return false end
+    if not (IN_PLANE[key] or has_zz and key == "zz") or type(entry) ~= "number" or entry - entry ~= 0 then
+      return false
+    end
   end
   return value.xx ~= nil and value.yy ~= nil
 end

@@ -35,6 +35,12 @@ static inline double onda_abs2(onda_complex z)
     return creal(z) * creal(z) + cimag(z) * cimag(z);
 }
 
+/* How many pieces of at most `size` make up `count`. */
+static inline int32_t onda_pieces(int32_t count, int32_t size)
+{
+    return (count + size - 1) / size;
+}
+
 static inline int32_t onda_min(int32_t a, int32_t b)
 {
     return a < b ? a : b;

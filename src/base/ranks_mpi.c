@@ -49,14 +49,13 @@ static onda_status adopt(onda_context *ctx, const onda_context *failure)
     return ctx->status = failure->status;
 }
 
-static bool wait_for(MPI_Request *request, bool is_impatient)
+static bool arrives_in_time(MPI_Request request)
 {
     const double start = onda_seconds();
-    for (int is_done = 0; is_impatient && !is_done; usleep(1000)) {
-        MPI_Request_get_status(*request, &is_done, MPI_STATUS_IGNORE);
+    for (int is_done = 0; !is_done; usleep(1000)) {
+        MPI_Request_get_status(request, &is_done, MPI_STATUS_IGNORE);
         if (!is_done && onda_seconds() - start > PATIENCE) return false;
     }
-    MPI_Wait(request, MPI_STATUS_IGNORE);
     return true;
 }
 
@@ -73,7 +72,9 @@ static bool meet(int64_t call, uint64_t detail, onda_context *ctx)
     votes[3] = call == FINISH;
     MPI_Request request;
     MPI_Iallreduce(MPI_IN_PLACE, votes, 4, MPI_INT64_T, MPI_MAX, MPI_COMM_WORLD, &request);
-    if (!wait_for(&request, has_failed && call == FINISH)) return false;
+    /* NOLINTNEXTLINE(clang-analyzer-optin.mpi.MPI-Checker): a rank that gives up leaves without MPI */
+    if (has_failed && call == FINISH && !arrives_in_time(request)) return false;
+    MPI_Wait(&request, MPI_STATUS_IGNORE);
     const bool differ = votes[2] == 0 && votes[0] != -votes[1];
     onda_context failure = *ctx;
     if (votes[2] > 0)

@@ -38,8 +38,9 @@ double onda_curve_curvature(const onda_curve *curve, double t, double *slope)
 static onda_curve_jet general_jet(const onda_curve *curve, double t)
 {
     onda_point d[ONDA_PANEL_ORDERS];
-    derivatives(curve, t, curve->offset == 0 ? 3 : ONDA_PANEL_ORDERS, d);
-    if (curve->offset != 0) {
+    const bool is_parallel = curve->offset != 0;
+    derivatives(curve, t, is_parallel ? ONDA_PANEL_ORDERS : 3, d);
+    if (is_parallel) {
         double slope;
         const double stretch = 1 + curve->offset * curvature_of(d, &slope);
         d[0] = advance(d[0], -curve->offset, left_of(unit(d[1])));

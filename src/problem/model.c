@@ -197,9 +197,10 @@ static onda_status run_pass(onda_model *model, const onda_analytic *incident, pr
     const onda_status status =
         solution ? solve_once(model, incident, run, solution, &trace, ctx) : ONDA_EMEMORY;
     onda_trace_clear(&trace);
-    if (onda_ranks_agree(ctx) != ONDA_OK || status != ONDA_OK) {
+    const onda_status agreed = onda_ranks_agree(ctx);
+    if (agreed != ONDA_OK || status != ONDA_OK) {
         onda_solution_release(solution);
-        return onda_status_of(ctx);
+        return agreed != ONDA_OK ? agreed : status;
     }
     /* An estimate that jumps up has found what the coarser spaces missed, so their estimates were wrong. */
     const bool is_discovery = run->best && solution->error_estimate > 30 * run->best->error_estimate;

@@ -17,7 +17,9 @@ local function row(label, count, make)
         local actual = known.error(problem, solution.total)
         if actual > tolerance then misses = misses + 1 end
         least_ratio = math.min(least_ratio, solution.error_estimate / actual)
-        if actual >= worst[t] then worst[t], cells[t] = actual, ("%.0e / %.0e"):format(solution.error_estimate, actual) end
+        if actual >= worst[t] then
+          worst[t], cells[t] = actual, ("%.0e / %.0e"):format(solution.error_estimate, actual)
+        end
       end
     end
     print(("| %s | %s | %s |"):format(label, polarization, table.concat(cells, " | "):gsub("e%-0", "e-")))
@@ -31,7 +33,8 @@ row(count .. " random layered cylinders, ka 0.01 to 200", count, function(seed, 
   return known.random_cylinder(polarization == "TM" and seed or 1000 + seed, polarization, 200)
 end)
 row("Lossy coating of 1%, ka = 200", 1, function(_, polarization)
-  return known.cylinder(200, polarization, { { radius = 1, eps = 2 - 0.3 * onda.j }, { radius = 0.99, pec = true } }, 0.3)
+  local layers = { { radius = 1, eps = 2 - 0.3 * onda.j }, { radius = 0.99, pec = true } }
+  return known.cylinder(200, polarization, layers, 0.3)
 end)
 row("Whispering gallery, Q near 1e4", 1, function(_, polarization) return (known.gallery(polarization)) end)
 row("Rods of index 3.5, 0.1% of a diameter apart", 1, function(_, polarization)

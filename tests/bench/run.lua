@@ -33,7 +33,8 @@ end
 local function ngsolve_case(runs, threads, case)
   local python = os.getenv "NGSOLVE_PYTHON" or "ngsolve/bin/python"
   if not os.getenv "NGSOLVE_PYTHON" and not io.open(python) then
-    assert(os.execute "python3 -m venv ngsolve && ngsolve/bin/pip install -q ngsolve numpy", "could not install NGSolve")
+    assert(os.execute "python3 -m venv ngsolve && ngsolve/bin/pip install -q ngsolve numpy",
+      "could not install NGSolve")
   end
   return best_of(runs, function()
     local line = output_of(python, "-B", here .. "/ngsolve_peer.py", case, threads)
@@ -64,7 +65,8 @@ function sections.peer()
       local label = ("%s %s, %d thread%s"):format(case[1], case[2], threads, threads > 1 and "s" or "")
       local own = report(label, onda_case(3, threads, table.unpack(case)))
       local peer = report("  NGSolve", ngsolve_case(2, threads, table.concat(case, "-")))
-      print(("  NGSolve / Onda: time %.1f, memory %.1f"):format(peer.seconds / own.seconds, peer.megabytes / own.megabytes))
+      print(("  NGSolve / Onda: time %.1f, memory %.1f"):format(
+        peer.seconds / own.seconds, peer.megabytes / own.megabytes))
     end
   end
 end
@@ -83,7 +85,8 @@ function sections.area()
   for _, across in ipairs { 40, 126, 400 } do
     local now = report(("cylinder 1e-6, %d wavelengths"):format(across), onda_case(1, 1, "cylinder", 1e-6, across))
     if previous then
-      print(("  ten times the area: time %.1f, memory %.1f"):format(now.seconds / previous.seconds, now.megabytes / previous.megabytes))
+      print(("  ten times the area: time %.1f, memory %.1f"):format(
+        now.seconds / previous.seconds, now.megabytes / previous.megabytes))
     end
     previous = now
   end

@@ -23,7 +23,9 @@ end
 test.case("the error falls as h^(p+1)", function()
   local problem, u = plane_wave(2)
   for p = 1, 4 do
-    local function at(h) return worst_error(problem:solve { mesh = problem:mesh { max_size = h }, degree = p }.field, u) end
+    local function at(h)
+      return worst_error(problem:solve { mesh = problem:mesh { max_size = h }, degree = p }.field, u)
+    end
     test.at_least(math.log(at(1 / 4) / at(1 / 16), 4), p + 1 - 0.3, "rate at degree " .. p)
   end
 end)
@@ -54,13 +56,17 @@ test.case("a cubic is exact on random meshes with random degrees", function()
     },
   }
   local solvers = {
-    dual_primal {}, onda.solver.direct { backend = "suitesparse" }, dual_primal { coarse_degree = 1, tolerance = 1e-13 },
+    dual_primal {}, onda.solver.direct { backend = "suitesparse" },
+    dual_primal { coarse_degree = 1, tolerance = 1e-13 },
     dual_primal { coarse_degree = 2, preconditioner = "lumped", tolerance = 1e-13 },
   }
   for seed = 1, 12 do
     math.randomseed(seed)
-    local mesh = problem:mesh { max_size = 1 }:refine(function(_, _, size) return size > 0.04 and math.random() < 0.45 end)
-    local solution = problem:solve { mesh = mesh, degree = function() return math.random(3, 13) end, solver = solvers[seed % 4 + 1] }
+    local mesh = problem:mesh { max_size = 1 }:refine(function(_, _, size)
+      return size > 0.04 and math.random() < 0.45
+    end)
+    local solution = problem:solve { mesh = mesh, degree = function() return math.random(3, 13) end,
+      solver = solvers[seed % 4 + 1] }
     test.at_most(worst_error(solution.field, u), 1e-10, "seed " .. seed)
   end
 end)
@@ -72,7 +78,8 @@ test.case("regions carry a jump in alpha", function()
     return r2 < 0.25 and 2 / 11 * x or x * (1 - 9 / 11 * 0.25 / r2)
   end
   local regions = { { shape.circle { radius = 0.5 }, alpha = 10 } }
-  local solution = onda.pde { domain = box, regions = regions, boundary = { { dirichlet = u } } }:solve { tolerance = 1e-10 }
+  local solution = onda.pde { domain = box, regions = regions, boundary = { { dirichlet = u } } }
+    :solve { tolerance = 1e-10 }
   test.at_most(worst_error(solution.field, u), 1e-10)
   test.near(solution.field:gradient(0.1, 0.2), 2 / 11, 1e-8)
 end)

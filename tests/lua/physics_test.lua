@@ -39,7 +39,8 @@ for _, polarization in ipairs { "TM", "TE" } do
     local a, b = { -0.9, 0.7 }, { 0.6, -0.51 } -- b is close to the conductor
     local from_a, from_b = system:solve(source.line { position = a }), system:solve(source.line { position = b })
     test.near(from_a.total(b[1], b[2]), from_b.total(a[1], a[2]), TOLERANCE)
-    local forth, back = system:solve(source.plane_wave { angle = 0.3 }), system:solve(source.plane_wave { angle = 2 + pi })
+    local forth = system:solve(source.plane_wave { angle = 0.3 })
+    local back = system:solve(source.plane_wave { angle = 2 + pi })
     test.near(forth:far_field(2), back:far_field(0.3 + pi), TOLERANCE)
   end)
 end

@@ -83,7 +83,8 @@ test.case("every back end in the build gives the same answer", function()
 end)
 
 test.case("the preconditioned spectrum starts at 1 and ends at lambda_max", function()
-  local stats = on_grid(checkerboard(4), 4, 6, dual_primal { coarse_degree = 1, spectrum = true, tolerance = 1e-12 }).stats
+  local solver = dual_primal { coarse_degree = 1, spectrum = true, tolerance = 1e-12 }
+  local stats = on_grid(checkerboard(4), 4, 6, solver).stats
   local least, most = math.huge, 0
   for _, z in ipairs(stats.spectrum) do least, most = math.min(least, z.re), math.max(most, z.re) end
   test.equal(#stats.spectrum, 24 * 5)

@@ -14,7 +14,8 @@ end
 
 test.case("random layered cylinders", function()
   for seed = 1, 9 do
-    keeps(known.random_cylinder(seed, seed % 2 == 0 and "TM" or "TE", 6), ({ 1e-3, 1e-6, 1e-8 })[seed % 3 + 1], "seed " .. seed)
+    keeps(known.random_cylinder(seed, seed % 2 == 0 and "TM" or "TE", 6),
+      ({ 1e-3, 1e-6, 1e-8 })[seed % 3 + 1], "seed " .. seed)
   end
 end)
 
@@ -59,7 +60,8 @@ end
 
 local function lit(object, filling, pml)
   local source = onda.source.plane_wave { angle = 0.4 }
-  return onda.scene { wavelength = 3, polarization = "TE", objects = { { object, filling } }, source = source, pml = pml }
+  return onda.scene { wavelength = 3, polarization = "TE", objects = { { object, filling } },
+    source = source, pml = pml }
 end
 
 test.case("every miss has a warning with its cause", function()
@@ -72,7 +74,8 @@ test.case("every miss has a warning with its cause", function()
 end)
 
 test.case("a metal corner with no solution ends with a warning at the corner", function()
-  local warning, solution = warnings_of(lit(shape.rectangle { size = { 1, 1 } }, material { eps = -2 }), { tolerance = 1e-3 })
+  local warning, solution =
+    warnings_of(lit(shape.rectangle { size = { 1, 1 } }, material { eps = -2 }), { tolerance = 1e-3 })
   test.at_least(solution.error_estimate, 1e-3)
   local x, y = warning:match "near %((.-), (.-)%)"
   test.near(math.abs(x), 0.5, 0.15)

@@ -31,7 +31,8 @@ function run.results()
   for _, load in pairs { one = 1, two = 2, three = 3 } do
     local function u(x, y) return load * (1 - x * x - y * y) / 4 end
     local domain = shape.circle { radius = 1 } - shape.rectangle { x = { 0, 1 }, y = { 0, 1 } }
-    near(onda.pde { domain = domain, f = load, boundary = { { dirichlet = u } } }:solve().field(-0.3, 0.2), u(-0.3, 0.2), 1e-6)
+    near(onda.pde { domain = domain, f = load, boundary = { { dirichlet = u } } }:solve().field(-0.3, 0.2),
+      u(-0.3, 0.2), 1e-6)
   end
 
   solution.total:plot():save "field.png"

@@ -98,7 +98,9 @@ function ranks.start()
   replacements[os].exit = function(code, close) return exit(ranks.finish() and (code == nil or code), close) end
   if ranks.count > 1 then
     if not is_first then saved_stderr = host.silence() end
-    for _, name in ipairs { "execute", "remove", "rename", "tmpname" } do replacements[os][name] = on_first(os[name]) end
+    for _, name in ipairs { "execute", "remove", "rename", "tmpname" } do
+      replacements[os][name] = on_first(os[name])
+    end
     replacements[io] = {
       open = opening(io.open),
       popen = opening(io.popen),
