@@ -75,8 +75,8 @@ void onda_matrix_scatter(onda_matrix *a, const onda_matrix *b, const int32_t *pl
 {
     const int32_t n = b->columns, width = 4 * TILE;
 #pragma omp taskloop num_tasks(ONDA_TASKS) if (n > 8 * width)
-    for (int32_t panel = 0; panel < onda_pieces(n, width); panel++)
-        for (int32_t j0 = panel * width, j1, end = onda_min(n, j0 + width); j0 < end; j0 = j1)
+    for (size_t panel = 0; panel < (size_t)onda_pieces(n, width); panel++)
+        for (int32_t j0 = (int32_t)panel * width, j1, end = onda_min(n, j0 + width); j0 < end; j0 = j1)
             scatter_columns(a, b, place, j0, j1 = run_end(place, j0, onda_min(end, j0 + TILE)));
 }
 

@@ -74,9 +74,10 @@ static onda_status find_response(eliminator *w)
     ONDA_TRY(factor(w));
     w->growth = 0;
 #pragma omp taskloop num_tasks(ONDA_TASKS) if (is_worth_tasks(w))
-    for (int32_t panel = 0; panel < onda_pieces(columns, width); panel++) {
+    for (size_t panel = 0; panel < (size_t)onda_pieces(columns, width); panel++) {
         if (is_worth_tasks(w) && onda_progress(w->ctx, NULL, -1) != ONDA_OK) continue;
-        const double growth = respond(w, panel * width, onda_min(columns, (panel + 1) * width));
+        const int32_t first = (int32_t)panel * width;
+        const double growth = respond(w, first, onda_min(columns, first + width));
 #pragma omp critical(onda_growth)
         w->growth = fmax(w->growth, growth);
     }
@@ -134,9 +135,9 @@ static onda_status form_schur(eliminator *w)
     const int32_t kept = w->kept, retained = w->out->retained, width = panel_width(kept);
     ONDA_TRY(onda_matrix_init_lower(s, kept + retained, w->a->parts, w->ctx));
 #pragma omp taskloop num_tasks(ONDA_TASKS) if (is_worth_tasks(w))
-    for (int32_t panel = 0; panel < onda_pieces(kept, width); panel++) {
+    for (size_t panel = 0; panel < (size_t)onda_pieces(kept, width); panel++) {
         if (is_worth_tasks(w) && onda_progress(w->ctx, NULL, -1) != ONDA_OK) continue;
-        const int32_t first = panel * width, end = onda_min(kept, first + width);
+        const int32_t first = (int32_t)panel * width, end = onda_min(kept, first + width);
         for (int32_t j = first; j < end; j++)
             memcpy(onda_matrix_at(s, j, j), onda_matrix_at(w->a, j, j),
                    sizeof(double) * (size_t)(kept - j) * (size_t)s->parts);

@@ -67,10 +67,29 @@ static void map_quadrilateral(const onda_patch *patch, int32_t nu, const double 
     }
 }
 
-/* In barycentric coordinates l, the side from corner i to corner j adds 4 l_i l_j phi(l_j - l_i + w l_k).
- * w is 0, as in Szabo's map, unless just two sides are curved. Then it is +-1, so that the map is ruled
- * between them: that keeps it one-to-one however thin the triangle is, down to a cusp. */
-static onda_frame map_triangle(const onda_patch *patch, double u, double v)
+/* Whether a curved side leaves a corner along the straight side there, at a small part of its chord's angle.
+ */
+static bool is_cusp(onda_course side, onda_point chord, double end, onda_point straight)
+{
+    return fabs(sine(onda_course_tangent(side, chord, end), straight)) < 0.05 * fabs(sine(chord, straight));
+}
+
+/* The w of a triangle's curved side i, below. It is 0, as in Szabo's map, unless just one other side is
+ * curved or meets it in a cusp. Then it is +-1, so that the map is ruled between the two: that keeps it
+ * one-to-one however thin the triangle is, and whatever the order of their contact. */
+static double ruling(const onda_patch *patch, int32_t i)
+{
+    const int32_t j = (i + 1) % 3, k = (i + 2) % 3;
+    const onda_point *c = patch->corner, chord = minus(c[j], c[i]);
+    if (!patch->side[i].bend) return 0;
+    if (patch->side[j].bend || patch->side[k].bend)
+        return (patch->side[k].bend != NULL) - (patch->side[j].bend != NULL);
+    return is_cusp(patch->side[i], chord, -1, minus(c[k], c[i])) -
+           is_cusp(patch->side[i], chord, 1, minus(c[k], c[j]));
+}
+
+/* In barycentric coordinates l, the side from corner i to corner j adds 4 l_i l_j phi(l_j - l_i + w l_k). */
+static onda_frame map_triangle(const onda_patch *patch, const double rulings[3], double u, double v)
 {
     const double a = 0.5 * (1 + u), b = 0.5 * (1 + v);
     const double l1 = a * (3 - b) / 6, l2 = b * (3 - a) / 6, l[3] = {1 - l1 - l2, l1, l2};
@@ -80,8 +99,7 @@ static onda_frame map_triangle(const onda_patch *patch, double u, double v)
     for (int32_t i = 0; i < 3; i++) {
         if (!patch->side[i].bend) continue;
         const int32_t j = (i + 1) % 3, k = (i + 2) % 3;
-        const double w = (patch->side[k].bend != NULL) - (patch->side[j].bend != NULL),
-                     bubble = 4 * l[i] * l[j];
+        const double w = rulings[i], bubble = 4 * l[i] * l[j];
         onda_point slope;
         const onda_point phi = onda_course_factor(patch->side[i], l[j] - l[i] + w * l[k], &slope);
         at = advance(at, bubble, phi);
@@ -101,8 +119,9 @@ void onda_patch_map(const onda_patch *patch, int32_t nu, const double *u, int32_
         map_quadrilateral(patch, nu, u, nv, v, out);
         return;
     }
+    const double rulings[3] = {ruling(patch, 0), ruling(patch, 1), ruling(patch, 2)};
     for (int32_t j = 0; j < nv; j++)
-        for (int32_t i = 0; i < nu; i++) out[i + nu * j] = map_triangle(patch, u[i], v[j]);
+        for (int32_t i = 0; i < nu; i++) out[i + nu * j] = map_triangle(patch, rulings, u[i], v[j]);
 }
 
 /* n points that crowd toward the ends of (-1, 1), and all but reach them. */
