@@ -13,7 +13,6 @@ typedef struct {
     int32_t kept, n;   /* n unknowns are eliminated */
     double *scale;     /* sqrt of the largest entry of each row of a; NULL until needed */
     onda_matrix modes; /* the vectors z, which are real */
-    double growth;     /* the largest number in X */
     onda_elimination *out;
     onda_context *ctx;
 } eliminator;
@@ -72,14 +71,14 @@ static onda_status find_response(eliminator *w)
     onda_matrix_clear(&el->response);
     ONDA_TRY(onda_matrix_init(&el->response, w->n, columns, w->a->parts, w->ctx));
     ONDA_TRY(factor(w));
-    w->growth = 0;
+    el->growth = 0;
 #pragma omp taskloop num_tasks(ONDA_TASKS) if (is_worth_tasks(w))
     for (size_t panel = 0; panel < (size_t)onda_pieces(columns, width); panel++) {
         if (is_worth_tasks(w) && onda_progress(w->ctx, NULL, -1) != ONDA_OK) continue;
         const int32_t first = (int32_t)panel * width;
         const double growth = respond(w, first, onda_min(columns, first + width));
 #pragma omp critical(onda_growth)
-        w->growth = fmax(w->growth, growth);
+        el->growth = fmax(el->growth, growth);
     }
     return onda_status_of(w->ctx);
 }
@@ -157,7 +156,7 @@ static onda_status eliminate(eliminator *w, double growth_limit, onda_load_use u
     ONDA_TRY(onda_ldl_init(&el->factors, w->n, w->a->parts, w->ctx));
     do {
         ONDA_TRY(find_response(w));
-        if (el->retained == MOST_RETAINED || w->growth <= growth_limit) break;
+        if (el->retained == MOST_RETAINED || el->growth <= growth_limit) break;
         if (!w->scale) ONDA_TRY(find_scales(w));
     } while (retain_mode(w, growth_limit));
     ONDA_TRY(form_schur(w));

@@ -16,6 +16,7 @@ typedef enum {
 
 typedef struct {
     int32_t retained;     /* the unknowns m, which follow the kept ones */
+    double growth;        /* the largest number in X */
     onda_matrix schur;    /* S, in its lower triangle */
     onda_matrix response; /* X */
     onda_matrix inverse;  /* of A_ee, with ONDA_MANY_LOADS */

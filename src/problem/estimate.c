@@ -8,8 +8,8 @@
 #include "element/tensor.h"
 #include "problem/recovery.h"
 
-/* P_{p+1} - P_{p-1} peaks near 2/sqrt(p). With this in place of the 2, the estimate was at or above the true
- * error on the scenes of tests/bench/accuracy.lua. */
+/* P_{p+1} - P_{p-1} peaks near 2/sqrt(p). This takes the place of the 2, and is calibrated on the scenes of
+ * tests/bench/accuracy.lua. */
 static const double SAFETY = 4.5;
 
 typedef struct {
@@ -210,8 +210,7 @@ static onda_status find_pollution(const estimator *w, onda_arena *scratch)
         onda_skeleton_scatter(skeleton, e, 2, -1, (double *)(loads + skeleton->first_row[e]), x);
 
     onda_history history = {0};
-    const onda_status status = onda_discrete_solve(
-        d, 1, (onda_goal){.reduction = 0.1, .accuracy = 0.1, .is_rough = true}, x, &history, scratch->ctx);
+    const onda_status status = onda_discrete_solve(d, 1, ONDA_ROUGH_GOAL, x, &history, scratch->ctx);
     onda_free(history.residuals);
     ONDA_TRY(status);
     double largest[2] = {0, 0}; /* where it counts, and anywhere */
@@ -227,7 +226,34 @@ static onda_status find_pollution(const estimator *w, onda_arena *scratch)
                           (size_t)count * sizeof(onda_element_estimate) / sizeof(double), scratch->ctx);
 }
 
-static void sum_up(const estimator *w)
+/* The largest total field: in the objects, and at the centres of the background's elements. */
+static onda_status find_total_peak(const estimator *w, double *peak, onda_arena *scratch)
+{
+    const onda_space *space = w->discrete->space;
+    const int32_t count = space->mesh->element_count;
+    onda_point *at = ONDA_TAKE(scratch, onda_point, count);
+    int32_t *element = ONDA_TAKE(scratch, int32_t, count), sampled = 0;
+    onda_jet *jets = ONDA_TAKE(scratch, onda_jet, count);
+    if (!at || !element || !jets) return ONDA_EMEMORY;
+    double outside = w->trace->incident_peak;
+    *peak = 0;
+    for (int32_t e = 0; e < count; e++) {
+        if (!space->scales[e].is_physical) continue;
+        const bool is_object = space->mesh->elements[e].region > 0;
+        *(is_object ? peak : &outside) = fmax(is_object ? *peak : outside, w->out->elements[e].tail.peak);
+        if (is_object || !w->discrete->placements[e].op) continue;
+        at[sampled] = space->mesh->elements[e].center;
+        element[sampled++] = e;
+    }
+    if (*peak >= outside) return ONDA_OK; /* the background cannot change the scale */
+    const onda_analytic *incident = w->trace->incident;
+    ONDA_TRY(incident->sample(incident->state, (size_t)sampled, at, jets, scratch->ctx));
+    for (int32_t i = 0; i < sampled; i++)
+        *peak = fmax(*peak, cabs(jets[i].value + onda_piecewise_value(w->field, element[i], 0, 0)));
+    return onda_ranks_max(peak, 1, scratch->ctx);
+}
+
+static void sum_up(const estimator *w, double total_peak)
 {
     const onda_space *space = w->discrete->space;
     onda_estimate *out = w->out;
@@ -246,6 +272,8 @@ static void sum_up(const estimator *w)
             scattered = fmax(scattered, own->tail.peak);
         if (space->scales[e].is_physical && !(own->tail.peak <= out->scale)) out->scale = own->tail.peak;
     }
+    /* Round a small conductor, the scattered field all but cancels the incident one. */
+    if (total_peak < out->scale) out->scale = fmax(total_peak, 0.03 * out->scale);
     /* A weak scatterer's far field should have its digits too, within reason. */
     out->aim_scale = space->problem->is_scattering ? fmin(out->scale, fmax(10 * scattered, 0.03 * out->scale))
                                                    : out->scale;
@@ -278,7 +306,9 @@ onda_status onda_estimate_init(onda_estimate *estimate, const onda_discrete *dis
                              : ONDA_EMEMORY;
     if (status == ONDA_OK) find_corner_zones(&w);
     if (status == ONDA_OK) status = find_pollution(&w, &scratch);
-    if (status == ONDA_OK) sum_up(&w);
+    double total_peak = INFINITY;
+    if (status == ONDA_OK && trace->incident) status = find_total_peak(&w, &total_peak, &scratch);
+    if (status == ONDA_OK) sum_up(&w, total_peak);
     onda_arena_release(&scratch);
     return status;
 }

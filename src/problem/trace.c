@@ -179,24 +179,38 @@ onda_status onda_discrete_solve(const onda_discrete *discrete, int32_t columns, 
     return ONDA_OK;
 }
 
-static onda_status solve(onda_trace *trace, const onda_discrete *d, const onda_analytic *incident,
-                         onda_goal goal, onda_history *history, onda_arena *scratch)
+/* Solves for the trace's residual, and adds the result to it. */
+static onda_status correct(onda_trace *trace, const onda_discrete *d, onda_goal goal, double *x,
+                           onda_history *history, onda_context *ctx)
 {
     const size_t length = 2 * (size_t)trace->columns * (size_t)d->skeleton.unknown_count;
-    ONDA_TRY(incident ? add_incident_waves(trace, d, incident, scratch)
-                      : add_boundary_data(trace, d, scratch));
-    if (d->space->problem->has_source) ONDA_TRY(add_volume_loads(trace, d, scratch));
-    onda_arena_release(scratch);
-    double *x = ONDA_TAKE(scratch, double, length);
-    if (!x) return ONDA_EMEMORY;
     memcpy(x, trace->load, sizeof *x * length);
-    ONDA_TRY(onda_trace_add_forces(trace, d, NULL, -1, x, scratch->ctx));
-    ONDA_TRY(onda_discrete_solve(d, trace->columns, goal, x, history, scratch->ctx));
+    ONDA_TRY(onda_trace_add_forces(trace, d, NULL, -1, x, ctx));
+    ONDA_TRY(onda_discrete_solve(d, trace->columns, goal, x, history, ctx));
     for (size_t i = 0; i < length; i++) {
         trace->outer[i] += x[i];
         trace->inner[i] += x[i];
     }
     return ONDA_OK;
+}
+
+static onda_status solve(onda_trace *trace, const onda_discrete *d, const onda_analytic *incident,
+                         onda_goal goal, onda_history *history, onda_arena *scratch)
+{
+    ONDA_TRY(incident ? add_incident_waves(trace, d, incident, scratch)
+                      : add_boundary_data(trace, d, scratch));
+    if (d->space->problem->has_source) ONDA_TRY(add_volume_loads(trace, d, scratch));
+    onda_arena_release(scratch);
+    double *x = ONDA_TAKE(scratch, double, 2 * (size_t)trace->columns * (size_t)d->skeleton.unknown_count);
+    if (!x) return ONDA_EMEMORY;
+    ONDA_TRY(correct(trace, d, goal, x, history, scratch->ctx));
+    if (goal.accuracy == 0 || d->system->options.is_coarse_only || d->system->rounding <= 0.1 * goal.accuracy)
+        return ONDA_OK;
+    /* A group near a resonance has cost digits, which one step of iterative refinement gets back. */
+    onda_history unreported = {0};
+    const onda_status status = correct(trace, d, ONDA_ROUGH_GOAL, x, &unreported, scratch->ctx);
+    onda_free(unreported.residuals);
+    return status;
 }
 
 onda_status onda_trace_solve(onda_trace *trace, const onda_discrete *discrete, int32_t columns,
@@ -205,6 +219,7 @@ onda_status onda_trace_solve(onda_trace *trace, const onda_discrete *discrete, i
 {
     const int32_t rows = discrete->skeleton.unknown_count, width = 2 * columns;
     *trace = (onda_trace){.columns = columns,
+                          .incident = incident,
                           .outer = onda_block_new(rows, width, ctx),
                           .inner = onda_block_new(rows, width, ctx),
                           .load = onda_block_new(rows, width, ctx)};

@@ -13,7 +13,8 @@ typedef struct {
     double *load;           /* this rank's share of the moments of the flux that is given */
     onda_complex **moments; /* NULL, or by element: its tensor of moments of f, in its operator's frame */
     int32_t element_count;
-    double incident_peak; /* the largest magnitude of an incident wave on the surface */
+    const onda_analytic *incident; /* borrowed; NULL unless the problem is one of scattering */
+    double incident_peak;          /* the largest magnitude of an incident wave on the surface */
 } onda_trace;
 
 /* `incident` has `columns` waves, or is NULL for one column. Collective. Clear *trace afterwards, also on

@@ -226,6 +226,7 @@ static onda_status start_lists(onda_substructure *out, const int32_t *groups, in
         step->first_kept = kept;
         kept += (size_t)step->elimination->response.columns;
         next = step->eliminated + step->elimination->response.rows;
+        out->growth = fmax(out->growth, step->elimination->growth);
         out->longest = onda_max(out->longest, (int32_t)(next - step->kept));
         for (int32_t m = step->elimination->retained; m > 0; m--) step->eliminated[-m] = out->unknown_count++;
     }

@@ -20,6 +20,7 @@ typedef struct {
     int32_t unknown_count;
     int32_t longest;  /* list of any step */
     size_t most_kept; /* by the groups of one depth together */
+    double growth;    /* the most of any elimination */
     int32_t kind_count;
     struct onda_recipe *recipes; /* by kind */
     int32_t depth_count;

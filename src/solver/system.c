@@ -1,5 +1,9 @@
 #include "solver/system.h"
 
+#include <float.h>
+
+#include "base/ranks.h"
+
 /* Small groups always pay; time is flat around these sizes. A large group's elimination gets no help from the
  * dual unknowns, but is shared, threaded and often real, so it beats the sparse solver unless K keeps only a
  * small part of each cut. The last cut is left to K. */
@@ -32,6 +36,16 @@ static onda_status find_weights(onda_system *system, onda_context *ctx)
         other[slot] = sum > 0 ? other[slot] / sum : 0.5;
     }
     return ONDA_OK;
+}
+
+/* Growth amplifies rounding once on the way up through a group, and again on the way down. */
+static onda_status bound_rounding(onda_system *system, onda_context *ctx)
+{
+    double growth = fmax(1, system->substructure.growth);
+    for (int32_t k = 0; k < system->subdomains.kind_count; k++)
+        growth = fmax(growth, system->subdomains.kinds[k].elimination.growth);
+    system->rounding = 100 * DBL_EPSILON * growth * growth;
+    return onda_ranks_max(&system->rounding, 1, ctx);
 }
 
 static onda_status factor_coarse(onda_system *system, const onda_skeleton *skeleton,
@@ -74,6 +88,7 @@ static onda_status set_up(onda_system *system, const onda_solver_input *input, o
     system->is_positive_definite = input->is_positive_definite && system->subdomains.parts == 1;
     ONDA_TRY(onda_pairing_init(&system->pairing, input, space, &system->subdomains, ctx));
     ONDA_TRY(find_weights(system, ctx));
+    ONDA_TRY(bound_rounding(system, ctx));
     return factor_coarse(system, input->skeleton, space, arena);
 }
 

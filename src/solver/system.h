@@ -10,6 +10,7 @@ typedef struct {
     bool is_positive_definite;
     int32_t unknown_count; /* of the skeleton */
     int32_t entity_rows;   /* the rows of K before its retained modes */
+    double rounding;       /* a bound on the relative error that growth in the eliminations leaves */
     onda_grouping grouping;
     onda_substructure substructure;
     onda_subdomains subdomains;
@@ -29,6 +30,9 @@ typedef struct {
     double accuracy;  /* relative to the solution */
     bool is_rough;    /* a few iterations will do, and falling short is no error */
 } onda_goal;
+
+/* Enough for a small correction, or for the size of an error. */
+#define ONDA_ROUGH_GOAL ((onda_goal){.reduction = 0.1, .accuracy = 0.1, .is_rough = true})
 
 /* x holds this rank's share of the loads on the skeleton's unknowns, in `columns` vectors of `parts` numbers.
  * It gets the solution on the unknowns of this rank's elements; other rows mean nothing. */

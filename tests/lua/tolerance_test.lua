@@ -29,6 +29,17 @@ for _, polarization in ipairs { "TM", "TE" } do
   test.case("a resonance with Q near 1e4, " .. polarization, function() keeps(known.gallery(polarization), 1e-6) end)
 end
 
+test.case("a group of elements near its own resonance costs no digits", function()
+  local problem = known.cylinder(16.860372739321, "TE", { { radius = 1, eps = 11.532849431506 } }, 1, 100)
+  test.at_most(known.error(problem, keeps(problem, 1e-8).total), 1e-9)
+end)
+
+test.case("the error is relative to the total field, which is weak round a thin conductor", function()
+  local problem = known.cylinder(0.01, "TM", { { radius = 1, pec = true } }, 0)
+  local solution = keeps(problem, 1e-3)
+  test.at_least(solution.error_estimate, known.error(problem, solution.total))
+end)
+
 test.case("a metal's skin", function()
   keeps(known.cylinder(2, "TE", { { radius = 1, eps = -3000 - 1000 * onda.j } }, 0), 1e-6)
 end)
