@@ -17,6 +17,8 @@ int luaopen_onda_core(lua_State *L)
     onda_bind_mesh(L);
     onda_bind_field(L);
     onda_bind_problem(L);
+    onda_bind_pde(L);
+    onda_bind_scene(L);
     onda_bind_canvas(L);
     return 1;
 }

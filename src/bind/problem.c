@@ -212,6 +212,4 @@ void onda_bind_problem(lua_State *L)
                                          {NULL, NULL}};
     onda_ranks_start();
     luaL_setfuncs(L, functions, 0);
-    onda_bind_pde(L);
-    onda_bind_scene(L);
 }

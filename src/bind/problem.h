@@ -13,7 +13,4 @@ onda_solve_options onda_check_solve_options(lua_State *L, int index, int holder)
 /* Pushes the solution of a model. */
 void onda_push_solution(lua_State *L, onda_model *model, const onda_analytic *incident);
 
-void onda_bind_pde(lua_State *L);
-void onda_bind_scene(lua_State *L);
-
 #endif
