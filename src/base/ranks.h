@@ -17,6 +17,7 @@ const char *onda_ranks_finish(const char *error, bool *is_alone);
 
 int32_t onda_rank(void);
 int32_t onda_rank_count(void);
+bool onda_ranks_use_mpi(void); /* then only the main thread may call MUMPS, even on one rank */
 
 /* Ends a stretch of collective work, failed or not, and returns the status that all ranks now share. */
 onda_status onda_ranks_agree(onda_context *ctx);

@@ -37,6 +37,11 @@ int32_t onda_rank(void)
     return job.rank;
 }
 
+bool onda_ranks_use_mpi(void)
+{
+    return true;
+}
+
 int32_t onda_rank_count(void)
 {
     return job.count;

@@ -17,6 +17,11 @@ int32_t onda_rank(void)
     return 0;
 }
 
+bool onda_ranks_use_mpi(void)
+{
+    return false;
+}
+
 int32_t onda_rank_count(void)
 {
     return 1;

@@ -2,7 +2,8 @@
  *
  * The signal handler sets a flag, which the engine polls, and a hook, which stops Lua code. While the error
  * unwinds, a second hook raises it again wherever the scene catches it, so that a loop around pcall stops
- * too. A library call heeds neither: after a second, a scene is killed and the REPL says why it waits. */
+ * too. A blocked call, such as a wait for a child, heeds neither: after a second, a scene is killed and the
+ * REPL says why it waits. */
 #include <signal.h>
 #include <stdatomic.h>
 #include <unistd.h>

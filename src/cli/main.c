@@ -9,6 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/errand.h"
 #include "cli/cli.h"
 
 /* set_threads(count) */
@@ -108,5 +109,7 @@ int main(int argc, char **argv)
     }
     /* A shell leaves its loop only if the program dies of the signal. */
     if (status == 128 + SIGINT && signal(SIGINT, SIG_DFL) != SIG_ERR) (void)raise(SIGINT);
+    /* exit would wait for an interrupted factorisation. Lua has closed its files. */
+    if (onda_errand_is_busy()) _exit(status);
     return status;
 }

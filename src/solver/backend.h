@@ -6,8 +6,10 @@
 
 typedef struct {
     const char *name;
-    /* Sets *state, which is released also on failure. */
-    onda_status (*factor)(const onda_sparse_matrix *matrix, void **state, onda_context *ctx);
+    /* Copies the matrix into *state, which is released also on failure. */
+    onda_status (*load)(const onda_sparse_matrix *matrix, void **state, onda_context *ctx);
+    /* Without MPI, it may run on any thread. */
+    onda_status (*factor)(void *state, onda_context *ctx);
     /* In place, on `count` columns of K's own kind. */
     onda_status (*solve)(void *state, int32_t count, double *columns, onda_context *ctx);
     void (*release)(void *state); /* accepts NULL */

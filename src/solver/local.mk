@@ -1,6 +1,7 @@
 libonda_a_SOURCES += src/base/context.c src/base/context.h src/base/dense.c src/base/dense.h \
 	src/base/digest.c src/base/digest.h src/base/elimination.c src/base/elimination.h src/base/limits.h \
-	src/base/ldl.c src/base/ldl.h src/base/mixed.c src/base/mixed.h \
+	src/base/ldl.c src/base/ldl.h src/base/mixed.c src/base/mixed.h src/base/errand.c \
+	src/base/errand.h \
 	src/base/memory.c src/base/memory.h src/base/numbers.h src/base/ranks.h src/base/threads.c \
 	src/base/threads.h src/element/assembly.c src/element/assembly.h src/element/layout.h src/element/library.c \
 	src/element/library.h src/element/medium.c src/element/medium.h src/element/operator.c \
@@ -36,7 +37,7 @@ libbind_a_SOURCES += src/bind/callback.c src/bind/callback.h src/bind/pde.c src/
 lua_modules += lua/onda/material.lua lua/onda/pde.lua lua/onda/pml.lua lua/onda/scattering.lua \
 	lua/onda/scene.lua lua/onda/sizing.lua lua/onda/solver.lua lua/onda/solving.lua lua/onda/source.lua \
 	lua/onda/staging.lua lua/onda/system.lua lua/onda/tensor.lua
-c_tests += tests/base/elimination_test tests/base/ldl_test \
+c_tests += tests/base/elimination_test tests/base/errand_test tests/base/ldl_test \
 	tests/element/operator_test tests/solver/krylov_test \
 	tests/wave/scene_test
 lua_tests += tests/lua/pde_test.lua tests/lua/physics_test.lua tests/lua/solver_test.lua \

@@ -11,7 +11,9 @@ enum { JOB_START = -1, JOB_END = -2, JOB_ANALYSE = 1, JOB_FACTOR = 2, JOB_SOLVE 
 typedef struct factors {
     DMUMPS_STRUC_C real;
     ZMUMPS_STRUC_C complex_valued;
-    int32_t parts;
+    int32_t size, parts;
+    onda_triplets triplets; /* until they are factored */
+    int32_t block_count, *block_first;
     bool is_started;
     int64_t bytes;
     bool is_released;
@@ -37,8 +39,16 @@ static int32_t run(factors *f, int32_t job)
     return MEMBER(f, infog[0]);
 }
 
+static void drop_matrix(factors *f)
+{
+    onda_triplets_clear(&f->triplets);
+    onda_free(f->block_first);
+    f->block_first = NULL;
+}
+
 static void end(factors *f)
 {
+    drop_matrix(f);
     onda_memory_account(-f->bytes);
     if (f->is_started) run(f, JOB_END);
     onda_free(f);
@@ -69,12 +79,12 @@ static onda_status status_of(factors *f, int32_t code, onda_context *ctx)
     return onda_fail(ctx, ONDA_EINTERNAL, "MUMPS failed with status %d, %d", code, MEMBER(f, infog[1]));
 }
 
-static void set_controls(factors *f, const onda_sparse_matrix *matrix)
+static void set_controls(factors *f)
 {
     enum { AMF = 2, PORD = 4, DISSECTION_PAYS = 1000 };                /* blocks */
     CONTROL(f, 1) = CONTROL(f, 2) = CONTROL(f, 3) = CONTROL(f, 4) = 0; /* no output */
     CONTROL(f, 6) = 0;                                                 /* no matching */
-    CONTROL(f, 7) = matrix->block_count < DISSECTION_PAYS ? AMF : PORD;
+    CONTROL(f, 7) = f->block_count < DISSECTION_PAYS ? AMF : PORD;
     CONTROL(f, 8) = 0;                              /* no scaling */
     CONTROL(f, 12) = 1;                             /* plain ordering of the symmetric graph */
     CONTROL(f, 14) = 15;                            /* per cent of room for delayed pivots */
@@ -83,8 +93,12 @@ static void set_controls(factors *f, const onda_sparse_matrix *matrix)
     CONTROL(f, 27) = 64;                            /* right-hand sides at a time */
 }
 
-static void set_entries(factors *f, const onda_triplets *t)
+static void point_to_matrix(factors *f)
 {
+    const onda_triplets *t = &f->triplets;
+    MEMBER(f, n) = f->size;
+    MEMBER(f, nblk) = f->block_count;
+    MEMBER(f, blkptr) = f->block_first;
     MEMBER(f, nnz) = MEMBER(f, nnz_loc) = (MUMPS_INT8)t->count;
     MEMBER(f, irn) = MEMBER(f, irn_loc) = t->row;
     MEMBER(f, jcn) = MEMBER(f, jcn_loc) = t->column;
@@ -92,12 +106,22 @@ static void set_entries(factors *f, const onda_triplets *t)
     f->complex_valued.a = f->complex_valued.a_loc = (ZMUMPS_COMPLEX *)t->value;
 }
 
-static onda_status analyse_and_factor(factors *f, const onda_sparse_matrix *matrix, onda_triplets *triplets,
-                                      int32_t *block_first, onda_context *ctx)
+static onda_status load(const onda_sparse_matrix *matrix, void **state, onda_context *ctx)
 {
     ONDA_TRY(end_released(ctx));
-    ONDA_TRY(onda_triplets_init(triplets, matrix, 1, ctx));
+    factors *f = *state = ONDA_NEW(factors, 1, ctx);
+    if (!f || !(f->block_first = ONDA_NEW(int32_t, matrix->block_count + 1, ctx))) return ONDA_EMEMORY;
+    f->size = matrix->size;
+    f->parts = matrix->parts;
+    f->block_count = matrix->block_count;
+    for (int32_t b = 0; b <= matrix->block_count; b++) f->block_first[b] = matrix->block_first[b] + 1;
+    ONDA_TRY(onda_triplets_init(&f->triplets, matrix, 1, ctx));
     for (int32_t c = 0; c < matrix->clique_count; c++) onda_matrix_clear(matrix->cliques[c].matrix);
+    return ONDA_OK;
+}
+
+static onda_status analyse_and_factor(factors *f, onda_context *ctx)
+{
     ONDA_TRY(onda_ranks_agree(ctx));
     MEMBER(f, comm_fortran) = ALL_RANKS;
     MEMBER(f, par) = 1; /* rank 0 works too */
@@ -108,12 +132,8 @@ static onda_status analyse_and_factor(factors *f, const onda_sparse_matrix *matr
         f->older = newest;
         newest = f;
     }
-    set_controls(f, matrix);
-    set_entries(f, triplets);
-    for (int32_t b = 0; b <= matrix->block_count; b++) block_first[b] = matrix->block_first[b] + 1;
-    MEMBER(f, n) = matrix->size;
-    MEMBER(f, nblk) = matrix->block_count;
-    MEMBER(f, blkptr) = block_first;
+    set_controls(f);
+    point_to_matrix(f);
     ONDA_TRY(status_of(f, run(f, JOB_ANALYSE), ctx));
     onda_memory_check(1e6 * MEMBER(f, info[14]), "the factors of the coarse matrix", ctx);
     ONDA_TRY(onda_ranks_agree(ctx));
@@ -129,18 +149,11 @@ static onda_status analyse_and_factor(factors *f, const onda_sparse_matrix *matr
     return ONDA_OK;
 }
 
-static onda_status factor(const onda_sparse_matrix *matrix, void **state, onda_context *ctx)
+static onda_status factor(void *state, onda_context *ctx)
 {
-    factors *f = *state = ONDA_NEW(factors, 1, ctx);
-    int32_t *block_first = f ? ONDA_NEW(int32_t, matrix->block_count + 1, ctx) : NULL;
-    if (!block_first) return ONDA_EMEMORY;
-    f->parts = matrix->parts;
-    onda_triplets triplets = {0};
-    const onda_status status = analyse_and_factor(f, matrix, &triplets, block_first, ctx);
-    onda_triplets_clear(&triplets);
-    onda_free(block_first);
-    set_entries(f, &triplets);
-    MEMBER(f, blkptr) = NULL;
+    const onda_status status = analyse_and_factor(state, ctx);
+    drop_matrix(state);
+    point_to_matrix(state);
     return status;
 }
 
@@ -168,4 +181,4 @@ static void release(void *state)
         end(f);
 }
 
-const onda_backend_calls onda_mumps = {"mumps", factor, solve, release};
+const onda_backend_calls onda_mumps = {"mumps", load, factor, solve, release};

@@ -2,6 +2,7 @@
 
 #include <omp.h>
 
+#include "base/errand.h"
 #include "base/memory.h"
 #include "base/ranks.h"
 #include "base/threads.h"
@@ -11,7 +12,32 @@ struct onda_sparse {
     const onda_backend_calls *calls; /* NULL for an empty matrix */
     void *state;
     int32_t size, parts;
+    struct onda_sparse *next_released;
 };
+
+/* MUMPS allows one call at a time, so factors that are released during an errand wait here. */
+static onda_sparse *released;
+
+static onda_status wait_for_libraries(onda_context *ctx)
+{
+    ONDA_TRY(onda_errand_wait(ctx));
+    while (released) {
+        onda_sparse *sparse = released;
+        released = sparse->next_released;
+        onda_sparse_release(sparse);
+    }
+    return ONDA_OK;
+}
+
+static size_t count_entries(const onda_sparse_matrix *matrix)
+{
+    size_t count = 0;
+    for (int32_t c = 0; c < matrix->clique_count; c++) {
+        const size_t n = (size_t)matrix->cliques[c].matrix->rows;
+        count += n * (n + 1) / 2;
+    }
+    return count;
+}
 
 onda_status onda_fail_singular(onda_context *ctx)
 {
@@ -23,11 +49,7 @@ onda_status onda_fail_singular(onda_context *ctx)
 onda_status onda_triplets_init(onda_triplets *out, const onda_sparse_matrix *matrix, int32_t base,
                                onda_context *ctx)
 {
-    *out = (onda_triplets){0};
-    for (int32_t c = 0; c < matrix->clique_count; c++) {
-        const size_t n = (size_t)matrix->cliques[c].matrix->rows;
-        out->count += n * (n + 1) / 2;
-    }
+    *out = (onda_triplets){.count = count_entries(matrix)};
     ONDA_TRY(onda_memory_check((double)out->count * (8 + 8 * matrix->parts), "the coarse matrix", ctx));
     out->row = ONDA_NEW(int32_t, out->count, ctx);
     out->column = ONDA_NEW(int32_t, out->count, ctx);
@@ -76,17 +98,29 @@ static onda_status choose_library(const onda_sparse_matrix *matrix, onda_backend
     return ONDA_OK;
 }
 
+/* No library can be stopped, so a long factorisation is an errand. */
+static onda_status factor_once(onda_sparse *sparse, const onda_sparse_matrix *matrix, onda_context *ctx)
+{
+    enum { LONG_ENTRIES = 500000 };
+    const onda_backend_calls *calls = sparse->calls;
+    const bool is_errand = ctx->monitor && !onda_ranks_use_mpi() && count_entries(matrix) > LONG_ENTRIES;
+    ONDA_TRY(onda_progress(ctx, "factoring the coarse matrix", -1));
+    ONDA_TRY(calls->load(matrix, &sparse->state, ctx));
+    return is_errand
+               ? onda_errand_run((onda_errand_calls){calls->factor, calls->release}, &sparse->state, ctx)
+               : calls->factor(sparse->state, ctx);
+}
+
 static onda_status factor(onda_sparse *sparse, const onda_sparse_matrix *matrix, onda_context *ctx)
 {
-    ONDA_TRY(onda_progress(ctx, "factoring the coarse matrix", -1));
-    const onda_status status = sparse->calls->factor(matrix, &sparse->state, ctx);
+    const onda_status status = factor_once(sparse, matrix, ctx);
     if (status != ONDA_ESINGULAR || sparse->calls != &onda_cholmod) return status;
     /* Rounding can spoil definiteness, and pivoting gets past that. */
     onda_recover(ctx);
     sparse->calls->release(sparse->state);
     sparse->state = NULL;
     sparse->calls = &onda_umfpack;
-    return sparse->calls->factor(matrix, &sparse->state, ctx);
+    return factor_once(sparse, matrix, ctx);
 }
 
 onda_status onda_sparse_new(const onda_sparse_matrix *matrix, onda_backend backend, onda_sparse **out,
@@ -96,6 +130,7 @@ onda_status onda_sparse_new(const onda_sparse_matrix *matrix, onda_backend backe
     const onda_backend_calls *calls;
     *out = NULL;
     ONDA_TRY(choose_library(matrix, backend, &calls, ctx));
+    ONDA_TRY(wait_for_libraries(ctx));
     onda_sparse *sparse = ONDA_NEW(onda_sparse, 1, ctx);
     if (!sparse) return ONDA_EMEMORY;
     *sparse =
@@ -112,6 +147,11 @@ onda_status onda_sparse_new(const onda_sparse_matrix *matrix, onda_backend backe
 
 void onda_sparse_release(onda_sparse *sparse)
 {
+    if (sparse && sparse->state && onda_errand_is_busy()) {
+        sparse->next_released = released;
+        released = sparse;
+        return;
+    }
     if (sparse && sparse->calls) sparse->calls->release(sparse->state);
     onda_free(sparse);
 }
@@ -120,6 +160,7 @@ onda_status onda_sparse_solve(onda_sparse *sparse, int32_t width, double *x, ond
 {
     const int32_t count = width / sparse->parts;
     if (!sparse->calls) return ONDA_OK;
+    ONDA_TRY(wait_for_libraries(ctx));
     if (count == 1) return sparse->calls->solve(sparse->state, 1, x, ctx);
     onda_matrix rows = {count, sparse->size, sparse->parts, x}, columns;
     ONDA_TRY(onda_matrix_init(&columns, sparse->size, count, sparse->parts, ctx));

@@ -67,6 +67,16 @@ static onda_status start(const onda_sparse_matrix *matrix, bool both_triangles, 
     return status;
 }
 
+static onda_status load_lower(const onda_sparse_matrix *matrix, void **state, onda_context *ctx)
+{
+    return start(matrix, false, state, ctx);
+}
+
+static onda_status load_whole(const onda_sparse_matrix *matrix, void **state, onda_context *ctx)
+{
+    return start(matrix, true, state, ctx);
+}
+
 static void finish(factors *f, double bytes)
 {
     cholmod_l_free_sparse(&f->matrix, &f->common);
@@ -85,10 +95,9 @@ static void release(void *state)
     onda_free(f);
 }
 
-static onda_status factor_cholesky(const onda_sparse_matrix *matrix, void **state, onda_context *ctx)
+static onda_status factor_cholesky(void *state, onda_context *ctx)
 {
-    ONDA_TRY(start(matrix, false, state, ctx));
-    factors *f = *state;
+    factors *f = state;
     f->common.final_ll = true; /* L D L^T would not report a negative pivot */
     if (!(f->cholesky = cholmod_l_analyze(f->matrix, &f->common))) return fail_cholmod(f, ctx);
     ONDA_TRY(onda_memory_check(12 * f->common.lnz, "the factors of the coarse matrix", ctx));
@@ -123,10 +132,9 @@ static onda_status umfpack_status(long code, onda_context *ctx)
     return code >= UMFPACK_OK ? ONDA_OK : fail(ctx, "UMFPACK", code, code == UMFPACK_ERROR_out_of_memory);
 }
 
-static onda_status factor_lu(const onda_sparse_matrix *matrix, void **state, onda_context *ctx)
+static onda_status factor_lu(void *state, onda_context *ctx)
 {
-    ONDA_TRY(start(matrix, true, state, ctx));
-    factors *f = *state;
+    factors *f = state;
     const cholmod_sparse *a = f->matrix;
     double info[UMFPACK_INFO];
     umfpack_dl_defaults(f->control);
@@ -171,5 +179,5 @@ static onda_status solve_lu(void *state, int32_t count, double *columns, onda_co
     return status;
 }
 
-const onda_backend_calls onda_cholmod = {"cholmod", factor_cholesky, solve_cholesky, release};
-const onda_backend_calls onda_umfpack = {"umfpack", factor_lu, solve_lu, release};
+const onda_backend_calls onda_cholmod = {"cholmod", load_lower, factor_cholesky, solve_cholesky, release};
+const onda_backend_calls onda_umfpack = {"umfpack", load_whole, factor_lu, solve_lu, release};

@@ -9,7 +9,7 @@
  * small part of each cut. The last cut is left to K. */
 static onda_group_limits group_limits(const onda_solver_input *input, const onda_solver_options *options)
 {
-    const bool is_worth_joining = !options->is_direct && onda_primal_share(input, options) > 0.5;
+    const bool is_worth_joining = onda_primal_share(input, options) > 0.5;
     return (onda_group_limits){{600, 250}, is_worth_joining ? 0.999 : 0};
 }
 
