@@ -154,7 +154,7 @@ solving.Solution = Solution
 function solving.finish(state, settings, started, meshed)
   local estimate, shortfall, worst = core.solution_estimate(state.handle)
   state.error_estimate, state.stats, state.fields = estimate, core.solution_stats(state.handle), {}
-  state.stats.phases.mesh = state.stats.phases.mesh + meshed - started
+  state.stats.phases.mesh = meshed - started
   state.stats.seconds = core.seconds() - started
   if shortfall and settings.is_promised then
     errors.warn("the error is about %.1e, above the tolerance %g, and is largest near (%.4g, %.4g): %s",

@@ -134,7 +134,7 @@ static void set_integer(lua_State *L, const char *key, lua_Integer value)
 
 static int solution_stats(lua_State *L)
 {
-    static const char *const PHASES[ONDA_PHASES] = {"mesh",    "condense", "factor",
+    static const char *const PHASES[ONDA_PHASES] = {"adapt",   "condense", "factor",
                                                     "iterate", "recover",  "estimate"};
     const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
     const int32_t elements = solution->field->mesh->element_count;

@@ -8,7 +8,7 @@
 
 /* The phases of a solve, for timing. */
 typedef enum {
-    ONDA_MESHING,
+    ONDA_ADAPTING, /* sampling coefficients, choosing degrees, refining */
     ONDA_CONDENSING,
     ONDA_FACTORING,
     ONDA_ITERATING,

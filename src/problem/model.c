@@ -116,7 +116,7 @@ static onda_status prepare(onda_model *model, double seconds[ONDA_PHASES], onda_
                                "a solve of this size", ctx));
     onda_status status = onda_space_survey(&model->space, ctx);
     if (status == ONDA_OK) status = onda_space_resolve(&model->space, ctx);
-    seconds[ONDA_MESHING] += onda_lap(&clock);
+    seconds[ONDA_ADAPTING] += onda_lap(&clock);
     if (status == ONDA_OK)
         status = onda_discrete_init(&model->discrete, &model->space, model->library, &model->options, seconds,
                                     ctx);
@@ -243,7 +243,7 @@ static onda_status refine(onda_model *model, progress *run, onda_context *ctx)
     bool changed = false;
     const onda_status status =
         onda_adapt(&model->space, condition, &run->estimate, model->options.tolerance, &changed, ctx);
-    run->seconds[ONDA_MESHING] += onda_lap(&clock);
+    run->seconds[ONDA_ADAPTING] += onda_lap(&clock);
     onda_free(condition);
     if (status != ONDA_OK)
         onda_space_clear(&model->space);

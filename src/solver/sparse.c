@@ -86,7 +86,7 @@ static onda_status choose_library(const onda_sparse_matrix *matrix, onda_backend
             ctx, ONDA_EINPUT,
             "backend \"suitesparse\" runs on one rank only; leave the backend out, or use \"mumps\"");
 #ifdef ONDA_HAVE_MUMPS
-    /* Measured: LDL^T beats LU at every size, and CHOLMOD beats both where it applies. */
+    /* MUMPS's LDL^T is no slower than LU at any size, and CHOLMOD is as fast where it applies. */
     if (backend == ONDA_BACKEND_MUMPS || onda_rank_count() > 1 ||
         (backend == ONDA_BACKEND_AUTOMATIC && !matrix->is_positive_definite))
         *calls = &onda_mumps;

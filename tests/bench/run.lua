@@ -43,7 +43,7 @@ local function ngsolve_case(runs, threads, case)
   end)
 end
 
-local PHASES = { "mesh", "condense", "factor", "iterate", "recover", "estimate" }
+local PHASES = { "mesh", "adapt", "condense", "factor", "iterate", "recover", "estimate" }
 
 local function report(label, f)
   local line = ("%-30s %7.2f s %6.0f MB %9.0f unknowns, error %s"):format(
@@ -73,10 +73,15 @@ end
 
 function sections.threads()
   for _, name in ipairs { "crystal", "eaton" } do
-    local one = report(name .. " 1e-6, 1 thread", onda_case(3, 1, name, 1e-6))
-    local two = report(name .. " 1e-6, 2 threads", onda_case(3, 2, name, 1e-6))
-    print(("  speed-up %.2f; meshing and choosing degrees take %.0f%% of the time, and the estimate %.0f%%"):format(
-      one.seconds / two.seconds, 100 * one.mesh / one.seconds, 100 * one.estimate / one.seconds))
+    local best = {}
+    for run = 0, 17 do -- in turn, so that a slow spell of the machine hits both
+      local threads = run % 2 + 1
+      local now = onda_case(1, threads, name, 1e-6)
+      if not best[threads] or now.seconds < best[threads].seconds then best[threads] = now end
+    end
+    local one, two = report(name .. " 1e-6, 1 thread", best[1]), report(name .. " 1e-6, 2 threads", best[2])
+    print(("  speed-up %.2f; on one thread, meshing is %.1f%% of the solve, and the estimate adds %.0f%%"):format(
+      one.seconds / two.seconds, 100 * one.mesh / one.seconds, 100 * one.estimate / (one.seconds - one.estimate)))
   end
 end
 
