@@ -26,6 +26,12 @@ int32_t onda_static_degree(double tolerance)
     return onda_max(4, (int32_t)ceil(1.25 * -log10(tolerance)));
 }
 
+/* Along an edge that turns by 30 degrees or more, the factor is near 4.5. */
+static int32_t bent_degree(double tolerance)
+{
+    return onda_max(5, (int32_t)ceil(1.55 * -log10(tolerance)));
+}
+
 /* The estimate is a few times the error, and local peaks are a few times the typical amplitude. */
 static double aim(double tolerance)
 {
@@ -147,8 +153,9 @@ onda_status onda_prior_space(onda_space *space, double tolerance, onda_context *
                                    ? fmax(tolerance, 0.03 * sqrt(tolerance))
                                    : tolerance;
             space->degree[e][d] =
-                onda_min(ONDA_MAX_DEGREE, onda_max(onda_element_wave_degree(scales, d, own),
-                                                   onda_static_degree(own) + (scales->bend[d] > 0.5)));
+                onda_min(ONDA_MAX_DEGREE,
+                         onda_max(onda_element_wave_degree(scales, d, own),
+                                  scales->bend[d] > 0.5 ? bent_degree(own) : onda_static_degree(own)));
         }
     ONDA_TRY(onda_resolve_foci(space, tolerance, ctx));
     return match_across_interfaces(space, ctx);
