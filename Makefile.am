@@ -9,13 +9,14 @@ lua_modules = lua/onda/api.lua lua/onda/class.lua lua/onda/definitions.lua lua/o
 lua_plot_modules =
 c_tests =
 lua_tests =
-dist_doc_DATA = docs/install.md docs/limits.md docs/reference.md docs/repl.md
+dist_doc_DATA = docs/accuracy.md docs/architecture.md docs/conventions.md docs/method.md \
+	docs/mpi.md docs/performance.md docs/install.md docs/limits.md docs/reference.md docs/repl.md
 dist_scenes_DATA =
 dist_examples_DATA = examples/01_first_scene.lua examples/02_shapes.lua examples/03_accuracy.lua \
 	examples/04_gold_spectrum.lua examples/05_sources_and_lenses.lua examples/06_radar.lua \
 	examples/07_general_problems.lua examples/08_figures.lua
 dist_man_MANS = docs/onda.1
-EXTRA_DIST = bootstrap docs/generate.lua lua/onda-dev-1.rockspec
+EXTRA_DIST = README.md bootstrap docs/generate.lua lua/onda-dev-1.rockspec
 
 AM_MAKEFLAGS = --no-print-directory
 ARFLAGS = cr
