@@ -59,5 +59,17 @@ for l, marker in ipairs { "circle", "square", "triangle", "diamond" } do
   end
 end
 
-local figure = onda.plot.lines(curves)
-for _, name in ipairs { "lambda_max.png", "lambda_max.pdf" } do figure:save(name) end
+-- The law is a straight line in these axes.
+local straightened = {
+  xlabel = "Degree $p$", ylabel = [[$\lambda_\mathrm{max}^{1/2}$]], xscale = "log", xrange = { 5, 36 },
+}
+for i, curve in ipairs(curves) do
+  local copy = {}
+  for key, value in pairs(curve) do copy[key] = value end
+  copy.y, copy.label = {}, nil
+  for n, value in ipairs(curve.y) do copy.y[n] = math.sqrt(value) end
+  straightened[i] = copy
+end
+
+local figure = onda.plot.grid { { onda.plot.lines(curves), onda.plot.lines(straightened) } }
+for _, name in ipairs { "lambda_max.png", "lambda_max.pdf" } do figure:save(name, { width = "183mm" }) end

@@ -2,6 +2,8 @@
 
 #include <float.h>
 
+#include "base/limits.h"
+
 /* The squared size of one row of coefficients, as a function of the other coordinate. */
 typedef struct {
     double largest, typical;
@@ -51,12 +53,13 @@ static void extrapolate(onda_tail *tail, int32_t d, const int32_t degree[2], con
 onda_tail onda_tail_of(const int32_t degree[2], const onda_complex *c)
 {
     onda_complex by_parity[2][2] = {{0, 0}, {0, 0}};
-    double mean_square = 0;
+    double mean_square = 0, weight[ONDA_MAX_DEGREE + 1];
+    for (int32_t i = 0; i <= degree[0]; i++) weight[i] = 1.0 / (2 * i + 1);
     for (int32_t j = 0, next = 0; j <= degree[1]; j++) {
         double row = 0;
         for (int32_t i = 0; i <= degree[0]; i++, next++) {
             by_parity[j % 2][i % 2] += c[next];
-            row += onda_abs2(c[next]) / (2 * i + 1);
+            row += onda_abs2(c[next]) * weight[i];
         }
         mean_square += row / (2 * j + 1);
     }
