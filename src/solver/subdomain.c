@@ -67,7 +67,10 @@ static onda_status classify(builder *b, onda_digest_table *table)
         }
         int32_t *kind = onda_digest_lookup(table, digest, b->ctx);
         if (!kind) return ONDA_EMEMORY;
-        if (*kind < 0) ONDA_TRY(start_kind(b, s, &out->kinds[ *kind = out->kind_count++]));
+        if (*kind < 0)
+            ONDA_TRY(start_kind(b, s, &out->kinds[ *kind = out->kind_count++]));
+        else
+            onda_substructure_release_subdomain(b->substructure, s);
         out->subdomains[s].kind = &out->kinds[*kind];
     }
     return ONDA_OK;
@@ -127,6 +130,7 @@ static onda_status eliminate_dual(const builder *b, onda_subdomain_kind *kind, o
     const onda_matrix *schur = &step_of(b, kind->model)->elimination->schur;
     ONDA_TRY(onda_matrix_init_lower(a, schur->rows, b->space->colour ? 2 : schur->parts, b->ctx));
     onda_matrix_scatter(a, schur, kind->place);
+    onda_substructure_release_subdomain(b->substructure, kind->model);
     ONDA_TRY(b->options->is_lumped ? lump(b, kind) : copy_dual_block(kind, a, b->ctx));
     add_robin_terms(b, kind, a);
     return onda_eliminate(a, kind->primal_count, onda_growth_limit(b->options), ONDA_MANY_LOADS,

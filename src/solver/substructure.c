@@ -123,14 +123,16 @@ static void sign_group(const builder *b, int32_t g)
     b->signatures[g] = (signature){digest, p->size};
 }
 
-/* Frees a child's Schur complement once its last parent has no more need of it. Safe on any thread. */
-static void release_children(onda_substructure *out, const onda_group *group)
+/* Frees a group's Schur complement once its last reader has no more need of it. Safe on any thread. */
+static void release_group(const onda_substructure *out, int32_t g)
 {
-    for (int32_t c = 0; c < 2 && group->depth > 0; c++) {
-        recipe *child = &out->recipes[out->steps[group->child[c]].kind];
-        if (__atomic_sub_fetch(&child->waiting, 1, __ATOMIC_ACQ_REL) == 0)
-            onda_matrix_clear(&child->elimination.schur);
-    }
+    recipe *r = &out->recipes[out->steps[g].kind];
+    if (__atomic_sub_fetch(&r->waiting, 1, __ATOMIC_ACQ_REL) == 0) onda_matrix_clear(&r->elimination.schur);
+}
+
+static void release_children(const onda_substructure *out, const onda_group *group)
+{
+    for (int32_t c = 0; c < 2 && group->depth > 0; c++) release_group(out, group->child[c]);
 }
 
 static onda_status classify(builder *b, int32_t g)
@@ -317,10 +319,9 @@ onda_status onda_substructure_init(onda_substructure *out, const onda_skeleton *
     return status;
 }
 
-void onda_substructure_drop_matrices(onda_substructure *substructure)
+void onda_substructure_release_subdomain(const onda_substructure *substructure, int32_t subdomain)
 {
-    for (int32_t kind = 0; kind < substructure->kind_count; kind++)
-        onda_matrix_clear(&substructure->recipes[kind].elimination.schur);
+    release_group(substructure, substructure->subdomains[subdomain]);
 }
 
 void onda_substructure_clear(onda_substructure *substructure)

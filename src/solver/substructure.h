@@ -36,7 +36,8 @@ onda_status onda_substructure_init(onda_substructure *out, const onda_skeleton *
                                    double growth_limit, onda_context *ctx);
 void onda_substructure_clear(onda_substructure *substructure);
 
-/* Frees the subdomains' Schur complements, which the two passes below do not need. */
-void onda_substructure_drop_matrices(onda_substructure *substructure);
+/* Says that a subdomain's Schur complement has been read, so that it is freed once no equal one needs it.
+ * Safe on any thread. */
+void onda_substructure_release_subdomain(const onda_substructure *substructure, int32_t subdomain);
 
 #endif

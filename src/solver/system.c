@@ -83,7 +83,6 @@ static onda_status set_up(onda_system *system, const onda_solver_input *input, o
                                     onda_growth_limit(options), ctx));
     ONDA_TRY(onda_coarse_space_init(space, input, &system->grouping, options, ctx));
     ONDA_TRY(onda_subdomains_init(&system->subdomains, input, &system->substructure, space, options, ctx));
-    onda_substructure_drop_matrices(&system->substructure);
     system->entity_rows = space->size;
     system->is_positive_definite = input->is_positive_definite && system->subdomains.parts == 1;
     ONDA_TRY(onda_pairing_init(&system->pairing, input, space, &system->subdomains, ctx));

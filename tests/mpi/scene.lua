@@ -38,6 +38,12 @@ function run.results()
   solution.total:plot():save "field.png"
   assert(io.open("log.txt", "a")):write("once\n"):close()
   assert(assert(io.open "log.txt"):read "a" == "once\n")
+  for round = 1, 200 do -- no rank may find the file changed or gone before it has read it
+    assert(io.open("brief.txt", "w")):write(round):close()
+    local file <close> = assert(io.open "brief.txt")
+    assert(file:read "n" == round)
+    assert(os.remove "brief.txt")
+  end
   assert(not pcall(solution.total.export, solution.total, "missing/field.csv"))
   print "right"
 end

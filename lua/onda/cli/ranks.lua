@@ -25,11 +25,17 @@ local function checked(ok, ...)
   return ...
 end
 
+---Returns when every rank has come this far, so that none still reads what rank 0 is about to change.
+local function meet()
+  shared()
+end
+
 ---A function that runs on rank 0 only, and gives every rank its results or its error.
 ---@param run function
 ---@return function
 local function on_first(run)
   return function(...)
+    meet()
     if is_first then return checked(shared(pcall(run, ...))) end
     return checked(shared())
   end
@@ -42,12 +48,18 @@ local function opening(open)
   local open_file = io.open
   return function(name, mode)
     local ok, file, why, code = true, nil, nil, nil
+    meet()
     if is_first then ok, file, why, code = pcall(open, name, mode) end
     local is_open, reason, number = checked(shared(ok, ok and file ~= nil or not ok and file, why, code))
     if not is_open then return nil, reason, number end
-    if is_first then return file end
-    if not (mode or "r"):find "[wa]" then return open(name, open == open_file and "rb" or mode) end
-    return open_file("/dev/null", "w")
+    if not is_first and (mode or "r"):find "[wa]" then
+      file, why, code = open_file("/dev/null", "w")
+    elseif not is_first then
+      file, why, code = open(name, open == open_file and "rb" or mode)
+    end
+    meet()
+    if file then return file end
+    return nil, why, code
   end
 end
 
@@ -106,7 +118,7 @@ function ranks.start()
       popen = opening(io.popen),
       output = function(file) return output(type(file) == "string" and assert(io.open(file, "w")) or file) end,
       lines = function(...)
-        shared() -- rank 0 may just have written the file
+        meet() -- rank 0 may just have written the file
         return lines(...)
       end,
       read = on_first(io.read),
