@@ -1,6 +1,9 @@
 -- Usage: make bench [BENCH="SECTION..."]. The sections are below; "thousand" runs only when it is named.
 -- NGSolve is installed into ./ngsolve, a virtual environment, unless NGSOLVE_PYTHON names a Python that has it.
 local here = arg[0]:match "^(.*)/" or "."
+local first = -1
+while arg[first - 1] do first = first - 1 end
+local program = arg[first]
 
 local function quoted(word) return "'" .. tostring(word):gsub("'", "'\\''") .. "'" end
 
@@ -26,7 +29,7 @@ end
 local function onda_case(runs, threads, ...)
   local case = { ... }
   return best_of(runs, function()
-    return load("return " .. output_of(arg[-1], "--threads", threads, here .. "/case.lua", table.unpack(case)))()
+    return load("return " .. output_of(program, "--threads", threads, here .. "/case.lua", table.unpack(case)))()
   end)
 end
 
@@ -97,7 +100,7 @@ function sections.area()
   end
 end
 
-function sections.plot() io.write(output_of(arg[-1], here .. "/plot.lua")) end
+function sections.plot() io.write(output_of(program, here .. "/plot.lua")) end
 
 function sections.thousand() report("1000 x 1000 wavelengths, 1e-6", onda_case(1, 2, "thousand", 1e-6)) end
 
