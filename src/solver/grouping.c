@@ -1,5 +1,6 @@
 #include "solver/grouping.h"
 
+#include "base/digest.h"
 #include "base/ranks.h"
 #include "solver/dissection.h"
 
@@ -65,6 +66,7 @@ static onda_status add_group(grouper *w, onda_group group, int32_t count)
 {
     if (!(group.uses = ONDA_TAKE(&w->out->arena, onda_use, count))) return ONDA_EMEMORY;
     for (const onda_use *use = w->joined; use < w->joined + count; use++) {
+        group.closed_size += onda_entity_size(w->skeleton, use->entity);
         if (use->users == w->all_users[use->entity]) continue;
         group.uses[group.open_count++] = *use;
         group.open_size += onda_entity_size(w->skeleton, use->entity);
@@ -72,6 +74,7 @@ static onda_status add_group(grouper *w, onda_group group, int32_t count)
     for (const onda_use *use = w->joined; use < w->joined + count; use++)
         if (use->users == w->all_users[use->entity])
             group.uses[group.open_count + group.closed_count++] = *use;
+    group.closed_size -= group.open_size;
     group.parent = -1;
     w->out->groups[w->out->count++] = group;
     return ONDA_OK;
@@ -146,6 +149,32 @@ onda_status onda_grouping_init(onda_grouping *grouping, const onda_skeleton *ske
     onda_free(w.incidence.entity);
     onda_arena_release(&scratch);
     return status;
+}
+
+onda_status onda_grouping_check_memory(const onda_grouping *grouping, const onda_piece *pieces,
+                                       onda_context *ctx)
+{
+    int32_t *look = ONDA_NEW(int32_t, grouping->count, ctx); /* by group: the first one like it */
+    if (!look) return ONDA_EMEMORY;
+    onda_digest_table looks = {0};
+    double kept = 0, largest = 0;
+    for (int32_t g = 0; g < grouping->count; g++) {
+        const onda_group *group = &grouping->groups[g];
+        onda_digest digest = {0};
+        onda_digest_add(&digest, group->open_size);
+        onda_digest_add(&digest, group->closed_size);
+        onda_digest_add(&digest, group->depth == 0 ? pieces[group->element].kind : look[group->child[0]]);
+        onda_digest_add(&digest, group->depth == 0 ? -1 : look[group->child[1]]);
+        int32_t *first = onda_digest_lookup(&looks, digest, ctx);
+        if (!first) break;
+        if (*first < 0) kept += onda_group_bytes(&grouping->groups[ *first = g]);
+        look[g] = *first;
+        largest = fmax(largest, 8.0 * group->parts * pow(group->open_size + group->closed_size, 2));
+    }
+    onda_digest_table_clear(&looks);
+    onda_free(look);
+    ONDA_TRY(onda_status_of(ctx));
+    return onda_memory_check(kept + largest / 2, "the subdomain matrices", ctx);
 }
 
 void onda_grouping_clear(onda_grouping *grouping)

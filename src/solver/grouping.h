@@ -27,6 +27,7 @@ typedef struct {
     int32_t open_count;   /* the first entities, which are also used outside the group */
     int32_t closed_count; /* the rest, which are eliminated here */
     int32_t open_size;    /* unknowns on the open entities */
+    int32_t closed_size;
 } onda_group;
 
 typedef struct {
@@ -47,5 +48,15 @@ typedef struct {
 onda_status onda_grouping_init(onda_grouping *grouping, const onda_skeleton *skeleton,
                                const onda_piece *pieces, const onda_group_limits *limits, onda_context *ctx);
 void onda_grouping_clear(onda_grouping *grouping);
+
+/* What a group's elimination keeps. */
+static inline double onda_group_bytes(const onda_group *group)
+{
+    return 8.0 * group->parts * group->closed_size * (group->open_size + group->closed_size);
+}
+
+/* Refuses groups that cannot fit in memory, even if all that look alike turn out to be equal. */
+onda_status onda_grouping_check_memory(const onda_grouping *grouping, const onda_piece *pieces,
+                                       onda_context *ctx);
 
 #endif

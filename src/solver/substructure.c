@@ -252,10 +252,14 @@ static onda_status condense_depth(builder *b, int32_t depth)
     for (int32_t i = 0; i < count; i++) sign_group(b, groups[i]);
     ONDA_TRY(onda_status_of(b->ctx));
     for (int32_t i = 0; i < count; i++) ONDA_TRY(classify(b, groups[i]));
-    double bytes = 0;
-    for (const recipe *r = out->recipes + known; r < out->recipes + out->kind_count; r++)
-        bytes += 8.0 * out->grouping->groups[r->model].parts * r->size * r->size;
-    ONDA_TRY(onda_memory_check(bytes, "the subdomain matrices", b->ctx));
+    double bytes = 0, largest = 0;
+    for (const recipe *r = out->recipes + known; r < out->recipes + out->kind_count; r++) {
+        const onda_group *model = &out->grouping->groups[r->model];
+        bytes += onda_group_bytes(model);
+        largest = fmax(largest, 8.0 * model->parts * r->size * r->size);
+    }
+    ONDA_TRY(onda_memory_check(bytes + largest * onda_min(omp_get_max_threads(), out->kind_count - known),
+                               "the subdomain matrices", b->ctx));
     for (int32_t kind = known; kind < out->kind_count; kind++) b->queue[kind - known] = &out->recipes[kind];
     qsort(b->queue, (size_t)(out->kind_count - known), sizeof(recipe *), by_falling_size);
 #pragma omp parallel for schedule(dynamic)

@@ -79,6 +79,7 @@ static onda_status set_up(onda_system *system, const onda_solver_input *input, o
     const onda_group_limits limits = group_limits(input, options);
     ONDA_TRY(onda_grouping_init(&system->grouping, input->skeleton, input->pieces,
                                 is_elementwise ? NULL : &limits, ctx));
+    ONDA_TRY(onda_grouping_check_memory(&system->grouping, input->pieces, ctx));
     ONDA_TRY(onda_substructure_init(&system->substructure, input->skeleton, &system->grouping, input->pieces,
                                     onda_growth_limit(options), ctx));
     ONDA_TRY(onda_coarse_space_init(space, input, &system->grouping, options, ctx));

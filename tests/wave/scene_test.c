@@ -1,5 +1,7 @@
 #include "wave/scene.h"
 
+#include <string.h>
+
 #include "geometry/shape.h"
 #include "problem/model.h"
 #include "support.h"
@@ -46,25 +48,26 @@ typedef struct {
     double rcs;
 } job;
 
-static onda_status run(job *j, const onda_mesh *mesh, const onda_solve_options *options, onda_context *ctx)
+static onda_status run(job *j, const onda_mesh *mesh, double k, const onda_solve_options *options,
+                       onda_context *ctx)
 {
     const onda_complex eps = onda_complex_of(3, -1);
     const onda_property vacuum = {.constant = {1, 0, 1, 1}}, lossy = {.constant = {eps, 0, eps, eps}};
-    *j = (job){.materials = {{.eps = vacuum, .mu = vacuum, .k = K}, {.eps = lossy, .mu = vacuum, .k = K}}};
+    *j = (job){.materials = {{.eps = vacuum, .mu = vacuum, .k = k}, {.eps = lossy, .mu = vacuum, .k = k}}};
     j->scene = (onda_scene){.object_count = 1,
                             .materials = j->materials,
                             .regions = j->regions,
                             .window = WINDOW,
                             .objects = {-1, 1, -1, 1},
                             .sigma = options->degree > 0 ? 4 : 0};
-    const onda_incident wave = {K, 1, &(onda_source){.kind = ONDA_PLANE_WAVE, .amplitude = 1}};
+    const onda_incident wave = {k, 1, &(onda_source){.kind = ONDA_PLANE_WAVE, .amplitude = 1}};
     const onda_analytic incident = onda_incident_field(&wave);
     ONDA_TRY(onda_scene_pose(&j->scene, mesh, options, &j->mesh, ctx));
     ONDA_TRY(onda_model_new(&j->scene.problem, j->mesh, options, &j->model, ctx));
     ONDA_TRY(onda_model_solve(j->model, &incident, &j->solution, ctx));
     ONDA_TRY(onda_find_cross_sections(&j->scene, &j->solution->cauchy, &incident, &j->widths, ctx));
     const onda_sweep sweep = {
-        K, onda_band_of(&j->solution->cauchy, K, 1e-9), 1, 1, (double[]){0}, (double[]){ONDA_PI}, true};
+        k, onda_band_of(&j->solution->cauchy, k, 1e-9), 1, 1, (double[]){0}, (double[]){ONDA_PI}, true};
     return onda_sweep_rcs(j->model, &sweep, &j->rcs, ctx);
 }
 
@@ -79,7 +82,7 @@ static void power_is_conserved_without_lua(void **state)
 {
     onda_context ctx = {0};
     job j;
-    assert_ok(run(&j, *state, &(onda_solve_options){.tolerance = 1e-9}, &ctx), &ctx);
+    assert_ok(run(&j, *state, K, &(onda_solve_options){.tolerance = 1e-9}, &ctx), &ctx);
     assert_true(j.widths.absorption > 1);
     assert_near(j.widths.scattering + j.widths.absorption, j.widths.extinction, 1e-9);
     finish(&j);
@@ -98,7 +101,7 @@ static void each_failed_allocation_is_an_error_and_leaks_nothing(void **state)
             onda_context ctx = {0};
             job j;
             onda_memory_fail_after(count);
-            const onda_status status = run(&j, *state, &options[i], &ctx);
+            const onda_status status = run(&j, *state, K, &options[i], &ctx);
             fired = onda_memory_fail_after(-1) < 0;
             finish(&j);
             assert_int_equal(status, fired ? ONDA_EMEMORY : ONDA_OK);
@@ -120,17 +123,43 @@ static void a_solve_can_be_stopped_at_any_point(void **state)
         left = calls;
         onda_context ctx = {.monitor = count_down, .monitor_state = &left};
         job j;
-        const onda_status status = run(&j, *state, &(onda_solve_options){.tolerance = 1e-2}, &ctx);
+        const onda_status status = run(&j, *state, K, &(onda_solve_options){.tolerance = 1e-2}, &ctx);
         finish(&j);
         assert_int_equal(status, left <= 0 ? ONDA_ECANCELLED : ONDA_OK);
         assert_int_equal(onda_memory_in_use(), before);
     }
 }
 
+static bool note_groups(void *state, const char *phase, double fraction)
+{
+    (void)fraction;
+    if (strcmp(phase, "condensing subdomains") == 0) *(bool *)state = true;
+    return false;
+}
+
+static void groups_that_cannot_fit_are_refused_before_any_is_condensed(void **state)
+{
+    const int64_t everything = INT64_C(1) << 50, left = 150000000;
+    onda_memory_account(everything);
+    const int64_t taken = everything + (int64_t)onda_memory_available() - left;
+    onda_memory_account(taken - everything);
+    bool has_started = false;
+    onda_context ctx = {.monitor = note_groups, .monitor_state = &has_started};
+    job j;
+    const onda_status status = run(&j, *state, 180, &(onda_solve_options){.tolerance = 1e-2}, &ctx);
+    finish(&j);
+    onda_memory_account(-taken);
+    assert_int_equal(status, ONDA_EMEMORY);
+    assert_non_null(strstr(ctx.message, "subdomain matrices"));
+    assert_false(has_started);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(power_is_conserved_without_lua),
-                                       cmocka_unit_test(each_failed_allocation_is_an_error_and_leaks_nothing),
-                                       cmocka_unit_test(a_solve_can_be_stopped_at_any_point)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(power_is_conserved_without_lua),
+        cmocka_unit_test(each_failed_allocation_is_an_error_and_leaks_nothing),
+        cmocka_unit_test(a_solve_can_be_stopped_at_any_point),
+        cmocka_unit_test(groups_that_cannot_fit_are_refused_before_any_is_condensed)};
     return cmocka_run_group_tests(tests, make_mesh, free_mesh);
 }
