@@ -26,6 +26,25 @@ test.case("a scene gets its arguments as in Lua", function()
   test.equal(onda_program("--quiet " .. scene .. " a --help"), ("--quiet\t%s\t2\ta\t--help\n"):format(scene))
 end)
 
+test.case("results agree across thread counts to rounding", function()
+  local scene = test.temporary(".lua", [[
+    local solution = onda.scene {
+      wavelength = 0.15,
+      objects = { { onda.shape.ellipse { radii = { 1, 0.6 } }:rotate(0.4), onda.material { eps = 3 } } },
+      source = onda.source.plane_wave {},
+    }:solve { tolerance = 1e-4 }
+    print(solution.total(0.3, 0.2).re, solution:rcs(2), solution.stats.unknowns)]])
+  local function results(threads)
+    local numbers = {}
+    for word in onda_program(("--threads %d %s"):format(threads, scene)):gmatch "%S+" do
+      table.insert(numbers, (assert(tonumber(word), word)))
+    end
+    return numbers
+  end
+  local one, three = results(1), results(3)
+  for i = 1, 3 do test.near(three[i], one[i], 1e-10) end
+end)
+
 test.case("code comes from -e and from standard input", function()
   test.equal(onda_program("-e 'a = 1' --threads=2 -e 'print(a, onda == require \"onda\")'"), "1\ttrue\n")
   test.equal(onda_program("", "print(2)"), "2\n")
