@@ -65,7 +65,6 @@ PKG_CHECK_MODULES([ZLIB], [zlib], [], [ONDA_MISSING([zlib], [zlib1g-dev])])
 PKG_CHECK_MODULES([YAML], [yaml-0.1], [], [ONDA_MISSING([LibYAML], [libyaml-dev])])
 PKG_CHECK_MODULES([READLINE], [readline], [], [ONDA_MISSING([GNU Readline], [libreadline-dev])])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka="no (Debian package: libcmocka-dev)"])
-AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
 
 AC_ARG_VAR([SUITESPARSE_CFLAGS], [C compiler flags for SuiteSparse])
 AC_ARG_VAR([SUITESPARSE_LIBS], [linker flags for SuiteSparse])
