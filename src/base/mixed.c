@@ -12,6 +12,8 @@
 /* Rows go a strip at a time, with real and imaginary parts apart so that the loops vectorise. */
 enum { STRIP = 1024 };
 
+typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
+
 typedef struct {
     const double *entry;
     int32_t rows, columns, stride;
@@ -51,18 +53,22 @@ FOR_EACH_PROCESSOR static void add_dots(strip a, const onda_complex *x, onda_com
         re[i] = creal(x[i]);
         im[i] = cimag(x[i]);
     }
-    for (int32_t j = 0; j < a.columns; j += 2) {
-        const double *c = column_of(a, j), *d = column_of(a, onda_min(j + 1, a.columns - 1));
-        double c_re = 0, c_im = 0, d_re = 0, d_im = 0;
-#pragma omp simd reduction(+ : c_re, c_im, d_re, d_im)
-        for (int32_t i = 0; i < a.rows; i++) {
-            c_re += c[i] * re[i];
-            c_im += c[i] * im[i];
-            d_re += d[i] * re[i];
-            d_im += d[i] * im[i];
+    for (int32_t j = 0; j < a.columns; j += 4) {
+        const double *c[4];
+        for (int32_t k = 0; k < 4; k++) c[k] = column_of(a, onda_min(j + k, a.columns - 1));
+        quad sum[4][2] = {{{0}}};
+        int32_t i = 0;
+        for (; i + 4 <= a.rows; i += 4)
+            for (int32_t k = 0; k < 4; k++) {
+                sum[k][0] += *(const quad *)(c[k] + i) * *(const quad *)(re + i);
+                sum[k][1] += *(const quad *)(c[k] + i) * *(const quad *)(im + i);
+            }
+        for (int32_t k = 0; k < 4 && j + k < a.columns; k++) {
+            const quad p = sum[k][0], q = sum[k][1];
+            onda_complex dot = onda_complex_of((p[0] + p[2]) + (p[1] + p[3]), (q[0] + q[2]) + (q[1] + q[3]));
+            for (int32_t last = i; last < a.rows; last++) dot += c[k][last] * x[last];
+            y[j + k] += dot;
         }
-        y[j] += onda_complex_of(c_re, c_im);
-        if (j + 1 < a.columns) y[j + 1] += onda_complex_of(d_re, d_im);
     }
 }
 

@@ -4,14 +4,6 @@
 
 #include "base/ranks.h"
 
-static bool touches(const onda_skeleton *skeleton, int32_t e, const bool *on_surface)
-{
-    for (size_t t = skeleton->first_term[skeleton->first_row[e]];
-         t < skeleton->first_term[skeleton->first_row[e + 1]]; t++)
-        if (on_surface[skeleton->terms[t].unknown]) return true;
-    return false;
-}
-
 /* On the surface's unknowns, the background's residual is minus the moments of alpha dw/dn. */
 static onda_status sum_residuals(const onda_discrete *d, const onda_trace *trace, double *residual,
                                  onda_arena *scratch)
@@ -25,7 +17,7 @@ static onda_status sum_residuals(const onda_discrete *d, const onda_trace *trace
         for (int32_t k = 0; k <= onda_edge_degree(&d->skeleton, surface->edges[i].edge); k++)
             on_surface[onda_edge_unknown(&d->skeleton, surface->edges[i].edge, k)] = true;
     for (int32_t e = 0; e < mesh->element_count; e++)
-        is_beside[e] = mesh->elements[e].region == 0 && touches(&d->skeleton, e, on_surface);
+        is_beside[e] = mesh->elements[e].region == 0 && onda_skeleton_touches(&d->skeleton, e, on_surface);
     const double alpha = creal(d->space->problem->regions[0].constant.value[ONDA_XX]);
     return onda_trace_add_forces(trace, d, is_beside, -1 / alpha, residual, scratch->ctx);
 }

@@ -140,7 +140,34 @@ static double whole_load(const onda_element_estimate *own)
     return own->load[0] + own->load[1] + own->coefficient_load + own->rounding_load;
 }
 
-/* The element's part of the correction's load: its residual, and u times the change of beta. */
+/* Whether every wave is nearly bilinear on the element, so that a load there acts as it would on its
+ * vertices. */
+static bool is_small_and_smooth(const estimator *w, int32_t e)
+{
+    const onda_space *space = w->discrete->space;
+    const onda_scales *scales = &space->scales[e];
+    for (int32_t corner = 0; corner < 4; corner++) {
+        const int32_t v = space->mesh->elements[e].vertex[corner];
+        if (w->corner_of[v] > 0 || w->discrete->skeleton.is_fixed[v]) return false;
+    }
+    return space->media[e].n == 0 && scales->phase[0] < 1.5 && scales->phase[1] < 1.5;
+}
+
+/* The moments of factor u against the bilinear functions, which only P_0 and P_1 have. */
+static void load_vertices(const estimator *w, int32_t e, double factor, onda_complex *load)
+{
+    const onda_complex *c = w->field->coefficients + w->field->offset[e],
+                       *linear_in_v = c + w->discrete->space->degree[e][0] + 1;
+    for (int32_t corner = 0; corner < 4; corner++) {
+        const double u = corner % 2 ? 1.0 / 3 : -1.0 / 3, v = corner / 2 ? 1.0 / 3 : -1.0 / 3;
+        int32_t index[2];
+        onda_symmetry_mode(w->discrete->placements[e].symmetry, corner % 2, corner / 2, index);
+        load[index[0] + 2 * index[1]] =
+            factor * (c[0] + u * c[1] + v * (linear_in_v[0] + u * linear_in_v[1]));
+    }
+}
+
+/* The element's part of the correction's load: u times the change of beta. */
 static void load_element(const estimator *w, int32_t e, onda_complex *load)
 {
     const onda_discrete *d = w->discrete;
@@ -148,13 +175,34 @@ static void load_element(const estimator *w, int32_t e, onda_complex *load)
     const onda_workspace *room = &w->workspaces[omp_get_thread_num()];
     const int32_t size = onda_tensor_size(d->space->degree[e]);
     const double factor = own->tail.rms > 0 ? whole_load(own) / (4 * own->tail.rms) : 0;
+    if (is_small_and_smooth(w, e)) {
+        load_vertices(w, e, factor, load);
+        return;
+    }
     for (int32_t i = 0; i < size; i++)
         room->tensor[1][i] = factor * w->field->coefficients[w->field->offset[e] + (size_t)i];
     onda_tensor_to_moments(d->space->degree[e], room->tensor[1]);
     onda_placement_to_operator(&d->placements[e], room->tensor[1], room->tensor[0]);
     onda_operator_condense(d->placements[e].op, room->tensor[0], load, room->scratch);
-    onda_trace_gather(w->trace, d, e, (double *)room->boundary);
-    onda_matrix_apply(d->pieces[e].schur, false, 2, (double *)room->boundary, 1, (double *)load);
+}
+
+/* Inside a subdomain the residual is rounding alone, and is left out if its bound is far below the tolerance.
+ */
+static onda_status find_residual(const estimator *w, double *x, onda_arena *scratch)
+{
+    const onda_discrete *d = w->discrete;
+    const int32_t unknowns = d->skeleton.unknown_count, count = d->space->mesh->element_count;
+    memcpy(x, w->trace->load, sizeof(onda_complex) * (size_t)unknowns);
+    if (d->system->rounding > 0.1 * d->space->accuracy)
+        return onda_trace_add_forces(w->trace, d, NULL, -1, x, scratch->ctx);
+    bool *is_on_cut = ONDA_TAKE(scratch, bool, unknowns), *is_beside = ONDA_TAKE(scratch, bool, count);
+    if (!is_on_cut || !is_beside) return ONDA_EMEMORY;
+    onda_system_mark_cuts(d->system, is_on_cut);
+    for (int32_t e = 0; e < count; e++) is_beside[e] = onda_skeleton_touches(&d->skeleton, e, is_on_cut);
+    ONDA_TRY(onda_trace_add_forces(w->trace, d, is_beside, -1, x, scratch->ctx));
+    for (int32_t unknown = 0; unknown < unknowns; unknown++)
+        if (!is_on_cut[unknown]) ((onda_complex *)x)[unknown] = 0;
+    return ONDA_OK;
 }
 
 /* About the largest magnitude of the correction on an element. N_k is about 1/k in size. */
@@ -205,7 +253,7 @@ static onda_status find_pollution(const estimator *w, onda_arena *scratch)
         assess_element(w, e);
         load_element(w, e, loads + skeleton->first_row[e]);
     }
-    memcpy(x, w->trace->load, sizeof(onda_complex) * (size_t)skeleton->unknown_count);
+    ONDA_TRY(find_residual(w, x, scratch));
     for (int32_t e = 0; e < count; e++)
         onda_skeleton_scatter(skeleton, e, 2, -1, (double *)(loads + skeleton->first_row[e]), x);
 

@@ -310,6 +310,8 @@ onda_status onda_model_solve(onda_model *model, const onda_analytic *incident, o
         return onda_status_of(ctx);
     }
     run.best->passes = run.passes;
+    /* The estimate is linear in small errors, and past 1 it can only say that no digit is right. */
+    run.best->error_estimate = fmin(run.best->error_estimate, 1);
     run.best->shortfall =
         run.best->error_estimate <= model->options.tolerance ? ONDA_SHORTFALL_NONE : run.shortfall;
     memcpy(run.best->seconds, run.seconds, sizeof run.seconds);

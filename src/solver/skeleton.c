@@ -218,6 +218,14 @@ void onda_skeleton_clear(onda_skeleton *skeleton)
     *skeleton = (onda_skeleton){0};
 }
 
+bool onda_skeleton_touches(const onda_skeleton *skeleton, int32_t element, const bool *is_marked)
+{
+    for (size_t t = skeleton->first_term[skeleton->first_row[element]];
+         t < skeleton->first_term[skeleton->first_row[element + 1]]; t++)
+        if (is_marked[skeleton->terms[t].unknown]) return true;
+    return false;
+}
+
 void onda_skeleton_gather(const onda_skeleton *skeleton, int32_t element, int32_t width, const double *global,
                           double *local)
 {

@@ -69,6 +69,9 @@ static inline int32_t onda_element_rows(const onda_skeleton *skeleton, int32_t e
     return skeleton->first_row[element + 1] - skeleton->first_row[element];
 }
 
+/* Whether an element's rows have any of the marked unknowns. */
+bool onda_skeleton_touches(const onda_skeleton *skeleton, int32_t element, const bool *is_marked);
+
 /* With T the element's rows: local += T global, and global += factor T^T local. */
 void onda_skeleton_gather(const onda_skeleton *skeleton, int32_t element, int32_t width, const double *global,
                           double *local);

@@ -112,6 +112,15 @@ onda_status onda_system_new(const onda_solver_input *input, const onda_solver_op
     return status;
 }
 
+void onda_system_mark_cuts(const onda_system *system, bool *is_on_cut)
+{
+    const onda_subdomains *all = &system->subdomains;
+    for (int32_t slot = 0; slot < all->slot_count; slot++) is_on_cut[all->slot_unknown[slot]] = true;
+    for (int32_t row = 0; row < all->coarse_size; row++)
+        if (all->row_unknown[row] >= 0 && all->row_unknown[row] < system->unknown_count)
+            is_on_cut[all->row_unknown[row]] = true;
+}
+
 void onda_system_release(onda_system *system)
 {
     if (!system) return;

@@ -24,6 +24,9 @@ onda_status onda_system_new(const onda_solver_input *input, const onda_solver_op
                             onda_system **out, onda_context *ctx);
 void onda_system_release(onda_system *system); /* accepts NULL */
 
+/* Marks the skeleton's unknowns that lie on the boundaries of this rank's subdomains. */
+void onda_system_mark_cuts(const onda_system *system, bool *is_on_cut);
+
 /* How far to close the jumps between subdomains: until either bound holds. */
 typedef struct {
     double reduction; /* relative to the first jumps */

@@ -29,6 +29,14 @@ for _, polarization in ipairs { "TM", "TE" } do
   test.case("a resonance with Q near 1e4, " .. polarization, function() keeps(known.gallery(polarization), 1e-6) end)
 end
 
+test.case("the estimate sees a resonance amplify the error of small elements", function()
+  local problem = known.gallery "TM"
+  local solution = problem.scene:solve { degree = 4, mesh = problem.scene:mesh { max_size = 0.07 } }
+  local actual = known.error(problem, solution.total)
+  test.at_least(solution.error_estimate, actual)
+  test.at_most(solution.error_estimate, 100 * actual)
+end)
+
 test.case("a group of elements near its own resonance costs no digits", function()
   local problem = known.cylinder(16.860372739321, "TE", { { radius = 1, eps = 11.532849431506 } }, 1, 100)
   test.at_most(known.error(problem, keeps(problem, 1e-8).total), 1e-9)
