@@ -76,15 +76,17 @@ end
 
 function sections.threads()
   for _, name in ipairs { "crystal", "eaton" } do
-    local best = {}
+    local best, shares = {}, {}
     for run = 0, 17 do -- in turn, so that a slow spell of the machine hits both
       local threads = run % 2 + 1
       local now = onda_case(1, threads, name, 1e-6)
       if not best[threads] or now.seconds < best[threads].seconds then best[threads] = now end
+      if threads == 1 then table.insert(shares, now.estimate / (now.seconds - now.estimate)) end
     end
+    table.sort(shares)
     local one, two = report(name .. " 1e-6, 1 thread", best[1]), report(name .. " 1e-6, 2 threads", best[2])
-    print(("  speed-up %.2f; on one thread, meshing is %.1f%% of the solve, and the estimate adds %.0f%%"):format(
-      one.seconds / two.seconds, 100 * one.mesh / one.seconds, 100 * one.estimate / (one.seconds - one.estimate)))
+    print(("  speed-up %.2f; on one thread, meshing is %.1f%% of the solve, and the estimate adds %.0f%% (median)")
+      :format(one.seconds / two.seconds, 100 * one.mesh / one.seconds, 100 * shares[5]))
   end
 end
 
