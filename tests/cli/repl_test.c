@@ -147,8 +147,9 @@ static void ctrl_c_ends_a_scene_by_the_signal(void **state)
     assert_true(WIFSIGNALED(status) && WTERMSIG(status) == SIGINT);
 }
 
-/* Like a library call, waiting for a child goes on after a signal. */
-static const char BLOCKED[] = "io.popen('trap \"\" INT; echo $((6 * 7)) >&2; sleep 3'):close()";
+/* Like a library call, waiting for a child goes on after a signal. The child speaks only when its input has
+ * ended, by when Lua is inside close. */
+static const char BLOCKED[] = "io.popen('trap \"\" INT; cat; echo $((6 * 7)) >&2; sleep 3', 'w'):close()";
 
 static void ctrl_c_in_a_library_call_kills_a_scene_but_not_the_repl(void **state)
 {
