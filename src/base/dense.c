@@ -75,7 +75,7 @@ void onda_matrix_scatter(onda_matrix *a, const onda_matrix *b, const int32_t *pl
 {
     const int32_t n = b->columns, width = 4 * TILE;
 #pragma omp taskloop num_tasks(ONDA_TASKS) if (n > 8 * width)
-    for (size_t panel = 0; panel < (size_t)onda_pieces(n, width); panel++)
+    for (size_t panel = 0; panel < (size_t)onda_divide_up(n, width); panel++)
         for (int32_t j0 = (int32_t)panel * width, j1, end = onda_min(n, j0 + width); j0 < end; j0 = j1)
             scatter_columns(a, b, place, j0, j1 = run_end(place, j0, onda_min(end, j0 + TILE)));
 }
@@ -108,7 +108,7 @@ void onda_matrix_mirror(onda_matrix *a)
         }
 }
 
-void onda_add_product(onda_view c, double sign, onda_view a, bool transposed, onda_view b,
+void onda_add_product(onda_submatrix c, double sign, onda_submatrix a, bool transposed, onda_submatrix b,
                       const int32_t size[3])
 {
     const enum CBLAS_TRANSPOSE how = transposed ? CblasTrans : CblasNoTrans;

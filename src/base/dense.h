@@ -55,15 +55,15 @@ void onda_matrix_mirror(onda_matrix *a);
 typedef struct {
     double *entry;
     int32_t stride, parts;
-} onda_view;
+} onda_submatrix;
 
-static inline onda_view onda_view_at(const onda_matrix *a, int32_t i, int32_t j)
+static inline onda_submatrix onda_submatrix_at(const onda_matrix *a, int32_t i, int32_t j)
 {
-    return (onda_view){onda_matrix_at(a, i, j), a->rows, a->parts};
+    return (onda_submatrix){onda_matrix_at(a, i, j), a->rows, a->parts};
 }
 
 /* c += sign a b, or with a^T, all of one kind. `size` gives c's rows and columns, then b's rows. */
-void onda_add_product(onda_view c, double sign, onda_view a, bool transposed, onda_view b,
+void onda_add_product(onda_submatrix c, double sign, onda_submatrix a, bool transposed, onda_submatrix b,
                       const int32_t size[3]);
 
 /* y = keep y + A x, or with A^T. */

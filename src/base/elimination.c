@@ -73,7 +73,7 @@ static onda_status find_response(eliminator *w)
     ONDA_TRY(factor(w));
     el->growth = 0;
 #pragma omp taskloop num_tasks(ONDA_TASKS) if (is_worth_tasks(w))
-    for (size_t panel = 0; panel < (size_t)onda_pieces(columns, width); panel++) {
+    for (size_t panel = 0; panel < (size_t)onda_divide_up(columns, width); panel++) {
         if (is_worth_tasks(w) && onda_progress(w->ctx, NULL, -1) != ONDA_OK) continue;
         const int32_t first = (int32_t)panel * width;
         const double growth = respond(w, first, onda_min(columns, first + width));
@@ -134,18 +134,18 @@ static onda_status form_schur(eliminator *w)
     const int32_t kept = w->kept, retained = w->out->retained, width = panel_width(kept);
     ONDA_TRY(onda_matrix_init_lower(s, kept + retained, w->a->parts, w->ctx));
 #pragma omp taskloop num_tasks(ONDA_TASKS) if (is_worth_tasks(w))
-    for (size_t panel = 0; panel < (size_t)onda_pieces(kept, width); panel++) {
+    for (size_t panel = 0; panel < (size_t)onda_divide_up(kept, width); panel++) {
         if (is_worth_tasks(w) && onda_progress(w->ctx, NULL, -1) != ONDA_OK) continue;
         const int32_t first = (int32_t)panel * width, end = onda_min(kept, first + width);
         for (int32_t j = first; j < end; j++)
             memcpy(onda_matrix_at(s, j, j), onda_matrix_at(w->a, j, j),
                    sizeof(double) * (size_t)(kept - j) * (size_t)s->parts);
-        onda_add_product(onda_view_at(s, first, first), 1, onda_view_at(w->a, kept, first), true,
-                         onda_view_at(x, 0, first), (int32_t[]){kept - first, end - first, w->n});
+        onda_add_product(onda_submatrix_at(s, first, first), 1, onda_submatrix_at(w->a, kept, first), true,
+                         onda_submatrix_at(x, 0, first), (int32_t[]){kept - first, end - first, w->n});
     }
     if (retained > 0)
-        onda_add_product(onda_view_at(s, kept, 0), -1, onda_view_at(&w->modes, 0, 0), true,
-                         onda_view_at(x, 0, 0), (int32_t[]){retained, kept + retained, w->n});
+        onda_add_product(onda_submatrix_at(s, kept, 0), -1, onda_submatrix_at(&w->modes, 0, 0), true,
+                         onda_submatrix_at(x, 0, 0), (int32_t[]){retained, kept + retained, w->n});
     for (int32_t m = kept; m < kept + retained; m++) onda_matrix_add(s, m, m, 1);
     return onda_status_of(w->ctx);
 }

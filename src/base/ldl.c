@@ -96,15 +96,16 @@ static void apply_block(const onda_matrix *l, int32_t i, int32_t size, bool tran
  * large. */
 static void substitute(const onda_matrix *l, int32_t first, bool transposed, const onda_matrix *b)
 {
-    const int32_t n = l->rows, blocks = (n - first + BLOCK - 1) / BLOCK;
+    const int32_t n = l->rows, blocks = onda_divide_up(n - first, BLOCK);
     for (int32_t step = 0; step < blocks; step++) {
         const int32_t block = transposed ? blocks - 1 - step : step, i = first + block * BLOCK;
         apply_block(l, i, onda_min(BLOCK, n - i), transposed, b);
         if (step == blocks - 1) break;
         const int32_t cut = transposed ? block : block + 1, middle = first + cut * BLOCK;
         const int32_t above = (cut & -cut) * BLOCK, below = onda_min(above, n - middle);
-        const onda_view part = onda_view_at(l, middle, middle - above),
-                        top = onda_view_at(b, middle - above, 0), bottom = onda_view_at(b, middle, 0);
+        const onda_submatrix part = onda_submatrix_at(l, middle, middle - above),
+                             top = onda_submatrix_at(b, middle - above, 0),
+                             bottom = onda_submatrix_at(b, middle, 0);
         if (transposed)
             onda_add_product(top, -1, part, true, bottom, (int32_t[]){above, b->columns, below});
         else

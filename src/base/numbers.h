@@ -36,7 +36,7 @@ static inline double onda_abs2(onda_complex z)
 }
 
 /* How many pieces of at most `size` make up `count`. */
-static inline int32_t onda_pieces(int32_t count, int32_t size)
+static inline int32_t onda_divide_up(int32_t count, int32_t size)
 {
     return (count + size - 1) / size;
 }

@@ -2,8 +2,6 @@
 
 #include <float.h>
 
-#include "base/limits.h"
-
 /* The squared size of one row of coefficients, as a function of the other coordinate. */
 typedef struct {
     double largest, typical;
@@ -11,14 +9,14 @@ typedef struct {
 
 static row_size measure_row(const onda_complex *c, int32_t count, size_t stride)
 {
-    onda_complex sum = 0, alternating = 0; /* the values at the two ends, up to a sign */
+    onda_complex by_parity[2] = {0, 0};
     double mean_square = 0;
     for (int32_t j = 0; j < count; j++, c += stride) {
-        sum += *c;
-        alternating = *c - alternating;
+        by_parity[j % 2] += *c;
         mean_square += onda_abs2(*c) / (2 * j + 1);
     }
-    const double at_ends = fmax(onda_abs2(sum), onda_abs2(alternating));
+    const double at_ends =
+        fmax(onda_abs2(by_parity[0] + by_parity[1]), onda_abs2(by_parity[0] - by_parity[1]));
     return (row_size){fmax(at_ends, 2 * mean_square), mean_square};
 }
 
@@ -53,22 +51,14 @@ static void extrapolate(onda_tail *tail, int32_t d, const int32_t degree[2], con
 onda_tail onda_tail_of(const int32_t degree[2], const onda_complex *c)
 {
     onda_complex by_parity[2][2] = {{0, 0}, {0, 0}};
-    double mean_square = 0, weight[ONDA_MAX_DEGREE + 1];
-    for (int32_t i = 0; i <= degree[0]; i++) weight[i] = 1.0 / (2 * i + 1);
-    for (int32_t j = 0; j <= degree[1]; j++) {
-        const onda_complex *row = c + (size_t)j * ((size_t)degree[0] + 1);
-        onda_complex even = 0, odd = 0;
-        double even_square = 0, odd_square = 0;
-        for (int32_t i = 0; i <= degree[0]; i += 2) {
-            even += row[i];
-            even_square += onda_abs2(row[i]) * weight[i];
-            if (i == degree[0]) break;
-            odd += row[i + 1];
-            odd_square += onda_abs2(row[i + 1]) * weight[i + 1];
+    double mean_square = 0;
+    for (int32_t j = 0, next = 0; j <= degree[1]; j++) {
+        double row = 0;
+        for (int32_t i = 0; i <= degree[0]; i++, next++) {
+            by_parity[j % 2][i % 2] += c[next];
+            row += onda_abs2(c[next]) / (2 * i + 1);
         }
-        by_parity[j % 2][0] += even;
-        by_parity[j % 2][1] += odd;
-        mean_square += (even_square + odd_square) / (2 * j + 1);
+        mean_square += row / (2 * j + 1);
     }
     double peak = mean_square;
     for (int32_t corner = 0; corner < 4; corner++) {

@@ -287,9 +287,12 @@ static onda_status find_total_peak(const estimator *w, double *peak, onda_arena 
     *peak = 0;
     for (int32_t e = 0; e < count; e++) {
         if (!space->scales[e].is_physical) continue;
-        const bool is_object = space->mesh->elements[e].region > 0;
-        *(is_object ? peak : &outside) = fmax(is_object ? *peak : outside, w->out->elements[e].tail.peak);
-        if (is_object || !w->discrete->placements[e].op) continue;
+        if (space->mesh->elements[e].region > 0) {
+            *peak = fmax(*peak, w->out->elements[e].tail.peak);
+            continue;
+        }
+        outside = fmax(outside, w->out->elements[e].tail.peak);
+        if (!w->discrete->placements[e].op) continue;
         at[sampled] = space->mesh->elements[e].center;
         element[sampled++] = e;
     }

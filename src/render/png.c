@@ -123,7 +123,7 @@ static void write_file(const onda_bitmap *bitmap, const strip *strips, int32_t c
 onda_status onda_write_png(const void *content, FILE *stream, onda_context *ctx)
 {
     const onda_bitmap *bitmap = content;
-    const int32_t count = (bitmap->rows + STRIP_ROWS - 1) / STRIP_ROWS;
+    const int32_t count = onda_divide_up(bitmap->rows, STRIP_ROWS);
     strip *strips = ONDA_NEW(strip, count, ctx);
     if (!strips) return ONDA_EMEMORY;
 #pragma omp parallel

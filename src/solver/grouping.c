@@ -66,15 +66,15 @@ static onda_status add_group(grouper *w, onda_group group, int32_t count)
 {
     if (!(group.uses = ONDA_TAKE(&w->out->arena, onda_use, count))) return ONDA_EMEMORY;
     for (const onda_use *use = w->joined; use < w->joined + count; use++) {
-        group.closed_size += onda_entity_size(w->skeleton, use->entity);
         if (use->users == w->all_users[use->entity]) continue;
         group.uses[group.open_count++] = *use;
         group.open_size += onda_entity_size(w->skeleton, use->entity);
     }
-    for (const onda_use *use = w->joined; use < w->joined + count; use++)
-        if (use->users == w->all_users[use->entity])
-            group.uses[group.open_count + group.closed_count++] = *use;
-    group.closed_size -= group.open_size;
+    for (const onda_use *use = w->joined; use < w->joined + count; use++) {
+        if (use->users != w->all_users[use->entity]) continue;
+        group.uses[group.open_count + group.closed_count++] = *use;
+        group.closed_size += onda_entity_size(w->skeleton, use->entity);
+    }
     group.parent = -1;
     w->out->groups[w->out->count++] = group;
     return ONDA_OK;

@@ -49,7 +49,7 @@ static onda_status run_sweep(onda_model *model, const onda_sweep *sweep, double 
     if (!angles || !far || !row) return ONDA_EMEMORY;
     for (int32_t s = 0; s < solved; s++)
         angles[s] = interpolates ? 2 * ONDA_PI * s / solved : sweep->incident[s];
-    const int32_t most = onda_model_block_size(model), blocks = (solved + most - 1) / most;
+    const int32_t most = onda_model_block_size(model), blocks = onda_divide_up(solved, most);
     for (int32_t b = 0; b < blocks; b++) {
         const int32_t first = (int32_t)((int64_t)solved * b / blocks),
                       end = (int32_t)((int64_t)solved * (b + 1) / blocks);

@@ -24,8 +24,8 @@ static void assert_is_inverse(const onda_matrix *a, const onda_matrix *inverse, 
     onda_matrix residual;
     assert_ok(onda_matrix_init(&residual, n, n, a->parts, ctx), ctx);
     for (int32_t i = 0; i < n; i++) onda_matrix_add(&residual, i, i, 1);
-    onda_add_product(onda_view_at(&residual, 0, 0), -1, onda_view_at(a, 0, 0), false,
-                     onda_view_at(inverse, 0, 0), (int32_t[]){n, n, n});
+    onda_add_product(onda_submatrix_at(&residual, 0, 0), -1, onda_submatrix_at(a, 0, 0), false,
+                     onda_submatrix_at(inverse, 0, 0), (int32_t[]){n, n, n});
     assert_true(onda_largest_part(residual.entry, count) <
                 1e-13 * n * onda_largest_part(inverse->entry, count));
     onda_matrix_clear(&residual);
