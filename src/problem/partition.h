@@ -4,7 +4,8 @@
 
 #include "problem/space.h"
 
-/* Cuts a Hilbert curve through the elements into `ranks` stretches of equal cost. */
+/* Cuts a Z-order curve through the elements into `ranks` stretches of about equal cost. The curve's cells are
+ * halved by cost, not by size, so each stretch is one cell and has straight sides. */
 onda_status onda_partition(const onda_space *space, int32_t ranks, int32_t *owner, onda_context *ctx);
 
 #endif
