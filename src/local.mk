@@ -38,7 +38,8 @@ libonda_a_SOURCES += src/element/assembly.c src/element/assembly.h src/element/k
 	src/element/operator.c src/element/operator.h src/element/separable.c src/element/separable.h \
 	src/element/tables.c src/element/tables.h src/element/tensor.c src/element/tensor.h
 
-libonda_a_SOURCES += src/solver/backend.h src/solver/coarse_space.c src/solver/coarse_space.h \
+libonda_a_SOURCES += src/solver/backend.h src/solver/cluster.c src/solver/cluster.h src/solver/coarse.c \
+	src/solver/coarse.h src/solver/coarse_space.c src/solver/coarse_space.h \
 	src/solver/dissection.c src/solver/dissection.h src/solver/dual.c src/solver/dual.h src/solver/grouping.c \
 	src/solver/grouping.h src/solver/krylov.c src/solver/krylov.h src/solver/options.h src/solver/pairing.c \
 	src/solver/pairing.h src/solver/passes.c src/solver/passes.h src/solver/skeleton.c src/solver/skeleton.h \

@@ -8,6 +8,12 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+/* Only a block this large is sure to come fresh from the system. */
+enum { FRESH_BYTES = 32 << 20 };
 
 /* Stands before every block; 16 bytes, so the block keeps malloc's alignment. */
 struct onda_block {
@@ -34,10 +40,9 @@ static void ask_for_huge_pages(struct onda_block *header, bool is_wanted)
 #endif
 }
 
-/* Only a block this large is sure to come fresh from the system. */
 void onda_alloc_is_sparse(void *block)
 {
-    if (header_of(block)->bytes > (size_t)32 << 20) ask_for_huge_pages(header_of(block), false);
+    if (header_of(block)->bytes > FRESH_BYTES) ask_for_huge_pages(header_of(block), false);
 }
 
 void *onda_alloc(size_t count, size_t size, onda_context *ctx)
@@ -100,6 +105,15 @@ void onda_arena_release(onda_arena *arena)
         onda_free(header + 1);
         header = previous;
     }
+}
+
+void onda_memory_trim(double bytes)
+{
+#ifdef __GLIBC__
+    if (bytes > FRESH_BYTES) (void)malloc_trim(0);
+#else
+    (void)bytes;
+#endif
 }
 
 size_t onda_memory_in_use(void)

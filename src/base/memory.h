@@ -33,6 +33,10 @@ void *onda_arena_take(onda_arena *arena, size_t count, size_t size); /* zeroed, 
 void onda_arena_release(onda_arena *arena);                          /* leaves it empty and usable */
 #define ONDA_TAKE(arena, type, count) ((type *)onda_arena_take(arena, (size_t)(count), sizeof(type)))
 
+/* Call it around work that takes blocks of this many bytes. Large ones come fresh from the system and leave
+ * the heap's holes unused, so then this returns the holes' pages, where the C library can. */
+void onda_memory_trim(double bytes);
+
 /* Bytes that are allocated now, in the whole process. */
 size_t onda_memory_in_use(void);
 

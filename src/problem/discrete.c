@@ -211,7 +211,8 @@ static onda_status factor(onda_discrete *d, const onda_solve_options *options, o
                                      edges,
                                      d->owner,
                                      wavelengths_across(d->space),
-                                     onda_is_positive_definite(d->space, robin->point_count, gamma)};
+                                     onda_is_positive_definite(d->space, robin->point_count, gamma),
+                                     options->keeps_factors};
     return onda_system_new(&input, &options->solver, &d->system, ctx);
 }
 

@@ -165,10 +165,10 @@ static onda_status describe(const onda_model *model, const onda_estimate *estima
     ONDA_TRY(onda_ranks_sum(counts, 2, ctx));
     solution->error_estimate = estimate->total;
     solution->worst = mesh->elements[estimate->worst].center;
-    solution->coarse_size = system->subdomains.coarse_size;
+    solution->coarse_size = system->coarse.size;
     solution->subdomains = (int32_t)counts[0];
     solution->operators = (int32_t)counts[1];
-    solution->library = onda_sparse_library(system->coarse);
+    solution->library = onda_sparse_library(system->coarse.factors);
     return model->options.wants_spectrum
                ? onda_system_spectrum(system, &solution->spectrum, &solution->spectrum_count, ctx)
                : ONDA_OK;
@@ -300,7 +300,9 @@ onda_status onda_model_solve(onda_model *model, const onda_analytic *incident, o
         /* Only now does each rank get the other ranks' elements, in the room that the factors may have left.
          */
         const onda_piecewise *field = run.best->field;
-        onda_ranks_sum((double *)field->coefficients, 2 * field->offset[field->mesh->element_count], ctx);
+        const size_t count = 2 * field->offset[field->mesh->element_count];
+        if (onda_rank_count() > 1) onda_memory_trim((double)(count * sizeof(double)));
+        onda_ranks_sum((double *)field->coefficients, count, ctx);
     }
     onda_blas_threads(threads);
     onda_estimate_clear(&run.estimate);

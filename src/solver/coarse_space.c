@@ -75,24 +75,24 @@ onda_status onda_coarse_space_init(onda_coarse_space *space, const onda_solver_i
     const onda_skeleton *skeleton = input->skeleton;
     *space = (onda_coarse_space){.arena = {.ctx = ctx}};
     space->primal_count = ONDA_TAKE(&space->arena, int32_t, skeleton->entity_count);
-    space->first_primal = ONDA_TAKE(&space->arena, int32_t, skeleton->entity_count);
+    space->first_row = ONDA_TAKE(&space->arena, int32_t, skeleton->entity_count + 1);
     space->sides = onda_arena_take(&space->arena, (size_t)skeleton->mesh->edge_count, sizeof *space->sides);
     double *is_open = ONDA_TAKE(&space->arena, double, skeleton->entity_count);
-    if (!space->primal_count || !space->first_primal || !space->sides || !is_open) return ONDA_EMEMORY;
+    if (!space->primal_count || !space->first_row || !space->sides || !is_open) return ONDA_EMEMORY;
     for (const onda_group *group = grouping->groups; group < grouping->groups + grouping->count; group++)
         for (int32_t i = 0; i < group->open_count && group->parent < 0; i++)
             is_open[group->uses[i].entity] = 1;
-    double subdomains = 0;
-    for (int32_t g = 0; g < grouping->count; g++) subdomains += grouping->groups[g].parent < 0;
-    ONDA_TRY(onda_ranks_sum(&subdomains, 1, ctx));
-    /* A wave crosses few cuts if there are few subdomains. */
-    const double wavelengths = fmin(input->wavelengths, 4 * sqrt(subdomains));
+    double clusters = 0;
+    for (int32_t g = 0; g < grouping->count; g++) clusters += grouping->groups[g].parent < 0;
+    ONDA_TRY(onda_ranks_sum(&clusters, 1, ctx));
+    /* A wave crosses few cuts if there are few clusters. */
+    const double wavelengths = fmin(input->wavelengths, 4 * sqrt(clusters));
     ONDA_TRY(onda_ranks_max(is_open, (size_t)skeleton->entity_count, ctx));
     for (int32_t entity = 0; entity < skeleton->entity_count; entity++) {
-        space->primal_count[entity] =
-            is_open[entity] > 0 ? count_primal(input, options, wavelengths, entity) : -1;
-        space->first_primal[entity] = space->size;
-        space->size += onda_max(0, space->primal_count[entity]);
+        space->primal_count[entity] = is_open[entity] > 0 ? count_primal(input, options, wavelengths, entity)
+                                                          : onda_entity_size(skeleton, entity);
+        if (is_open[entity] > 0) space->size += space->primal_count[entity];
+        space->first_row[entity + 1] = space->size;
     }
     find_sides(space, skeleton->mesh);
     return options->has_robin ? colour_elements(space, skeleton->mesh) : ONDA_OK;

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "base/ranks.h"
-
 /* Fewer slots than this are not worth waking the threads for. */
 enum { THREADED_SLOTS = 1000 };
 
@@ -13,7 +11,7 @@ onda_status onda_dual_init(onda_dual *dual, const onda_system *system, int32_t w
     *dual = (onda_dual){
         system,
         width,
-        onda_block_new(all->coarse_size, width, ctx),
+        onda_block_new(system->coarse.clusters.unknown_count, width, ctx),
         onda_block_new(all->row_count, width, ctx),
         {onda_block_new(all->slot_count, width, ctx), onda_block_new(all->slot_count, width, ctx)}};
     return dual->primal && dual->local && dual->slots[0] && dual->slots[1] ? ONDA_OK : ONDA_EMEMORY;
@@ -33,6 +31,12 @@ static size_t slot_length(const onda_dual *dual)
     return (size_t)dual->system->subdomains.slot_count * (size_t)dual->width;
 }
 
+void onda_dual_zero_primal(onda_dual *dual)
+{
+    memset(dual->primal, 0,
+           sizeof(double) * (size_t)dual->system->coarse.clusters.unknown_count * (size_t)dual->width);
+}
+
 onda_status onda_dual_solve(onda_dual *dual, const double *load, double *solution, onda_context *ctx)
 {
     const onda_subdomains *all = &dual->system->subdomains;
@@ -47,8 +51,7 @@ onda_status onda_dual_solve(onda_dual *dual, const double *load, double *solutio
                           onda_row(solution, width, own->first_slot));
     }
     onda_rows_add(all->row_count, all->rows, width, dual->local, dual->primal);
-    ONDA_TRY(onda_ranks_sum(dual->primal, (size_t)all->coarse_size * (size_t)width, ctx));
-    ONDA_TRY(onda_sparse_solve(dual->system->coarse, width, dual->primal, ctx));
+    ONDA_TRY(onda_coarse_solve(&dual->system->coarse, width, dual->primal, ctx));
     onda_rows_gather(all->row_count, all->rows, width, dual->primal, dual->local);
 #pragma omp parallel for schedule(dynamic) if (all->slot_count > THREADED_SLOTS)
     for (int32_t s = 0; s < all->count; s++) {
@@ -88,8 +91,7 @@ void onda_dual_weigh(const onda_dual *dual, bool by_partner, double *x)
 onda_status onda_dual_apply(void *state, const double *x, double *y, onda_context *ctx)
 {
     onda_dual *dual = state;
-    memset(dual->primal, 0,
-           sizeof(double) * (size_t)dual->system->subdomains.coarse_size * (size_t)dual->width);
+    onda_dual_zero_primal(dual);
     ONDA_TRY(onda_dual_solve(dual, x, y, ctx));
     return onda_dual_jump(dual, y, y, ctx);
 }

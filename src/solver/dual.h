@@ -12,7 +12,7 @@
 typedef struct {
     const onda_system *system;
     int32_t width;
-    double *primal; /* by row of K */
+    double *primal; /* by unknown of the clusters */
     double *local;  /* by entry of the subdomains' `rows` */
     double *slots[2];
 } onda_dual;
@@ -20,6 +20,8 @@ typedef struct {
 /* Clear *dual afterwards, also on failure. */
 onda_status onda_dual_init(onda_dual *dual, const onda_system *system, int32_t width, onda_context *ctx);
 void onda_dual_clear(onda_dual *dual);
+
+void onda_dual_zero_primal(onda_dual *dual);
 
 /* Solves with A. dual->primal holds this rank's share of the primal loads, and gets the primal solution. */
 onda_status onda_dual_solve(onda_dual *dual, const double *load, double *solution, onda_context *ctx);

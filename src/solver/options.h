@@ -33,6 +33,7 @@ typedef struct {
     const int32_t *owner;          /* each element's rank */
     double wavelengths;            /* across the domain */
     bool is_positive_definite;
+    bool has_many_loads;
 } onda_solver_input;
 
 /* Whether the user left the method to Onda, which may then turn to the direct solver. */

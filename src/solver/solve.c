@@ -23,11 +23,11 @@ static onda_status solve_subdomains(solver *s, double *norm, onda_context *ctx)
 {
     const onda_subdomains *all = &s->dual.system->subdomains;
     const int32_t width = s->dual.width;
-    memset(s->dual.primal, 0, sizeof(double) * (size_t)all->coarse_size * (size_t)width);
-    for (int32_t row = 0; row < all->coarse_size; row++)
-        if (all->row_unknown[row] >= 0)
-            onda_row_copy(onda_row(s->dual.primal, width, row), onda_row(s->x, width, all->row_unknown[row]),
-                          width);
+    onda_dual_zero_primal(&s->dual);
+    for (int32_t row = 0; row < all->primal.unknown_count; row++)
+        if (all->primal_unknown[row] >= 0)
+            onda_row_copy(onda_row(s->dual.primal, width, row),
+                          onda_row(s->x, width, all->primal_unknown[row]), width);
     ONDA_TRY(onda_dual_solve(&s->dual, s->load, s->solution, ctx));
     ONDA_TRY(onda_dual_jump(&s->dual, s->solution, s->jump, ctx));
     return onda_column_norms(&s->krylov, s->jump, norm, ctx);
@@ -51,7 +51,8 @@ static onda_status set_targets(solver *s, onda_goal goal, const double *first_ju
     const onda_krylov *k = &s->krylov;
     double largest[ONDA_MAX_COLUMNS] = {0}, norm[ONDA_MAX_COLUMNS];
     const double *const blocks[2] = {s->dual.primal, s->solution};
-    const int32_t rows[2] = {s->dual.system->entity_rows, k->rows};
+    const onda_numbering *primal = &s->dual.system->subdomains.primal;
+    const int32_t rows[2] = {primal->first[primal->entity_count], k->rows}; /* without retained modes */
     for (int32_t b = 0; b < 2; b++)
         for (int32_t row = 0; row < rows[b]; row++)
             for (int32_t c = 0; c < s->dual.width; c++)
@@ -130,10 +131,10 @@ static onda_status solve(solver *s, onda_goal goal, double *x, onda_history *his
     for (int32_t slot = 0; slot < all->slot_count; slot++)
         onda_row_copy(onda_row(s->x, width, all->slot_unknown[slot]), onda_row(s->solution, width, slot),
                       width);
-    for (int32_t row = 0; row < all->coarse_size; row++)
-        if (all->row_unknown[row] >= 0)
-            onda_row_copy(onda_row(s->x, width, all->row_unknown[row]), onda_row(s->dual.primal, width, row),
-                          width);
+    for (int32_t row = 0; row < all->primal.unknown_count; row++)
+        if (all->primal_unknown[row] >= 0)
+            onda_row_copy(onda_row(s->x, width, all->primal_unknown[row]),
+                          onda_row(s->dual.primal, width, row), width);
     ONDA_TRY(onda_pass_down(&system->substructure, width, s->x, ctx));
     memcpy(x, s->x, bytes);
     return ONDA_OK;

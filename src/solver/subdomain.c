@@ -137,63 +137,76 @@ static onda_status eliminate_dual(const builder *b, onda_subdomain_kind *kind, o
                           &kind->elimination, b->ctx);
 }
 
-/* K has the entities' primal unknowns, then each rank's retained modes. Gives this rank's first. */
-static onda_status count_rows(builder *b, int32_t *first_retained)
+static onda_status number_primal(builder *b)
 {
     onda_subdomains *out = b->out;
-    const int32_t ranks = onda_rank_count();
-    double *tally =
-        ONDA_TAKE(&out->arena, double, ranks + 1); /* retained modes by rank, then complex matrices */
-    if (!tally) return ONDA_EMEMORY;
+    onda_numbering *primal = &out->primal;
+    const int32_t entities = primal->entity_count = b->input->skeleton->entity_count;
+    primal->first = ONDA_TAKE(&out->arena, int32_t, entities + 1);
+    primal->first_retained = ONDA_TAKE(&out->arena, int32_t, out->count + 1);
+    if (!primal->first || !primal->first_retained) return ONDA_EMEMORY;
+    for (int32_t s = 0; s < out->count; s++)
+        for (const onda_use *use = group_of(b, s)->uses;
+             use < group_of(b, s)->uses + group_of(b, s)->open_count; use++)
+            primal->first[use->entity + 1] = b->space->primal_count[use->entity];
+    for (int32_t entity = 0; entity < entities; entity++) primal->first[entity + 1] += primal->first[entity];
+    primal->first_retained[0] = primal->first[entities];
     for (int32_t s = 0; s < out->count; s++) {
-        onda_subdomain *subdomain = &out->subdomains[s];
-        const onda_matrix *schur = &subdomain->kind->elimination.schur;
-        subdomain->first_slot = out->slot_count;
-        subdomain->first_row = out->row_count;
-        out->slot_count += subdomain->kind->dual_count;
-        out->row_count += schur->rows;
-        tally[onda_rank()] += schur->rows + subdomain->kind->dual_count - group_of(b, s)->open_size;
-        tally[ranks] += schur->parts == 2;
+        const onda_subdomain_kind *kind = out->subdomains[s].kind;
+        primal->first_retained[s + 1] = primal->first_retained[s] + kind->elimination.schur.rows +
+                                        kind->dual_count - group_of(b, s)->open_size;
     }
-    ONDA_TRY(onda_ranks_sum(tally, (size_t)ranks + 1, b->ctx));
-    out->parts = tally[ranks] > 0 ? 2 : 1;
-    out->coarse_size = b->space->size;
-    for (int32_t rank = 0; rank < ranks; rank++) {
-        if (rank == onda_rank()) *first_retained = out->coarse_size;
-        out->coarse_size += (int32_t)tally[rank];
-    }
+    primal->unknown_count = primal->first_retained[out->count];
+    if (!(primal->entity_of = ONDA_TAKE(&out->arena, int32_t, primal->first[entities]))) return ONDA_EMEMORY;
+    for (int32_t entity = 0; entity < entities; entity++)
+        for (int32_t unknown = primal->first[entity]; unknown < primal->first[entity + 1]; unknown++)
+            primal->entity_of[unknown] = entity;
     return ONDA_OK;
 }
 
-static onda_status number_rows(builder *b)
+static void list_unknowns(const builder *b, int32_t s)
 {
     onda_subdomains *out = b->out;
     const onda_skeleton *skeleton = b->input->skeleton;
-    int32_t next_retained = 0;
-    ONDA_TRY(count_rows(b, &next_retained));
+    const onda_subdomain *subdomain = &out->subdomains[s];
+    const onda_subdomain_kind *kind = subdomain->kind;
+    int32_t *rows = out->rows + subdomain->first_row, next_retained = out->primal.first_retained[s];
+    for (int32_t i = 0; i < kind->primal_count + kind->dual_count; i++) {
+        const int32_t unknown = step_of(b, s)->kept[i], place = kind->place[i];
+        if (place >= kind->primal_count) {
+            out->slot_unknown[subdomain->first_slot + place - kind->primal_count] = unknown;
+            continue;
+        }
+        const int32_t entity = i < group_of(b, s)->open_size ? skeleton->entity_of[unknown] : -1;
+        rows[place] =
+            entity < 0 ? next_retained++ : out->primal.first[entity] + unknown - skeleton->first[entity];
+        out->primal_unknown[rows[place]] = unknown;
+    }
+    for (int32_t m = 0; m < kind->elimination.retained; m++) {
+        rows[kind->primal_count + m] = next_retained;
+        out->primal_unknown[next_retained++] = -1;
+    }
+}
+
+static onda_status number_unknowns(builder *b)
+{
+    onda_subdomains *out = b->out;
+    double parts = 1;
+    for (onda_subdomain *subdomain = out->subdomains; subdomain < out->subdomains + out->count; subdomain++) {
+        subdomain->first_slot = out->slot_count;
+        subdomain->first_row = out->row_count;
+        out->slot_count += subdomain->kind->dual_count;
+        out->row_count += subdomain->kind->elimination.schur.rows;
+        parts = fmax(parts, subdomain->kind->elimination.schur.parts);
+    }
+    ONDA_TRY(onda_ranks_max(&parts, 1, b->ctx));
+    out->parts = (int32_t)parts;
+    ONDA_TRY(number_primal(b));
     out->slot_unknown = ONDA_TAKE(&out->arena, int32_t, out->slot_count);
     out->rows = ONDA_TAKE(&out->arena, int32_t, out->row_count);
-    out->row_unknown = ONDA_TAKE(&out->arena, int32_t, out->coarse_size);
-    if (!out->slot_unknown || !out->rows || !out->row_unknown) return ONDA_EMEMORY;
-    for (int32_t row = 0; row < out->coarse_size; row++) out->row_unknown[row] = -1;
-    for (int32_t s = 0; s < out->count; s++) {
-        const onda_subdomain *subdomain = &out->subdomains[s];
-        const onda_subdomain_kind *kind = subdomain->kind;
-        int32_t *rows = out->rows + subdomain->first_row;
-        for (int32_t i = 0; i < kind->primal_count + kind->dual_count; i++) {
-            const int32_t unknown = step_of(b, s)->kept[i], place = kind->place[i];
-            if (place >= kind->primal_count) {
-                out->slot_unknown[subdomain->first_slot + place - kind->primal_count] = unknown;
-                continue;
-            }
-            const int32_t entity = i < group_of(b, s)->open_size ? skeleton->entity_of[unknown] : -1;
-            rows[place] = entity < 0 ? next_retained++
-                                     : b->space->first_primal[entity] + unknown - skeleton->first[entity];
-            out->row_unknown[rows[place]] = unknown;
-        }
-        for (int32_t m = 0; m < kind->elimination.retained; m++)
-            rows[kind->primal_count + m] = next_retained++;
-    }
+    out->primal_unknown = ONDA_TAKE(&out->arena, int32_t, out->primal.unknown_count);
+    if (!out->slot_unknown || !out->rows || !out->primal_unknown) return ONDA_EMEMORY;
+    for (int32_t s = 0; s < out->count; s++) list_unknowns(b, s);
     return ONDA_OK;
 }
 
@@ -218,7 +231,7 @@ onda_status onda_subdomains_init(onda_subdomains *out, const onda_solver_input *
         onda_matrix_clear(&a);
     }
     ONDA_TRY(onda_status_of(ctx));
-    return number_rows(&b);
+    return number_unknowns(&b);
 }
 
 void onda_subdomains_clear(onda_subdomains *subdomains)

@@ -6,7 +6,7 @@
 
 /* What equal subdomains share. */
 typedef struct {
-    onda_elimination elimination; /* of the dual unknowns: its Schur complement is the part of K */
+    onda_elimination elimination; /* of the dual unknowns: its Schur complement goes to the coarse problem */
     onda_matrix preconditioner;   /* the dual block of the subdomain's matrix, condensed or lumped */
     int32_t model;                /* a subdomain of this kind */
     int32_t *place;               /* of its boundary unknowns: primal ones first */
@@ -26,10 +26,10 @@ typedef struct {
     int32_t slot_count;
     int32_t *slot_unknown; /* the unknown that each slot is a copy of */
     int32_t row_count;
-    int32_t *rows;        /* the rows of K of each subdomain's primal unknowns, in turn */
-    int32_t coarse_size;  /* rows of K, on all ranks */
-    int32_t *row_unknown; /* by row of K: its unknown; -1 if retained here or on another rank */
-    int32_t parts;        /* 2 if any matrix on any rank is complex */
+    int32_t *rows;           /* each subdomain's primal unknowns, in turn */
+    onda_numbering primal;   /* of this rank's primal unknowns, with the subdomains as elements */
+    int32_t *primal_unknown; /* by primal unknown: the substructure's; -1 for a mode that is retained here */
+    int32_t parts;           /* 2 if any matrix on any rank is complex */
     onda_arena arena;
 } onda_subdomains;
 

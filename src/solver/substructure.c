@@ -31,8 +31,10 @@ typedef struct {
 
 typedef struct {
     onda_substructure *out;
-    const onda_skeleton *skeleton;
+    onda_numbering numbering;
+    const onda_skeleton *skeleton; /* with `pieces`; NULL for clusters, which have `condensed` */
     const onda_piece *pieces;
+    const onda_condensed *condensed;
     double growth_limit;
     plan *plans;           /* by thread */
     signature *signatures; /* by group */
@@ -50,15 +52,15 @@ static int32_t lay_out(const builder *b, plan *p, const onda_use *uses, int32_t 
 {
     for (int32_t i = 0; i < count; i++) {
         p->offset[uses[i].entity] = next;
-        next += onda_entity_size(b->skeleton, uses[i].entity);
+        next += b->numbering.first[uses[i].entity + 1] - b->numbering.first[uses[i].entity];
     }
     return next;
 }
 
 static int32_t place_of(const builder *b, const plan *p, int32_t unknown)
 {
-    const int32_t entity = b->skeleton->entity_of[unknown];
-    return b->skeleton->is_fixed[entity] ? -1 : p->offset[entity] + unknown - b->skeleton->first[entity];
+    const int32_t entity = b->numbering.entity_of[unknown];
+    return p->offset[entity] + unknown - b->numbering.first[entity];
 }
 
 static onda_status plan_element(const builder *b, const onda_group *group, plan *p)
@@ -72,7 +74,9 @@ static onda_status plan_element(const builder *b, const onda_group *group, plan 
     p->size = lay_out(b, p, group->uses + group->open_count, group->closed_count, p->kept);
     for (size_t t = 0; t < p->count; t++) {
         const int32_t unknown = s->terms[first + t].unknown;
-        p->place[t] = unknown >= retained ? group->open_size + unknown - retained : place_of(b, p, unknown);
+        p->place[t] = unknown >= retained                  ? group->open_size + unknown - retained
+                      : s->is_fixed[s->entity_of[unknown]] ? -1
+                                                           : place_of(b, p, unknown);
     }
     return ONDA_OK;
 }
@@ -96,6 +100,11 @@ static onda_status plan_union(const builder *b, const onda_group *group, plan *p
 static const plan *plan_group(const builder *b, const onda_group *group)
 {
     plan *p = &b->plans[omp_get_thread_num()];
+    if (group->depth == 0 && !b->skeleton) {
+        p->kept = p->size = b->condensed[group->element].schur->rows;
+        p->count = 0;
+        return p;
+    }
     return (group->depth == 0 ? plan_element(b, group, p) : plan_union(b, group, p)) == ONDA_OK ? p : NULL;
 }
 
@@ -106,7 +115,9 @@ static void sign_group(const builder *b, int32_t g)
     const plan *p = plan_group(b, group);
     if (!p) return;
     onda_digest digest = {0};
-    if (group->depth == 0) {
+    if (group->depth == 0 && !s) {
+        onda_digest_add(&digest, -1 - (int64_t)b->condensed[group->element].kind);
+    } else if (group->depth == 0) {
         const size_t *first = s->first_term + s->first_row[group->element];
         onda_digest_add(&digest, -1 - (int64_t)b->pieces[group->element].kind);
         for (int32_t row = 0; row < onda_element_rows(s, group->element); row++) {
@@ -153,6 +164,11 @@ static onda_status classify(builder *b, int32_t g)
 
 static onda_status assemble(const builder *b, const onda_group *group, const plan *p, onda_matrix *a)
 {
+    if (group->depth == 0 && !b->skeleton) {
+        *a = *b->condensed[group->element].schur;
+        b->condensed[group->element].schur->entry = NULL;
+        return ONDA_OK;
+    }
     if (group->depth == 0) {
         const onda_matrix *schur = b->pieces[group->element].schur;
         ONDA_TRY(onda_matrix_init(a, p->size, p->size, schur->parts, b->ctx));
@@ -183,12 +199,12 @@ static void condense(const builder *b, recipe *r)
     onda_matrix_clear(&a);
 }
 
-static int32_t *list_entities(const onda_skeleton *skeleton, const onda_use *uses, int32_t count,
+static int32_t *list_entities(const onda_numbering *numbering, const onda_use *uses, int32_t count,
                               int32_t *list)
 {
     for (int32_t i = 0; i < count; i++)
-        for (int32_t unknown = skeleton->first[uses[i].entity]; unknown < skeleton->first[uses[i].entity + 1];
-             unknown++)
+        for (int32_t unknown = numbering->first[uses[i].entity];
+             unknown < numbering->first[uses[i].entity + 1]; unknown++)
             *list++ = unknown;
     return list;
 }
@@ -199,12 +215,13 @@ static void list_unknowns(const builder *b, int32_t g)
     const onda_substructure *out = b->out;
     const onda_group *group = &out->grouping->groups[g];
     const onda_step *step = &out->steps[g];
-    int32_t *next = list_entities(b->skeleton, group->uses, group->open_count, step->kept);
+    int32_t *next = list_entities(&b->numbering, group->uses, group->open_count, step->kept);
     if (group->depth == 0)
-        for (int32_t unknown = b->skeleton->first_retained[group->element];
-             unknown < b->skeleton->first_retained[group->element + 1]; unknown++)
+        for (int32_t unknown = b->numbering.first_retained[group->element];
+             unknown < b->numbering.first_retained[group->element + 1]; unknown++)
             *next++ = unknown;
-    next = list_entities(b->skeleton, group->uses + group->open_count, group->closed_count, step->eliminated);
+    next =
+        list_entities(&b->numbering, group->uses + group->open_count, group->closed_count, step->eliminated);
     for (int32_t c = 0; c < 2 && group->depth > 0; c++) {
         const onda_step *child = &out->steps[group->child[c]];
         for (int32_t i = out->grouping->groups[group->child[c]].open_size; i < kept_count(child); i++)
@@ -260,6 +277,7 @@ static onda_status condense_depth(builder *b, int32_t depth)
     }
     ONDA_TRY(onda_memory_check(bytes + largest * onda_min(omp_get_max_threads(), out->kind_count - known),
                                "the subdomain matrices", b->ctx));
+    onda_memory_trim(largest);
     for (int32_t kind = known; kind < out->kind_count; kind++) b->queue[kind - known] = &out->recipes[kind];
     qsort(b->queue, (size_t)(out->kind_count - known), sizeof(recipe *), by_falling_size);
 #pragma omp parallel for schedule(dynamic)
@@ -293,18 +311,17 @@ static onda_status build(builder *b, onda_arena *scratch)
     b->queue = ONDA_TAKE(scratch, recipe *, b->out->grouping->count);
     if (!b->signatures || !b->plans || !b->queue) return ONDA_EMEMORY;
     for (int32_t t = 0; t < omp_get_max_threads(); t++)
-        if (!(b->plans[t].offset = ONDA_TAKE(scratch, int32_t, b->skeleton->entity_count)))
+        if (!(b->plans[t].offset = ONDA_TAKE(scratch, int32_t, b->numbering.entity_count)))
             return ONDA_EMEMORY;
     for (int32_t depth = 0; depth < b->out->depth_count; depth++) ONDA_TRY(condense_depth(b, depth));
     return ONDA_OK;
 }
 
-onda_status onda_substructure_init(onda_substructure *out, const onda_skeleton *skeleton,
-                                   const onda_grouping *grouping, const onda_piece *pieces,
-                                   double growth_limit, onda_context *ctx)
+static onda_status init(builder b, const onda_grouping *grouping)
 {
+    onda_substructure *out = b.out;
     *out = (onda_substructure){
-        .grouping = grouping, .unknown_count = skeleton->unknown_count, .arena = {.ctx = ctx}};
+        .grouping = grouping, .unknown_count = b.numbering.unknown_count, .arena = {.ctx = b.ctx}};
     out->steps = ONDA_TAKE(&out->arena, onda_step, grouping->count);
     out->recipes = ONDA_TAKE(&out->arena, recipe, grouping->count);
     out->first_at_depth = ONDA_TAKE(&out->arena, int32_t, grouping->count + 1);
@@ -313,14 +330,36 @@ onda_status onda_substructure_init(onda_substructure *out, const onda_skeleton *
     if (!out->steps || !out->recipes || !out->first_at_depth || !out->by_depth || !out->subdomains)
         return ONDA_EMEMORY;
     sort_groups(out);
-    builder b = {
-        .out = out, .skeleton = skeleton, .pieces = pieces, .growth_limit = growth_limit, .ctx = ctx};
-    onda_arena scratch = {.ctx = ctx};
+    onda_arena scratch = {.ctx = b.ctx};
     const onda_status status = build(&b, &scratch);
     for (int32_t t = 0; b.plans && t < omp_get_max_threads(); t++) onda_free(b.plans[t].place);
     onda_arena_release(&scratch);
     onda_digest_table_clear(&b.kinds);
     return status;
+}
+
+onda_status onda_substructure_init(onda_substructure *out, const onda_skeleton *skeleton,
+                                   const onda_grouping *grouping, const onda_piece *pieces,
+                                   double growth_limit, onda_context *ctx)
+{
+    const onda_numbering numbering = {skeleton->entity_count, skeleton->first, skeleton->entity_of,
+                                      skeleton->first_retained, skeleton->unknown_count};
+    return init((builder){out, numbering, skeleton, pieces, .growth_limit = growth_limit, .ctx = ctx},
+                grouping);
+}
+
+onda_status onda_substructure_init_condensed(onda_substructure *out, const onda_numbering *numbering,
+                                             const onda_grouping *grouping, const onda_condensed *pieces,
+                                             double growth_limit, onda_context *ctx)
+{
+    return init((builder){out, *numbering, .condensed = pieces, .growth_limit = growth_limit, .ctx = ctx},
+                grouping);
+}
+
+onda_matrix *onda_substructure_schur(const onda_substructure *substructure, int32_t subdomain)
+{
+    return &substructure->recipes[substructure->steps[substructure->subdomains[subdomain]].kind]
+                .elimination.schur;
 }
 
 void onda_substructure_release_subdomain(const onda_substructure *substructure, int32_t subdomain)

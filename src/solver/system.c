@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "base/ranks.h"
+#include "solver/cluster.h"
 
 /* Small groups always pay; time is flat around these sizes. A large group's elimination gets no help from the
  * dual unknowns, but is shared, threaded and often real, so it beats the sparse solver unless K keeps only a
@@ -11,6 +12,13 @@ static onda_group_limits group_limits(const onda_solver_input *input, const onda
 {
     const bool is_worth_joining = onda_primal_share(input, options) > 0.5;
     return (onda_group_limits){{600, 250}, is_worth_joining ? 0.999 : 0};
+}
+
+/* Time is flat around this many dual unknowns to a subdomain. Clusters make factoring cheaper and iterating
+ * dearer, which does not pay over the many loads of a sweep. */
+static int32_t most_dual(const onda_solver_input *input)
+{
+    return input->has_many_loads ? INT32_MAX : 100;
 }
 
 static onda_status find_weights(onda_system *system, onda_context *ctx)
@@ -41,38 +49,16 @@ static onda_status find_weights(onda_system *system, onda_context *ctx)
 /* Growth amplifies rounding once on the way up through a group, and again on the way down. */
 static onda_status bound_rounding(onda_system *system, onda_context *ctx)
 {
-    double growth = fmax(1, system->substructure.growth);
+    double growth = fmax(1, fmax(system->substructure.growth, system->coarse.clusters.growth));
     for (int32_t k = 0; k < system->subdomains.kind_count; k++)
         growth = fmax(growth, system->subdomains.kinds[k].elimination.growth);
     system->rounding = 100 * DBL_EPSILON * growth * growth;
     return onda_ranks_max(&system->rounding, 1, ctx);
 }
 
-static onda_status factor_coarse(onda_system *system, const onda_skeleton *skeleton,
-                                 const onda_coarse_space *space, onda_arena *arena)
-{
-    onda_subdomains *all = &system->subdomains;
-    onda_clique *cliques = ONDA_TAKE(arena, onda_clique, all->count);
-    int32_t *block_first = ONDA_TAKE(arena, int32_t, all->coarse_size + 1), blocks = 0;
-    if (!cliques || !block_first) return ONDA_EMEMORY;
-    for (int32_t s = 0; s < all->count; s++)
-        cliques[s] = (onda_clique){&all->subdomains[s].kind->elimination.schur,
-                                   all->rows + all->subdomains[s].first_row};
-    for (int32_t entity = 0; entity < skeleton->entity_count; entity++)
-        if (space->primal_count[entity] > 0) block_first[blocks++] = space->first_primal[entity];
-    for (int32_t row = space->size; row < all->coarse_size; row++) block_first[blocks++] = row;
-    block_first[blocks] = all->coarse_size;
-    const onda_sparse_matrix matrix = {
-        all->coarse_size, all->parts, system->is_positive_definite, all->count, cliques, blocks, block_first};
-    ONDA_TRY(onda_sparse_new(&matrix, system->options.backend, &system->coarse, arena->ctx));
-    for (int32_t k = 0; k < all->kind_count; k++) onda_matrix_clear(&all->kinds[k].elimination.schur);
-    return ONDA_OK;
-}
-
 static onda_status set_up(onda_system *system, const onda_solver_input *input, onda_coarse_space *space,
-                          onda_arena *arena)
+                          onda_context *ctx)
 {
-    onda_context *ctx = arena->ctx;
     const onda_solver_options *options = &system->options;
     const bool is_elementwise =
         options->coarse_degree > 0 || options->is_lumped || options->has_robin || options->is_coarse_only;
@@ -80,16 +66,18 @@ static onda_status set_up(onda_system *system, const onda_solver_input *input, o
     ONDA_TRY(onda_grouping_init(&system->grouping, input->skeleton, input->pieces,
                                 is_elementwise ? NULL : &limits, ctx));
     ONDA_TRY(onda_grouping_check_memory(&system->grouping, input->pieces, ctx));
+    ONDA_TRY(onda_coarse_space_init(space, input, &system->grouping, options, ctx));
+    ONDA_TRY(onda_split_clusters(&system->grouping, space->primal_count, most_dual(input), &system->clusters,
+                                 ctx));
     ONDA_TRY(onda_substructure_init(&system->substructure, input->skeleton, &system->grouping, input->pieces,
                                     onda_growth_limit(options), ctx));
-    ONDA_TRY(onda_coarse_space_init(space, input, &system->grouping, options, ctx));
     ONDA_TRY(onda_subdomains_init(&system->subdomains, input, &system->substructure, space, options, ctx));
-    system->entity_rows = space->size;
     system->is_positive_definite = input->is_positive_definite && system->subdomains.parts == 1;
     ONDA_TRY(onda_pairing_init(&system->pairing, input, space, &system->subdomains, ctx));
     ONDA_TRY(find_weights(system, ctx));
-    ONDA_TRY(bound_rounding(system, ctx));
-    return factor_coarse(system, input->skeleton, space, arena);
+    ONDA_TRY(onda_coarse_init(&system->coarse, &system->subdomains, &system->clusters, space, options,
+                              system->is_positive_definite, ctx));
+    return bound_rounding(system, ctx);
 }
 
 onda_status onda_system_new(const onda_solver_input *input, const onda_solver_options *options,
@@ -101,9 +89,7 @@ onda_status onda_system_new(const onda_solver_input *input, const onda_solver_op
     system->options = *options;
     system->unknown_count = input->skeleton->unknown_count;
     onda_coarse_space space = {0};
-    onda_arena arena = {.ctx = ctx};
-    const onda_status status = set_up(system, input, &space, &arena);
-    onda_arena_release(&arena);
+    const onda_status status = set_up(system, input, &space, ctx);
     onda_coarse_space_clear(&space);
     if (status == ONDA_OK)
         *out = system;
@@ -116,19 +102,20 @@ void onda_system_mark_cuts(const onda_system *system, bool *is_on_cut)
 {
     const onda_subdomains *all = &system->subdomains;
     for (int32_t slot = 0; slot < all->slot_count; slot++) is_on_cut[all->slot_unknown[slot]] = true;
-    for (int32_t row = 0; row < all->coarse_size; row++)
-        if (all->row_unknown[row] >= 0 && all->row_unknown[row] < system->unknown_count)
-            is_on_cut[all->row_unknown[row]] = true;
+    for (int32_t i = 0; i < all->primal.unknown_count; i++)
+        if (all->primal_unknown[i] >= 0 && all->primal_unknown[i] < system->unknown_count)
+            is_on_cut[all->primal_unknown[i]] = true;
 }
 
 void onda_system_release(onda_system *system)
 {
     if (!system) return;
-    onda_sparse_release(system->coarse);
+    onda_coarse_clear(&system->coarse);
     onda_free(system->weight);
     onda_pairing_clear(&system->pairing);
     onda_subdomains_clear(&system->subdomains);
     onda_substructure_clear(&system->substructure);
+    onda_grouping_clear(&system->clusters);
     onda_grouping_clear(&system->grouping);
     onda_free(system);
 }

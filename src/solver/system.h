@@ -2,6 +2,7 @@
 #ifndef ONDA_SYSTEM_H
 #define ONDA_SYSTEM_H
 
+#include "solver/coarse.h"
 #include "solver/krylov.h"
 #include "solver/pairing.h"
 
@@ -9,14 +10,13 @@ typedef struct {
     onda_solver_options options;
     bool is_positive_definite;
     int32_t unknown_count; /* of the skeleton */
-    int32_t entity_rows;   /* the rows of K before its retained modes */
     double rounding;       /* a bound on the relative error that growth in the eliminations leaves */
-    onda_grouping grouping;
+    onda_grouping grouping, clusters;
     onda_substructure substructure;
     onda_subdomains subdomains;
     onda_pairing pairing;
     double *weight; /* each slot's share of its unknown, then each partner's; the two sum to 1 */
-    onda_sparse *coarse;
+    onda_coarse coarse;
 } onda_system;
 
 /* Borrows nothing from the input. */

@@ -66,6 +66,32 @@ test.case("no resonance of an element spoils the answer", function()
   end
 end)
 
+test.case("clusters of subdomains keep K, and the answer", function()
+  local options = { wavelength = 0.2, layers = { { radius = 1, eps = 3 } } }
+  local exact = onda.exact.cylinder(options)
+  local scene = onda.scene {
+    wavelength = options.wavelength,
+    domain = onda.shape.rectangle { size = { 12, 12 } },
+    objects = { { onda.shape.circle { radius = 1 }, onda.material { eps = 3 } } },
+    source = onda.source.plane_wave { angle = 0 },
+  }
+  local split = scene:solve { tolerance = 1e-10 }
+  local whole = scene:factorize { tolerance = 1e-10 }:solve(onda.source.plane_wave { angle = 0 })
+  test.at_least(split.stats.subdomains, 2 * whole.stats.subdomains)
+  test.equal(split.stats.coarse_size, whole.stats.coarse_size)
+  test.at_most(split.stats.iterations, whole.stats.iterations + 4)
+  for x = -5.9, 5.9, 0.2 do test.near(split.total(x, 0.1 * x), exact.total(x, 0.1 * x), 5e-10) end
+end)
+
+test.case("clusters keep a positive definite problem real and its iteration short", function()
+  local clustered = on_grid(checkerboard(8), 32, 20, dual_primal { tolerance = 1e-12 })
+  local direct = on_grid(checkerboard(8), 32, 20, onda.solver.direct {})
+  test.at_least(clustered.stats.subdomains, 100)
+  test.equal(clustered.stats.backend, "cholmod")
+  test.at_most(clustered.stats.lambda_max, 4)
+  for x = -0.95, 0.95, 0.1 do test.near(clustered.field(x, 0.6 * x), direct.field(x, 0.6 * x), 1e-11) end
+end)
+
 test.case("every back end in the build gives the same answer", function()
   for _, problem in ipairs { checkerboard(8), (point_source(11)) } do
     local expected = on_grid(problem, 8, 10, onda.solver.direct {}).field(0.3, 0.1)
