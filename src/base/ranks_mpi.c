@@ -7,7 +7,8 @@
 #include "base/ranks.h"
 
 enum { AGREE = 1, MATCH, SUM, MAX, SHARE, SWAP, FINISH };
-enum { CHUNK = 1 << 24, PATIENCE = 5 /* seconds */ };
+enum { CHUNK = 1 << 20 }; /* items to a call: MPI may take a buffer as large */
+enum { PATIENCE = 5 };    /* seconds */
 
 /* MPI's own state is the process's, and so is this. */
 static struct {

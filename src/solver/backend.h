@@ -24,9 +24,10 @@ typedef struct {
     double *value;
 } onda_triplets;
 
-/* The lower triangle, with indices from `base`. Clear *out afterwards, also on failure. */
+/* The lower triangle, with indices from `base`, and zeroed room for `spare` more entries. Clear *out
+ * afterwards, also on failure. */
 onda_status onda_triplets_init(onda_triplets *out, const onda_sparse_matrix *matrix, int32_t base,
-                               onda_context *ctx);
+                               size_t spare, onda_context *ctx);
 void onda_triplets_clear(onda_triplets *triplets);
 
 /* Records that K is singular. */

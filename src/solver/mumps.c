@@ -7,6 +7,14 @@
 #include "solver/backend.h"
 
 enum { JOB_START = -1, JOB_END = -2, JOB_ANALYSE = 1, JOB_FACTOR = 2, JOB_SOLVE = 3, ALL_RANKS = -987654 };
+enum { AMF = 2, PORD = 4 }; /* orderings */
+
+/* See pose_dense. Below its least size, K takes too little memory to matter. */
+enum {
+    DENSE_BLOCKS = 16,
+    DENSE_ENTRIES = DENSE_BLOCKS * (DENSE_BLOCKS - 1) / 2 + 1,
+    DENSE_LEAST_SIZE = 1000
+};
 
 typedef struct factors {
     DMUMPS_STRUC_C real;
@@ -14,6 +22,7 @@ typedef struct factors {
     int32_t size, parts;
     onda_triplets triplets; /* until they are factored */
     int32_t block_count, *block_first;
+    int32_t dense_block_first[DENSE_BLOCKS + 2];
     bool is_started;
     int64_t bytes;
     bool is_released;
@@ -81,7 +90,7 @@ static onda_status status_of(factors *f, int32_t code, onda_context *ctx)
 
 static void set_controls(factors *f)
 {
-    enum { AMF = 2, PORD = 4, DISSECTION_PAYS = 1000 };                /* blocks */
+    enum { DISSECTION_PAYS = 1000 };                                   /* blocks */
     CONTROL(f, 1) = CONTROL(f, 2) = CONTROL(f, 3) = CONTROL(f, 4) = 0; /* no output */
     CONTROL(f, 6) = 0;                                                 /* no matching */
     CONTROL(f, 7) = f->block_count < DISSECTION_PAYS ? AMF : PORD;
@@ -91,12 +100,13 @@ static void set_controls(factors *f)
     CONTROL(f, 15) = 1;                             /* analysis on the graph of blocks */
     CONTROL(f, 18) = onda_rank_count() > 1 ? 3 : 0; /* entries on every rank */
     CONTROL(f, 27) = 64;                            /* right-hand sides at a time */
+    /* KEEP(39), which only MUMPS's source documents: entries to a message. It keeps two for every rank. */
+    MEMBER(f, keep[38]) = 10000;
 }
 
 static void point_to_matrix(factors *f)
 {
     const onda_triplets *t = &f->triplets;
-    MEMBER(f, n) = f->size;
     MEMBER(f, nblk) = f->block_count;
     MEMBER(f, blkptr) = f->block_first;
     MEMBER(f, nnz) = MEMBER(f, nnz_loc) = (MUMPS_INT8)t->count;
@@ -104,6 +114,56 @@ static void point_to_matrix(factors *f)
     MEMBER(f, jcn) = MEMBER(f, jcn_loc) = t->column;
     f->real.a = f->real.a_loc = t->value;
     f->complex_valued.a = f->complex_valued.a_loc = (ZMUMPS_COMPLEX *)t->value;
+}
+
+/* MUMPS leaves each leaf of its tree to one rank, and with few subdomains a leaf is most of K. Only the root
+ * goes to ScaLAPACK on all ranks. So this makes all of K the root: explicit zeros tie its blocks together,
+ * and one more unknown stands apart, since a tree of one node is not shared out. */
+static void pose_dense(factors *f)
+{
+    const onda_triplets *t = &f->triplets;
+    int32_t *first = f->dense_block_first;
+    for (int32_t b = 0; b <= DENSE_BLOCKS; b++) first[b] = 1 + (int32_t)((int64_t)f->size * b / DENSE_BLOCKS);
+    first[DENSE_BLOCKS + 1] = f->size + 2;
+    MEMBER(f, n) = f->size + 1;
+    MEMBER(f, nblk) = DENSE_BLOCKS + 1;
+    MEMBER(f, blkptr) = first;
+    CONTROL(f, 7) = AMF;
+    if (onda_rank() > 0) return;
+    size_t next = t->count;
+    for (int32_t j = 0; j < DENSE_BLOCKS; j++)
+        for (int32_t i = j + 1; i < DENSE_BLOCKS; i++, next++) {
+            t->row[next] = first[i];
+            t->column[next] = first[j];
+        }
+    t->row[next] = t->column[next] = f->size + 1;
+    t->value[next * (size_t)f->parts] = 1;
+    MEMBER(f, nnz_loc) += DENSE_ENTRIES;
+}
+
+static onda_status analyse_sparse(factors *f, onda_context *ctx)
+{
+    set_controls(f);
+    point_to_matrix(f);
+    MEMBER(f, n) = f->size;
+    return status_of(f, run(f, JOB_ANALYSE), ctx);
+}
+
+/* Takes the dense form if the fullest rank then needs less memory, and at most twice the flops. MUMPS holds a
+ * root twice, and factors it by LU. */
+static onda_status analyse(factors *f, onda_context *ctx)
+{
+    ONDA_TRY(analyse_sparse(f, ctx));
+    if (onda_rank_count() == 1 || f->size < DENSE_LEAST_SIZE) return ONDA_OK;
+    const int32_t sparse_megabytes = MEMBER(f, infog[15]);
+    const double entries = (double)f->size * f->size / onda_rank_count();
+    double sparse_flops = MEMBER(f, rinfo[0]);
+    ONDA_TRY(onda_ranks_max(&sparse_flops, 1, ctx));
+    if (2 * 8e-6 * f->parts * entries >= sparse_megabytes || 2.0 / 3 * f->size * entries > 2 * sparse_flops)
+        return ONDA_OK;
+    pose_dense(f);
+    ONDA_TRY(status_of(f, run(f, JOB_ANALYSE), ctx));
+    return MEMBER(f, infog[15]) < sparse_megabytes ? ONDA_OK : analyse_sparse(f, ctx);
 }
 
 static onda_status load(const onda_sparse_matrix *matrix, void **state, onda_context *ctx)
@@ -115,7 +175,7 @@ static onda_status load(const onda_sparse_matrix *matrix, void **state, onda_con
     f->parts = matrix->parts;
     f->block_count = matrix->block_count;
     for (int32_t b = 0; b <= matrix->block_count; b++) f->block_first[b] = matrix->block_first[b] + 1;
-    ONDA_TRY(onda_triplets_init(&f->triplets, matrix, 1, ctx));
+    ONDA_TRY(onda_triplets_init(&f->triplets, matrix, 1, DENSE_ENTRIES, ctx));
     for (int32_t c = 0; c < matrix->clique_count; c++) onda_matrix_clear(matrix->cliques[c].matrix);
     return ONDA_OK;
 }
@@ -132,12 +192,11 @@ static onda_status analyse_and_factor(factors *f, onda_context *ctx)
         f->older = newest;
         newest = f;
     }
-    set_controls(f);
-    point_to_matrix(f);
-    ONDA_TRY(status_of(f, run(f, JOB_ANALYSE), ctx));
+    ONDA_TRY(analyse(f, ctx));
     onda_memory_check(1e6 * MEMBER(f, info[14]), "the factors of the coarse matrix", ctx);
     ONDA_TRY(onda_ranks_agree(ctx));
 
+    onda_memory_trim(1e6 * MEMBER(f, info[14]));
     int32_t code = run(f, JOB_FACTOR);
     /* These four say that pivoting outgrew the room. */
     while ((code == -8 || code == -9 || code == -17 || code == -20) && CONTROL(f, 14) < 1000) {
@@ -154,12 +213,12 @@ static onda_status factor(void *state, onda_context *ctx)
     const onda_status status = analyse_and_factor(state, ctx);
     drop_matrix(state);
     point_to_matrix(state);
+    onda_memory_trim((double)((factors *)state)->bytes);
     return status;
 }
 
-static onda_status solve(void *state, int32_t count, double *columns, onda_context *ctx)
+static onda_status solve_as_posed(factors *f, int32_t count, double *columns, onda_context *ctx)
 {
-    factors *f = state;
     const size_t length = (size_t)MEMBER(f, n) * (size_t)count * (size_t)f->parts;
     ONDA_TRY(onda_ranks_agree(ctx));
     MEMBER(f, nrhs) = count;
@@ -170,6 +229,22 @@ static onda_status solve(void *state, int32_t count, double *columns, onda_conte
     /* The solution is on rank 0 alone. */
     for (size_t i = 0; i < length && onda_rank() > 0; i++) columns[i] = 0;
     return onda_ranks_sum(columns, length, ctx);
+}
+
+static onda_status solve(void *state, int32_t count, double *columns, onda_context *ctx)
+{
+    factors *f = state;
+    if (MEMBER(f, n) == f->size) return solve_as_posed(f, count, columns, ctx);
+    const int32_t length = f->size * f->parts, stride = MEMBER(f, n) * f->parts;
+    double *padded = onda_block_new(count, stride, ctx);
+    if (!padded) return ONDA_EMEMORY;
+    for (int32_t c = 0; c < count; c++)
+        onda_row_copy(onda_row(padded, stride, c), onda_row(columns, length, c), length);
+    const onda_status status = solve_as_posed(f, count, padded, ctx);
+    for (int32_t c = 0; c < count; c++)
+        onda_row_copy(onda_row(columns, length, c), onda_row(padded, stride, c), length);
+    onda_free(padded);
+    return status;
 }
 
 static void release(void *state)

@@ -47,13 +47,13 @@ onda_status onda_fail_singular(onda_context *ctx)
 }
 
 onda_status onda_triplets_init(onda_triplets *out, const onda_sparse_matrix *matrix, int32_t base,
-                               onda_context *ctx)
+                               size_t spare, onda_context *ctx)
 {
     *out = (onda_triplets){.count = count_entries(matrix)};
     ONDA_TRY(onda_memory_check((double)out->count * (8 + 8 * matrix->parts), "the coarse matrix", ctx));
-    out->row = ONDA_NEW(int32_t, out->count, ctx);
-    out->column = ONDA_NEW(int32_t, out->count, ctx);
-    out->value = ONDA_NEW(double, out->count *(size_t)matrix->parts, ctx);
+    out->row = ONDA_NEW(int32_t, out->count + spare, ctx);
+    out->column = ONDA_NEW(int32_t, out->count + spare, ctx);
+    out->value = ONDA_NEW(double, (out->count + spare) * (size_t)matrix->parts, ctx);
     if (!out->row || !out->column || !out->value) return ONDA_EMEMORY;
     size_t next = 0;
     for (int32_t c = 0; c < matrix->clique_count; c++) {

@@ -61,7 +61,7 @@ static onda_status start(const onda_sparse_matrix *matrix, bool both_triangles, 
     f->size = matrix->size;
     f->parts = matrix->parts;
     onda_triplets lower;
-    onda_status status = onda_triplets_init(&lower, matrix, 0, ctx);
+    onda_status status = onda_triplets_init(&lower, matrix, 0, 0, ctx);
     if (status == ONDA_OK) status = compress(f, &lower, both_triangles, ctx);
     onda_triplets_clear(&lower);
     return status;

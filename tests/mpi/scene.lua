@@ -1,6 +1,7 @@
 -- What tests/mpi/run starts under mpirun. The argument picks a behaviour.
 local shape = onda.shape
 local rank = tonumber(os.getenv "OMPI_COMM_WORLD_RANK") or 0
+local ranks = tonumber(os.getenv "OMPI_COMM_WORLD_SIZE") or 1
 
 local function scene(eps)
   return onda.scene {
@@ -45,6 +46,28 @@ function run.results()
     assert(os.remove "brief.txt")
   end
   assert(not pcall(solution.total.export, solution.total, "missing/field.csv"))
+  print "right"
+end
+
+-- K is large and nearly full here, so that MUMPS gets it as one dense block: real, and then complex.
+function run.dense_coarse_matrix()
+  local side, degree, direct = 40, 26, onda.solver.direct {}
+  local function u(x, y) return math.exp(x) * math.sin(y) end
+  local problem = onda.pde { domain = shape.rectangle { size = { 2, 2 } }, boundary = { { dirichlet = u } } }
+  local solution = problem:solve { mesh = problem:mesh { max_size = 2 / side }, degree = degree, solver = direct }
+  for x = -0.95, 0.95, 0.1 do near(solution.field(x, 0.7 * x), u(x, 0.7 * x), 1e-11) end
+  local cuts = solution.stats.coarse_size / (side * degree)
+  assert(solution.stats.coarse_size > 1000 and cuts <= ({ 1, 1, 1.7, 2 })[ranks], "the cuts are not straight")
+
+  local layers = { { radius = 1, eps = 2 } }
+  local exact = onda.exact.cylinder { wavelength = 0.3, layers = layers }
+  local factors = onda.scene {
+    wavelength = 0.3,
+    domain = shape.rectangle { size = { 70, 70 } },
+    objects = { { shape.circle { radius = 1 }, onda.material { eps = 2 } } },
+  }:factorize { solver = direct }
+  assert(factors:solve(onda.source.plane_wave { angle = 0 }).stats.coarse_size > 1000)
+  for _, rcs in ipairs(factors:monostatic_rcs { 0, 1, 2 }) do near(rcs, exact:rcs(math.pi), 1e-4) end
   print "right"
 end
 
