@@ -7,6 +7,7 @@
 #include "base/ranks.h"
 
 enum { AGREE = 1, MATCH, SUM, MAX, SHARE, SWAP, FINISH };
+enum { SWAP_TAG, CLAIM_TAG };
 enum { CHUNK = 1 << 20 }; /* items to a call: MPI may take a buffer as large */
 enum { PATIENCE = 5 };    /* seconds */
 
@@ -55,14 +56,36 @@ static onda_status adopt(onda_context *ctx, const onda_context *failure)
     return ctx->status = failure->status;
 }
 
-static bool arrives_in_time(MPI_Request request)
+static bool arrives_within(MPI_Request request, double seconds)
 {
-    const double start = onda_seconds();
+    const double deadline = onda_seconds() + seconds;
     for (int is_done = 0; !is_done; usleep(1000)) {
         MPI_Request_get_status(request, &is_done, MPI_STATUS_IGNORE);
-        if (!is_done && onda_seconds() - start > PATIENCE) return false;
+        if (!is_done && onda_seconds() > deadline) return false;
     }
     return true;
+}
+
+static bool is_claimed_below(int end)
+{
+    int is_claimed = 0;
+    for (int rank = 0; rank < end && !is_claimed; rank++)
+        MPI_Iprobe(rank, CLAIM_TAG, MPI_COMM_WORLD, &is_claimed, MPI_STATUS_IGNORE);
+    return is_claimed;
+}
+
+/* Whether this failed rank should stop waiting and report alone. So that only one does, it first sends the
+ * others a claim, and of claims that cross, the lowest rank's wins. */
+static bool gives_up(MPI_Request request)
+{
+    if (arrives_within(request, PATIENCE) || is_claimed_below(job.count)) return false;
+    /* NOLINTNEXTLINE(clang-analyzer-optin.mpi.MPI-Checker): a freed request needs no wait */
+    for (int rank = 0; rank < job.count; rank++) {
+        MPI_Request claim;
+        MPI_Isend(NULL, 0, MPI_BYTE, rank, CLAIM_TAG, MPI_COMM_WORLD, &claim);
+        MPI_Request_free(&claim);
+    }
+    return !arrives_within(request, 1) && !is_claimed_below(job.rank);
 }
 
 /* Finds whether all ranks are well and in the same call. A failed rank pairs with any call, and the first
@@ -79,7 +102,7 @@ static bool meet(int64_t call, uint64_t detail, onda_context *ctx)
     MPI_Request request;
     MPI_Iallreduce(MPI_IN_PLACE, votes, 4, MPI_INT64_T, MPI_MAX, MPI_COMM_WORLD, &request);
     /* NOLINTNEXTLINE(clang-analyzer-optin.mpi.MPI-Checker): a rank that gives up leaves without MPI */
-    if (has_failed && call == FINISH && !arrives_in_time(request)) return false;
+    if (has_failed && call == FINISH && gives_up(request)) return false;
     MPI_Wait(&request, MPI_STATUS_IGNORE);
     const bool differ = votes[2] == 0 && votes[0] != -votes[1];
     onda_context failure = *ctx;
@@ -165,8 +188,8 @@ onda_status onda_ranks_swap(const int32_t *first, int32_t width, const double *s
         const size_t offset = (size_t)first[rank] * (size_t)width;
         const int count = (first[rank + 1] - first[rank]) * width;
         if (count > 0)
-            MPI_Sendrecv(sent + offset, count, MPI_DOUBLE, rank, 0, received + offset, count, MPI_DOUBLE,
-                         rank, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+            MPI_Sendrecv(sent + offset, count, MPI_DOUBLE, rank, SWAP_TAG, received + offset, count,
+                         MPI_DOUBLE, rank, SWAP_TAG, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
     }
     return ONDA_OK;
 }

@@ -2,6 +2,7 @@
 #include "base/ranks.h"
 
 #include <fcntl.h>
+#include <stdio.h>
 #include <unistd.h>
 
 #include "cli/cli.h"
@@ -37,6 +38,7 @@ static int finish(lua_State *L)
 {
     bool is_alone;
     lua_settop(L, 2);
+    (void)fflush(NULL); /* another rank's exit may get this one killed */
     lua_pushstring(L, onda_ranks_finish(lua_tostring(L, 1), &is_alone));
     lua_pushboolean(L, is_alone);
     if (is_alone && lua_isinteger(L, 2)) dup2((int)lua_tointeger(L, 2), STDERR_FILENO);

@@ -81,8 +81,21 @@ function run.callback_error()
 end
 
 function run.busy()
-  if rank == 1 then error "only here" end
+  if rank > 0 then error "only here" end
   repeat until os.clock() > 600
+end
+
+-- Rank 0 is slow to leave, as it is on a busy machine, and must still be heard.
+function run.slow_report()
+  local stderr = io.stderr
+  io.stderr = { -- luacheck: ignore 122
+    write = function(_, ...)
+      local start = os.clock()
+      repeat until os.clock() > start + 3
+      stderr:write(...)
+    end,
+  }
+  error "only here"
 end
 
 function run.different()

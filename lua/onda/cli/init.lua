@@ -165,6 +165,5 @@ end
 ---@return integer status
 return function(argv)
   local status, message = main(argv)
-  local ok = ranks.finish(status ~= SUCCESS and message or nil)
-  return (ok or status ~= SUCCESS) and status or FAILURE
+  return ranks.finish(status, status ~= SUCCESS and message or nil) --[[@as integer]]
 end

@@ -93,21 +93,24 @@ local function sorted(plain_pairs)
   end
 end
 
----Ends this rank's part in the job, and reports the job's error once.
+---Ends this rank's part in the job, and reports the job's error once. Only the rank that reports it fails, since
+---mpirun stops every rank, and drops its output, as soon as one has failed.
+---@param status integer|boolean what this rank would exit with
 ---@param message? string this rank's error
----@return boolean ok
-function ranks.finish(message)
-  io.stdout:flush()
+---@return integer|boolean status
+function ranks.finish(status, message)
   local ending, is_alone = host.finish(message, saved_stderr)
-  if ending and (is_first or is_alone) then io.stderr:write("onda: ", ending, "\n") end
-  return ending == nil
+  if not ending then return status end
+  if not (is_first or is_alone) then return 0 end
+  io.stderr:write("onda: ", ending, "\n")
+  return message and status or 1
 end
 
 ---Changes the standard library for the script. With one rank it only has os.exit leave the job.
 function ranks.start()
   local exit, seed, output, lines = os.exit, math.randomseed, io.output, io.lines
   local replacements = { [os] = {}, [io] = {}, [math] = {}, [_G] = {} }
-  replacements[os].exit = function(code, close) return exit(ranks.finish() and (code == nil or code), close) end
+  replacements[os].exit = function(code, close) return exit(ranks.finish(code == nil or code), close) end
   if ranks.count > 1 then
     if not is_first then saved_stderr = host.silence() end
     for _, name in ipairs { "execute", "remove", "rename", "tmpname" } do
