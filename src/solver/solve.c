@@ -115,14 +115,15 @@ static onda_status solve(solver *s, onda_goal goal, double *x, onda_history *his
     const onda_subdomains *all = &system->subdomains;
     const int32_t width = s->dual.width, padded = all->slot_count + 8;
     const size_t bytes = sizeof *x * (size_t)system->unknown_count * (size_t)width;
-    s->x = ONDA_TAKE(arena, double, (size_t)system->substructure.unknown_count *(size_t)width);
+    const int32_t rows = system->substructure.unknown_count; /* more than x has, if groups retain modes */
+    s->x = rows == system->unknown_count ? x : ONDA_TAKE(arena, double, (size_t)rows *(size_t)width);
     s->load = ONDA_TAKE(arena, double, 4 * (size_t)padded * (size_t)width);
     if (!s->x || !s->load) return ONDA_EMEMORY;
     s->solution = onda_row(s->load, width, padded);
     s->jump = onda_row(s->solution, width, padded);
     s->multiplier = onda_row(s->jump, width, padded);
 
-    memcpy(s->x, x, bytes);
+    if (s->x != x) memcpy(s->x, x, bytes);
     ONDA_TRY(onda_pass_up(&system->substructure, width, s->x, ctx));
     ONDA_TRY(split_loads(s, ctx));
     ONDA_TRY(close_jumps(s, goal, history, ctx));
@@ -136,7 +137,7 @@ static onda_status solve(solver *s, onda_goal goal, double *x, onda_history *his
             onda_row_copy(onda_row(s->x, width, all->primal_unknown[row]),
                           onda_row(s->dual.primal, width, row), width);
     ONDA_TRY(onda_pass_down(&system->substructure, width, s->x, ctx));
-    memcpy(x, s->x, bytes);
+    if (s->x != x) memcpy(x, s->x, bytes);
     return ONDA_OK;
 }
 
