@@ -15,10 +15,10 @@ static onda_group_limits group_limits(const onda_solver_input *input, const onda
 }
 
 /* Time is flat around this many dual unknowns to a subdomain. Clusters make factoring cheaper and iterating
- * dearer, which does not pay over the many loads of a sweep. */
+ * dearer, which does not pay over the many loads of a sweep, unless ranks are there to save memory. */
 static int32_t most_dual(const onda_solver_input *input)
 {
-    return input->has_many_loads ? INT32_MAX : 100;
+    return input->has_many_loads && onda_rank_count() == 1 ? INT32_MAX : 100;
 }
 
 static onda_status find_weights(onda_system *system, onda_context *ctx)
