@@ -184,7 +184,13 @@ double *onda_block_new(int32_t rows, int32_t width, onda_context *ctx)
 void onda_rows_gather(int32_t count, const int32_t *index, int32_t width, const double *block, double *packed)
 {
     for (int32_t i = 0; i < count; i++)
-        onda_row_copy(onda_row(packed, width, i), onda_row(block, width, index[i]), width);
+        if (index[i] >= 0) onda_row_copy(onda_row(packed, width, i), onda_row(block, width, index[i]), width);
+}
+
+void onda_rows_put(int32_t count, const int32_t *index, int32_t width, const double *packed, double *block)
+{
+    for (int32_t i = 0; i < count; i++)
+        if (index[i] >= 0) onda_row_copy(onda_row(block, width, index[i]), onda_row(packed, width, i), width);
 }
 
 void onda_rows_add(int32_t count, const int32_t *index, int32_t width, const double *packed, double *block)

@@ -87,9 +87,11 @@ double onda_largest_part(const double *x, size_t count);
 /* A zero block, for onda_free; NULL on failure. */
 double *onda_block_new(int32_t rows, int32_t width, onda_context *ctx);
 
-/* packed[i] = block[index[i]], and block[index[i]] += packed[i], for i < count. */
+/* packed[i] = block[index[i]], then block[index[i]] = packed[i], and +=, for i < count. The first two pass
+ * over a negative index. */
 void onda_rows_gather(int32_t count, const int32_t *index, int32_t width, const double *block,
                       double *packed);
+void onda_rows_put(int32_t count, const int32_t *index, int32_t width, const double *packed, double *block);
 void onda_rows_add(int32_t count, const int32_t *index, int32_t width, const double *packed, double *block);
 
 /* Row i of a block. */

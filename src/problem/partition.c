@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "solver/dissection.h"
+
 /* An element's centre on a fine grid, so that rounding does not decide the order. */
 typedef struct {
     int32_t across, along; /* the cut at hand */
@@ -16,8 +18,8 @@ typedef struct {
 
 typedef struct {
     const onda_space *space;
-    int32_t *ahead, *behind; /* by edge: its sides before and after the cut; zero between sweeps */
-    int32_t *modes;          /* by edge */
+    onda_sweep_line line; /* with the edges as entities */
+    int32_t *modes;       /* by edge */
 } cutter;
 
 typedef struct {
@@ -52,10 +54,7 @@ static int32_t pass_element(const cutter *w, int32_t e)
     int32_t change = 0;
     for (int32_t side = 0; side < 4; side++) {
         const int32_t edge = w->space->mesh->elements[e].side[side].edge;
-        if (w->behind[edge]++ == 0) change += w->modes[edge];
-        if (--w->ahead[edge] > 0) continue;
-        change -= w->modes[edge];
-        w->behind[edge] = 0;
+        change += onda_sweep_pass(w->line, edge) * w->modes[edge];
     }
     return change;
 }
@@ -67,7 +66,7 @@ static cut sweep(const cutter *w, const stretch *s, double share)
     for (const stop *at = s->stops; at < s->stops + s->count; at++) {
         total += cost_of(w->space, at->element);
         for (int32_t side = 0; side < 4; side++)
-            w->ahead[w->space->mesh->elements[at->element].side[side].edge]++;
+            w->line.ahead[w->space->mesh->elements[at->element].side[side].edge]++;
     }
     cut best = {0, INFINITY};
     for (int32_t k = 0; k < s->count; k++) {
@@ -98,12 +97,13 @@ static void bisect(const cutter *w, stretch *s)
 static onda_status partition(const onda_space *space, int32_t ranks, int32_t *owner, onda_arena *arena)
 {
     const onda_mesh *mesh = space->mesh;
-    const cutter w = {space, ONDA_TAKE(arena, int32_t, mesh->edge_count),
-                      ONDA_TAKE(arena, int32_t, mesh->edge_count),
-                      ONDA_TAKE(arena, int32_t, mesh->edge_count)};
+    const cutter w = {
+        space,
+        {ONDA_TAKE(arena, int32_t, mesh->edge_count), ONDA_TAKE(arena, int32_t, mesh->edge_count)},
+        ONDA_TAKE(arena, int32_t, mesh->edge_count)};
     stop *stops = ONDA_TAKE(arena, stop, mesh->element_count);
     stretch *stretches = ONDA_TAKE(arena, stretch, ranks);
-    if (!w.ahead || !w.behind || !w.modes || !stops || !stretches) return ONDA_EMEMORY;
+    if (!w.line.ahead || !w.line.behind || !w.modes || !stops || !stretches) return ONDA_EMEMORY;
     const onda_box box = mesh->bounds;
     const double cells = 16777213; /* a prime, so that a regular mesh's centres miss the grid's lines */
     for (int32_t e = 0; e < mesh->element_count; e++) {

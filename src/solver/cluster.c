@@ -27,17 +27,6 @@ static int32_t choose_moved(const onda_grouping *grouping, const int32_t *primal
     return count;
 }
 
-static int32_t add_subdomain(onda_grouping *clusters, onda_group group, int32_t subdomain)
-{
-    clusters->groups[clusters->count] = (onda_group){.element = subdomain,
-                                                     .child = {-1, -1},
-                                                     .parent = -1,
-                                                     .parts = group.parts,
-                                                     .uses = group.uses,
-                                                     .open_count = group.open_count};
-    return clusters->count++;
-}
-
 /* The group's children have their new indices. */
 static int32_t add_group(onda_grouping *grouping, onda_group group)
 {
@@ -68,7 +57,11 @@ static void deal_groups(onda_grouping *grouping, onda_grouping *clusters, fate *
         }
         own->in_grouping = add_group(grouping, group);
         if (group.parent < 0 || fates[group.parent].is_moved)
-            own->in_clusters = add_subdomain(clusters, group, subdomains++);
+            own->in_clusters = add_group(clusters, (onda_group){.element = subdomains++,
+                                                                .child = {-1, -1},
+                                                                .parts = group.parts,
+                                                                .uses = group.uses,
+                                                                .open_count = group.open_count});
     }
 }
 

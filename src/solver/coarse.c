@@ -111,14 +111,10 @@ void onda_coarse_clear(onda_coarse *coarse)
 static onda_status solve_boundaries(const onda_coarse *coarse, int32_t width, double *x, double *by_row,
                                     onda_context *ctx)
 {
-    for (int32_t row = 0; row < coarse->size; row++)
-        if (coarse->unknown[row] >= 0)
-            onda_row_copy(onda_row(by_row, width, row), onda_row(x, width, coarse->unknown[row]), width);
+    onda_rows_gather(coarse->size, coarse->unknown, width, x, by_row);
     ONDA_TRY(onda_ranks_sum(by_row, (size_t)coarse->size * (size_t)width, ctx));
     ONDA_TRY(onda_sparse_solve(coarse->factors, width, by_row, ctx));
-    for (int32_t row = 0; row < coarse->size; row++)
-        if (coarse->unknown[row] >= 0)
-            onda_row_copy(onda_row(x, width, coarse->unknown[row]), onda_row(by_row, width, row), width);
+    onda_rows_put(coarse->size, coarse->unknown, width, by_row, x);
     return ONDA_OK;
 }
 

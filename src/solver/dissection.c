@@ -15,8 +15,8 @@ typedef struct {
     const onda_incidence *incidence;
     entry *sorted[2]; /* along x and along y, within each part */
     entry *spare;
-    int32_t *ahead, *behind; /* by entity: its elements on either side of the sweep; zero between sweeps */
-    bool *is_lower;          /* by element */
+    onda_sweep_line line;
+    bool *is_lower; /* by element */
 } dissector;
 
 typedef struct {
@@ -36,11 +36,8 @@ static int32_t pass_element(const dissector *w, int32_t e)
 {
     int32_t change = 0;
     for (int32_t i = w->incidence->first[e]; i < w->incidence->first[e + 1]; i++) {
-        const int32_t entity = w->incidence->entity[i], size = onda_entity_size(w->skeleton, entity);
-        if (w->behind[entity]++ == 0) change += size;
-        if (--w->ahead[entity] > 0) continue;
-        change -= size;
-        w->behind[entity] = 0;
+        const int32_t entity = w->incidence->entity[i];
+        change += onda_sweep_pass(w->line, entity) * onda_entity_size(w->skeleton, entity);
     }
     return change;
 }
@@ -62,7 +59,7 @@ static void sweep(const dissector *w, const onda_part *part, int32_t axis, cut *
         const int32_t e = list[k].element;
         total += weight_of(w, e);
         for (int32_t i = w->incidence->first[e]; i < w->incidence->first[e + 1]; i++)
-            w->ahead[w->incidence->entity[i]]++;
+            w->line.ahead[w->incidence->entity[i]]++;
     }
     for (int32_t k = 0; k < part->count; k++) {
         shared += pass_element(w, list[k].element);
@@ -101,8 +98,8 @@ static void bisect_level(const dissector *shared, onda_part *list, int32_t first
 #pragma omp parallel if (list[0].count > 500)
     {
         dissector w = *shared;
-        w.ahead += 2 * (size_t)omp_get_thread_num() * (size_t)w.skeleton->entity_count;
-        w.behind = w.ahead + w.skeleton->entity_count;
+        w.line.ahead += 2 * (size_t)omp_get_thread_num() * (size_t)w.skeleton->entity_count;
+        w.line.behind = w.line.ahead + w.skeleton->entity_count;
 #pragma omp for schedule(guided)
         for (int32_t p = first; p < end; p++) {
             list[p].element = w.sorted[0][list[p].first].element;
@@ -124,10 +121,11 @@ onda_status onda_dissect(const onda_skeleton *skeleton, const onda_incidence *in
     const int32_t elements = skeleton->mesh->element_count;
     dissector w = {.skeleton = skeleton, .incidence = incidence};
     w.spare = ONDA_TAKE(arena, entry, 3 * elements);
-    w.ahead = ONDA_TAKE(arena, int32_t, 2 * (size_t)skeleton->entity_count * (size_t)omp_get_max_threads());
+    w.line.ahead =
+        ONDA_TAKE(arena, int32_t, 2 * (size_t)skeleton->entity_count * (size_t)omp_get_max_threads());
     w.is_lower = ONDA_TAKE(arena, bool, elements);
     onda_part *list = *parts = ONDA_TAKE(arena, onda_part, 2 * elements);
-    if (!w.spare || !w.ahead || !w.is_lower || !list) return ONDA_EMEMORY;
+    if (!w.spare || !w.line.ahead || !w.is_lower || !list) return ONDA_EMEMORY;
     w.sorted[0] = w.spare + elements;
     w.sorted[1] = w.sorted[0] + elements;
     int32_t own = 0;

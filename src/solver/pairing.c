@@ -53,11 +53,8 @@ onda_status onda_pairing_swap(const onda_pairing *pairing, int32_t width, const 
     double *received = onda_row(sent, width, remote);
     onda_rows_gather(remote, pairing->sent, width, own, sent);
     const onda_status status = onda_ranks_swap(pairing->first_sent, width, sent, received, ctx);
-    for (int32_t i = 0; i < remote; i++)
-        onda_row_copy(onda_row(other, width, pairing->sent[i]), onda_row(received, width, i), width);
-    for (int32_t slot = 0; slot < pairing->slot_count; slot++)
-        if (pairing->partner[slot] >= 0)
-            onda_row_copy(onda_row(other, width, slot), onda_row(own, width, pairing->partner[slot]), width);
+    onda_rows_put(remote, pairing->sent, width, received, other);
+    onda_rows_gather(pairing->slot_count, pairing->partner, width, own, other);
     onda_free(sent);
     return status;
 }

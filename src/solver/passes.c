@@ -15,8 +15,7 @@ static bool condense_loads(const onda_step *step, int32_t width, double *x, doub
     if (onda_largest_part(scratch, (size_t)response->rows * (size_t)width) == 0) return false;
     onda_matrix_apply(response, true, width, scratch, 0, added);
     onda_matrix_apply(&step->elimination->inverse, false, width, scratch, 0, solution);
-    for (int32_t i = 0; i < response->rows; i++)
-        onda_row_copy(onda_row(x, width, step->eliminated[i]), onda_row(solution, width, i), width);
+    onda_rows_put(response->rows, step->eliminated, width, solution, x);
     return true;
 }
 

@@ -22,12 +22,8 @@ typedef struct {
 static onda_status solve_subdomains(solver *s, double *norm, onda_context *ctx)
 {
     const onda_subdomains *all = &s->dual.system->subdomains;
-    const int32_t width = s->dual.width;
     onda_dual_zero_primal(&s->dual);
-    for (int32_t row = 0; row < all->primal.unknown_count; row++)
-        if (all->primal_unknown[row] >= 0)
-            onda_row_copy(onda_row(s->dual.primal, width, row),
-                          onda_row(s->x, width, all->primal_unknown[row]), width);
+    onda_rows_gather(all->primal.unknown_count, all->primal_unknown, s->dual.width, s->x, s->dual.primal);
     ONDA_TRY(onda_dual_solve(&s->dual, s->load, s->solution, ctx));
     ONDA_TRY(onda_dual_jump(&s->dual, s->solution, s->jump, ctx));
     return onda_column_norms(&s->krylov, s->jump, norm, ctx);
@@ -129,13 +125,8 @@ static onda_status solve(solver *s, onda_goal goal, double *x, onda_history *his
     ONDA_TRY(close_jumps(s, goal, history, ctx));
     onda_dual_weigh(&s->dual, false, s->solution);
     ONDA_TRY(onda_dual_sum(&s->dual, s->solution, ctx));
-    for (int32_t slot = 0; slot < all->slot_count; slot++)
-        onda_row_copy(onda_row(s->x, width, all->slot_unknown[slot]), onda_row(s->solution, width, slot),
-                      width);
-    for (int32_t row = 0; row < all->primal.unknown_count; row++)
-        if (all->primal_unknown[row] >= 0)
-            onda_row_copy(onda_row(s->x, width, all->primal_unknown[row]),
-                          onda_row(s->dual.primal, width, row), width);
+    onda_rows_put(all->slot_count, all->slot_unknown, width, s->solution, s->x);
+    onda_rows_put(all->primal.unknown_count, all->primal_unknown, width, s->dual.primal, s->x);
     ONDA_TRY(onda_pass_down(&system->substructure, width, s->x, ctx));
     if (s->x != x) memcpy(x, s->x, bytes);
     return ONDA_OK;
