@@ -44,7 +44,7 @@ onda_status onda_pass_up(const onda_substructure *substructure, int32_t width, d
         }
     }
     onda_arena_release(&arena);
-    return onda_progress(ctx, "solving", -1);
+    return onda_progress(ctx, NULL, -1);
 }
 
 onda_status onda_pass_down(const onda_substructure *substructure, int32_t width, double *x, onda_context *ctx)
@@ -67,5 +67,5 @@ onda_status onda_pass_down(const onda_substructure *substructure, int32_t width,
         }
     }
     onda_free(scratch);
-    return onda_progress(ctx, "solving", -1);
+    return onda_progress(ctx, NULL, -1);
 }

@@ -120,6 +120,7 @@ static onda_status solve(solver *s, onda_goal goal, double *x, onda_history *his
     s->multiplier = onda_row(s->jump, width, padded);
 
     if (s->x != x) memcpy(s->x, x, bytes);
+    ONDA_TRY(onda_progress(ctx, "solving", -1));
     ONDA_TRY(onda_pass_up(&system->substructure, width, s->x, ctx));
     ONDA_TRY(split_loads(s, ctx));
     ONDA_TRY(close_jumps(s, goal, history, ctx));
