@@ -61,7 +61,7 @@ PKG_CHECK_MODULES([LAPACKE], [lapacke], [],
 PKG_CHECK_MODULES([FFTW], [fftw3], [], [ONDA_MISSING([FFTW], [libfftw3-dev])])
 PKG_CHECK_MODULES([CAIRO], [cairo cairo-pdf cairo-svg], [], [ONDA_MISSING([Cairo], [libcairo2-dev])])
 PKG_CHECK_MODULES([PANGO], [pangocairo], [], [ONDA_MISSING([Pango], [libpango1.0-dev])])
-PKG_CHECK_MODULES([ZLIB], [zlib], [], [ONDA_MISSING([zlib], [zlib1g-dev])])
+PKG_CHECK_MODULES([PNG], [libpng >= 1.6], [], [ONDA_MISSING([libpng 1.6], [libpng-dev])])
 PKG_CHECK_MODULES([YAML], [yaml-0.1], [], [ONDA_MISSING([LibYAML], [libyaml-dev])])
 PKG_CHECK_MODULES([READLINE], [readline], [], [ONDA_MISSING([GNU Readline], [libreadline-dev])])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka="no (Debian package: libcmocka-dev)"])

@@ -1,8 +1,8 @@
 -- Usage: onda docs/generate.lua reference|definitions
 -- Prints the reference page, or the definitions for LuaLS, from the declarations in lua/onda.
-local api = require "onda.api"
-local class = require "onda.class"
-local manual = require "onda.manual"
+local api = require "onda.schema.api"
+local class = require "onda.schema.class"
+local manual = require "onda.schema.manual"
 
 -- Each section takes the functions under these names, then these classes. The last takes what is left.
 local SECTIONS = {
@@ -144,7 +144,7 @@ end
 local function define_member(declaration, target)
   emit("---%s", flatten(declaration.doc))
   if type(declaration.value) ~= "function" then
-    local annotation = declaration.returns or require("onda.errors").class_name(declaration.value)
+    local annotation = declaration.returns or require("onda.schema.errors").class_name(declaration.value)
     return emit("---@type %s\n%s = nil\n", qualified(annotation or "any"), target)
   end
   local names = {}

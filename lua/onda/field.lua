@@ -1,8 +1,8 @@
 -- Fields: values, gradients, values along a boundary, and exports. Their figures are in plot/field.lua.
-local api = require "onda.api"
-local class = require "onda.class"
+local api = require "onda.schema.api"
+local class = require "onda.schema.class"
 local core = require "onda.core"
-local errors = require "onda.errors"
+local errors = require "onda.schema.errors"
 
 ---@class onda.FieldInfo
 ---@field name? string its symbol as a label, such as "$E_z$"

@@ -1,5 +1,5 @@
 -- Onda: waves in two dimensions, to many digits.
-local api = require "onda.api"
+local api = require "onda.schema.api"
 local core = require "onda.core"
 
 local onda = {
@@ -19,14 +19,15 @@ local onda = {
 }
 
 local MODULES = {
-  "math", "expand", "ode", "shape", "mesh", "pde", "material", "source", "pml", "solver", "scene", "exact", "plot",
-  "help",
+  "numerics.math", "numerics.expand", "numerics.ode", "geometry.shape", "geometry.mesh", "study.pde", "wave.material",
+  "wave.source", "wave.pml", "study.solver", "study.scene", "wave.exact", "plot", "schema.help",
 }
 
-for _, name in ipairs(MODULES) do
-  local module = require("onda." .. name)
+for _, path in ipairs(MODULES) do
+  local name, module = path:match "%a+$", require("onda." .. path)
   if type(module) == "table" and not getmetatable(module) then api.namespace("onda." .. name, module) end
   onda[name] = module
+  package.loaded["onda." .. name] = module -- so that `require "onda.shape"` is onda.shape, wherever its file lies
 end
 
 return api.namespace("onda", onda)

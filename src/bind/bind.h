@@ -21,7 +21,7 @@
  *         luaL_setfuncs(L, functions, 0);
  *     }
  *
- * The user's arguments are checked in Lua (lua/onda/api.lua); the checks here keep the engine safe. */
+ * The user's arguments are checked in Lua (lua/onda/schema/api.lua); the checks here keep the engine safe. */
 #ifndef ONDA_BIND_H
 #define ONDA_BIND_H
 

@@ -1,6 +1,6 @@
 /* exact.c: the layered cylinder's series. */
 #include "bind/numerics.h"
-#include "wave/layered_cylinder.h"
+#include "wave/exact/layered_cylinder.h"
 
 static void release_cylinder(void *cylinder)
 {

@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "bind/mesh.h"
 #include "bind/shape.h"
-#include "field/export.h"
+#include "file/export.h"
 #include "field/outline.h"
 
 static onda_field retained(const onda_field *view)

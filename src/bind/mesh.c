@@ -1,6 +1,7 @@
 #include "bind/mesh.h"
 
 #include "bind/shape.h"
+#include "mesher/mesher.h"
 
 static void release_mesh(void *mesh)
 {

@@ -1,4 +1,4 @@
-/* mesh.h: meshes on the Lua stack, as the handles that lua/onda/mesh.lua wraps. */
+/* mesh.h: meshes on the Lua stack, as the handles that lua/onda/geometry/mesh.lua wraps. */
 #ifndef ONDA_BIND_MESH_H
 #define ONDA_BIND_MESH_H
 

@@ -1,4 +1,4 @@
-/* object.c: the primitives under lua/onda/api.lua and lua/onda/class.lua. */
+/* object.c: the primitives under lua/onda/schema/api.lua and lua/onda/schema/class.lua. */
 #include "bind/bind.h"
 
 static int call_upvalue(lua_State *L)

@@ -1,4 +1,4 @@
-/* The general problem, from the description that lua/onda/pde.lua makes. */
+/* The general problem, from the description that lua/onda/study/pde.lua makes. */
 #include "bind/field.h"
 #include "bind/mesh.h"
 #include "bind/problem.h"

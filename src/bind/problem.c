@@ -7,7 +7,7 @@
 #include "bind/mesh.h"
 #include "bind/shape.h"
 #include "problem/fit.h"
-#include "problem/prior.h"
+#include "problem/space/prior.h"
 
 static void release_model(void *model)
 {

@@ -3,11 +3,11 @@
 #define ONDA_BIND_PROBLEM_H
 
 #include "bind/callback.h"
-#include "problem/model.h"
+#include "problem/adaptive/model.h"
 
 extern const onda_handle_type onda_model_handle, onda_solution_handle;
 
-/* Reads the table at `index`, as lua/onda/solving.lua makes it. The holder keeps its function. */
+/* Reads the table at `index`, as lua/onda/study/solving.lua makes it. The holder keeps its function. */
 onda_solve_options onda_check_solve_options(lua_State *L, int index, int holder);
 
 /* Pushes the solution of a model. */

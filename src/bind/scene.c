@@ -1,13 +1,13 @@
-/* Scattering scenes, from the descriptions that lua/onda/scene.lua and source.lua make. */
-#include "wave/scene.h"
+/* Scattering scenes, from the descriptions that lua/onda/study/scene.lua and source.lua make. */
+#include "wave/scene/scene.h"
 
 #include "bind/field.h"
 #include "bind/mesh.h"
 #include "bind/problem.h"
 #include "bind/shape.h"
-#include "wave/flux.h"
-#include "wave/source.h"
-#include "wave/sweep.h"
+#include "study/sweep.h"
+#include "wave/measure/flux.h"
+#include "wave/source/source.h"
 
 static const char SCENE[] = "onda.core.scene", INCIDENT[] = "onda.core.incident";
 
@@ -213,7 +213,7 @@ static int solution_band(lua_State *L)
 {
     const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
     const onda_scene *scene = luaL_checkudata(L, 2, SCENE);
-    const onda_band band = onda_band_of(&solution->cauchy, scene->k, luaL_checknumber(L, 3));
+    const onda_bandwidth band = onda_bandwidth_of(&solution->cauchy, scene->k, luaL_checknumber(L, 3));
     onda_push_point(L, band.center);
     lua_pushinteger(L, band.order);
     return 2;

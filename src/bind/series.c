@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 #include "bind/numerics.h"
-#include "problem/ode.h"
+#include "ode/ode.h"
 #include "spectral/low_rank.h"
 
 /* A Lua function that stays on the stack while the engine runs. */

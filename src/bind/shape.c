@@ -1,4 +1,9 @@
 #include "bind/shape.h"
+#include "geometry/arrangement/boundary.h"
+#include "geometry/implicit/implicit.h"
+#include "geometry/offset/blend.h"
+#include "geometry/offset/offset.h"
+#include "geometry/shape/primitives.h"
 
 static void release_shape(void *shape)
 {

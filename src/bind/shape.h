@@ -3,7 +3,7 @@
 #define ONDA_BIND_SHAPE_H
 
 #include "bind/bind.h"
-#include "geometry/shape.h"
+#include "geometry/shape/shape.h"
 
 extern const onda_handle_type onda_shape_handle;
 

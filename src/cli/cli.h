@@ -13,6 +13,9 @@ void onda_cli_progress(lua_State *L);
 bool onda_notice_interrupt(void);
 void onda_forget_interrupt(void);
 
+/* Draws the progress line, if it is enabled and due. */
+void onda_show_progress(const char *phase, double fraction);
+
 /* Takes the progress line off the terminal, and holds it back for another second. */
 void onda_erase_progress(void);
 

@@ -80,6 +80,13 @@ void onda_forget_interrupt(void)
     interrupted = false;
 }
 
+static bool monitor(void *state, const char *phase, double fraction)
+{
+    (void)state;
+    onda_show_progress(phase, fraction);
+    return onda_notice_interrupt();
+}
+
 /* Calls upvalue 1, which resumes the coroutine in upvalue 2 or else in the first argument. Hooks belong to
  * one coroutine, so the signal handler must know which is running. */
 static int resume_tracked(lua_State *L)
@@ -163,6 +170,7 @@ void onda_cli_interrupts(lua_State *L)
     pcall_function = global_function(L, "pcall");
     xpcall_function = global_function(L, "xpcall");
     track_coroutines(L);
+    onda_bind_set_monitor(L, monitor, NULL);
 
     /* A shell starts background jobs with the signal ignored. Without SA_RESTART, a blocked read returns. */
     struct sigaction action = {0};

@@ -9,7 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/errand.h"
+#include "base/worker.h"
 #include "cli/cli.h"
 
 /* set_threads(count) */
@@ -110,6 +110,6 @@ int main(int argc, char **argv)
     /* A shell leaves its loop only if the program dies of the signal. */
     if (status == 128 + SIGINT && signal(SIGINT, SIG_DFL) != SIG_ERR) (void)raise(SIGINT);
     /* exit would wait for an interrupted factorisation. Lua has closed its files. */
-    if (onda_errand_is_busy()) _exit(status);
+    if (onda_worker_is_busy()) _exit(status);
     return status;
 }

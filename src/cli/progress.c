@@ -1,4 +1,4 @@
-/* progress.c: the engine's monitor, and the progress line that it draws on standard error. */
+/* progress.c: the progress line on standard error. */
 #include <stdio.h>
 
 #include "cli/cli.h"
@@ -34,15 +34,13 @@ static void draw(const char *phase, double fraction, double seconds)
     line.visible = true;
 }
 
-static bool monitor(void *state, const char *phase, double fraction)
+void onda_show_progress(const char *phase, double fraction)
 {
-    (void)state;
     const double now = line.enabled ? onda_seconds() : 0;
     if (line.enabled && now >= line.next_drawing) {
         draw(phase, fraction, now - line.quiet_since);
         line.next_drawing = now + REFRESH;
     }
-    return onda_notice_interrupt();
 }
 
 static int erase_then_call(lua_State *L)
@@ -74,5 +72,4 @@ void onda_cli_progress(lua_State *L)
     static const luaL_Reg functions[] = {
         {"erasing", erasing}, {"enable_progress", enable_progress}, {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
-    onda_bind_set_monitor(L, monitor, NULL);
 }

@@ -275,7 +275,8 @@ onda_status onda_kronecker_condense(onda_operator *op, const int32_t degree[2],
         return ONDA_OK;
     }
     onda_kronecker_release(made);
-    onda_operator_clear(op);
+    onda_elimination_clear(&op->condensed);
+    onda_matrix_clear(&op->uncondensed);
     return status;
 }
 

@@ -4,8 +4,8 @@
 #ifndef ONDA_KRONECKER_H
 #define ONDA_KRONECKER_H
 
+#include "element/condensed.h"
 #include "element/kronecker_form.h"
-#include "element/operator.h"
 
 typedef struct onda_kronecker onda_kronecker;
 

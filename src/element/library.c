@@ -159,12 +159,12 @@ static onda_status find_or_add(onda_library *library, const request *r, int32_t 
     const int32_t *degree = r->degree[element];
     int32_t *head = onda_digest_lookup(&library->by_digest, digest_of(degree, signature), ctx);
     if (!head) return ONDA_EMEMORY;
-    for (int32_t kind = *head; kind >= 0; kind = library->entries[kind]->next) {
-        entry *e = library->entries[kind];
+    for (int32_t id = *head; id >= 0; id = library->entries[id]->next) {
+        entry *e = library->entries[id];
         for (int32_t symmetry = 0; symmetry < ONDA_SYMMETRIES; symmetry++) {
             if (!matches(e, degree, signature, symmetry, library->match)) continue;
             e->is_used = true;
-            *out = (onda_placement){&e->op, kind, symmetry};
+            *out = (onda_placement){&e->op, id, symmetry};
             return ONDA_OK;
         }
     }

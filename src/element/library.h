@@ -11,7 +11,7 @@ typedef struct onda_library onda_library;
 /* One element's use of an operator. */
 typedef struct {
     const onda_operator *op; /* NULL on an element that was not asked for */
-    int32_t kind;            /* equal for equal operators */
+    int32_t id;              /* equal for equal operators */
     int32_t symmetry;        /* as in layout.h */
 } onda_placement;
 

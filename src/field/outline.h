@@ -2,7 +2,7 @@
 #ifndef ONDA_OUTLINE_H
 #define ONDA_OUTLINE_H
 
-#include "geometry/arrangement.h"
+#include "geometry/arrangement/arrangement.h"
 
 /* An arc, followed from t = from to t = to, which keeps the chosen part on the left. */
 typedef struct {

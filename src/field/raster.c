@@ -2,18 +2,18 @@
 
 #include "base/memory.h"
 #include "base/threads.h"
-#include "field/raster_band.h"
+#include "field/raster_strip.h"
 
-_Static_assert((int)ONDA_BAND_ROWS <= (int)ONDA_BATCH, "a band's rows are evaluated as one batch");
+_Static_assert((int)ONDA_STRIP_ROWS <= (int)ONDA_BATCH, "a strip's rows are evaluated as one batch");
 
 /* Reduces each row to the quantity, in place, and hands it over. */
-static void emit_rows(const onda_band *band, onda_part part, onda_row_sink sink)
+static void emit_rows(const onda_strip *strip, onda_part part, onda_row_sink sink)
 {
-    const size_t columns = (size_t)band->pixels.columns;
-    for (int32_t row = 0; row < band->rows; row++) {
-        double *re = band->plane[0] + columns * row;
-        const double *im = band->plane[1] + columns * row;
-        const uint8_t *cover = band->cover + columns * row;
+    const size_t columns = (size_t)strip->pixels.columns;
+    for (int32_t row = 0; row < strip->rows; row++) {
+        double *re = strip->plane[0] + columns * row;
+        const double *im = strip->plane[1] + columns * row;
+        const uint8_t *cover = strip->cover + columns * row;
         for (size_t i = 0; i < columns; i++) {
             if (cover[i] == ONDA_UNCOVERED)
                 re[i] = NAN;
@@ -24,28 +24,28 @@ static void emit_rows(const onda_band *band, onda_part part, onda_row_sink sink)
             else if (part == ONDA_PART_PHASE)
                 re[i] = atan2(im[i], re[i]);
         }
-        sink.take(sink.state, band->first_row + row, re);
+        sink.take(sink.state, strip->first_row + row, re);
     }
 }
 
-static onda_band *band_new(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
-                           onda_arena *arena)
+static onda_strip *strip_new(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
+                             onda_arena *arena)
 {
-    const size_t size = (size_t)pixels.columns * ONDA_BAND_ROWS;
+    const size_t size = (size_t)pixels.columns * ONDA_STRIP_ROWS;
     const int32_t plane_count = quantity.part == ONDA_PART_REAL ? 1 : 2;
-    onda_band *band = ONDA_TAKE(arena, onda_band, 1);
+    onda_strip *strip = ONDA_TAKE(arena, onda_strip, 1);
     double *planes = ONDA_TAKE(arena, double, size *(size_t)plane_count);
     uint8_t *cover = ONDA_TAKE(arena, uint8_t, size);
-    if (!band || !planes || !cover) return NULL;
-    band->field = field;
-    band->pixels = pixels;
-    band->rotation = quantity.rotation;
-    band->slack = quantity.slack;
-    band->plane_count = plane_count;
-    band->plane[0] = planes;
-    band->plane[1] = planes + size * (size_t)(plane_count - 1);
-    band->cover = cover;
-    return band;
+    if (!strip || !planes || !cover) return NULL;
+    strip->field = field;
+    strip->pixels = pixels;
+    strip->rotation = quantity.rotation;
+    strip->slack = quantity.slack;
+    strip->plane_count = plane_count;
+    strip->plane[0] = planes;
+    strip->plane[1] = planes + size * (size_t)(plane_count - 1);
+    strip->cover = cover;
+    return strip;
 }
 
 onda_status onda_raster(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
@@ -59,14 +59,15 @@ onda_status onda_raster(const onda_field *field, onda_quantity quantity, onda_pi
 #pragma omp parallel if (onda_field_is_thread_safe(field))
     {
         onda_arena arena = {.ctx = ctx};
-        onda_band *band = band_new(field, quantity, pixels, &arena);
+        onda_strip *strip = strip_new(field, quantity, pixels, &arena);
 #pragma omp for schedule(dynamic)
-        for (int32_t row = 0; row < pixels.rows; row += ONDA_BAND_ROWS) {
-            if (!band || onda_progress(ctx, "sampling", (double)row / pixels.rows) != ONDA_OK) continue;
-            band->first_row = row;
-            band->rows = onda_min(ONDA_BAND_ROWS, pixels.rows - row);
-            if (onda_band_fill_elements(band, ctx) == ONDA_OK && onda_band_add_analytic(band, ctx) == ONDA_OK)
-                emit_rows(band, quantity.part, sink);
+        for (int32_t row = 0; row < pixels.rows; row += ONDA_STRIP_ROWS) {
+            if (!strip || onda_progress(ctx, "sampling", (double)row / pixels.rows) != ONDA_OK) continue;
+            strip->first_row = row;
+            strip->rows = onda_min(ONDA_STRIP_ROWS, pixels.rows - row);
+            if (onda_strip_fill_elements(strip, ctx) == ONDA_OK &&
+                onda_strip_add_analytic(strip, ctx) == ONDA_OK)
+                emit_rows(strip, quantity.part, sink);
         }
         onda_arena_release(&arena);
     }
@@ -79,11 +80,11 @@ typedef struct {
     size_t disc_count;
     const onda_disc *discs;
     onda_extent extent;
-} survey;
+} extent_search;
 
 static const onda_extent NO_EXTENT = {.lowest = INFINITY, .highest = -INFINITY, .least_magnitude = INFINITY};
 
-static bool is_left_out(const survey *s, int32_t column, int32_t row)
+static bool is_left_out(const extent_search *s, int32_t column, int32_t row)
 {
     for (const onda_disc *disc = s->discs; disc < s->discs + s->disc_count; disc++) {
         const onda_point at = onda_pixel_center(&s->pixels, column, row);
@@ -93,9 +94,9 @@ static bool is_left_out(const survey *s, int32_t column, int32_t row)
     return false;
 }
 
-static void survey_row(void *state, int32_t row, const double *values)
+static void extend_by_row(void *state, int32_t row, const double *values)
 {
-    survey *s = state;
+    extent_search *s = state;
     onda_extent here = NO_EXTENT;
     double largest = -1;
     for (int32_t i = 0; i < s->pixels.columns; i++) {
@@ -124,8 +125,8 @@ static void survey_row(void *state, int32_t row, const double *values)
 onda_status onda_raster_extent(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
                                size_t disc_count, const onda_disc *discs, onda_extent *out, onda_context *ctx)
 {
-    survey s = {pixels, disc_count, discs, NO_EXTENT};
-    const onda_status status = onda_raster(field, quantity, pixels, (onda_row_sink){survey_row, &s}, ctx);
+    extent_search s = {pixels, disc_count, discs, NO_EXTENT};
+    const onda_status status = onda_raster(field, quantity, pixels, (onda_row_sink){extend_by_row, &s}, ctx);
     *out = s.extent;
     return status;
 }

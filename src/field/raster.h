@@ -3,12 +3,7 @@
 #define ONDA_RASTER_H
 
 #include "field/field.h"
-
-/* Pixels that fill a box. Row 0 is at the top, where y is largest. */
-typedef struct {
-    onda_box box;
-    int32_t columns, rows;
-} onda_pixels;
+#include "field/pixels.h"
 
 typedef enum { ONDA_PART_REAL, ONDA_PART_ABS, ONDA_PART_INTENSITY, ONDA_PART_PHASE } onda_part;
 
@@ -46,12 +41,5 @@ typedef struct {
 onda_status onda_raster_extent(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
                                size_t disc_count, const onda_disc *discs, onda_extent *out,
                                onda_context *ctx);
-
-static inline onda_point onda_pixel_center(const onda_pixels *pixels, double column, double row)
-{
-    const onda_box box = pixels->box;
-    return (onda_point){box.x0 + (box.x1 - box.x0) * (column + 0.5) / pixels->columns,
-                        box.y1 - (box.y1 - box.y0) * (row + 0.5) / pixels->rows};
-}
 
 #endif

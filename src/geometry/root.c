@@ -4,7 +4,8 @@
 
 /* Chandrupatla's method: inverse quadratic interpolation where the last three samples allow a monotone
  * interpolant, and bisection elsewhere. a is the newest sample, b has the other sign, c was last dropped. */
-double onda_root(onda_scalar_function f, void *state, onda_sample a, onda_sample b, double tolerance)
+double onda_root(onda_scalar_function f, void *state, onda_graph_point a, onda_graph_point b,
+                 double tolerance)
 {
     tolerance = greater(tolerance, DBL_EPSILON * greater(fabs(a.x), fabs(b.x)));
     double step = a.value / (a.value - b.value);
@@ -12,7 +13,7 @@ double onda_root(onda_scalar_function f, void *state, onda_sample a, onda_sample
     for (int32_t iteration = 0; iteration < 200 && a.value != 0 && b.value != 0; iteration++) {
         const double least = tolerance / fabs(b.x - a.x);
         if (!(least < 0.5)) break;
-        onda_sample next = {a.x + clamp(step, least, 1 - least) * (b.x - a.x), 0}, c = a;
+        onda_graph_point next = {a.x + clamp(step, least, 1 - least) * (b.x - a.x), 0}, c = a;
         next.value = f(state, next.x);
         if ((next.value < 0) != (a.value < 0)) {
             c = b;
@@ -44,9 +45,9 @@ static onda_status isolate(const onda_root_search *search, const onda_taylor *fr
 {
     while (order >= 0 && (from->value[order] < 0) == (to->value[order] < 0)) order--;
     if (order < 0) return ONDA_OK;
-    const double x =
-        onda_root(derivative_at, &(derivative){search, order}, (onda_sample){from->x, from->value[order]},
-                  (onda_sample){to->x, to->value[order]}, search->tolerance);
+    const double x = onda_root(derivative_at, &(derivative){search, order},
+                               (onda_graph_point){from->x, from->value[order]},
+                               (onda_graph_point){to->x, to->value[order]}, search->tolerance);
     const onda_taylor root = search->expand(search->state, x);
     ONDA_TRY(isolate(search, from, &root, order - 1));
     ONDA_TRY(search->found(search->state, &root, order));

@@ -8,10 +8,11 @@ typedef double (*onda_scalar_function)(void *state, double x);
 
 typedef struct {
     double x, value;
-} onda_sample;
+} onda_graph_point;
 
 /* A point within `tolerance`, or rounding, of a change of sign between a and b. f may jump. */
-double onda_root(onda_scalar_function f, void *state, onda_sample a, onda_sample b, double tolerance);
+double onda_root(onda_scalar_function f, void *state, onda_graph_point a, onda_graph_point b,
+                 double tolerance);
 
 /* A function and its first two derivatives at x. Only their signs and roots matter, so any functions that
  * share those will do. */

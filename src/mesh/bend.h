@@ -9,7 +9,7 @@
 #ifndef ONDA_MESH_BEND_H
 #define ONDA_MESH_BEND_H
 
-#include "geometry/arrangement.h"
+#include "geometry/arrangement/arrangement.h"
 #include "mesh/plane.h"
 
 enum { ONDA_BEND_NODES = 20 };

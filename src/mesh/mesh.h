@@ -9,7 +9,7 @@
 
 #include "base/context.h"
 #include "base/numbers.h"
-#include "geometry/arrangement.h"
+#include "geometry/arrangement/arrangement.h"
 
 /* The side's own parameter (v on sides 0 and 1, u on 2 and 3) runs from t0 to t1 on the edge's (-1, 1). */
 typedef struct {
@@ -56,27 +56,6 @@ typedef struct {
     struct onda_mesh_store *store; /* patches, the arrangement, the search tree */
 } onda_mesh;
 
-/* Zero sizes are automatic. */
-typedef struct {
-    const onda_shape *domain;
-    int32_t region_count;
-    const onda_shape *const *regions;
-    const bool *is_void;   /* NULL, or [region_count + 1] by label: holes that keep their label */
-    double max_size;       /* of any cell */
-    double interface_size; /* of cells at curved boundaries */
-    /* NULL, or [region_count + 1] by label: bounds on the sides of that region's rectangles, and of its
-     * other elements, which cost far more at high degree. */
-    const double *rectangle_size, *curved_size;
-    /* If not empty, a box inside a rectangular domain. Its sides, prolonged, are element edges; all
-     * elements outside it are rectangles; and no region reaches out of it, or is tangent to it. The PML lies
-     * there. */
-    onda_box core;
-    int32_t corner_count;
-    const onda_point *corners;
-} onda_mesh_options;
-
-/* Generates and validates a mesh. The caller owns *out, which is NULL on failure. */
-onda_status onda_mesh_new(const onda_mesh_options *options, onda_mesh **out, onda_context *ctx);
 onda_mesh *onda_mesh_retain(onda_mesh *mesh);
 void onda_mesh_release(onda_mesh *mesh); /* accepts NULL */
 

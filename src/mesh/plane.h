@@ -1,4 +1,4 @@
-/* plane.h: arithmetic on points and boxes, beyond the geometry's. Private to this folder. */
+/* plane.h: arithmetic on points and boxes, beyond the geometry's. Private to the mesh and the mesher. */
 #ifndef ONDA_MESH_PLANE_H
 #define ONDA_MESH_PLANE_H
 

@@ -1,8 +1,8 @@
-/* store.h: the private part of a mesh. */
+/* store.h: the part of a mesh that only this folder and the mesher see. */
 #ifndef ONDA_MESH_STORE_H
 #define ONDA_MESH_STORE_H
 
-#include "mesh/list.h"
+#include "base/list.h"
 #include "mesh/patch.h"
 #include "mesh/search.h"
 

@@ -7,7 +7,7 @@
 #define ONDA_PROBLEM_H
 
 #include "element/medium.h"
-#include "solver/options.h"
+#include "solver/dual_primal/options.h"
 
 /* `sample`, unless NULL, replaces `constant`. Normals point out of the domain. */
 typedef struct {

@@ -2,11 +2,11 @@
 
 #include <cairo-pdf.h>
 #include <cairo-svg.h>
+#include <png.h>
 #include <string.h>
 
 #include "base/memory.h"
-#include "field/output.h"
-#include "render/png.h"
+#include "file/output.h"
 
 static cairo_status_t append(void *state, const unsigned char *data, unsigned int length)
 {
@@ -107,6 +107,63 @@ static onda_status write_bytes(const void *content, FILE *stream, onda_context *
     return onda_status_of(ctx);
 }
 
+/* libpng's own handlers print. An error handler must not return. */
+static void on_png_error(png_structp png, png_const_charp message)
+{
+    onda_record_failure(png_get_error_ptr(png), ONDA_EMEMORY, "could not encode the picture: %s", message);
+    png_longjmp(png, 1);
+}
+
+static void on_png_warning(png_structp png, png_const_charp message)
+{
+    (void)png, (void)message;
+}
+
+/* onda_write_file finds a failed write on the stream, and gives its cause. */
+static void put_png_bytes(png_structp png, png_bytep bytes, size_t count)
+{
+    (void)fwrite(bytes, 1, count, png_get_io_ptr(png));
+}
+
+static void encode_png(png_structp png, png_infop info, const onda_canvas *canvas, onda_context *ctx)
+{
+    const int rows = cairo_image_surface_get_height(canvas->surface);
+    const png_uint_32 per_metre = (png_uint_32)lround(canvas->dpi / 0.0254);
+    png_set_IHDR(png, info, (png_uint_32)cairo_image_surface_get_width(canvas->surface), (png_uint_32)rows, 8,
+                 PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT,
+                 PNG_FILTER_TYPE_DEFAULT);
+    png_set_sRGB(png, info, PNG_sRGB_INTENT_PERCEPTUAL);
+    png_set_pHYs(png, info, per_metre, per_metre, PNG_RESOLUTION_METER);
+    /* A picture from a colour map repeats its few colours, which a filter's differences would hide. */
+    png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_NONE);
+    png_write_info(png, info);
+    /* Cairo's pixels are words 0x..RRGGBB, in the machine's byte order. */
+    const bool is_little_endian = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+    png_set_filler(png, 0, is_little_endian ? PNG_FILLER_AFTER : PNG_FILLER_BEFORE);
+    if (is_little_endian) png_set_bgr(png);
+    const unsigned char *pixels = cairo_image_surface_get_data(canvas->surface);
+    for (int row = 0; row < rows; row++, pixels += cairo_image_surface_get_stride(canvas->surface)) {
+        if (onda_progress(ctx, "compressing", (double)row / rows) != ONDA_OK) return;
+        png_write_row(png, pixels);
+    }
+    png_write_end(png, info);
+}
+
+/* Cairo's own writer would not record the resolution. */
+static onda_status write_png(const void *content, FILE *stream, onda_context *ctx)
+{
+    png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, ctx, on_png_error, on_png_warning);
+    png_infop info = png_create_info_struct(png);
+    if (!info) {
+        onda_record_failure(ctx, ONDA_EMEMORY, "out of memory: could not start libpng");
+    } else if (setjmp(png_jmpbuf(png)) == 0) {
+        png_set_write_fn(png, stream, put_png_bytes, NULL);
+        encode_png(png, info, content, ctx);
+    }
+    png_destroy_write_struct(&png, &info);
+    return onda_status_of(ctx);
+}
+
 onda_status onda_canvas_save(onda_canvas *canvas, const char *path, onda_context *ctx)
 {
     cairo_surface_t *surface = canvas->surface;
@@ -118,9 +175,5 @@ onda_status onda_canvas_save(onda_canvas *canvas, const char *path, onda_context
     canvas->saving = NULL;
     ONDA_TRY(onda_status_of(ctx));
     ONDA_TRY(check_cairo(canvas, ctx));
-    if (canvas->format != ONDA_PNG) return onda_write_file(path, write_bytes, canvas, ctx);
-    const onda_bitmap bitmap = {(const uint32_t *)cairo_image_surface_get_data(surface),
-                                cairo_image_surface_get_width(surface),
-                                cairo_image_surface_get_height(surface), canvas->dpi};
-    return onda_write_file(path, onda_write_png, &bitmap, ctx);
+    return onda_write_file(path, canvas->format == ONDA_PNG ? write_png : write_bytes, canvas, ctx);
 }

@@ -10,6 +10,7 @@
 #include <time.h>
 
 #include "element/kronecker.h"
+#include "element/operator.h"
 #include "element/sample_elements.h"
 
 static const double ACCURACY = 1e-11;

@@ -25,7 +25,7 @@ local solve, solve_cpu = time(function() solution = scene:solve { tolerance = 1e
 
 -- The field's own frame gets the 2000 pixels; the page, with its axes and colour bar, is larger.
 local reserved, width = os.tmpname(), 252
-local figure = require("onda.class").named("plot"):state(solution.total:plot())
+local figure = require("onda.schema.class").named("plot"):state(solution.total:plot())
 local frame = require("onda.plot.layout").plan(figure, require("onda.plot.style").resolve "nature", width).cells[1].box
 local options = { width = width .. "pt", dpi = 2000 * 72 / frame.width }
 local plot, plot_cpu = time(function() solution.total:plot():save(reserved .. ".png", options) end)

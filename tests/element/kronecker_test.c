@@ -1,6 +1,7 @@
 #include "support.h"
 
 #include "element/kronecker.h"
+#include "element/operator.h"
 #include "element/sample_elements.h"
 
 static const onda_operator_options OPTIONS = {

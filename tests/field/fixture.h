@@ -5,7 +5,9 @@
 #include "support.h"
 
 #include "field/field.h"
-#include "geometry/shape.h"
+#include "geometry/shape/primitives.h"
+#include "geometry/shape/shape.h"
+#include "mesher/mesher.h"
 #include "spectral/legendre.h"
 
 enum { FIXTURE_DEGREE = 22, FIXTURE_NODES = FIXTURE_DEGREE + 1 };

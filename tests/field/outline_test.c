@@ -1,7 +1,8 @@
 #include "support.h"
 
 #include "field/outline.h"
-#include "geometry/shape.h"
+#include "geometry/shape/primitives.h"
+#include "geometry/shape/shape.h"
 
 enum { COUNT = 1001 };
 

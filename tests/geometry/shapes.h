@@ -2,7 +2,9 @@
 #ifndef ONDA_TESTS_SHAPES_H
 #define ONDA_TESTS_SHAPES_H
 
-#include "geometry/arrangement.h"
+#include "geometry/arrangement/arrangement.h"
+#include "geometry/arrangement/boundary.h"
+#include "geometry/shape/primitives.h"
 #include "support.h"
 
 typedef struct {

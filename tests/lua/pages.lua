@@ -1,5 +1,5 @@
 -- Reads saved figures back with Poppler, for the tests of plots.
-local class = require "onda.class"
+local class = require "onda.schema.class"
 local layout = require "onda.plot.layout"
 local style = require "onda.plot.style"
 local test = require "harness"

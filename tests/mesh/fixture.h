@@ -4,6 +4,7 @@
 
 #include "geometry/shapes.h"
 #include "mesh/invariants.h"
+#include "mesher/mesher.h"
 
 #define assert_sound(mesh)                                                                                   \
     do {                                                                                                     \

@@ -10,11 +10,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "field/export.h"
+#include "file/export.h"
 #include "render/path.h"
 #include "render/picture.h"
 
-enum { WIDTH = 400, HEIGHT = 250, GRAY = 0x808080 }; /* at 72 dpi; more than one strip of a PNG */
+enum { WIDTH = 400, HEIGHT = 250, GRAY = 0x808080 }; /* at 72 dpi */
 
 static const double K = 7;
 static onda_field field;

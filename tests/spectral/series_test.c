@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "problem/ode.h"
+#include "ode/ode.h"
 #include "spectral/chebyshev.h"
 #include "spectral/legendre.h"
 #include "spectral/low_rank.h"

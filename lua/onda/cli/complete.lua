@@ -1,7 +1,7 @@
 -- Tab completion. It follows names and fields, and the declared results of calls; it never makes a call.
-local api = require "onda.api"
-local class = require "onda.class"
-local errors = require "onda.errors"
+local api = require "onda.schema.api"
+local class = require "onda.schema.class"
+local errors = require "onda.schema.errors"
 
 local KEYWORDS = "and break do else elseif end false for function goto if in local nil not or repeat return then \z
   true until while"

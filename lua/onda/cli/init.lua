@@ -1,7 +1,7 @@
 -- The onda program: takes the command line, and returns the exit status.
 local command = require "onda.cli.command"
 local core = require "onda.core"
-local errors = require "onda.errors"
+local errors = require "onda.schema.errors"
 local host = require "onda.host"
 local ranks = require "onda.cli.ranks"
 

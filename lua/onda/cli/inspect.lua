@@ -1,5 +1,5 @@
 -- Values as the REPL prints them.
-local api = require "onda.api"
+local api = require "onda.schema.api"
 
 local MAX_DEPTH, MAX_ENTRIES, INDENT = 3, 40, "  "
 

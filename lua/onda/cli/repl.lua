@@ -1,7 +1,7 @@
 -- The read-eval-print loop.
 local complete = require "onda.cli.complete"
 local core = require "onda.core"
-local help = require "onda.help"
+local help = require "onda.schema.help"
 local history = require "onda.cli.history"
 local host = require "onda.host"
 local inspect = require "onda.cli.inspect"

@@ -1,5 +1,5 @@
 -- Text, points, arrows and outlines over a panel. Each function takes a method's checked options.
-local errors = require "onda.errors"
+local errors = require "onda.schema.errors"
 local frame = require "onda.plot.frame"
 local label = require "onda.plot.label"
 local plane = require "onda.plot.plane"

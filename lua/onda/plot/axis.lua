@@ -1,5 +1,5 @@
 -- One axis: its scale, and its ticks and label along a side of a rectangle.
-local errors = require "onda.errors"
+local errors = require "onda.schema.errors"
 local label = require "onda.plot.label"
 local ticks = require "onda.plot.ticks"
 

@@ -2,7 +2,7 @@
 local axis = require "onda.plot.axis"
 local colors = require "onda.plot.colors"
 local core = require "onda.core"
-local errors = require "onda.errors"
+local errors = require "onda.schema.errors"
 local ticks = require "onda.plot.ticks"
 
 ---@class onda.ColorScale: onda.Axis

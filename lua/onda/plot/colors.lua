@@ -1,5 +1,5 @@
 -- Colours, as integers 0xRRGGBB in sRGB, and colour maps.
-local api = require "onda.api"
+local api = require "onda.schema.api"
 
 local colors = { BLACK = 0x000000, WHITE = 0xFFFFFF, CONDUCTOR = 0x808080, GRID = 0xD9D9D9 }
 

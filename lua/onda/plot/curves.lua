@@ -1,6 +1,6 @@
 -- Panels of curves, on a box or a polar frame.
 local axis = require "onda.plot.axis"
-local errors = require "onda.errors"
+local errors = require "onda.schema.errors"
 local frame = require "onda.plot.frame"
 local ticks = require "onda.plot.ticks"
 

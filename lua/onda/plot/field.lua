@@ -1,10 +1,10 @@
 -- Pictures of fields.
-local api = require "onda.api"
-local class = require "onda.class"
+local api = require "onda.schema.api"
+local class = require "onda.schema.class"
 local colorbar = require "onda.plot.colorbar"
 local colors = require "onda.plot.colors"
 local core = require "onda.core"
-local errors = require "onda.errors"
+local errors = require "onda.schema.errors"
 local field = require "onda.field"
 local figure = require "onda.plot.figure"
 local plane = require "onda.plot.plane"

@@ -1,10 +1,10 @@
 -- The plot object: saving, showing and annotating.
 local annotation = require "onda.plot.annotation"
-local api = require "onda.api"
-local class = require "onda.class"
+local api = require "onda.schema.api"
+local class = require "onda.schema.class"
 local colors = require "onda.plot.colors"
 local core = require "onda.core"
-local errors = require "onda.errors"
+local errors = require "onda.schema.errors"
 local field = require "onda.field"
 local layout = require "onda.plot.layout"
 local Page = require "onda.plot.page"
@@ -88,7 +88,7 @@ Plot:method {
   name = "show",
   doc = "Draws the plot in a terminal that has graphics; elsewhere, writes a file and opens a viewer if there is one.",
   options = { WIDTH, HEIGHT, { "dpi", DPI, doc = "The resolution; by default, a screen's." }, STYLE },
-  run = function(self, options) return require "onda.show"(self, options) end,
+  run = function(self, options) return require "onda.plot.show"(self, options) end,
 }
 
 ---Declares a method that returns the plot with one more annotation.

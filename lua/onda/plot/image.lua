@@ -1,7 +1,7 @@
 -- Pictures of a real function, or of a matrix.
 local colorbar = require "onda.plot.colorbar"
 local core = require "onda.core"
-local errors = require "onda.errors"
+local errors = require "onda.schema.errors"
 local field = require "onda.field"
 local plane = require "onda.plot.plane"
 

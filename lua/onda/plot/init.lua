@@ -1,10 +1,10 @@
 -- onda.plot: curves, images and grids. Loading it also gives fields, meshes and shapes their `plot` methods.
-local api = require "onda.api"
-local class = require "onda.class"
+local api = require "onda.schema.api"
+local class = require "onda.schema.class"
 local colorbar = require "onda.plot.colorbar"
 local colors = require "onda.plot.colors"
 local curves = require "onda.plot.curves"
-local errors = require "onda.errors"
+local errors = require "onda.schema.errors"
 local figure = require "onda.plot.figure"
 local image = require "onda.plot.image"
 local options = require "onda.plot.options"

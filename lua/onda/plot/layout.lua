@@ -3,7 +3,7 @@
 -- Panels in a column share their margins, and so do those in a row, which lines up their frames. Margins
 -- depend on ticks, and ticks on the room that the margins leave; margins only ever grow, so a few passes settle it.
 local colorbar = require "onda.plot.colorbar"
-local errors = require "onda.errors"
+local errors = require "onda.schema.errors"
 local label = require "onda.plot.label"
 local panel = require "onda.plot.panel"
 

@@ -1,11 +1,11 @@
 -- Pictures of meshes.
-local api = require "onda.api"
+local api = require "onda.schema.api"
 local axis = require "onda.plot.axis"
-local class = require "onda.class"
+local class = require "onda.schema.class"
 local colorbar = require "onda.plot.colorbar"
 local colors = require "onda.plot.colors"
 local core = require "onda.core"
-local errors = require "onda.errors"
+local errors = require "onda.schema.errors"
 local figure = require "onda.plot.figure"
 local options_of = require("onda.plot.options").of
 local plane = require "onda.plot.plane"

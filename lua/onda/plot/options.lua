@@ -1,5 +1,5 @@
 -- Options that several kinds of plot take.
-local api = require "onda.api"
+local api = require "onda.schema.api"
 local colors = require "onda.plot.colors"
 local legend = require "onda.plot.legend"
 local tex = require "onda.plot.tex"

@@ -1,11 +1,11 @@
 -- What every picture of the plane shares: a frame of equal aspect, a window, and geometry to draw.
 local axis = require "onda.plot.axis"
-local class = require "onda.class"
+local class = require "onda.schema.class"
 local colors = require "onda.plot.colors"
 local core = require "onda.core"
 local field = require "onda.field"
 local frame = require "onda.plot.frame"
-local shape = require "onda.shape"
+local shape = require "onda.geometry.shape"
 
 ---The boundaries between labelled parts of the plane: a mesh's, or those of some shapes.
 ---@class onda.Geometry

@@ -1,5 +1,5 @@
 -- Pictures of shapes, and of a scene before it is solved.
-local class = require "onda.class"
+local class = require "onda.schema.class"
 local colors = require "onda.plot.colors"
 local core = require "onda.core"
 local field = require "onda.field"

@@ -1,5 +1,5 @@
 -- Styles: the fonts, line widths and colours of a figure. Lengths are points.
-local api = require "onda.api"
+local api = require "onda.schema.api"
 local colors = require "onda.plot.colors"
 
 ---@class onda.Style

@@ -1,6 +1,6 @@
 -- Parses labels: text as typed, with a subset of TeX's mathematics between dollar signs.
-local api = require "onda.api"
-local errors = require "onda.errors"
+local api = require "onda.schema.api"
+local errors = require "onda.schema.errors"
 
 ---@class onda.MathNode
 ---@field kind "text"|"space"|"group"|"scripts"|"root"|"fraction"|"accent"

@@ -1,0 +1,192 @@
+-- onda.pde: the general problem −∇·(α∇u) + βu = f.
+local api = require "onda.schema.api"
+local class = require "onda.schema.class"
+local core = require "onda.core"
+local errors = require "onda.schema.errors"
+local field = require "onda.field"
+local meshing = require "onda.geometry.meshing"
+local sizing = require "onda.study.sizing"
+local solving = require "onda.study.solving"
+local tensor = require "onda.schema.tensor"
+
+local Shape = class.named "shape"
+
+-- A region with a function for a coefficient starts with at least this many elements across the domain, so that
+-- the first samples see its features.
+local SAMPLED_CELLS = 8
+
+---@class onda.PdeState
+---@field domain onda.shape
+---@field box number[] { x0, x1, y0, y1 }
+---@field shapes onda.shape[] of the regions
+---@field media table[] alpha (for the engine), beta and f: of the rest of the domain, then of each region
+---@field boundary table[]
+
+local Problem = class.define {
+  name = "pde",
+  doc = "A boundary value problem in two dimensions.",
+  ---@param state onda.PdeState
+  summary = function(state)
+    return ("pde on a %s, with %d regions and %d boundary conditions"):format(
+      Shape:state(state.domain).kind, #state.shapes, #state.boundary)
+  end,
+}
+
+---@param medium table
+---@return onda.complex|false # sqrt(−β/α), or false if it is not constant
+local function wavenumber_of(medium)
+  local alpha, beta = tensor.extreme(medium.alpha, "least"), tensor.scalar(medium.beta)
+  return alpha and beta and alpha:abs() > 0 and (-beta / alpha) ^ 0.5 or false
+end
+
+---@param state onda.PdeState
+---@param request table meshing.options
+---@param tolerance number
+---@param is_adaptive boolean
+---@return onda.mesh
+local function make_mesh(state, request, tolerance, is_adaptive)
+  request.domain, request.regions = state.domain, state.shapes
+  if request.max_size then return meshing.generate(request) end
+  local box, wavenumbers = state.box, {}
+  for i, medium in ipairs(state.media) do wavenumbers[i - 1] = wavenumber_of(medium) end
+  local k = wavenumbers[0]
+  if k and #state.shapes == 0 then
+    local fill = state.domain:area() / ((box[2] - box[1]) * (box[4] - box[3]))
+    sizing.refuse_if_too_large("the domain", box, math.abs(k.im) > 0.3 * k:abs() and 0 or k.re, fill)
+  end
+  request.rectangle_size, request.curved_size = sizing.by_label(wavenumbers, 0, tolerance, is_adaptive)
+  local longest = math.max(box[2] - box[1], box[4] - box[3])
+  for i, medium in ipairs(state.media) do
+    local is_sampled = medium.alpha.f or type(medium.beta) == "function" or type(medium.f) == "function"
+    for _, sizes in ipairs { request.rectangle_size, request.curved_size } do
+      sizes[i - 1] = math.min(sizes[i - 1] or math.huge, longest / (is_sampled and SAMPLED_CELLS or 2))
+    end
+  end
+  return meshing.generate(request)
+end
+
+---The length over which the solution can change much.
+---@param state onda.PdeState
+---@return number
+local function length_of(state)
+  local k, box = wavenumber_of(state.media[1]), state.box
+  return math.min(box[2] - box[1], box[4] - box[3], k and 2 * math.pi / k:abs() or math.huge)
+end
+
+local EXAMPLE = [[
+local problem = onda.pde {
+  domain = onda.shape.rectangle { size = { 2, 2 } } - onda.shape.circle { radius = 0.3 },
+  f = 1,
+  boundary = { { where = function(x) return x > 0.999 end, gamma = 2 }, { dirichlet = 0 } },
+}
+]]
+
+Problem:method {
+  name = "mesh",
+  doc = "A mesh of its domain and regions.",
+  options = meshing.options,
+  returns = "mesh",
+  example = EXAMPLE .. "print(problem:mesh { max_size = 0.25 })",
+  run = function(self, options) return make_mesh(Problem:state(self), options, solving.DEFAULT_TOLERANCE, false) end,
+}
+
+Problem:method {
+  name = "solve",
+  doc = "Solves it. The result has `field`.",
+  options = solving.options,
+  returns = "solution",
+  example = EXAMPLE .. "print(problem:solve { tolerance = 1e-4 }.field(0.5, 0.5))",
+  run = function(self, options)
+    local state, settings, started = Problem:state(self), solving.settings(options), core.seconds()
+    core.make_room()
+    local own <close> = not options.mesh and make_mesh(state, {}, settings.tolerance, not settings.degree) or nil
+    local mesh = meshing.Mesh:state(own or options.mesh)
+    if not own then
+      core.mesh_check_fit(mesh.handle, Shape:state(state.domain).handle, solving.handles(state.shapes))
+    end
+    local media = {}
+    for i = 1, mesh.regions + 1 do media[i] = state.media[i] or state.media[1] end
+    local meshed = core.seconds()
+    local handle = core.pde_solve(mesh.handle, media, state.boundary, length_of(state), settings)
+    local function make_field(kind)
+      if kind ~= "field" then errors.raise("the solution of a general problem has 'field', not '%s'", kind) end
+      return field.wrap(core.pde_field(handle))
+    end
+    return solving.finish({ handle = handle, make_field = make_field }, settings, started, meshed)
+  end,
+}
+
+local boundary_data = api.any_of(api.complex, api.callback "x, y, nx, ny")
+
+local region = api.record {
+  { "shape", api.instance "shape", position = 1, required = true },
+  { "alpha", tensor.plane.type },
+  { "beta", api.coefficient },
+  { "f", api.coefficient },
+}
+
+local condition = api.record {
+  { "where", api.callback "x, y" },
+  { "dirichlet", boundary_data },
+  { "gamma", boundary_data },
+  { "q", boundary_data },
+}
+
+---@param boundary table[]
+local function check_boundary(boundary)
+  for i, entry in ipairs(boundary) do
+    if entry.dirichlet and (entry.gamma or entry.q) then
+      errors.raise("pde: 'boundary[%d]' has both 'dirichlet' and '%s'; give one kind of condition", i,
+        entry.gamma and "gamma" or "q")
+    end
+    if not entry.where and i < #boundary then
+      errors.raise("pde: 'boundary[%d]' has no 'where', so it takes every edge and the later entries none; \z
+        put it last", i)
+    end
+  end
+end
+
+return api.define {
+  name = "pde",
+  doc = "The problem −∇·(α∇u) + βu = f. A coefficient is a number, a complex, or a function of (x, y) that \z
+    returns one; it may jump across the boundaries of regions.",
+  options = {
+    { "domain", api.instance "shape", required = true, doc = "A bounded shape." },
+    {
+      "alpha", tensor.plane.type, default = 1,
+      doc = "α; also `{ xx =, xy =, yy = }`, or a function that returns that.",
+    },
+    { "beta", api.coefficient, default = 0, doc = "β." },
+    { "f", api.coefficient, default = 0, doc = "f." },
+    {
+      "regions", api.list(region), default = {},
+      doc = "Each is `{ shape, alpha =, beta =, f = }`, and takes what it leaves out from above. \z
+        Later ones lie on top.",
+    },
+    {
+      "boundary", api.list(condition), default = {},
+      doc = "Each is `{ dirichlet = p }` for u = p, or `{ gamma =, q = }` for n·α∇u + γu = q; their functions also \z
+        get the outward normal. An edge takes the first entry whose `where(x, y)` is missing or holds at its \z
+        midpoint, and has zero flux if there is none.",
+    },
+  },
+  returns = "pde",
+  example = EXAMPLE .. "print(problem)",
+  run = function(options)
+    check_boundary(options.boundary)
+    local box = { core.shape_bounds(Shape:state(options.domain).handle) }
+    if box[1] > box[2] then errors.raise "pde: the 'domain' is empty" end
+    if box[2] - box[1] + box[4] - box[3] == math.huge then errors.raise "pde: the 'domain' is unbounded" end
+    local state = { domain = options.domain, box = box, shapes = {}, media = {}, boundary = options.boundary }
+    for label = 0, #options.regions do
+      local own = options.regions[label] or options
+      state.shapes[label] = own.shape
+      state.media[label + 1] = {
+        alpha = tensor.for_engine(tensor.plane, own.alpha or options.alpha),
+        beta = own.beta or options.beta,
+        f = own.f or options.f,
+      }
+    end
+    return Problem:new(state)
+  end,
+}

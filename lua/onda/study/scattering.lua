@@ -1,0 +1,176 @@
+-- Solving a staged scene for one source, and what its solution offers besides fields.
+local api = require "onda.schema.api"
+local class = require "onda.schema.class"
+local core = require "onda.core"
+local errors = require "onda.schema.errors"
+local field = require "onda.field"
+local meshing = require "onda.geometry.meshing"
+local sizing = require "onda.study.sizing"
+local solving = require "onda.study.solving"
+local staging = require "onda.study.staging"
+
+local Solution = solving.Solution
+
+local scattering = {}
+
+---@class onda.Posed
+---@field stage onda.Stage
+---@field settings onda.Settings
+---@field scene userdata the engine's
+---@field model userdata its factors; close it when done
+
+---Adds the scene's size to an error about memory or limits, since mixed units are their usual cause.
+---@param stage onda.Stage
+---@param ok boolean
+---@param ... any the results of pcall
+---@return any ...
+local function explain_size(stage, ok, ...)
+  if ok then return ... end
+  local message = ...
+  if type(message) == "string" and not message:find "wavelengths" and
+    (message:find "GB of memory" or message:find "would need" or message:find "%d elements"
+      or message:find "out of memory") then
+    message = ("%s. The domain is %s of the background: are the units and the materials right?"):format(
+      message, sizing.in_wavelengths(stage.window, stage.background_k))
+  end
+  error(message, 0)
+end
+
+---@param stage onda.Stage
+---@param options table checked solving.options
+---@param sources onda.SourceState[] to refine the mesh for
+---@param keeps_factors? boolean for more than one solve
+---@return onda.Posed
+function scattering.pose(stage, options, sources, keeps_factors)
+  local settings = solving.settings(options)
+  settings.keeps_factors = keeps_factors
+  core.make_room()
+  local mesh = options.mesh
+  if mesh then
+    staging.check_mesh(stage, mesh)
+  else
+    mesh = explain_size(stage, pcall(staging.mesh, stage, {}, settings.tolerance, not settings.degree))
+  end
+  if not settings.degree then mesh = staging.refine_near(stage, mesh, sources) end
+  local scene, model = core.scene_new(stage, meshing.handle(mesh), settings)
+  if mesh ~= options.mesh then mesh:close() end
+  return { stage = stage, settings = settings, scene = scene, model = model }
+end
+
+---@param posed onda.Posed
+---@param sources onda.SourceState[]
+---@param started number core.seconds() at the start of the work that the solution is charged with
+---@return onda.solution
+function scattering.solve(posed, sources, started)
+  local stage, scene, meshed = posed.stage, posed.scene, core.seconds()
+  local incident = core.incident_new(sources, stage.background_k)
+  local handle = explain_size(stage, pcall(core.scene_solve, posed.model, incident))
+  local positions = {}
+  for _, source in ipairs(sources) do table.insert(positions, source.position) end
+  local function make_field(kind)
+    if kind == "field" then
+      errors.raise "the solution of a scene has 'total', 'scattered' and 'incident', not 'field'"
+    end
+    return field.wrap(core.scene_field(handle, scene, incident, kind), {
+      name = stage.is_te and "$H_z$" or "$E_z$",
+      kind = kind,
+      singular_points = positions,
+      wavelength = 2 * math.pi / stage.background_k,
+    })
+  end
+  local is_plane_wave = #sources == 1 and sources[1].kind == "plane_wave"
+  local amplitude = is_plane_wave and core.complex(core.complex_parts(sources[1].amplitude)):abs() or 0
+  return solving.finish({
+    handle = handle,
+    make_field = make_field,
+    scene = scene,
+    wave = incident,
+    window = stage.window,
+    intensity = amplitude > 0 and amplitude * amplitude or 1,
+  }, posed.settings, started, meshed)
+end
+
+---@param solution onda.solution
+---@param method string
+---@return table
+local function state_of(solution, method)
+  local state = Solution:state(solution)
+  if not state.scene then
+    errors.raise("solution:%s is for scenes, and this is the solution of a general problem", method)
+  end
+  return state
+end
+
+scattering.EXAMPLE = [[
+local scene = onda.scene {
+  wavelength = 2,
+  objects = { { onda.shape.circle { radius = 1 }, onda.material { eps = 4 - onda.j } } },
+  source = onda.source.plane_wave { angle = 0 },
+}
+]]
+
+local ANGLES = {
+  { "angle", api.any_of(api.number, api.list(api.number)), doc = "Of observation, in radians from +x; or a list." },
+}
+
+---@param state table
+---@param angle number|number[]
+---@param convert fun(far: onda.complex): any
+---@return any # one value, or a list for a list
+local function at_angles(state, angle, convert)
+  local is_list = type(angle) == "table"
+  local values = core.far_field(state.handle, state.scene, is_list and angle or { angle })
+  for i, far in ipairs(values) do values[i] = convert(far) end
+  return is_list and values or values[1]
+end
+
+Solution:method {
+  name = "far_field",
+  doc = "F, where the scattered field tends to F·exp(−jkr)/√r.",
+  args = ANGLES,
+  returns = "complex",
+  example = scattering.EXAMPLE .. "print(scene:solve():far_field(0))",
+  run = function(self, angle) return at_angles(state_of(self, "far_field"), angle, function(far) return far end) end,
+}
+
+Solution:method {
+  name = "rcs",
+  doc = "The radar cross section 2π|F|², a length. For a single plane wave it is divided by |amplitude|².",
+  args = ANGLES,
+  returns = "number",
+  example = scattering.EXAMPLE .. "print(scene:solve():rcs(math.pi))",
+  run = function(self, angle)
+    local state = state_of(self, "rcs")
+    return at_angles(state, angle, function(far) return 2 * math.pi * far:abs() ^ 2 / state.intensity end)
+  end,
+}
+
+Solution:method {
+  name = "cross_sections",
+  doc = "`{ scattering =, absorption =, extinction = }`, each computed on its own. For a single plane wave they \z
+    are lengths; for other sources, powers in the units of `flux`.",
+  returns = "table",
+  example = scattering.EXAMPLE .. "print(scene:solve():cross_sections().absorption)",
+  run = function(self)
+    local state = state_of(self, "cross_sections")
+    local _ <close> = solving.lock(state, "solution")
+    local scattered, absorbed, removed = core.cross_sections(state.handle, state.scene, state.wave)
+    local intensity = state.intensity
+    return { scattering = scattered / intensity, absorption = absorbed / intensity, extinction = removed / intensity }
+  end,
+}
+
+Solution:method {
+  name = "flux",
+  doc = "The net power out of a shape, in units where a unit plane wave carries 1 through unit length.",
+  args = { { "shape", api.instance "shape", doc = "Within the domain." } },
+  returns = "number",
+  example = scattering.EXAMPLE .. "print(scene:solve():flux(onda.shape.circle { radius = 1.5 }))",
+  run = function(self, shape)
+    local state = state_of(self, "flux")
+    local _ <close> = solving.lock(state, "solution")
+    return core.flux(state.handle, state.scene, state.wave, class.named("shape"):state(shape).handle)
+  end,
+}
+
+return scattering

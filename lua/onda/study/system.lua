@@ -1,0 +1,110 @@
+-- A factored scene, which solves for many sources.
+local api = require "onda.schema.api"
+local class = require "onda.schema.class"
+local core = require "onda.core"
+local scattering = require "onda.study.scattering"
+local solving = require "onda.study.solving"
+local staging = require "onda.study.staging"
+
+local system = {}
+
+system.SOURCES = api.any_of(api.instance "source", api.list(api.instance "source", 1))
+
+local System = class.define {
+  name = "system",
+  doc = "A scene with its factors, which it reuses for every source.",
+  summary = function(state)
+    return ("system of %d unknowns, with %d rows in its coarse matrix"):format(
+      state.stats.unknowns, state.stats.coarse_size)
+  end,
+  close = function(state)
+    if not state.is_locked then state.posed.model:close() end
+  end,
+  fields = {
+    {
+      "stats", "table",
+      get = function(state) return solving.copy(state.stats) end,
+      doc = "As a solution's, for the waves that the mesh and degrees were adapted to.",
+    },
+    { "error_estimate", "number", doc = "Of the field, for those waves." },
+  },
+}
+
+---Plane waves from all round, with angles and phases that no symmetry of a scene can cancel.
+---@return onda.SourceState[]
+local function probe()
+  local golden_angle, waves = math.pi * (3 - math.sqrt(5)), {}
+  for i = 1, 8 do
+    local amplitude = core.complex(math.cos(i * i), math.sin(i * i))
+    waves[i] = { kind = "plane_wave", angle = i * golden_angle, amplitude = amplitude }
+  end
+  return waves
+end
+
+---@param stage onda.Stage
+---@param options table checked solving.options
+---@return onda.system
+function system.new(stage, options)
+  local started = core.seconds()
+  local posed = scattering.pose(stage, options, stage.sources or {}, true)
+  local solution <close> = scattering.solve(posed, probe(), started)
+  local handle = solving.Solution:state(solution).handle
+  local center, order = core.solution_band(handle, posed.scene, 0.01 * posed.settings.tolerance)
+  return System:new {
+    posed = posed, center = center, order = order, stats = solution.stats, error_estimate = solution.error_estimate,
+  }
+end
+
+local EXAMPLE = scattering.EXAMPLE .. "local system = scene:factorize()\n"
+
+System:method {
+  name = "solve",
+  doc = "The solution for a source. If the source needs a finer mesh, the system refines itself and stays so.",
+  args = { { "source", system.SOURCES, doc = "One source, or a list that is summed." } },
+  returns = "solution",
+  example = EXAMPLE .. "print(system:solve(onda.source.line { position = { -1.8, 0 } }))",
+  run = function(self, source)
+    local state = System:state(self)
+    local _ <close> = solving.lock(state, "system")
+    core.make_room()
+    return scattering.solve(state.posed, staging.sources(state.posed.stage, source), core.seconds())
+  end,
+}
+
+---@param self onda.system
+---@param incident number[]
+---@param observed number[]
+---@param is_paired boolean
+---@return number[][]
+local function sweep(self, incident, observed, is_paired)
+  local state = System:state(self)
+  local _ <close> = solving.lock(state, "system")
+  return core.sweep_rcs(state.posed.model, state.posed.scene, state.center, state.order, incident, observed, is_paired)
+end
+
+System:method {
+  name = "monostatic_rcs",
+  doc = "The radar cross section back toward the radar, as a list.",
+  args = { { "angles", api.list(api.number), doc = "Each points toward the radar." } },
+  returns = "number[]",
+  example = EXAMPLE .. "print(system:monostatic_rcs { 0, math.pi / 2 }[2])",
+  run = function(self, angles)
+    local incident = {}
+    for i, angle in ipairs(angles) do incident[i] = angle + math.pi end
+    return sweep(self, incident, angles, true)[1]
+  end,
+}
+
+System:method {
+  name = "bistatic_rcs",
+  doc = "The radar cross section for every pair of angles, as `[i][o]`.",
+  args = {
+    { "incident", api.list(api.number), doc = "Where the plane waves travel to." },
+    { "observed", api.list(api.number), doc = "Where they are scattered to." },
+  },
+  returns = "number[][]",
+  example = EXAMPLE .. "print(system:bistatic_rcs({ 0 }, { 0, math.pi })[1][2])",
+  run = function(self, incident, observed) return sweep(self, incident, observed, false) end,
+}
+
+return system

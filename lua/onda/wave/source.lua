@@ -1,0 +1,86 @@
+-- onda.source: incident waves.
+local api = require "onda.schema.api"
+local class = require "onda.schema.class"
+
+---@class onda.SourceState
+---@field kind "plane_wave"|"line"|"beam"|"field"
+---@field amplitude? number|onda.complex
+---@field angle? number
+---@field position? [number, number]
+---@field focus? [number, number]
+---@field waist? number
+---@field f? function
+
+local SUMMARIES = {
+  plane_wave = function(s) return ("plane wave toward %g°"):format(math.deg(s.angle)) end,
+  line = function(s) return ("line source at (%g, %g)"):format(s.position[1], s.position[2]) end,
+  beam = function(s)
+    return ("beam of waist %g at (%g, %g), toward %g°"):format(s.waist, s.focus[1], s.focus[2], math.deg(s.angle))
+  end,
+  field = function() return "source given by a function" end,
+}
+
+local Source = class.define {
+  name = "source",
+  doc = "An incident wave. A scene sums a list of them.",
+  ---@param state onda.SourceState
+  summary = function(state) return SUMMARIES[state.kind](state) end,
+}
+
+local source = {}
+
+local angle = { "angle", api.number, default = 0, doc = "Where it travels to, in radians from +x." }
+local amplitude = { "amplitude", api.complex, default = 1, doc = "A factor." }
+
+---@param kind string
+---@return fun(options: table): onda.source
+local function constructor(kind)
+  return function(options)
+    options.kind = kind
+    return Source:new(options)
+  end
+end
+
+source.plane_wave = api.define {
+  name = "source.plane_wave",
+  doc = "exp(−jk(x cos a + y sin a)), with k the background's wavenumber.",
+  options = { angle, amplitude },
+  returns = "source",
+  example = "print(onda.source.plane_wave { angle = math.pi / 4 })",
+  run = constructor "plane_wave",
+}
+
+source.line = api.define {
+  name = "source.line",
+  doc = "−(j/4) H₀⁽²⁾(kr), the field of a unit line source.",
+  options = { { "position", api.point, required = true, doc = "A point of the background." }, amplitude },
+  returns = "source",
+  example = "print(onda.source.line { position = { -2, 0 } })",
+  run = constructor "line",
+}
+
+source.beam = api.define {
+  name = "source.beam",
+  doc = "The exact Gaussian beam J₀(kR)/I₀(kb), where R² = (s + jb)² + t², b = k·waist²/2, and s and t run along \z
+    and across the beam from its focus.",
+  options = {
+    { "focus", api.point, default = { 0, 0 }, doc = "Where it is narrowest, and equals its amplitude." },
+    angle,
+    { "waist", api.positive, required = true, doc = "The half width at the focus, at 1/e of the amplitude." },
+    amplitude,
+  },
+  returns = "source",
+  example = "print(onda.source.beam { focus = { 0, 0.5 }, waist = 2 })",
+  run = constructor "beam",
+}
+
+source.field = api.define {
+  name = "source.field",
+  doc = "Any incident field. It must solve the background's Helmholtz equation on and inside the objects.",
+  args = { { "f", api.callback "x, y", doc = "Returns u, ∂u/∂x and ∂u/∂y." } },
+  returns = "source",
+  example = "print(onda.source.field(function(x) return math.cos(6 * x), -6 * math.sin(6 * x), 0 end))",
+  run = function(f) return Source:new { kind = "field", f = f } end,
+}
+
+return source

@@ -1,0 +1,27 @@
+/* export.h: fields as files for other programs. */
+#ifndef ONDA_FILE_EXPORT_H
+#define ONDA_FILE_EXPORT_H
+
+#include "field/field.h"
+
+/* Equally spaced points that include the box's sides; at least two each way. */
+typedef struct {
+    onda_box box;
+    int32_t nx, ny;
+} onda_lattice;
+
+/* The columns x, y, re, im under a header, with x varying fastest. Points outside the domain are NaN. */
+onda_status onda_export_csv(const onda_field *field, onda_lattice lattice, const char *path,
+                            onda_context *ctx);
+
+/* A NumPy array of complex128 with shape (ny, nx). Points outside the domain are NaN. */
+onda_status onda_export_npy(const onda_field *field, onda_lattice lattice, const char *path,
+                            onda_context *ctx);
+
+/* A VTK unstructured grid of the elements in the field's window, each cut into `cuts` by `cuts`
+ * quadrilaterals; if cuts is 0, into as many as its degree. */
+onda_status onda_export_vtu(const onda_field *field, int32_t cuts, const char *path, onda_context *ctx);
+
+enum { ONDA_MAX_CUTS = 128 };
+
+#endif

@@ -1,0 +1,45 @@
+/* shape.h: immutable, reference-counted regions of the plane, and their signed distances.
+ *
+ * Every constructor gives the caller one reference in *out, which is NULL on failure, and retains the shapes
+ * that it builds on. All of it is safe on any thread. A function of the caller's runs on the calling thread,
+ * and only until the constructor returns. */
+#ifndef ONDA_GEOMETRY_SHAPE_SHAPE_H
+#define ONDA_GEOMETRY_SHAPE_SHAPE_H
+
+#include "base/context.h"
+#include "base/numbers.h"
+
+typedef struct onda_shape onda_shape;
+
+enum {
+    ONDA_MAX_SHAPE_PIECES = 2000000, /* smooth pieces of boundary in a shape, counting each use */
+    ONDA_MAX_SHAPE_NESTING = 1000000 /* operators and transforms applied to each other's results */
+};
+
+onda_shape *onda_shape_retain(const onda_shape *shape);
+void onda_shape_release(onda_shape *shape); /* accepts NULL */
+
+typedef enum { ONDA_UNION, ONDA_INTERSECTION, ONDA_DIFFERENCE } onda_boolean;
+
+onda_status onda_shape_combine(onda_boolean operation, const onda_shape *a, const onda_shape *b,
+                               onda_shape **out, onda_context *ctx);
+
+/* The union of no shapes is empty. */
+onda_status onda_shape_union(int32_t count, const onda_shape *const *shapes, onda_shape **out,
+                             onda_context *ctx);
+
+/* Rotation and scaling are about the origin. Multiples of pi/2, to rounding, turn exactly. factor > 0. */
+onda_status onda_shape_translate(const onda_shape *shape, onda_point by, onda_shape **out, onda_context *ctx);
+onda_status onda_shape_rotate(const onda_shape *shape, double angle, onda_shape **out, onda_context *ctx);
+onda_status onda_shape_scale(const onda_shape *shape, double factor, onda_shape **out, onda_context *ctx);
+
+/* Negative inside. It is the signed distance, except that a Boolean's may be smaller in magnitude. */
+double onda_shape_value(const onda_shape *shape, onda_point at);
+
+/* A box that holds the shape, at no cost. It may be larger than the least. */
+onda_box onda_shape_box(const onda_shape *shape);
+
+/* Whether it is one upright rectangle with sharp corners, however it was moved; and if so, which. */
+bool onda_shape_is_rectangle(const onda_shape *shape, onda_box *box);
+
+#endif

@@ -1,0 +1,43 @@
+/* tree.h: the nodes of a shape. Private to the geometry.
+ *
+ * A tree can be a million levels deep, so no walk recurses freely. It recurses into child[1], which is never
+ * the heavier, and loops on child[0]; then the stack grows only as the logarithm of the weight. */
+#ifndef ONDA_GEOMETRY_SHAPE_TREE_H
+#define ONDA_GEOMETRY_SHAPE_TREE_H
+
+#include "geometry/shape/rim.h"
+#include "geometry/shape/shape.h"
+
+typedef enum {
+    ONDA_SHAPE_LEAF,
+    ONDA_SHAPE_MOVED,      /* child[0], by `motion` */
+    ONDA_SHAPE_COMPLEMENT, /* of child[0] */
+    ONDA_SHAPE_UNION,
+    ONDA_SHAPE_INTERSECTION
+} onda_shape_kind;
+
+struct onda_shape {
+    int32_t references;
+    onda_shape_kind kind;
+    int32_t weight;   /* pieces of boundary, counting each use; at least 1 for each leaf */
+    int32_t nesting;  /* levels below it */
+    int32_t operands; /* of a union, counting those of the unions directly below it; otherwise 1 */
+    int32_t links;    /* unions down child[0] that were made one at a time, and are not sorted in space */
+    onda_box box;     /* holds the shape */
+    bool is_box_tight;
+    onda_shape *child[2];
+    union {
+        onda_rim rim;
+        onda_similarity motion;
+        onda_shape *next_dead; /* while it is being released */
+    };
+};
+
+/* A leaf, with the box of its pieces. One that is unbounded needs its box and is_inverted set after. */
+onda_status onda_shape_of_pieces(int32_t count, const onda_piece *pieces, onda_shape **out,
+                                 onda_context *ctx);
+
+/* Hands over a shape that was being built: *out = shape if status is ONDA_OK, or else it is released. */
+onda_status onda_shape_finish(onda_shape *shape, onda_status status, onda_shape **out);
+
+#endif

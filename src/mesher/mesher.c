@@ -1,0 +1,84 @@
+#include "mesher/mesher.h"
+
+#include <string.h>
+
+#include "mesh/plane.h"
+#include "mesher/cavity/cavity.h"
+#include "mesher/finish.h"
+#include "mesher/grid/roots.h"
+#include "mesher/pillow/pillow.h"
+
+static onda_status fill_atlas(onda_atlas *atlas, const onda_mesh_options *options, onda_context *ctx)
+{
+    const int32_t labels = options->region_count + 1;
+    *atlas = (onda_atlas){.references = 1, .region_count = options->region_count, .bends = {.ctx = ctx}};
+    atlas->is_void = ONDA_NEW(bool, labels, ctx);
+    atlas->area = atlas->is_void ? ONDA_NEW(double, labels, ctx) : NULL;
+    if (!atlas->area) return ONDA_EMEMORY;
+    if (options->is_void) memcpy(atlas->is_void, options->is_void, (size_t)labels * sizeof(bool));
+    return onda_arrangement_new(options->domain, options->region_count, options->regions,
+                                options->corner_count, options->corners, &atlas->arrangement, ctx);
+}
+
+/* Curved sizes are a guide to cost, so only an element well above its own is halved. max_size is strict. */
+static onda_status split_if_long(void *state, const onda_element *element, uint8_t *split, onda_context *ctx)
+{
+    const onda_plan *plan = state;
+    double limit = element->is_rectangle ? plan->rectangle_size[element->region]
+                                         : 1.6 * plan->curved_size[element->region];
+    if (plan->options->max_size > 0) limit = lesser(limit, plan->options->max_size);
+    limit *= 1 + 1e-8;
+    *split =
+        (element->length[0] > limit ? ONDA_SPLIT_U : 0) + (element->length[1] > limit ? ONDA_SPLIT_V : 0);
+    (void)ctx;
+    return ONDA_OK;
+}
+
+static onda_status enforce_sizes(onda_plan *plan, onda_mesh **mesh)
+{
+    uint8_t split = 0;
+    for (int32_t e = 0; e < (*mesh)->element_count && split == 0; e++)
+        ONDA_TRY(split_if_long(plan, &(*mesh)->elements[e], &split, plan->ctx));
+    if (split == 0) return ONDA_OK;
+    onda_mesh *coarse = *mesh;
+    const onda_status status = onda_mesh_refine(coarse, split_if_long, plan, mesh, NULL, plan->ctx);
+    onda_mesh_release(coarse);
+    return status;
+}
+
+static onda_status generate(onda_plan *plan, onda_mesh **out)
+{
+    plan->draft.atlas = ONDA_NEW(onda_atlas, 1, plan->ctx);
+    if (!plan->draft.atlas) return ONDA_EMEMORY;
+    ONDA_TRY(fill_atlas(plan->draft.atlas, plan->options, plan->ctx));
+    plan->arrangement = plan->draft.atlas->arrangement;
+    ONDA_TRY(onda_plan_init(plan));
+    ONDA_TRY(onda_plan_roots(plan));
+    ONDA_TRY(onda_plan_pillows(plan));
+    ONDA_TRY(onda_plan_cavities(plan));
+    ONDA_TRY(onda_plan_finish(plan, out));
+    return enforce_sizes(plan, out);
+}
+
+onda_status onda_mesh_new(const onda_mesh_options *options, onda_mesh **out, onda_context *ctx)
+{
+    *out = NULL;
+    onda_plan plan = {.ctx = ctx, .options = options, .draft = {.ctx = ctx}};
+    plan.tree.draft = &plan.draft;
+    const onda_status status = generate(&plan, out);
+    for (int32_t a = 0; plan.tracks && a < plan.arrangement->arc_count; a++)
+        onda_free(plan.tracks[a].breakpoints.at);
+    onda_free(plan.tracks);
+    onda_free(plan.rectangle_size);
+    onda_free(plan.anchors.at);
+    onda_free(plan.isolated.at);
+    onda_free(plan.sources.at);
+    onda_outline_release(&plan.outline);
+    onda_quadtree_release(&plan.tree);
+    onda_draft_release(&plan.draft);
+    onda_atlas_release(plan.draft.atlas);
+    if (status == ONDA_OK) return ONDA_OK;
+    onda_mesh_release(*out);
+    *out = NULL;
+    return status;
+}

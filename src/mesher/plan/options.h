@@ -1,0 +1,26 @@
+/* options.h: what the mesher is asked for. */
+#ifndef ONDA_MESHER_PLAN_OPTIONS_H
+#define ONDA_MESHER_PLAN_OPTIONS_H
+
+#include "geometry/shape/shape.h"
+
+/* Zero sizes are automatic. */
+typedef struct {
+    const onda_shape *domain;
+    int32_t region_count;
+    const onda_shape *const *regions;
+    const bool *is_void;   /* NULL, or [region_count + 1] by label: holes that keep their label */
+    double max_size;       /* of any cell */
+    double interface_size; /* of cells at curved boundaries */
+    /* NULL, or [region_count + 1] by label: bounds on the sides of that region's rectangles, and of its
+     * other elements, which cost far more at high degree. */
+    const double *rectangle_size, *curved_size;
+    /* If not empty, a box inside a rectangular domain. Its sides, prolonged, are element edges; all
+     * elements outside it are rectangles; and no region reaches out of it, or is tangent to it. The PML lies
+     * there. */
+    onda_box core;
+    int32_t corner_count;
+    const onda_point *corners;
+} onda_mesh_options;
+
+#endif

@@ -1,0 +1,372 @@
+#include "problem/adaptive/estimate.h"
+
+#include <float.h>
+#include <omp.h>
+#include <string.h>
+
+#include "base/ranks.h"
+#include "element/tensor.h"
+#include "problem/operator/recovery.h"
+
+/* P_{p+1} - P_{p-1} peaks near 2/sqrt(p). This takes the place of the 2, and is calibrated on the scenes of
+ * tests/bench/accuracy.lua. */
+static const double SAFETY = 4.5;
+
+typedef struct {
+    onda_estimate *out;
+    const onda_discrete *discrete;
+    const onda_trace *trace;
+    const onda_piecewise *field;
+    const onda_workspace *workspaces;
+    int32_t *corner_of; /* by vertex: 1 + a singular vertex that it is near, or 0 */
+} estimator;
+
+static onda_status find_singular_vertices(onda_estimate *estimate, const onda_discrete *d,
+                                          onda_arena *scratch)
+{
+    const onda_mesh *mesh = d->space->mesh;
+    int32_t *seen = ONDA_TAKE(scratch, int32_t, mesh->vertex_count); /* 2 + the condition of an edge there */
+    if (!seen) return ONDA_EMEMORY;
+    for (int32_t v = 0; v < mesh->vertex_count; v++) estimate->is_singular[v] = mesh->vertices[v].is_corner;
+    for (int32_t edge = 0; edge < mesh->edge_count; edge++)
+        for (int32_t k = 0; k < 2 && mesh->edges[edge].side_count == 1; k++) {
+            const int32_t v = mesh->edges[edge].vertex[k];
+            if (seen[v] != 0 && seen[v] != 2 + d->condition[edge]) estimate->is_singular[v] = true;
+            seen[v] = 2 + d->condition[edge];
+        }
+    return ONDA_OK;
+}
+
+/* How far an element reaches from a vertex, in units of the corners' radius. */
+static double reach(const onda_space *space, int32_t e, int32_t v)
+{
+    const onda_vertex *vertices = space->mesh->vertices;
+    double farthest = 0;
+    for (int32_t corner = 0; corner < 4; corner++) {
+        const onda_point at = vertices[space->mesh->elements[e].vertex[corner]].at;
+        farthest = fmax(farthest, hypot(at.x - vertices[v].at.x, at.y - vertices[v].at.y));
+    }
+    return farthest / onda_corner_radius(space->problem);
+}
+
+/* Spreads each singular vertex through the elements within its radius. */
+static void find_corner_zones(const estimator *w)
+{
+    const onda_space *space = w->discrete->space;
+    const int32_t count = space->mesh->element_count;
+    for (int32_t v = 0; v < space->mesh->vertex_count; v++)
+        w->corner_of[v] = w->out->is_singular[v] ? v + 1 : 0;
+    for (int32_t sweep = 0, changes = 1; changes > 0; sweep++) {
+        changes = 0;
+        for (int32_t i = 0; i < count; i++) {
+            const int32_t e = sweep % 2 ? count - 1 - i : i, *vertex = space->mesh->elements[e].vertex;
+            for (int32_t k = 0; k < 16; k++) {
+                const int32_t corner = w->corner_of[vertex[k / 4]];
+                if (corner == 0 || w->corner_of[vertex[k % 4]] > 0 || reach(space, e, corner - 1) >= 1)
+                    continue;
+                w->corner_of[vertex[k % 4]] = corner;
+                changes++;
+            }
+        }
+    }
+}
+
+static bool borders_window(const onda_space *space, int32_t e, int32_t along)
+{
+    const onda_box own = space->mesh->elements[e].bounds, window = space->problem->window;
+    const double gap_x = fmax(window.x0 - own.x1, own.x0 - window.x1) / (own.x1 - own.x0);
+    const double gap_y = fmax(window.y0 - own.y1, own.y0 - window.y1) / (own.y1 - own.y0);
+    return fabs(along == 0 ? gap_y : gap_x) < 1e-3 && (along == 0 ? gap_x : gap_y) < -1e-3;
+}
+
+/* The part of an element's own error that counts. In the PML that is only what its trace on the window shows.
+ * Near a corner, an error falls at least as the square root of the distance; at the corner itself it starts
+ * from the scale h/p^2. */
+static double counted_part(const estimator *w, int32_t e, int32_t d)
+{
+    const onda_space *space = w->discrete->space;
+    if (!space->scales[e].is_physical) return borders_window(space, e, d);
+    double part = 1;
+    for (int32_t corner = 0; corner < 4; corner++) {
+        const int32_t v = space->mesh->elements[e].vertex[corner];
+        const double distance = w->corner_of[v] > 0 ? reach(space, e, w->corner_of[v] - 1) : 1;
+        if (distance < 1)
+            part = fmin(part, sqrt(distance) / (w->out->is_singular[v] ? space->degree[e][d] : 1));
+    }
+    return part;
+}
+
+/* Aliasing moves about a part 1/n of a coefficient's tail into the modes that matter. */
+static void weigh_coefficients(const onda_space *space, int32_t e, onda_element_estimate *out,
+                               double variation)
+{
+    const onda_medium *medium = &space->media[e];
+    const onda_scales *scales = &space->scales[e];
+    if (medium->n == 0) return;
+    const double alpha = fmax(medium->largest[ONDA_XX], medium->largest[ONDA_YY]),
+                 stiffness = scales->stiffness[0] + scales->stiffness[1];
+    const double alpha_tail =
+        fmax(medium->tail[ONDA_XX], fmax(medium->tail[ONDA_XY], medium->tail[ONDA_YY])) / alpha;
+    const double load = scales->area * (medium->tail[ONDA_BETA] * out->tail.rms + medium->tail[ONDA_F]);
+    const double aliased = medium->is_resolved ? 1.0 / (medium->n * medium->n) : 1.0 / medium->n;
+    out->coefficient = aliased * (alpha_tail * variation + load / (2 * stiffness + scales->mass));
+    out->coefficient_load = aliased * load / medium->n;
+}
+
+/* The first mode left out is c (P_{p+1} - P_{p-1}), whose slope has the energy (8p + 4) c^2 on the square. */
+static void assess_element(const estimator *w, int32_t e)
+{
+    const onda_space *space = w->discrete->space;
+    const onda_scales *scales = &space->scales[e];
+    const onda_complex *c = w->field->coefficients + w->field->offset[e];
+    onda_element_estimate *out = &w->out->elements[e];
+    out->tail = onda_tail_of(space->degree[e], c);
+    const double rms = out->tail.rms;
+    for (int32_t d = 0; d < 2; d++) {
+        out->error[d] = out->tail.largest[d] * counted_part(w, e, d) * SAFETY / sqrt(space->degree[e][d] + 1);
+        const double typical = fmin(out->tail.typical[d], rms);
+        if (rms > 0)
+            out->load[d] = scales->stiffness[d] * (8 * space->degree[e][d] + 4) * typical * typical / rms;
+    }
+    weigh_coefficients(space, e, out, sqrt(fmax(0, rms * rms - onda_abs2(c[0]))));
+    /* Curved edges are right to about 1e-13 of a cell. */
+    const double wave_noise = space->mesh->elements[e].is_rectangle ? 4 * DBL_EPSILON : 1e-13;
+    out->rounding_load =
+        rms * (DBL_EPSILON * (scales->stiffness[0] + scales->stiffness[1]) + 4 * wave_noise * scales->mass);
+}
+
+static double whole_load(const onda_element_estimate *own)
+{
+    return own->load[0] + own->load[1] + own->coefficient_load + own->rounding_load;
+}
+
+/* Whether every wave is nearly bilinear on the element, so that a load there acts as it would on its
+ * vertices. */
+static bool is_small_and_smooth(const estimator *w, int32_t e)
+{
+    const onda_space *space = w->discrete->space;
+    const onda_scales *scales = &space->scales[e];
+    for (int32_t corner = 0; corner < 4; corner++) {
+        const int32_t v = space->mesh->elements[e].vertex[corner];
+        if (w->corner_of[v] > 0 || w->discrete->skeleton.is_fixed[v]) return false;
+    }
+    return space->media[e].n == 0 && scales->phase[0] < 1.5 && scales->phase[1] < 1.5;
+}
+
+/* The moments of factor u against the bilinear functions, which only P_0 and P_1 have. */
+static void load_vertices(const estimator *w, int32_t e, double factor, onda_complex *load)
+{
+    const onda_complex *c = w->field->coefficients + w->field->offset[e],
+                       *linear_in_v = c + w->discrete->space->degree[e][0] + 1;
+    for (int32_t corner = 0; corner < 4; corner++) {
+        const double u = corner % 2 ? 1.0 / 3 : -1.0 / 3, v = corner / 2 ? 1.0 / 3 : -1.0 / 3;
+        int32_t index[2];
+        onda_symmetry_mode(w->discrete->placements[e].symmetry, corner % 2, corner / 2, index);
+        load[index[0] + 2 * index[1]] =
+            factor * (c[0] + u * c[1] + v * (linear_in_v[0] + u * linear_in_v[1]));
+    }
+}
+
+/* The element's part of the correction's load: u times the change of beta. */
+static void load_element(const estimator *w, int32_t e, onda_complex *load)
+{
+    const onda_discrete *d = w->discrete;
+    const onda_element_estimate *own = &w->out->elements[e];
+    const onda_workspace *room = &w->workspaces[omp_get_thread_num()];
+    const int32_t size = onda_tensor_size(d->space->degree[e]);
+    const double factor = own->tail.rms > 0 ? whole_load(own) / (4 * own->tail.rms) : 0;
+    if (is_small_and_smooth(w, e)) {
+        load_vertices(w, e, factor, load);
+        return;
+    }
+    for (int32_t i = 0; i < size; i++)
+        room->tensor[1][i] = factor * w->field->coefficients[w->field->offset[e] + (size_t)i];
+    onda_tensor_to_moments(d->space->degree[e], room->tensor[1]);
+    onda_placement_to_operator(&d->placements[e], room->tensor[1], room->tensor[0]);
+    onda_operator_condense(d->placements[e].op, room->tensor[0], load, room->scratch);
+}
+
+/* Inside a subdomain the residual is rounding alone, and is left out if its bound is far below the tolerance.
+ */
+static onda_status find_residual(const estimator *w, double *x, onda_arena *scratch)
+{
+    const onda_discrete *d = w->discrete;
+    const int32_t unknowns = d->skeleton.unknown_count, count = d->space->mesh->element_count;
+    memcpy(x, w->trace->load, sizeof(onda_complex) * (size_t)unknowns);
+    if (d->system->rounding > 0.1 * d->space->accuracy)
+        return onda_trace_add_forces(w->trace, d, NULL, -1, x, scratch->ctx);
+    bool *is_on_cut = ONDA_TAKE(scratch, bool, unknowns), *is_beside = ONDA_TAKE(scratch, bool, count);
+    if (!is_on_cut || !is_beside) return ONDA_EMEMORY;
+    onda_system_mark_cuts(d->system, is_on_cut);
+    for (int32_t e = 0; e < count; e++) is_beside[e] = onda_skeleton_touches(&d->skeleton, e, is_on_cut);
+    ONDA_TRY(onda_trace_add_forces(w->trace, d, is_beside, -1, x, scratch->ctx));
+    for (int32_t unknown = 0; unknown < unknowns; unknown++)
+        if (!is_on_cut[unknown]) ((onda_complex *)x)[unknown] = 0;
+    return ONDA_OK;
+}
+
+/* About the largest magnitude of the correction on an element. N_k is about 1/k in size. */
+static double correction_size(const estimator *w, int32_t e, const double *correction)
+{
+    const onda_discrete *d = w->discrete;
+    const onda_operator *op = d->placements[e].op;
+    const onda_workspace *room = &w->workspaces[omp_get_thread_num()];
+    memset(room->boundary, 0, sizeof(onda_complex) * (size_t)onda_element_rows(&d->skeleton, e));
+    onda_skeleton_gather(&d->skeleton, e, 2, correction, (double *)room->boundary);
+    if (op->condensed.retained > 0) { /* a resonance of the interior hardly shows on the boundary */
+        onda_recover_element(d, e, NULL, room, room->tensor[1]);
+        return 2 * onda_tail_of(d->space->degree[e], room->tensor[1]).peak;
+    }
+    double largest = 0;
+    const onda_complex *next = room->boundary;
+    for (int32_t corner = 0; corner < 4; corner++) largest = fmax(largest, onda_abs2(*next++));
+    for (int32_t side = 0; side < 4; side++) {
+        double sum = 0;
+        for (int32_t k = 2; k <= op->degree[onda_side_direction(side)]; k++)
+            sum += onda_abs2(*next++) / (4 * k * k);
+        largest = fmax(largest, sum);
+    }
+    return sqrt(largest);
+}
+
+static bool is_counted(const estimator *w, int32_t e)
+{
+    const onda_space *space = w->discrete->space;
+    const double *length = space->mesh->elements[e].length;
+    return space->scales[e].is_physical &&
+           fmax(length[0], length[1]) >= onda_corner_radius(space->problem) / 4;
+}
+
+static onda_status find_pollution(const estimator *w, onda_arena *scratch)
+{
+    const onda_discrete *d = w->discrete;
+    const onda_skeleton *skeleton = &d->skeleton;
+    const int32_t count = d->space->mesh->element_count;
+    onda_complex *loads = ONDA_TAKE(scratch, onda_complex, skeleton->first_row[count] + 4);
+    double *x = ONDA_TAKE(scratch, double, 2 * skeleton->unknown_count);
+    if (!loads || !x) return ONDA_EMEMORY;
+#pragma omp parallel for schedule(dynamic, 16)
+    for (int32_t e = 0; e < count; e++) {
+        if (!d->placements[e].op ||
+            onda_progress(scratch->ctx, "estimating the error", (double)e / count) != ONDA_OK)
+            continue;
+        assess_element(w, e);
+        load_element(w, e, loads + skeleton->first_row[e]);
+    }
+    ONDA_TRY(find_residual(w, x, scratch));
+    for (int32_t e = 0; e < count; e++)
+        onda_skeleton_scatter(skeleton, e, 2, -1, (double *)(loads + skeleton->first_row[e]), x);
+
+    onda_history history = {0};
+    const onda_status status = onda_discrete_solve(d, 1, ONDA_ROUGH_GOAL, x, &history, scratch->ctx);
+    onda_free(history.residuals);
+    ONDA_TRY(status);
+    double largest[2] = {0, 0}; /* where it counts, and anywhere */
+#pragma omp parallel for schedule(dynamic, 64) reduction(max : largest[:2])
+    for (int32_t e = 0; e < count; e++) {
+        const double size = d->placements[e].op ? correction_size(w, e, x) : 0;
+        largest[1] = fmax(largest[1], size);
+        if (is_counted(w, e)) largest[0] = fmax(largest[0], size);
+    }
+    ONDA_TRY(onda_ranks_max(largest, 2, scratch->ctx));
+    w->out->pollution = largest[0] > 0 ? largest[0] : largest[1];
+    return onda_ranks_sum((double *)w->out->elements,
+                          (size_t)count * sizeof(onda_element_estimate) / sizeof(double), scratch->ctx);
+}
+
+/* The largest total field: in the objects, and at the centres of the background's elements. */
+static onda_status find_total_peak(const estimator *w, double *peak, onda_arena *scratch)
+{
+    const onda_space *space = w->discrete->space;
+    const int32_t count = space->mesh->element_count;
+    onda_point *at = ONDA_TAKE(scratch, onda_point, count);
+    int32_t *element = ONDA_TAKE(scratch, int32_t, count), sampled = 0;
+    onda_jet *jets = ONDA_TAKE(scratch, onda_jet, count);
+    if (!at || !element || !jets) return ONDA_EMEMORY;
+    double outside = w->trace->incident_peak;
+    *peak = 0;
+    for (int32_t e = 0; e < count; e++) {
+        if (!space->scales[e].is_physical) continue;
+        if (space->mesh->elements[e].region > 0) {
+            *peak = fmax(*peak, w->out->elements[e].tail.peak);
+            continue;
+        }
+        outside = fmax(outside, w->out->elements[e].tail.peak);
+        if (!w->discrete->placements[e].op) continue;
+        at[sampled] = space->mesh->elements[e].center;
+        element[sampled++] = e;
+    }
+    if (*peak >= outside) return ONDA_OK; /* the background cannot change the scale */
+    const onda_analytic *incident = w->trace->incident;
+    ONDA_TRY(incident->sample(incident->state, (size_t)sampled, at, jets, scratch->ctx));
+    for (int32_t i = 0; i < sampled; i++)
+        *peak = fmax(*peak, cabs(jets[i].value + onda_piecewise_value(w->field, element[i], 0, 0)));
+    return onda_ranks_max(peak, 1, scratch->ctx);
+}
+
+static void sum_up(const estimator *w, double total_peak)
+{
+    const onda_space *space = w->discrete->space;
+    onda_estimate *out = w->out;
+    double scattered = 0, at_window = 0, all_loads = 0, rounding_loads = 0;
+    int32_t most_polluting = 0;
+    out->scale = w->trace->incident_peak;
+    for (int32_t e = 0; e < space->mesh->element_count; e++) {
+        const onda_element_estimate *own = &out->elements[e];
+        if (onda_own_error(own) > onda_own_error(&out->elements[out->worst])) out->worst = e;
+        if (whole_load(own) > whole_load(&out->elements[most_polluting])) most_polluting = e;
+        all_loads += whole_load(own);
+        rounding_loads += own->rounding_load;
+        if (!space->scales[e].is_physical)
+            at_window = fmax(at_window, own->tail.peak);
+        else if (space->mesh->elements[e].region == 0)
+            scattered = fmax(scattered, own->tail.peak);
+        if (space->scales[e].is_physical && !(own->tail.peak <= out->scale)) out->scale = own->tail.peak;
+    }
+    /* Round a small conductor, the scattered field all but cancels the incident one. */
+    if (total_peak < out->scale) out->scale = fmax(total_peak, 0.03 * out->scale);
+    /* A weak scatterer's far field should have its digits too, within reason. */
+    out->aim_scale = space->problem->is_scattering ? fmin(out->scale, fmax(10 * scattered, 0.03 * out->scale))
+                                                   : out->scale;
+    out->local = onda_own_error(&out->elements[out->worst]);
+    if (out->pollution > out->local) out->worst = most_polluting;
+    /* What the PML sends back excites the objects as the incident wave does. */
+    if (w->trace->incident_peak > 0)
+        out->reflection = space->problem->reflection * at_window * out->scale / w->trace->incident_peak;
+    out->rounding =
+        100 * DBL_EPSILON * out->scale + (all_loads > 0 ? out->pollution * rounding_loads / all_loads : 0);
+    const double sum = out->local + out->pollution + out->reflection + 100 * DBL_EPSILON * out->scale;
+    out->total = out->scale == 0 ? 0 : sum / out->scale;
+}
+
+onda_status onda_estimate_init(onda_estimate *estimate, const onda_discrete *discrete,
+                               const onda_trace *trace, const onda_piecewise *field, onda_context *ctx)
+{
+    const onda_mesh *mesh = discrete->space->mesh;
+    *estimate = (onda_estimate){.elements = ONDA_NEW(onda_element_estimate, mesh->element_count, ctx),
+                                .is_singular = ONDA_NEW(bool, mesh->vertex_count, ctx)};
+    onda_arena scratch = {.ctx = ctx};
+    const estimator w = {estimate,
+                         discrete,
+                         trace,
+                         field,
+                         onda_workspaces(discrete, &scratch),
+                         ONDA_TAKE(&scratch, int32_t, mesh->vertex_count)};
+    onda_status status = estimate->elements && estimate->is_singular && w.workspaces && w.corner_of
+                             ? find_singular_vertices(estimate, discrete, &scratch)
+                             : ONDA_EMEMORY;
+    if (status == ONDA_OK) find_corner_zones(&w);
+    if (status == ONDA_OK) status = find_pollution(&w, &scratch);
+    double total_peak = INFINITY;
+    if (status == ONDA_OK && trace->incident) status = find_total_peak(&w, &total_peak, &scratch);
+    if (status == ONDA_OK) sum_up(&w, total_peak);
+    onda_arena_release(&scratch);
+    return status;
+}
+
+void onda_estimate_clear(onda_estimate *estimate)
+{
+    onda_free(estimate->elements);
+    onda_free(estimate->is_singular);
+    *estimate = (onda_estimate){0};
+}

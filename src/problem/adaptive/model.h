@@ -1,0 +1,55 @@
+/* model.h: a problem with its mesh and factors. It solves, estimates and refines until the tolerance holds.
+ */
+#ifndef ONDA_PROBLEM_ADAPTIVE_MODEL_H
+#define ONDA_PROBLEM_ADAPTIVE_MODEL_H
+
+#include "problem/operator/cauchy.h"
+
+/* Why a solution misses its tolerance. */
+typedef enum {
+    ONDA_SHORTFALL_NONE,
+    ONDA_SHORTFALL_DEGREE, /* the user's degrees */
+    ONDA_SHORTFALL_PML,    /* the user's PML */
+    ONDA_SHORTFALL_ROUNDING,
+    ONDA_SHORTFALL_SINGULARITY, /* refinement stopped helping */
+    ONDA_SHORTFALL_SIZE         /* refinement ran into the memory or a limit */
+} onda_shortfall;
+
+typedef struct {
+    onda_piecewise *field;
+    double error_estimate;
+    double *element_error; /* each element's own, relative like the estimate */
+    onda_shortfall shortfall;
+    onda_point worst;   /* where the estimate is largest */
+    onda_cauchy cauchy; /* of a scattering problem */
+    onda_history history;
+    int32_t coarse_size, subdomains, operators, passes;
+    const char *library; /* that factored K */
+    onda_complex *spectrum;
+    int32_t spectrum_count;
+    double seconds[ONDA_PHASES];
+} onda_solution;
+
+void onda_solution_release(onda_solution *solution); /* accepts NULL */
+
+typedef struct onda_model onda_model;
+
+/* Borrows the problem and the options' state; retains the mesh. Nothing is solved yet. */
+onda_status onda_model_new(const onda_problem *problem, onda_mesh *mesh, const onda_solve_options *options,
+                           onda_model **out, onda_context *ctx);
+void onda_model_release(onda_model *model); /* accepts NULL */
+
+/* Solves, reusing kept factors if they meet the tolerance for this source too. `incident` is NULL unless the
+ * problem is one of scattering. Collective. */
+onda_status onda_model_solve(onda_model *model, const onda_analytic *incident, onda_solution **out,
+                             onda_context *ctx);
+
+/* The surface data for up to ONDA_MAX_COLUMNS incident waves, with the factors as they are and no estimate.
+ * Collective. Clear *out afterwards, also on failure. */
+onda_status onda_model_scatter(onda_model *model, int32_t count, const onda_analytic *incident,
+                               onda_cauchy *out, onda_context *ctx);
+
+/* How many incident waves to pass to that at a time, for the memory that they take. */
+int32_t onda_model_block_size(const onda_model *model);
+
+#endif

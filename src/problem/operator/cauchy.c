@@ -1,0 +1,80 @@
+#include "problem/operator/cauchy.h"
+
+#include <string.h>
+
+#include "base/ranks.h"
+
+/* On the surface's unknowns, the background's residual is minus the moments of alpha dw/dn. */
+static onda_status sum_residuals(const onda_discrete *d, const onda_trace *trace, double *residual,
+                                 onda_arena *scratch)
+{
+    const onda_surface *surface = &d->surface[ONDA_OBJECT_SURFACE];
+    const onda_mesh *mesh = d->space->mesh;
+    bool *on_surface = ONDA_TAKE(scratch, bool, d->skeleton.unknown_count);
+    bool *is_beside = ONDA_TAKE(scratch, bool, mesh->element_count);
+    if (!on_surface || !is_beside) return ONDA_EMEMORY;
+    for (int32_t i = 0; i < surface->edge_count; i++)
+        for (int32_t k = 0; k <= onda_edge_degree(&d->skeleton, surface->edges[i].edge); k++)
+            on_surface[onda_edge_unknown(&d->skeleton, surface->edges[i].edge, k)] = true;
+    for (int32_t e = 0; e < mesh->element_count; e++)
+        is_beside[e] = mesh->elements[e].region == 0 && onda_skeleton_touches(&d->skeleton, e, on_surface);
+    const double alpha = creal(d->space->problem->regions[0].constant.value[ONDA_XX]);
+    return onda_trace_add_forces(trace, d, is_beside, -1 / alpha, residual, scratch->ctx);
+}
+
+/* Im u^H S u over the lossy elements, for the first column. */
+static onda_status sum_absorption(onda_cauchy *out, const onda_discrete *d, const onda_trace *trace,
+                                  onda_arena *scratch)
+{
+    const int32_t width = 2 * trace->columns, most = onda_most_rows(d) + 4;
+    double *local = ONDA_TAKE(scratch, double, 2 * most * width);
+    if (!local) return ONDA_EMEMORY;
+    double *product = onda_row(local, width, most);
+    for (int32_t e = 0; e < d->space->mesh->element_count; e++) {
+        if (!d->placements[e].op || d->space->mesh->elements[e].region == 0 || d->leaves[e].schur->parts == 1)
+            continue;
+        onda_trace_gather(trace, d, e, local);
+        onda_matrix_apply(d->leaves[e].schur, false, width, local, 0, product);
+        for (int32_t i = 0; i < onda_element_rows(&d->skeleton, e); i++)
+            out->absorbed += cimag(conj(*(onda_complex *)onda_row(local, width, i)) *
+                                   *(onda_complex *)onda_row(product, width, i));
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_cauchy_init(onda_cauchy *out, const onda_discrete *discrete, const onda_trace *trace,
+                             onda_context *ctx)
+{
+    const onda_surface *surface = &discrete->surface[ONDA_OBJECT_SURFACE];
+    const size_t points = (size_t)surface->point_count, entries = points * (size_t)trace->columns;
+    const int32_t width = 2 * trace->columns;
+    *out = (onda_cauchy){.count = surface->point_count,
+                         .columns = trace->columns,
+                         .at = ONDA_NEW(onda_point, 2 * points, ctx),
+                         .value = ONDA_NEW(onda_complex, 2 * entries + 4, ctx)};
+    if (!out->at || !out->value) return ONDA_EMEMORY;
+    out->normal = out->at + points;
+    out->slope = out->value + entries;
+    memcpy(out->at, surface->at, sizeof(onda_point) * points);
+    memcpy(out->normal, surface->normal, sizeof(onda_point) * points);
+
+    onda_arena scratch = {.ctx = ctx};
+    double *residual = ONDA_TAKE(&scratch, double, (size_t)discrete->skeleton.unknown_count *(size_t)width);
+    onda_status status = residual ? sum_residuals(discrete, trace, residual, &scratch) : ONDA_EMEMORY;
+    if (status == ONDA_OK) {
+        onda_surface_transpose(surface, ONDA_PROJECTION, width, residual, (double *)out->slope);
+        onda_surface_transpose(surface, ONDA_MOMENTS, width, trace->outer, (double *)out->value);
+        status = sum_absorption(out, discrete, trace, &scratch);
+    }
+    onda_arena_release(&scratch);
+    ONDA_TRY(status);
+    ONDA_TRY(onda_ranks_sum((double *)out->value, 4 * entries, ctx));
+    return onda_ranks_sum(&out->absorbed, 1, ctx);
+}
+
+void onda_cauchy_clear(onda_cauchy *cauchy)
+{
+    onda_free(cauchy->at);
+    onda_free(cauchy->value);
+    *cauchy = (onda_cauchy){0};
+}

@@ -1,0 +1,14 @@
+/* focus.h: the degrees that curved boundaries demand of the elements around them.
+ *
+ * Continued across a curved boundary, a field is singular at about the centre of curvature. An element's
+ * coefficients then decay as rho^-p, where rho is the sum of the semi-axes of the ellipse through that point
+ * whose foci are the element's ends. */
+#ifndef ONDA_PROBLEM_SPACE_FOCUS_H
+#define ONDA_PROBLEM_SPACE_FOCUS_H
+
+#include "problem/space/space.h"
+
+/* Raises degrees until the nearest such points cost less than the tolerance. */
+onda_status onda_resolve_foci(onda_space *space, double tolerance, onda_context *ctx);
+
+#endif

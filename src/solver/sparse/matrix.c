@@ -1,0 +1,51 @@
+#include "solver/sparse/matrix.h"
+
+#include "base/memory.h"
+
+size_t onda_sparse_entry_count(const onda_sparse_matrix *matrix)
+{
+    size_t count = 0;
+    for (int32_t c = 0; c < matrix->clique_count; c++) {
+        const size_t n = (size_t)matrix->cliques[c].matrix->rows;
+        count += n * (n + 1) / 2;
+    }
+    return count;
+}
+
+onda_status onda_fail_singular(onda_context *ctx)
+{
+    return onda_fail(
+        ctx, ONDA_ESINGULAR,
+        "the problem is singular: it is at a resonance, or nothing fixes the level of the solution");
+}
+
+onda_status onda_triplets_init(onda_triplets *out, const onda_sparse_matrix *matrix, int32_t base,
+                               size_t spare, onda_context *ctx)
+{
+    *out = (onda_triplets){.count = onda_sparse_entry_count(matrix)};
+    ONDA_TRY(onda_memory_check((double)out->count * (8 + 8 * matrix->parts), "the coarse matrix", ctx));
+    out->row = ONDA_NEW(int32_t, out->count + spare, ctx);
+    out->column = ONDA_NEW(int32_t, out->count + spare, ctx);
+    out->value = ONDA_NEW(double, (out->count + spare) * (size_t)matrix->parts, ctx);
+    if (!out->row || !out->column || !out->value) return ONDA_EMEMORY;
+    size_t next = 0;
+    for (int32_t c = 0; c < matrix->clique_count; c++) {
+        const onda_clique clique = matrix->cliques[c];
+        for (int32_t j = 0; j < clique.matrix->rows; j++)
+            for (int32_t i = j; i < clique.matrix->rows; i++, next++) {
+                out->row[next] = base + onda_max(clique.index[i], clique.index[j]);
+                out->column[next] = base + onda_min(clique.index[i], clique.index[j]);
+                onda_row_copy(out->value + next * (size_t)matrix->parts, onda_matrix_at(clique.matrix, i, j),
+                              clique.matrix->parts);
+            }
+    }
+    return ONDA_OK;
+}
+
+void onda_triplets_clear(onda_triplets *triplets)
+{
+    onda_free(triplets->row);
+    onda_free(triplets->column);
+    onda_free(triplets->value);
+    *triplets = (onda_triplets){0};
+}

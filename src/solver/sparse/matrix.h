@@ -1,0 +1,42 @@
+/* matrix.h: the coarse matrix K as a sum of dense cliques, and as triplets. */
+#ifndef ONDA_SOLVER_SPARSE_MATRIX_H
+#define ONDA_SOLVER_SPARSE_MATRIX_H
+
+#include "base/dense.h"
+
+/* A symmetric matrix added into K's rows and columns `index`. */
+typedef struct {
+    onda_matrix *matrix; /* its lower triangle */
+    const int32_t *index;
+} onda_clique;
+
+/* K is the sum of every rank's cliques. */
+typedef struct {
+    int32_t size, parts;
+    bool is_positive_definite;
+    int32_t clique_count;
+    const onda_clique *cliques;
+    int32_t block_count;        /* runs of unknowns that belong to the same cliques */
+    const int32_t *block_first; /* block_count + 1 of them */
+} onda_sparse_matrix;
+
+/* In the lower triangles of the cliques of this rank. */
+size_t onda_sparse_entry_count(const onda_sparse_matrix *matrix);
+
+/* K's entries on this rank, with repeats that are to be summed. */
+typedef struct {
+    size_t count;
+    int32_t *row, *column;
+    double *value;
+} onda_triplets;
+
+/* The lower triangle, with indices from `base`, and zeroed room for `spare` more entries. Clear *out
+ * afterwards, also on failure. */
+onda_status onda_triplets_init(onda_triplets *out, const onda_sparse_matrix *matrix, int32_t base,
+                               size_t spare, onda_context *ctx);
+void onda_triplets_clear(onda_triplets *triplets);
+
+/* Records that K is singular. */
+onda_status onda_fail_singular(onda_context *ctx);
+
+#endif

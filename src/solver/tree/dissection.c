@@ -1,0 +1,148 @@
+#include "solver/tree/dissection.h"
+
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    double position; /* of its centre along one axis */
+    double size;
+    int32_t element;
+} entry;
+
+typedef struct {
+    const onda_skeleton *skeleton;
+    const onda_incidence *incidence;
+    entry *sorted[2]; /* along x and along y, within each part */
+    entry *spare;
+    onda_sweep_line line;
+    bool *is_lower; /* by element */
+} dissector;
+
+typedef struct {
+    int32_t axis, count;
+    double cost;
+} cut;
+
+static int by_position(const void *left, const void *right)
+{
+    const entry *a = left, *b = right;
+    return a->position != b->position ? (a->position < b->position ? -1 : 1) : a->element - b->element;
+}
+
+/* Moves an element behind the sweep, and returns the change in the number of unknowns that the sides share.
+ */
+static int32_t pass_element(const dissector *w, int32_t e)
+{
+    int32_t change = 0;
+    for (int32_t i = w->incidence->first[e]; i < w->incidence->first[e + 1]; i++) {
+        const int32_t entity = w->incidence->entity[i];
+        change += onda_sweep_pass(w->line, entity) * onda_entity_size(w->skeleton, entity);
+    }
+    return change;
+}
+
+/* One complex element makes every node that holds it complex, at four times the work. Its weight draws the
+ * cuts toward it, so that real nodes grow large first; the total work is least near this factor. */
+static double weight_of(const dissector *w, int32_t e)
+{
+    const bool is_complex = w->skeleton->placements[e].op->condensed.schur.parts == 2;
+    return onda_element_rows(w->skeleton, e) * (is_complex ? 8 : 1);
+}
+
+/* A cut costs its shared unknowns over the product of the two sides' weights. */
+static void sweep(const dissector *w, const onda_dissection_part *part, int32_t axis, cut *best)
+{
+    const entry *list = w->sorted[axis] + part->first;
+    double total = 0, passed = 0, shared = 0;
+    for (int32_t k = 0; k < part->count; k++) {
+        const int32_t e = list[k].element;
+        total += weight_of(w, e);
+        for (int32_t i = w->incidence->first[e]; i < w->incidence->first[e + 1]; i++)
+            w->line.ahead[w->incidence->entity[i]]++;
+    }
+    for (int32_t k = 0; k < part->count; k++) {
+        shared += pass_element(w, list[k].element);
+        passed += weight_of(w, list[k].element);
+        /* Centres that differ only by rounding stay together. */
+        if (k + 1 == part->count ||
+            list[k + 1].position - list[k].position < 1e-6 * fmin(list[k].size, list[k + 1].size))
+            continue;
+        const double cost = (shared + 1) / (passed * (total - passed));
+        if (cost < best->cost) *best = (cut){axis, k + 1, cost};
+    }
+}
+
+static int32_t bisect(const dissector *w, const onda_dissection_part *part)
+{
+    cut best = {0, part->count / 2, INFINITY};
+    for (int32_t axis = 0; axis < 2; axis++) sweep(w, part, axis, &best);
+    for (int32_t k = 0; k < part->count; k++)
+        w->is_lower[w->sorted[best.axis][part->first + k].element] = k < best.count;
+    entry *other = w->sorted[1 - best.axis] + part->first;
+    int32_t lower = 0, upper = 0;
+    for (int32_t k = 0; k < part->count; k++) {
+        if (w->is_lower[other[k].element])
+            other[lower++] = other[k];
+        else
+            w->spare[part->first + upper++] = other[k];
+    }
+    memcpy(other + lower, w->spare + part->first, sizeof(entry) * (size_t)upper);
+    return best.count;
+}
+
+/* Cuts the parts from `first` on, and appends their halves. Each thread sweeps with counters of its own. */
+static void bisect_level(const dissector *shared, onda_dissection_part *list, int32_t first, int32_t *count)
+{
+    const int32_t end = *count;
+#pragma omp parallel if (list[0].count > 500)
+    {
+        dissector w = *shared;
+        w.line.ahead += 2 * (size_t)omp_get_thread_num() * (size_t)w.skeleton->entity_count;
+        w.line.behind = w.line.ahead + w.skeleton->entity_count;
+#pragma omp for schedule(guided)
+        for (int32_t p = first; p < end; p++) {
+            list[p].element = w.sorted[0][list[p].first].element;
+            if (list[p].count > 1) list[p].half = bisect(&w, &list[p]);
+        }
+    }
+    for (onda_dissection_part *part = list + first; part < list + end; part++) {
+        const int32_t lower = part->half;
+        if (part->count == 1) continue;
+        part->half = *count;
+        list[(*count)++] = (onda_dissection_part){.first = part->first, .count = lower};
+        list[(*count)++] = (onda_dissection_part){.first = part->first + lower, .count = part->count - lower};
+    }
+}
+
+onda_status onda_dissect(const onda_skeleton *skeleton, const onda_incidence *incidence,
+                         onda_dissection_part **parts, int32_t *count, onda_arena *arena)
+{
+    const int32_t elements = skeleton->mesh->element_count;
+    dissector w = {.skeleton = skeleton, .incidence = incidence};
+    w.spare = ONDA_TAKE(arena, entry, 3 * elements);
+    w.line.ahead =
+        ONDA_TAKE(arena, int32_t, 2 * (size_t)skeleton->entity_count * (size_t)omp_get_max_threads());
+    w.is_lower = ONDA_TAKE(arena, bool, elements);
+    onda_dissection_part *list = *parts = ONDA_TAKE(arena, onda_dissection_part, 2 * elements);
+    if (!w.spare || !w.line.ahead || !w.is_lower || !list) return ONDA_EMEMORY;
+    w.sorted[0] = w.spare + elements;
+    w.sorted[1] = w.sorted[0] + elements;
+    int32_t own = 0;
+    for (int32_t e = 0; e < elements; e++) {
+        const onda_element *element = &skeleton->mesh->elements[e];
+        if (!skeleton->placements[e].op) continue;
+        const double size = fmin(element->length[0], element->length[1]);
+        w.sorted[0][own] = (entry){element->center.x, size, e};
+        w.sorted[1][own++] = (entry){element->center.y, size, e};
+    }
+#pragma omp parallel for if (own > 500)
+    for (int32_t axis = 0; axis < 2; axis++) qsort(w.sorted[axis], (size_t)own, sizeof(entry), by_position);
+    list[0] = (onda_dissection_part){.count = own};
+    *count = own > 0;
+    for (int32_t first = 0, end = *count; first < end; first = end, end = *count) {
+        ONDA_TRY(onda_progress(arena->ctx, "tree elements", -1));
+        bisect_level(&w, list, first, count);
+    }
+    return ONDA_OK;
+}

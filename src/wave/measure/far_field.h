@@ -1,0 +1,33 @@
+/* far_field.h: the far field and the cross sections, by Green's formula on the objects' surface. */
+#ifndef ONDA_WAVE_MEASURE_FAR_FIELD_H
+#define ONDA_WAVE_MEASURE_FAR_FIELD_H
+
+#include "problem/operator/cauchy.h"
+#include "wave/scene/scene.h"
+
+/* F, where the scattered field tends to F exp(-jkr)/sqrt(r): out[a * columns + c] is at angle a for column c.
+ */
+onda_status onda_far_field(const onda_cauchy *cauchy, double k, int32_t count, const double *angles,
+                           onda_complex *out, onda_context *ctx);
+
+/* The surface lies in a disc, about whose centre waves have no angular orders above `order`, to the
+ * tolerance. */
+typedef struct {
+    onda_point center;
+    int32_t order;
+} onda_bandwidth;
+
+onda_bandwidth onda_bandwidth_of(const onda_cauchy *cauchy, double k, double tolerance);
+
+/* Powers, in units where a unit plane wave carries 1 through unit length. */
+typedef struct {
+    double scattering; /* the integral of |F|^2 */
+    double absorption; /* the integral of the loss over the objects */
+    double extinction; /* the interference of the incident and scattered waves: the optical theorem */
+} onda_cross_sections;
+
+onda_status onda_find_cross_sections(const onda_scene *scene, const onda_cauchy *cauchy,
+                                     const onda_analytic *incident, onda_cross_sections *out,
+                                     onda_context *ctx);
+
+#endif

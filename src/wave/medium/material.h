@@ -1,0 +1,32 @@
+/* material.h: permittivity and permeability, and the coefficients that they give each polarisation. */
+#ifndef ONDA_WAVE_MEDIUM_MATERIAL_H
+#define ONDA_WAVE_MEDIUM_MATERIAL_H
+
+#include "element/medium.h"
+
+/* A symmetric tensor whose z axis is principal. An entry that was not given is NaN. */
+typedef struct {
+    onda_complex xx, xy, yy, zz;
+} onda_tensor;
+
+/* `sample`, unless NULL, replaces `constant`. */
+typedef struct {
+    onda_tensor constant;
+    onda_status (*sample)(const void *state, onda_point at, onda_tensor *out, onda_context *ctx);
+    const void *state;
+} onda_property;
+
+typedef struct {
+    onda_property eps, mu;
+    bool is_conductor, allows_gain;
+    double k;   /* in vacuum */
+    bool is_te; /* the field is H_z, not E_z */
+} onda_material;
+
+/* Whether the tensor's imaginary part has a positive eigenvalue. */
+bool onda_has_gain(const onda_tensor *tensor);
+
+/* For TM, alpha = mu_t / det mu_t and beta = -k^2 eps_zz; for TE, eps and mu swap. Borrows the material. */
+onda_status onda_material_region(const onda_material *material, onda_region *out, onda_context *ctx);
+
+#endif
