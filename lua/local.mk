@@ -29,12 +29,11 @@ dist_ondaschema_DATA = lua/onda/schema/api.lua lua/onda/schema/class.lua lua/ond
 
 ondastudydir = $(ondaluadir)/study
 dist_ondastudy_DATA = lua/onda/study/pde.lua lua/onda/study/scattering.lua lua/onda/study/scene.lua \
-	lua/onda/study/sizing.lua lua/onda/study/solver.lua lua/onda/study/solving.lua lua/onda/study/staging.lua \
-	lua/onda/study/system.lua
+	lua/onda/study/solver.lua lua/onda/study/solving.lua lua/onda/study/system.lua
 
 ondawavedir = $(ondaluadir)/wave
-dist_ondawave_DATA = lua/onda/wave/exact.lua lua/onda/wave/material.lua lua/onda/wave/pml.lua \
-	lua/onda/wave/source.lua
+dist_ondawave_DATA = lua/onda/wave/description.lua lua/onda/wave/exact.lua lua/onda/wave/material.lua \
+	lua/onda/wave/pml.lua lua/onda/wave/source.lua
 
 ondadispersiondir = $(ondaluadir)/wave/dispersion
 dist_ondadispersion_DATA = lua/onda/wave/dispersion/csv.lua lua/onda/wave/dispersion/curve.lua \

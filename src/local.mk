@@ -74,19 +74,24 @@ libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estima
 	src/problem/adaptive/model.c src/problem/adaptive/model.h src/problem/adaptive/refinement.c \
 	src/problem/adaptive/refinement.h src/problem/fit.c src/problem/fit.h src/problem/operator/cauchy.c \
 	src/problem/operator/cauchy.h src/problem/operator/discrete.c src/problem/operator/discrete.h \
-	src/problem/operator/posedness.c src/problem/operator/posedness.h src/problem/operator/recovery.c \
-	src/problem/operator/recovery.h src/problem/operator/surface.c src/problem/operator/surface.h \
-	src/problem/operator/trace.c src/problem/operator/trace.h src/problem/problem.h src/problem/space/focus.c \
-	src/problem/space/focus.h src/problem/space/grading.c src/problem/space/grading.h \
-	src/problem/space/partition.c src/problem/space/partition.h src/problem/space/prior.c \
-	src/problem/space/prior.h src/problem/space/space.c src/problem/space/space.h
+	src/problem/operator/factored.c src/problem/operator/factored.h src/problem/operator/load.c \
+	src/problem/operator/load.h src/problem/operator/posedness.c src/problem/operator/posedness.h \
+	src/problem/operator/recovery.c src/problem/operator/recovery.h src/problem/operator/surface.c \
+	src/problem/operator/surface.h src/problem/operator/trace.c src/problem/operator/trace.h \
+	src/problem/problem.h src/problem/space/focus.c src/problem/space/focus.h src/problem/space/grading.c \
+	src/problem/space/grading.h src/problem/space/partition.c src/problem/space/partition.h \
+	src/problem/space/prior.c src/problem/space/prior.h src/problem/space/sizes.c src/problem/space/sizes.h \
+	src/problem/space/space.c src/problem/space/space.h
 
-libonda_a_SOURCES += src/wave/exact/layered_cylinder.c src/wave/exact/layered_cylinder.h \
+libonda_a_SOURCES += src/wave/background/background.c src/wave/background/background.h \
+	src/wave/background/homogeneous.c src/wave/background/homogeneous.h src/wave/exact/layered_cylinder.c \
+	src/wave/exact/layered_cylinder.h src/wave/exterior/exterior.c src/wave/exterior/exterior.h \
 	src/wave/exterior/pml.c src/wave/exterior/pml.h src/wave/measure/far_field.c src/wave/measure/far_field.h \
 	src/wave/measure/flux.c src/wave/measure/flux.h src/wave/medium/material.c src/wave/medium/material.h \
-	src/wave/scene/scene.c src/wave/scene/scene.h src/wave/source/source.c src/wave/source/source.h
+	src/wave/scene/meshing.c src/wave/scene/meshing.h src/wave/scene/scene.c src/wave/scene/scene.h \
+	src/wave/source/source.c src/wave/source/source.h
 
-libonda_a_SOURCES += src/study/sweep.c src/study/sweep.h
+libonda_a_SOURCES += src/study/scattering.c src/study/scattering.h src/study/sweep.c src/study/sweep.h
 
 libonda_a_SOURCES += src/file/export.c src/file/export.h src/file/export_vtu.c src/file/output.c \
 	src/file/output.h
@@ -106,8 +111,9 @@ endif
 libbind_a_SOURCES = src/bind/bind.c src/bind/bind.h src/bind/callback.c src/bind/callback.h \
 	src/bind/canvas.c src/bind/complex.c src/bind/exact.c src/bind/field.c src/bind/field.h src/bind/lists.c \
 	src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h src/bind/module.c src/bind/numerics.c \
-	src/bind/numerics.h src/bind/object.c src/bind/pde.c src/bind/problem.c src/bind/problem.h src/bind/scene.c \
-	src/bind/series.c src/bind/shape.c src/bind/shape.h src/bind/system.c
+	src/bind/numerics.h src/bind/object.c src/bind/pde.c src/bind/problem.c src/bind/problem.h \
+	src/bind/scattering.c src/bind/scene.c src/bind/scene.h src/bind/series.c src/bind/shape.c src/bind/shape.h \
+	src/bind/system.c
 
 onda_SOURCES = src/cli/blas.c src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c \
 	src/cli/progress.c src/cli/ranks.c

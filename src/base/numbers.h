@@ -20,6 +20,16 @@ typedef struct {
     double x0, x1, y0, y1;
 } onda_box;
 
+/* The sides of a box, as an element's: side / 2 is the axis across it. */
+enum { ONDA_WEST, ONDA_EAST, ONDA_SOUTH, ONDA_NORTH, ONDA_SIDES };
+
+/* How far a point lies beyond a side of a box; negative on its inner side. */
+static inline double onda_beyond(onda_box box, int32_t side, onda_point at)
+{
+    const double beyond[ONDA_SIDES] = {box.x0 - at.x, at.x - box.x1, box.y0 - at.y, at.y - box.y1};
+    return beyond[side];
+}
+
 /* re + j im, also when a part is infinite or NaN. */
 static inline onda_complex onda_complex_of(double re, double im)
 {

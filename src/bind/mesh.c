@@ -31,30 +31,26 @@ static const double *optional_numbers(lua_State *L, int index, size_t count)
     return numbers;
 }
 
-/* domain, regions, max_size, interface_size, corners, voids, rectangle_size, curved_size, core */
+onda_mesh_options onda_check_mesh_wishes(lua_State *L, int first)
+{
+    size_t count;
+    const onda_point *corners = onda_check_points(L, first + 2, &count);
+    return (onda_mesh_options){.max_size = luaL_checknumber(L, first),
+                               .interface_size = luaL_checknumber(L, first + 1),
+                               .corner_count = (int32_t)count,
+                               .corners = corners};
+}
+
+/* domain, regions, max_size, interface_size, corners, rectangle_size, curved_size */
 static int mesh_new(lua_State *L)
 {
-    lua_settop(L, 9);
-    onda_mesh_options options = {.domain = onda_check_shape(L, 1),
-                                 .max_size = luaL_checknumber(L, 3),
-                                 .interface_size = luaL_checknumber(L, 4)};
+    lua_settop(L, 7);
+    onda_mesh_options options = onda_check_mesh_wishes(L, 3);
+    options.domain = onda_check_shape(L, 1);
     options.regions = onda_check_shapes(L, 2, &options.region_count);
-    size_t corner_count;
-    options.corners = onda_check_points(L, 5, &corner_count);
-    options.corner_count = (int32_t)corner_count;
     const size_t labels = (size_t)options.region_count + 1;
-    luaL_checktype(L, 6, LUA_TTABLE);
-    bool *is_void = onda_push_scratch(L, labels, sizeof(bool));
-    for (size_t label = 0; label < labels; label++) {
-        lua_rawgeti(L, 6, (lua_Integer)label);
-        is_void[label] = lua_toboolean(L, -1);
-        lua_pop(L, 1);
-    }
-    options.is_void = is_void;
-    options.rectangle_size = optional_numbers(L, 7, labels);
-    options.curved_size = optional_numbers(L, 8, labels);
-    const double *core = optional_numbers(L, 9, 4);
-    if (core) options.core = (onda_box){core[0], core[1], core[2], core[3]};
+    options.rectangle_size = optional_numbers(L, 6, labels);
+    options.curved_size = optional_numbers(L, 7, labels);
 
     void **slot = onda_new_handle(L, &onda_mesh_handle);
     onda_context ctx = onda_bind_context(L);

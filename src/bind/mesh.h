@@ -3,7 +3,7 @@
 #define ONDA_BIND_MESH_H
 
 #include "bind/bind.h"
-#include "mesh/mesh.h"
+#include "mesher/mesher.h"
 
 extern const onda_handle_type onda_mesh_handle;
 
@@ -12,5 +12,8 @@ onda_mesh *onda_check_mesh(lua_State *L, int index);
 
 /* Pushes a handle with a reference of its own, which it takes only once nothing more can raise. */
 void onda_push_mesh(lua_State *L, onda_mesh *mesh);
+
+/* max_size, interface_size and corners, from three arguments. It pushes scratch memory. */
+onda_mesh_options onda_check_mesh_wishes(lua_State *L, int first);
 
 #endif

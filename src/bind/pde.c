@@ -147,7 +147,7 @@ static int pde_solve(lua_State *L)
     const onda_status status = onda_model_new(&self->problem, onda_check_mesh(L, 1), &options, &model, &ctx);
     *slot = model;
     if (status != ONDA_OK) return onda_raise_failure(L, &ctx);
-    onda_push_solution(L, model, NULL);
+    onda_push_solution(L, model, onda_own_load());
     return 1;
 }
 

@@ -4,10 +4,11 @@
 #include <string.h>
 
 #include "base/ranks.h"
+#include "bind/field.h"
 #include "bind/mesh.h"
 #include "bind/shape.h"
 #include "problem/fit.h"
-#include "problem/space/prior.h"
+#include "problem/space/sizes.h"
 
 static void release_model(void *model)
 {
@@ -78,29 +79,33 @@ onda_solve_options onda_check_solve_options(lua_State *L, int index, int holder)
     return options;
 }
 
-void onda_push_solution(lua_State *L, onda_model *model, const onda_analytic *incident)
+void onda_push_solution(lua_State *L, onda_model *model, onda_load load)
 {
     void **slot = onda_new_handle(L, &onda_solution_handle);
     onda_context ctx = onda_bind_context(L);
     onda_solution *solution = NULL;
-    const onda_status status = onda_model_solve(model, incident, &solution, &ctx);
+    const onda_status status = onda_model_solve(model, &load, &solution, &ctx);
     *slot = solution;
     if (status != ONDA_OK) onda_raise_failure(L, &ctx);
 }
 
-/* tolerance: the best k h of rectangles, and of other elements */
-static int element_phases(lua_State *L)
+/* k or false, tolerance, is_adaptive: the sizes of rectangles and of other elements, or 0 for any */
+static int element_sizes(lua_State *L)
 {
-    const double tolerance = luaL_checknumber(L, 1);
-    lua_pushnumber(L, onda_rectangle_phase(tolerance));
-    lua_pushnumber(L, onda_curved_phase(tolerance));
+    const onda_complex k = lua_toboolean(L, 1) ? onda_check_complex(L, 1) : NAN;
+    const onda_sizes sizes = onda_sizes_for(k, 0, luaL_checknumber(L, 2), lua_toboolean(L, 3));
+    lua_pushnumber(L, sizes.rectangle);
+    lua_pushnumber(L, sizes.curved);
     return 2;
 }
 
-static int memory_available(lua_State *L)
+/* box, k, fill */
+static int check_wavelengths(lua_State *L)
 {
-    lua_pushnumber(L, onda_memory_available());
-    return 1;
+    onda_context ctx = onda_bind_context(L);
+    const onda_status status =
+        onda_check_wavelengths(onda_check_box(L, 1), luaL_checknumber(L, 2), luaL_checknumber(L, 3), &ctx);
+    return status == ONDA_OK ? 0 : onda_raise_failure(L, &ctx);
 }
 
 static int rank_count(lua_State *L)
@@ -191,25 +196,14 @@ static int solution_mesh(lua_State *L)
     return 3;
 }
 
-/* { x0, x1, y0, y1 } */
-static int mesh_extent(lua_State *L)
-{
-    const onda_box box = onda_check_mesh(L, 1)->bounds;
-    onda_push_numbers(L, (double[]){box.x0, box.x1, box.y0, box.y1}, 4);
-    return 1;
-}
-
 void onda_bind_problem(lua_State *L)
 {
-    static const luaL_Reg functions[] = {{"element_phases", element_phases},
-                                         {"memory_available", memory_available},
-                                         {"rank_count", rank_count},
-                                         {"mesh_check_fit", mesh_check_fit},
-                                         {"mesh_extent", mesh_extent},
-                                         {"solution_stats", solution_stats},
-                                         {"solution_estimate", solution_estimate},
-                                         {"solution_mesh", solution_mesh},
-                                         {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"element_sizes", element_sizes},   {"check_wavelengths", check_wavelengths},
+        {"rank_count", rank_count},         {"mesh_check_fit", mesh_check_fit},
+
+        {"solution_stats", solution_stats}, {"solution_estimate", solution_estimate},
+        {"solution_mesh", solution_mesh},   {NULL, NULL}};
     onda_ranks_start();
     luaL_setfuncs(L, functions, 0);
 }

@@ -11,6 +11,6 @@ extern const onda_handle_type onda_model_handle, onda_solution_handle;
 onda_solve_options onda_check_solve_options(lua_State *L, int index, int holder);
 
 /* Pushes the solution of a model. */
-void onda_push_solution(lua_State *L, onda_model *model, const onda_analytic *incident);
+void onda_push_solution(lua_State *L, onda_model *model, onda_load load);
 
 #endif

@@ -1,15 +1,23 @@
-/* Scattering scenes, from the descriptions that lua/onda/study/scene.lua and source.lua make. */
-#include "wave/scene/scene.h"
+/* Scenes and their sources, from the descriptions that lua/onda/wave makes. */
+#include "bind/scene.h"
 
+#include "bind/callback.h"
 #include "bind/field.h"
 #include "bind/mesh.h"
-#include "bind/problem.h"
 #include "bind/shape.h"
-#include "study/sweep.h"
-#include "wave/measure/flux.h"
-#include "wave/source/source.h"
+#include "wave/scene/meshing.h"
 
 static const char SCENE[] = "onda.core.scene", INCIDENT[] = "onda.core.incident";
+
+const onda_scene *onda_check_scene(lua_State *L, int index)
+{
+    return luaL_checkudata(L, index, SCENE);
+}
+
+const onda_incident *onda_check_incident(lua_State *L, int index)
+{
+    return luaL_checkudata(L, index, INCIDENT);
+}
 
 static onda_status sample_property(const void *state, onda_point at, onda_tensor *out, onda_context *ctx)
 {
@@ -33,7 +41,7 @@ static void read_materials(lua_State *L, int description, int holder, onda_scene
 {
     lua_getfield(L, description, "materials");
     const size_t count = (size_t)luaL_len(L, -1);
-    luaL_argcheck(L, count > 0, description, "no background");
+    luaL_argcheck(L, count == (size_t)scene->object_count + 1, description, "a material is missing");
     onda_material *materials = onda_hold_array(L, holder, count, sizeof *materials);
     onda_tensor_callback *callbacks = onda_hold_array(L, holder, 2 * count, sizeof *callbacks);
     for (size_t i = 0; i < count; i++) {
@@ -47,44 +55,8 @@ static void read_materials(lua_State *L, int description, int holder, onda_scene
         lua_pop(L, 1);
     }
     lua_pop(L, 1);
-    scene->object_count = (int32_t)count - 1;
     scene->materials = materials;
-    scene->regions = onda_hold_array(L, holder, count, sizeof *scene->regions);
-}
-
-static onda_box box_field(lua_State *L, int index, const char *key)
-{
-    lua_getfield(L, index, key);
-    const int top = lua_gettop(L);
-    const onda_box box = onda_check_box(L, top);
-    lua_settop(L, top - 1);
-    return box;
-}
-
-/* description, mesh, options: the posed scene, and a model of it */
-static int scene_new(lua_State *L)
-{
-    lua_settop(L, 3);
-    luaL_checktype(L, 1, LUA_TTABLE);
-    onda_scene *scene = onda_new_holder(L, sizeof *scene, SCENE);
-    const int holder = lua_gettop(L);
-    read_materials(L, 1, holder, scene);
-    scene->window = box_field(L, 1, "window");
-    scene->objects = box_field(L, 1, "extent");
-    scene->sigma = onda_number_field(L, 1, "sigma");
-    const onda_solve_options options = onda_check_solve_options(L, 3, holder);
-
-    void **slot = onda_new_handle(L, &onda_model_handle);
-    lua_pushvalue(L, holder);
-    lua_setiuservalue(L, -2, 1);
-    onda_context ctx = onda_bind_context(L);
-    onda_mesh *fitted;
-    onda_model *model = NULL;
-    onda_status status = onda_scene_pose(scene, onda_check_mesh(L, 2), &options, &fitted, &ctx);
-    if (status == ONDA_OK) status = onda_model_new(&scene->problem, fitted, &options, &model, &ctx);
-    onda_mesh_release(fitted);
-    *slot = model;
-    return status == ONDA_OK ? 2 : onda_raise_failure(L, &ctx);
+    scene->is_background = onda_hold_array(L, holder, count, sizeof(bool));
 }
 
 static onda_status sample_given(const void *state, size_t count, const onda_point *at, onda_jet *out,
@@ -98,19 +70,17 @@ static onda_status sample_given(const void *state, size_t count, const onda_poin
     return ONDA_OK;
 }
 
-/* sources, k */
-static int incident_new(lua_State *L)
+/* Reads the list at `list` into arrays that the holder, on top of the stack, keeps. */
+static onda_incident read_sources(lua_State *L, int list, const onda_scene *scene)
 {
     static const char *const KINDS[] = {"plane_wave", "line", "beam", "field", NULL};
-    lua_settop(L, 2);
-    const size_t count = (size_t)luaL_len(L, 1);
-    onda_incident *incident = onda_new_holder(L, sizeof *incident, INCIDENT);
+    const size_t count = (size_t)luaL_len(L, list);
     const int holder = lua_gettop(L), item = holder + 1;
     onda_source *sources = onda_hold_array(L, holder, count, sizeof *sources);
     onda_callback *callbacks = onda_hold_array(L, holder, count, sizeof *callbacks);
     for (size_t i = 0; i < count; i++) {
         onda_source *source = &sources[i];
-        lua_geti(L, 1, (lua_Integer)i + 1);
+        lua_geti(L, list, (lua_Integer)i + 1);
         lua_getfield(L, item, "kind");
         source->kind = (onda_source_kind)luaL_checkoption(L, item + 1, NULL, KINDS);
         source->angle = onda_number_field(L, item, "angle");
@@ -126,126 +96,60 @@ static int incident_new(lua_State *L)
         }
         lua_settop(L, holder);
     }
-    *incident = (onda_incident){luaL_checknumber(L, 2), (int32_t)count, sources};
-    return 1;
+    return (onda_incident){&scene->background, (int32_t)count, sources};
 }
 
-/* model, incident */
-static int scene_solve(lua_State *L)
+/* description, shapes, sources, domain or nil: the scene, its domain, its wavelength, and its strips'
+ * thickness */
+static int scene_new(lua_State *L)
 {
-    const onda_analytic incident = onda_incident_field(luaL_checkudata(L, 2, INCIDENT));
-    onda_push_solution(L, onda_check_handle(L, 1, &onda_model_handle), &incident);
-    return 1;
-}
-
-/* solution, scene, incident, kind. The polynomials are the scattered field outside the objects, and the total
- * inside. */
-static int scene_field(lua_State *L)
-{
-    static const char *const KINDS[] = {"total", "scattered", "incident", NULL};
-    static const double WEIGHTS[3][2] = {{1, 0}, {0, -1}, {1, 1}};
-    const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
-    const onda_scene *scene = luaL_checkudata(L, 2, SCENE);
-    const int kind = luaL_checkoption(L, 4, NULL, KINDS);
-    const onda_field field = {solution->field->mesh,
-                              kind == 2 ? NULL : solution->field,
-                              onda_incident_field(luaL_checkudata(L, 3, INCIDENT)),
-                              WEIGHTS[kind][0],
-                              WEIGHTS[kind][1],
-                              scene->window};
-    onda_push_field(L, &field, 3);
-    return 1;
-}
-
-/* solution, scene, angles */
-static int far_field(lua_State *L)
-{
-    const onda_scene *scene = luaL_checkudata(L, 2, SCENE);
-    size_t count;
-    const double *angles = onda_check_numbers(L, 3, &count);
-    onda_complex *far = onda_push_scratch(L, count, sizeof *far);
-    const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
+    lua_settop(L, 4);
+    luaL_checktype(L, 1, LUA_TTABLE);
+    onda_scene *scene = onda_new_holder(L, sizeof *scene, SCENE);
+    const int holder = lua_gettop(L);
+    scene->shapes = onda_check_shapes(L, 2, &scene->object_count);
+    onda_hold(L, holder);
+    lua_pushvalue(L, 2);
+    onda_hold(L, holder);
+    read_materials(L, 1, holder, scene);
+    scene->domain = lua_isnil(L, 4) ? (onda_box){1, 0, 1, 0} : onda_check_box(L, 4);
+    scene->pml_thickness = onda_number_field(L, 1, "thickness");
+    scene->pml_sigma = onda_number_field(L, 1, "sigma");
+    const onda_incident own = read_sources(L, 3, scene);
     onda_context ctx = onda_bind_context(L);
-    if (onda_far_field(&solution->cauchy, scene->k, (int32_t)count, angles, far, &ctx) != ONDA_OK)
+    if (onda_scene_init(scene, own.count, own.sources, &ctx) != ONDA_OK) return onda_raise_failure(L, &ctx);
+    onda_push_box(L, scene->domain);
+    lua_pushnumber(L, onda_scene_wavelength(scene));
+    lua_pushnumber(L, onda_scene_strip(scene, INFINITY));
+    return 4;
+}
+
+/* scene, sources */
+static int incident_new(lua_State *L)
+{
+    lua_settop(L, 2);
+    const onda_scene *scene = onda_check_scene(L, 1);
+    onda_incident *incident = onda_new_holder(L, sizeof *incident, INCIDENT);
+    lua_pushvalue(L, 1);
+    onda_hold(L, 3);
+    *incident = read_sources(L, 2, scene);
+    onda_context ctx = onda_bind_context(L);
+    if (onda_scene_check_sources(scene, incident->count, incident->sources, &ctx) != ONDA_OK)
         return onda_raise_failure(L, &ctx);
-    lua_createtable(L, (int)count, 0);
-    for (size_t i = 0; i < count; i++) {
-        onda_push_complex(L, far[i]);
-        lua_rawseti(L, -2, (lua_Integer)i + 1);
-    }
     return 1;
 }
 
-/* solution, scene, incident: scattering, absorption, extinction */
-static int cross_sections(lua_State *L)
+/* scene, tolerance, max_size, interface_size, corners */
+static int scene_mesh(lua_State *L)
 {
-    const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
-    const onda_analytic incident = onda_incident_field(luaL_checkudata(L, 3, INCIDENT));
+    const onda_mesh_options wishes = onda_check_mesh_wishes(L, 3);
+    void **slot = onda_new_handle(L, &onda_mesh_handle);
     onda_context ctx = onda_bind_context(L);
-    onda_cross_sections widths;
-    if (onda_find_cross_sections(luaL_checkudata(L, 2, SCENE), &solution->cauchy, &incident, &widths, &ctx) !=
-        ONDA_OK)
-        return onda_raise_failure(L, &ctx);
-    lua_pushnumber(L, widths.scattering);
-    lua_pushnumber(L, widths.absorption);
-    lua_pushnumber(L, widths.extinction);
-    return 3;
-}
-
-/* solution, scene, incident, shape */
-static int flux(lua_State *L)
-{
-    const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
-    const onda_scene *scene = luaL_checkudata(L, 2, SCENE);
-    const onda_field total = {
-        solution->field->mesh, solution->field, onda_incident_field(luaL_checkudata(L, 3, INCIDENT)), 1, 0,
-        scene->window};
-    onda_context ctx = onda_bind_context(L);
-    double power;
-    if (onda_flux(scene, &total, onda_check_shape(L, 4), solution->error_estimate, &power, &ctx) != ONDA_OK)
-        return onda_raise_failure(L, &ctx);
-    lua_pushnumber(L, power);
-    return 1;
-}
-
-/* solution, scene, tolerance: the centre and the highest order of its waves */
-static int solution_band(lua_State *L)
-{
-    const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
-    const onda_scene *scene = luaL_checkudata(L, 2, SCENE);
-    const onda_bandwidth band = onda_bandwidth_of(&solution->cauchy, scene->k, luaL_checknumber(L, 3));
-    onda_push_point(L, band.center);
-    lua_pushinteger(L, band.order);
-    return 2;
-}
-
-/* model, scene, centre, order, incident, observed, is_paired: one list, or a list for each incident wave */
-static int sweep_rcs(lua_State *L)
-{
-    lua_settop(L, 7);
-    const onda_scene *scene = luaL_checkudata(L, 2, SCENE);
-    onda_sweep sweep = {.k = scene->k,
-                        .band = {onda_check_point(L, 3), onda_check_integer(L, 4, 0, INT32_MAX / 4)},
-                        .is_paired = lua_toboolean(L, 7)};
-    size_t incident, observed;
-    sweep.incident = onda_check_numbers(L, 5, &incident);
-    sweep.observed = onda_check_numbers(L, 6, &observed);
-    luaL_argcheck(L, !sweep.is_paired || incident == observed, 6, "the lists differ in length");
-    sweep.incident_count = (int32_t)incident;
-    sweep.observed_count = (int32_t)observed;
-    const size_t rows = sweep.is_paired ? 1 : incident;
-    onda_context ctx = onda_bind_context(L);
-    if (onda_memory_check(24.0 * (double)rows * (double)observed, "so many angles", &ctx) != ONDA_OK)
-        return onda_raise_failure(L, &ctx);
-    double *rcs = onda_push_scratch(L, rows * observed, sizeof *rcs);
-    if (onda_sweep_rcs(onda_check_handle(L, 1, &onda_model_handle), &sweep, rcs, &ctx) != ONDA_OK)
-        return onda_raise_failure(L, &ctx);
-    lua_createtable(L, (int)rows, 0);
-    for (size_t i = 0; i < rows; i++) {
-        onda_push_numbers(L, rcs + i * observed, observed);
-        lua_rawseti(L, -2, (lua_Integer)i + 1);
-    }
-    return 1;
+    onda_mesh *mesh = NULL;
+    const onda_status status =
+        onda_scene_mesh(onda_check_scene(L, 1), &wishes, luaL_checknumber(L, 2), false, &mesh, &ctx);
+    *slot = mesh;
+    return status == ONDA_OK ? 1 : onda_raise_failure(L, &ctx);
 }
 
 /* xx, xy, yy, zz, of which any may be nil */
@@ -261,13 +165,7 @@ void onda_bind_scene(lua_State *L)
 {
     static const luaL_Reg functions[] = {{"scene_new", scene_new},
                                          {"incident_new", incident_new},
-                                         {"scene_solve", scene_solve},
-                                         {"scene_field", scene_field},
-                                         {"far_field", far_field},
-                                         {"cross_sections", cross_sections},
-                                         {"flux", flux},
-                                         {"solution_band", solution_band},
-                                         {"sweep_rcs", sweep_rcs},
+                                         {"scene_mesh", scene_mesh},
                                          {"has_gain", has_gain},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);

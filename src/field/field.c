@@ -166,7 +166,7 @@ static place find(const onda_field *field, onda_point at)
 double onda_field_weight(const onda_field *field, int32_t label)
 {
     if (!field->analytic.sample) return 0;
-    return label == 0 ? field->background_weight : field->region_weight;
+    return onda_field_is_background(field, label) ? field->background_weight : field->region_weight;
 }
 
 bool onda_field_is_thread_safe(const onda_field *field)

@@ -44,9 +44,10 @@ typedef struct {
     const onda_mesh *mesh;
     const onda_piecewise *polynomials; /* NULL for none; they are 0 in void regions */
     onda_analytic analytic;            /* sample is NULL for none */
-    double background_weight;          /* label 0 */
-    double region_weight;              /* labels >= 1, void ones too */
-    onda_box window;                   /* the physical part of the mesh; the PML lies outside it */
+    const bool *is_background;         /* by label; NULL if none is */
+    double background_weight;
+    double region_weight; /* on the other labels, void ones too */
+    onda_box window;      /* the physical part of the mesh; the PML lies outside it */
 } onda_field;
 
 /* A point outside the window, or outside the domain, is ONDA_EINPUT. Their boundaries are inside, to
@@ -59,6 +60,11 @@ onda_status onda_field_value(const onda_field *field, onda_point at, onda_comple
 /* Values at many points, on threads. A point outside gets NaN. */
 onda_status onda_field_values(const onda_field *field, size_t count, const onda_point *at, onda_complex *out,
                               onda_context *ctx);
+
+static inline bool onda_field_is_background(const onda_field *field, int32_t label)
+{
+    return field->is_background && field->is_background[label];
+}
 
 /* The factor of the analytic part where the plane has this label; 0 if there is no such part. */
 double onda_field_weight(const onda_field *field, int32_t label);

@@ -125,9 +125,10 @@ static void add_tile(onda_strip *strip, const tile *t, const double *weight)
 onda_status onda_strip_add_analytic(onda_strip *strip, onda_context *ctx)
 {
     const double weight[] = {[ONDA_UNCOVERED] = 0,
-                             [ONDA_IN_BACKGROUND] = onda_field_weight(strip->field, 0),
-                             [ONDA_IN_REGION] = onda_field_weight(strip->field, 1)};
-    if (weight[ONDA_IN_BACKGROUND] == 0 && weight[ONDA_IN_REGION] == 0) return ONDA_OK;
+                             [ONDA_IN_BACKGROUND] = strip->field->background_weight,
+                             [ONDA_IN_REGION] = strip->field->region_weight};
+    if (!strip->field->analytic.sample || (weight[ONDA_IN_BACKGROUND] == 0 && weight[ONDA_IN_REGION] == 0))
+        return ONDA_OK;
     tile *t = ONDA_NEW(tile, 1, ctx);
     if (!t) return ONDA_EMEMORY;
     for (int32_t r = 0; r < RULE_COUNT; r++) make_rule(NODE_COUNTS[r], &t->rules[r]);

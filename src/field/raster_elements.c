@@ -56,7 +56,8 @@ static void include(onda_box *box, const node *n)
 
 static uint8_t cover_of(const onda_strip *strip, int32_t e)
 {
-    return strip->field->mesh->elements[e].region == 0 ? ONDA_IN_BACKGROUND : ONDA_IN_REGION;
+    return onda_field_is_background(strip->field, strip->field->mesh->elements[e].region) ? ONDA_IN_BACKGROUND
+                                                                                          : ONDA_IN_REGION;
 }
 
 /* table[i + ONDA_BATCH k] = P_k(x[i]). */

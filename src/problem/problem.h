@@ -1,7 +1,7 @@
 /* problem.h: -div(alpha grad u) + beta u = f in two dimensions, and how to solve it.
  *
  * A problem is driven by its own f and boundary data, or else by an incident wave that solves the equation
- * of label 0. Then the unknown is the scattered field on label 0 and the total field on the others, the
+ * of the background. Then the unknown is the scattered field there and the total field in the objects, the
  * boundary data are zero for the total field, and the wave enters only along the surface between them. */
 #ifndef ONDA_PROBLEM_H
 #define ONDA_PROBLEM_H
@@ -28,6 +28,7 @@ enum { ONDA_ZERO_FLUX = -1 };
 /* Everything here is borrowed, and every function runs on the calling thread. */
 typedef struct {
     const onda_region *regions; /* by label */
+    const bool *is_background;  /* by label, constant and isotropic; NULL unless incident waves drive it */
     bool has_source;            /* whether f may be nonzero */
     int32_t condition_count;
     const onda_condition *conditions;
@@ -38,11 +39,15 @@ typedef struct {
     /* NULL, or the PML: the complex stretch of x and y, constant on each element outside the window. */
     void (*stretch)(const void *state, onda_point at, onda_complex factor[2]);
     const void *state;
-    bool is_scattering; /* it is driven by incident waves */
-    onda_box window;    /* the physical part of the mesh */
-    double reflection;  /* of the PML, at worst */
-    double length;      /* over which the solution changes much; "near a corner" is a small part of it */
+    onda_box window;   /* the physical part of the mesh */
+    double reflection; /* of the PML, at worst */
+    double length;     /* over which the solution changes much; "near a corner" is a small part of it */
 } onda_problem;
+
+static inline bool onda_is_background(const onda_problem *problem, int32_t label)
+{
+    return problem->is_background && label >= 0 && problem->is_background[label];
+}
 
 /* Within this distance of a corner, the error may grow as the inverse square root of the distance. */
 static inline double onda_corner_radius(const onda_problem *problem)

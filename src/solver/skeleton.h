@@ -42,6 +42,12 @@ static inline int32_t onda_entity_size(const onda_skeleton *skeleton, int32_t en
     return skeleton->first[entity + 1] - skeleton->first[entity];
 }
 
+static inline bool onda_unknown_is_fixed(const onda_skeleton *skeleton, int32_t unknown)
+{
+    return unknown < skeleton->first[skeleton->entity_count] &&
+           skeleton->is_fixed[skeleton->entity_of[unknown]];
+}
+
 static inline int32_t onda_edge_degree(const onda_skeleton *skeleton, int32_t edge)
 {
     return onda_entity_size(skeleton, skeleton->mesh->vertex_count + edge) + 1;

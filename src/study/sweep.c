@@ -1,7 +1,6 @@
 #include "study/sweep.h"
 
 #include "base/ranks.h"
-#include "wave/source/source.h"
 
 /* far[o + observed_count s] for each wave s, whose phase is 0 at the band's centre. */
 static onda_status solve_block(onda_model *model, const onda_sweep *sweep, const double *angles,
@@ -13,15 +12,16 @@ static onda_status solve_block(onda_model *model, const onda_sweep *sweep, const
     for (int32_t c = 0; c < count; c++) {
         sources[c] = (onda_source){
             .kind = ONDA_PLANE_WAVE, .amplitude = 1, .position = sweep->band.center, .angle = angles[c]};
-        sums[c] = (onda_incident){sweep->k, 1, &sources[c]};
+        sums[c] = (onda_incident){sweep->background, 1, &sources[c]};
         waves[c] = onda_incident_field(&sums[c]);
     }
+    const onda_load load = onda_incident_load(count, waves);
     onda_cauchy cauchy;
     onda_matrix by_angle = {0};
-    onda_status status = onda_model_scatter(model, count, waves, &cauchy, ctx);
+    onda_status status = onda_model_scatter(model, &load, &cauchy, ctx);
     if (status == ONDA_OK) status = onda_matrix_init(&by_angle, count, sweep->observed_count, 2, ctx);
     if (status == ONDA_OK)
-        status = onda_far_field(&cauchy, sweep->k, sweep->observed_count, sweep->observed,
+        status = onda_far_field(sweep->background, &cauchy, sweep->observed_count, sweep->observed,
                                 (onda_complex *)by_angle.entry, ctx);
     if (status == ONDA_OK)
         onda_matrix_transpose(&by_angle, &(onda_matrix){sweep->observed_count, count, 2, (double *)far});

@@ -6,7 +6,7 @@
 #include "wave/measure/far_field.h"
 
 typedef struct {
-    double k;
+    const onda_background *background;
     onda_bandwidth band;
     int32_t incident_count, observed_count;
     const double *incident, *observed; /* the directions in which the waves travel */

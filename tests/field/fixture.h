@@ -113,8 +113,10 @@ static inline onda_field fixture_field(const double *k)
     for (int32_t e = 0; e < mesh->element_count; e++) project(piecewise, e);
     onda_free(degree);
     onda_mesh_release(mesh);
-    return (onda_field){mesh,          piecewise,     {sample_wave, k, true}, BACKGROUND_WEIGHT,
-                        REGION_WEIGHT, FIXTURE_WINDOW};
+    static const bool is_background[] = {true, false, false};
+    return (onda_field){mesh,          piecewise,         {sample_wave, k, true},
+                        is_background, BACKGROUND_WEIGHT, REGION_WEIGHT,
+                        FIXTURE_WINDOW};
 }
 
 static inline void release_fixture(onda_field *field)

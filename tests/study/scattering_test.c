@@ -1,23 +1,21 @@
-#include "wave/scene/scene.h"
+#include "study/scattering.h"
 
 #include <string.h>
 
 #include "geometry/shape/primitives.h"
-#include "geometry/shape/shape.h"
 #include "mesher/mesher.h"
-#include "problem/adaptive/model.h"
 #include "study/sweep.h"
 #include "support.h"
-#include "wave/source/source.h"
 
 static const onda_box WINDOW = {-2, 2, -2, 2};
 static const double K = 2;
+static onda_shape *disc;
 
 /* A unit disc in a frame. It is made once, as the mesher has tests of its own. */
 static int make_mesh(void **state)
 {
     onda_context ctx = {0};
-    onda_shape *domain, *disc;
+    onda_shape *domain;
     assert_ok(onda_shape_rectangle((onda_box){-3, 3, -3, 3}, 0, &domain, &ctx), &ctx);
     assert_ok(onda_shape_circle((onda_point){0, 0}, 1, &disc, &ctx), &ctx);
     const onda_shape *regions[] = {disc};
@@ -28,7 +26,6 @@ static int make_mesh(void **state)
             &mesh, &ctx),
         &ctx);
     onda_shape_release(domain);
-    onda_shape_release(disc);
     *state = mesh;
     return 0;
 }
@@ -36,48 +33,54 @@ static int make_mesh(void **state)
 static int free_mesh(void **state)
 {
     onda_mesh_release(*state);
+    onda_shape_release(disc);
     return 0;
 }
 
 typedef struct {
     onda_material materials[2];
-    onda_region regions[2];
+    bool is_background[2];
     onda_scene scene;
-    onda_mesh *mesh;
-    onda_model *model;
+    onda_scattering *posed;
     onda_solution *solution;
     onda_cross_sections widths;
     double rcs;
 } job;
 
-static onda_status run(job *j, const onda_mesh *mesh, double k, const onda_solve_options *options,
+static onda_status run(job *j, onda_mesh *mesh, double k, const onda_solve_options *options,
                        onda_context *ctx)
 {
     const onda_complex eps = onda_complex_of(3, -1);
     const onda_property vacuum = {.constant = {1, 0, 1, 1}}, lossy = {.constant = {eps, 0, eps, eps}};
     *j = (job){.materials = {{.eps = vacuum, .mu = vacuum, .k = k}, {.eps = lossy, .mu = vacuum, .k = k}}};
     j->scene = (onda_scene){.object_count = 1,
+                            .shapes = (const onda_shape *const *)&disc,
                             .materials = j->materials,
-                            .regions = j->regions,
-                            .window = WINDOW,
-                            .objects = {-1, 1, -1, 1},
-                            .sigma = options->degree > 0 ? 4 : 0};
-    const onda_incident wave = {k, 1, &(onda_source){.kind = ONDA_PLANE_WAVE, .amplitude = 1}};
+                            .domain = WINDOW,
+                            .pml_sigma = options->degree > 0 ? 4 : 0,
+                            .is_background = j->is_background};
+    const onda_background *background = &j->scene.background;
+    const onda_incident wave = {background, 1, &(onda_source){.kind = ONDA_PLANE_WAVE, .amplitude = 1}};
     const onda_analytic incident = onda_incident_field(&wave);
-    ONDA_TRY(onda_scene_pose(&j->scene, mesh, options, &j->mesh, ctx));
-    ONDA_TRY(onda_model_new(&j->scene.problem, j->mesh, options, &j->model, ctx));
-    ONDA_TRY(onda_model_solve(j->model, &incident, &j->solution, ctx));
-    ONDA_TRY(onda_find_cross_sections(&j->scene, &j->solution->cauchy, &incident, &j->widths, ctx));
-    const onda_sweep sweep = {
-        k, onda_bandwidth_of(&j->solution->cauchy, k, 1e-9), 1, 1, (double[]){0}, (double[]){ONDA_PI}, true};
-    return onda_sweep_rcs(j->model, &sweep, &j->rcs, ctx);
+    const onda_load load = onda_incident_load(1, &incident);
+    ONDA_TRY(onda_scene_init(&j->scene, wave.count, wave.sources, ctx));
+    ONDA_TRY(onda_scattering_new(&j->scene, &wave, mesh, options, &j->posed, ctx));
+    ONDA_TRY(onda_model_solve(j->posed->model, &load, &j->solution, ctx));
+    ONDA_TRY(onda_find_cross_sections(background, &j->solution->cauchy, &incident, &j->widths, ctx));
+    const onda_sweep sweep = {background,
+                              onda_bandwidth_of(background, &j->solution->cauchy, 1e-9),
+                              1,
+                              1,
+                              (double[]){0},
+                              (double[]){ONDA_PI},
+                              true};
+    return onda_sweep_rcs(j->posed->model, &sweep, &j->rcs, ctx);
 }
 
 static void finish(job *j)
 {
     onda_solution_release(j->solution);
-    onda_model_release(j->model);
-    onda_mesh_release(j->mesh);
+    onda_scattering_release(j->posed);
 }
 
 static void power_is_conserved_without_lua(void **state)
@@ -132,21 +135,21 @@ static void a_solve_can_be_stopped_at_any_point(void **state)
     }
 }
 
-static bool note_groups(void *state, const char *phase, double fraction)
+static bool note_fronts(void *state, const char *phase, double fraction)
 {
     (void)fraction;
     if (strcmp(phase, "condensing subdomains") == 0) *(bool *)state = true;
     return false;
 }
 
-static void groups_that_cannot_fit_are_refused_before_any_is_condensed(void **state)
+static void fronts_that_cannot_fit_are_refused_before_any_is_condensed(void **state)
 {
     const int64_t everything = INT64_C(1) << 50, left = 150000000;
     onda_memory_account(everything);
     const int64_t taken = everything + (int64_t)onda_memory_available() - left;
     onda_memory_account(taken - everything);
     bool has_started = false;
-    onda_context ctx = {.monitor = note_groups, .monitor_state = &has_started};
+    onda_context ctx = {.monitor = note_fronts, .monitor_state = &has_started};
     job j;
     const onda_status status = run(&j, *state, 180, &(onda_solve_options){.tolerance = 1e-2}, &ctx);
     finish(&j);
@@ -162,6 +165,6 @@ int main(void)
         cmocka_unit_test(power_is_conserved_without_lua),
         cmocka_unit_test(each_failed_allocation_is_an_error_and_leaks_nothing),
         cmocka_unit_test(a_solve_can_be_stopped_at_any_point),
-        cmocka_unit_test(groups_that_cannot_fit_are_refused_before_any_is_condensed)};
+        cmocka_unit_test(fronts_that_cannot_fit_are_refused_before_any_is_condensed)};
     return cmocka_run_group_tests(tests, make_mesh, free_mesh);
 }

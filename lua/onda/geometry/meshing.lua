@@ -52,37 +52,29 @@ function meshing.handle(mesh)
   return Mesh:state(mesh).handle
 end
 
----Tables "by label" have the rest of the domain at 0, and regions[i] at i. They may leave labels out.
+---@param options table checked meshing.options
+---@return number max_size, number interface_size, number[][] corners as the engine takes them
+function meshing.wishes(options)
+  return options.max_size or 0, options.interface_size or 0, options.corners or {}
+end
+
+---The lists of sizes have the rest of the domain first, then each region; 0 is no bound.
 ---@class onda.MeshRequest
 ---@field domain userdata a shape
 ---@field regions? userdata[] shapes
 ---@field max_size? number
 ---@field interface_size? number
 ---@field corners? number[][]
----@field is_void? table<integer, boolean> by label: holes that keep their label
----@field rectangle_size? table<integer, number> by label: the longest side of an upright rectangle
----@field curved_size? table<integer, number> by label: about the longest side of any other element
----@field core? { x: number[], y: number[] } a box in a rectangular domain, outside which all are rectangles
-
----@param sizes? table<integer, number>
----@param regions integer
----@return number[]?
-local function list_by_label(sizes, regions)
-  if not sizes then return nil end
-  local list = {}
-  for label = 0, regions do list[label + 1] = sizes[label] or 0 end
-  return list
-end
+---@field rectangle_size? number[] the longest side of an upright rectangle
+---@field curved_size? number[] about the longest side of any other element
 
 ---@param request onda.MeshRequest its values are not checked
 ---@return userdata mesh
 function meshing.generate(request)
-  local regions, box = {}, request.core
+  local regions, max_size, interface_size, corners = {}, meshing.wishes(request)
   for i, region in ipairs(request.regions or {}) do regions[i] = Shape:state(region).handle end
-  return meshing.wrap(core.mesh_new(
-    Shape:state(request.domain).handle, regions, request.max_size or 0, request.interface_size or 0,
-    request.corners or {}, request.is_void or {}, list_by_label(request.rectangle_size, #regions),
-    list_by_label(request.curved_size, #regions), box and { box.x[1], box.x[2], box.y[1], box.y[2] }))
+  return meshing.wrap(core.mesh_new(Shape:state(request.domain).handle, regions, max_size, interface_size, corners,
+    request.rectangle_size, request.curved_size))
 end
 
 Mesh:operator("__len", function(self) return Mesh:state(self).count end)

@@ -5,7 +5,6 @@ local core = require "onda.core"
 local errors = require "onda.schema.errors"
 local field = require "onda.field"
 local meshing = require "onda.geometry.meshing"
-local sizing = require "onda.study.sizing"
 local solving = require "onda.study.solving"
 local tensor = require "onda.schema.tensor"
 
@@ -47,20 +46,19 @@ end
 local function make_mesh(state, request, tolerance, is_adaptive)
   request.domain, request.regions = state.domain, state.shapes
   if request.max_size then return meshing.generate(request) end
-  local box, wavenumbers = state.box, {}
-  for i, medium in ipairs(state.media) do wavenumbers[i - 1] = wavenumber_of(medium) end
-  local k = wavenumbers[0]
+  local box, k = state.box, wavenumber_of(state.media[1])
   if k and #state.shapes == 0 then
     local fill = state.domain:area() / ((box[2] - box[1]) * (box[4] - box[3]))
-    sizing.refuse_if_too_large("the domain", box, math.abs(k.im) > 0.3 * k:abs() and 0 or k.re, fill)
+    core.check_wavelengths(box, math.abs(k.im) > 0.3 * k:abs() and 0 or k.re, fill)
   end
-  request.rectangle_size, request.curved_size = sizing.by_label(wavenumbers, 0, tolerance, is_adaptive)
+  request.rectangle_size, request.curved_size = {}, {}
   local longest = math.max(box[2] - box[1], box[4] - box[3])
   for i, medium in ipairs(state.media) do
     local is_sampled = medium.alpha.f or type(medium.beta) == "function" or type(medium.f) == "function"
-    for _, sizes in ipairs { request.rectangle_size, request.curved_size } do
-      sizes[i - 1] = math.min(sizes[i - 1] or math.huge, longest / (is_sampled and SAMPLED_CELLS or 2))
-    end
+    local most = longest / (is_sampled and SAMPLED_CELLS or 2)
+    local rectangle, curved = core.element_sizes(wavenumber_of(medium), tolerance, is_adaptive)
+    request.rectangle_size[i] = rectangle > 0 and math.min(rectangle, most) or most
+    request.curved_size[i] = curved > 0 and math.min(curved, most) or most
   end
   return meshing.generate(request)
 end

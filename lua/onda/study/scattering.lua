@@ -1,60 +1,51 @@
--- Solving a staged scene for one source, and what its solution offers besides fields.
+-- Solving a scene for one source, and what its solution offers besides fields.
 local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 local core = require "onda.core"
+local description = require "onda.wave.description"
 local errors = require "onda.schema.errors"
 local field = require "onda.field"
 local meshing = require "onda.geometry.meshing"
-local sizing = require "onda.study.sizing"
 local solving = require "onda.study.solving"
-local staging = require "onda.study.staging"
 
 local Solution = solving.Solution
 
 local scattering = {}
 
 ---@class onda.Posed
----@field stage onda.Stage
+---@field scene onda.SceneState
 ---@field settings onda.Settings
----@field scene userdata the engine's
----@field model userdata its factors; close it when done
+---@field handle userdata the engine's, with its factors; close it when done
 
 ---Adds the scene's size to an error about memory or limits, since mixed units are their usual cause.
----@param stage onda.Stage
+---@param scene onda.SceneState
 ---@param ok boolean
 ---@param ... any the results of pcall
 ---@return any ...
-local function explain_size(stage, ok, ...)
+local function explain_size(scene, ok, ...)
   if ok then return ... end
   local message = ...
-  if type(message) == "string" and not message:find "wavelengths" and
+  if type(message) == "string" and not (message:find "wavelengths" or message:find "too many") and
     (message:find "GB of memory" or message:find "would need" or message:find "%d elements"
       or message:find "out of memory") then
     message = ("%s. The domain is %s of the background: are the units and the materials right?"):format(
-      message, sizing.in_wavelengths(stage.window, stage.background_k))
+      message, description.in_wavelengths(scene))
   end
   error(message, 0)
 end
 
----@param stage onda.Stage
+---@param scene onda.SceneState
 ---@param options table checked solving.options
----@param sources onda.SourceState[] to refine the mesh for
 ---@param keeps_factors? boolean for more than one solve
 ---@return onda.Posed
-function scattering.pose(stage, options, sources, keeps_factors)
+function scattering.pose(scene, options, keeps_factors)
   local settings = solving.settings(options)
   settings.keeps_factors = keeps_factors
   core.make_room()
-  local mesh = options.mesh
-  if mesh then
-    staging.check_mesh(stage, mesh)
-  else
-    mesh = explain_size(stage, pcall(staging.mesh, stage, {}, settings.tolerance, not settings.degree))
-  end
-  if not settings.degree then mesh = staging.refine_near(stage, mesh, sources) end
-  local scene, model = core.scene_new(stage, meshing.handle(mesh), settings)
-  if mesh ~= options.mesh then mesh:close() end
-  return { stage = stage, settings = settings, scene = scene, model = model }
+  local expected = core.incident_new(scene.handle, scene.sources or {})
+  local mesh = options.mesh and meshing.handle(options.mesh)
+  local handle = explain_size(scene, pcall(core.scene_pose, scene.handle, expected, settings, mesh))
+  return { scene = scene, settings = settings, handle = handle }
 end
 
 ---@param posed onda.Posed
@@ -62,20 +53,20 @@ end
 ---@param started number core.seconds() at the start of the work that the solution is charged with
 ---@return onda.solution
 function scattering.solve(posed, sources, started)
-  local stage, scene, meshed = posed.stage, posed.scene, core.seconds()
-  local incident = core.incident_new(sources, stage.background_k)
-  local handle = explain_size(stage, pcall(core.scene_solve, posed.model, incident))
+  local scene, meshed = posed.scene, core.seconds()
+  local incident = core.incident_new(scene.handle, sources)
+  local handle = explain_size(scene, pcall(core.scene_solve, posed.handle, incident))
   local positions = {}
   for _, source in ipairs(sources) do table.insert(positions, source.position) end
   local function make_field(kind)
     if kind == "field" then
       errors.raise "the solution of a scene has 'total', 'scattered' and 'incident', not 'field'"
     end
-    return field.wrap(core.scene_field(handle, scene, incident, kind), {
-      name = stage.is_te and "$H_z$" or "$E_z$",
+    return field.wrap(core.scene_field(handle, scene.handle, incident, kind), {
+      name = scene.is_te and "$H_z$" or "$E_z$",
       kind = kind,
       singular_points = positions,
-      wavelength = 2 * math.pi / stage.background_k,
+      wavelength = scene.wavelength,
     })
   end
   local is_plane_wave = #sources == 1 and sources[1].kind == "plane_wave"
@@ -83,9 +74,9 @@ function scattering.solve(posed, sources, started)
   return solving.finish({
     handle = handle,
     make_field = make_field,
-    scene = scene,
+    scene = scene.handle,
     wave = incident,
-    window = stage.window,
+    window = scene.domain,
     intensity = amplitude > 0 and amplitude * amplitude or 1,
   }, posed.settings, started, meshed)
 end

@@ -2,22 +2,21 @@
 local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 local core = require "onda.core"
+local description = require "onda.wave.description"
 local errors = require "onda.schema.errors"
 local meshing = require "onda.geometry.meshing"
 local scattering = require "onda.study.scattering"
 local scene_plot = require "onda.plot.scene"
-local sizing = require "onda.study.sizing"
 local solving = require "onda.study.solving"
-local staging = require "onda.study.staging"
 local system = require "onda.study.system"
 
 local Scene = class.define {
   name = "scene",
   doc = "A scattering problem.",
-  ---@param stage onda.Stage
-  summary = function(stage)
-    return ("%s scene of %d object%s, in a domain of %s"):format(stage.is_te and "TE" or "TM", #stage.shapes,
-      #stage.shapes == 1 and "" or "s", sizing.in_wavelengths(stage.window, stage.background_k))
+  ---@param scene onda.SceneState
+  summary = function(scene)
+    return ("%s scene of %d object%s, in a domain of %s"):format(scene.is_te and "TE" or "TM", #scene.shapes,
+      #scene.shapes == 1 and "" or "s", description.in_wavelengths(scene))
   end,
 }
 
@@ -27,7 +26,12 @@ Scene:method {
   options = meshing.options,
   returns = "mesh",
   example = scattering.EXAMPLE .. "print(scene:mesh { max_size = 1 })",
-  run = function(self, options) return staging.mesh(Scene:state(self), options, solving.DEFAULT_TOLERANCE, false) end,
+  run = function(self, options)
+    local scene = Scene:state(self)
+    local mesh = meshing.wrap(core.scene_mesh(scene.handle, solving.DEFAULT_TOLERANCE, meshing.wishes(options)))
+    meshing.Mesh:state(mesh).window = scene.domain
+    return mesh
+  end,
 }
 
 Scene:method {
@@ -37,13 +41,13 @@ Scene:method {
   returns = "solution",
   example = scattering.EXAMPLE .. "print(scene:solve { tolerance = 1e-9 }.total(2, 0))",
   run = function(self, options)
-    local stage, started = Scene:state(self), core.seconds()
-    if not stage.sources then
+    local scene, started = Scene:state(self), core.seconds()
+    if not scene.sources then
       errors.raise "scene:solve: the scene has no 'source'; give it one, or use scene:factorize"
     end
-    local posed = scattering.pose(stage, options, stage.sources)
-    local _ <close> = posed.model
-    return scattering.solve(posed, stage.sources, started)
+    local posed = scattering.pose(scene, options)
+    local _ <close> = posed.handle
+    return scattering.solve(posed, scene.sources, started)
   end,
 }
 
@@ -63,18 +67,18 @@ Scene:method {
   returns = "plot",
   example = scattering.EXAMPLE .. "print(scene:plot())",
   run = function(self, options)
-    local stage, objects = Scene:state(self), {}
-    for i, shape in ipairs(stage.shapes) do
-      local material = stage.materials[i + 1]
+    local scene, objects = Scene:state(self), {}
+    for i, shape in ipairs(scene.shapes) do
+      local material = scene.materials[i + 1]
       local label = material.is_conductor and "Conductor" or scene_plot.material_label(table.unpack(material.given))
       objects[i] = { shape = shape, label = label, is_conductor = material.is_conductor }
     end
     return scene_plot.plot({
-      domain = stage.window,
-      pml_thickness = staging.thickness(stage),
-      wavelength = 2 * math.pi / stage.background_k,
+      domain = scene.domain,
+      pml_thickness = scene.thickness,
+      wavelength = scene.wavelength,
       objects = objects,
-      sources = stage.sources or {},
+      sources = scene.sources or {},
     }, options)
   end,
 }
@@ -110,6 +114,6 @@ return api.define {
     if (options.wavelength == nil) == (options.k == nil) then
       errors.raise("scene: give 'wavelength' or 'k'%s", options.k and ", not both" or "")
     end
-    return Scene:new(staging.new(options))
+    return Scene:new(description.new(options))
   end,
 }

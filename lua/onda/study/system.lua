@@ -2,9 +2,9 @@
 local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 local core = require "onda.core"
+local description = require "onda.wave.description"
 local scattering = require "onda.study.scattering"
 local solving = require "onda.study.solving"
-local staging = require "onda.study.staging"
 
 local system = {}
 
@@ -18,7 +18,7 @@ local System = class.define {
       state.stats.unknowns, state.stats.coarse_size)
   end,
   close = function(state)
-    if not state.is_locked then state.posed.model:close() end
+    if not state.is_locked then state.posed.handle:close() end
   end,
   fields = {
     {
@@ -41,15 +41,15 @@ local function probe()
   return waves
 end
 
----@param stage onda.Stage
+---@param scene onda.SceneState
 ---@param options table checked solving.options
 ---@return onda.system
-function system.new(stage, options)
+function system.new(scene, options)
   local started = core.seconds()
-  local posed = scattering.pose(stage, options, stage.sources or {}, true)
+  local posed = scattering.pose(scene, options, true)
   local solution <close> = scattering.solve(posed, probe(), started)
   local handle = solving.Solution:state(solution).handle
-  local center, order = core.solution_band(handle, posed.scene, 0.01 * posed.settings.tolerance)
+  local center, order = core.solution_band(handle, posed.scene.handle, 0.01 * posed.settings.tolerance)
   return System:new {
     posed = posed, center = center, order = order, stats = solution.stats, error_estimate = solution.error_estimate,
   }
@@ -67,7 +67,7 @@ System:method {
     local state = System:state(self)
     local _ <close> = solving.lock(state, "system")
     core.make_room()
-    return scattering.solve(state.posed, staging.sources(state.posed.stage, source), core.seconds())
+    return scattering.solve(state.posed, description.sources(source), core.seconds())
   end,
 }
 
@@ -79,7 +79,8 @@ System:method {
 local function sweep(self, incident, observed, is_paired)
   local state = System:state(self)
   local _ <close> = solving.lock(state, "system")
-  return core.sweep_rcs(state.posed.model, state.posed.scene, state.center, state.order, incident, observed, is_paired)
+  local posed = state.posed
+  return core.sweep_rcs(posed.handle, posed.scene.handle, state.center, state.order, incident, observed, is_paired)
 end
 
 System:method {

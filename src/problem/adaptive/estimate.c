@@ -287,7 +287,7 @@ static onda_status find_total_peak(const estimator *w, double *peak, onda_arena 
     *peak = 0;
     for (int32_t e = 0; e < count; e++) {
         if (!space->scales[e].is_physical) continue;
-        if (space->mesh->elements[e].region > 0) {
+        if (!onda_in_background(space, e)) {
             *peak = fmax(*peak, w->out->elements[e].tail.peak);
             continue;
         }
@@ -319,14 +319,14 @@ static void sum_up(const estimator *w, double total_peak)
         rounding_loads += own->rounding_load;
         if (!space->scales[e].is_physical)
             at_window = fmax(at_window, own->tail.peak);
-        else if (space->mesh->elements[e].region == 0)
+        else if (onda_in_background(space, e))
             scattered = fmax(scattered, own->tail.peak);
         if (space->scales[e].is_physical && !(own->tail.peak <= out->scale)) out->scale = own->tail.peak;
     }
     /* Round a small conductor, the scattered field all but cancels the incident one. */
     if (total_peak < out->scale) out->scale = fmax(total_peak, 0.03 * out->scale);
     /* A weak scatterer's far field should have its digits too, within reason. */
-    out->aim_scale = space->problem->is_scattering ? fmin(out->scale, fmax(10 * scattered, 0.03 * out->scale))
+    out->aim_scale = space->problem->is_background ? fmin(out->scale, fmax(10 * scattered, 0.03 * out->scale))
                                                    : out->scale;
     out->local = onda_own_error(&out->elements[out->worst]);
     if (out->pollution > out->local) out->worst = most_polluting;

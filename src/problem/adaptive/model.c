@@ -5,8 +5,8 @@
 #include "base/ranks.h"
 #include "base/threads.h"
 #include "problem/adaptive/refinement.h"
+#include "problem/operator/factored.h"
 #include "problem/operator/recovery.h"
-#include "problem/space/prior.h"
 #include "solver/dual_primal/spectrum.h"
 
 /* Bounds on refinement: passes in all, passes in a row that fail to halve the estimate, passes after the
@@ -22,12 +22,8 @@ enum {
 
 struct onda_model {
     const onda_problem *problem;
-    onda_solve_options options;
     onda_mesh *first_mesh;
-    onda_tables tables;
-    onda_library *library;
-    onda_space space;       /* has no mesh until it is made, or after a failure */
-    onda_discrete discrete; /* has no system while the space is ahead of it */
+    onda_factored op;
 };
 
 /* One solve's progress. */
@@ -38,7 +34,6 @@ typedef struct {
     int32_t passes, idle_passes, extra_passes;
     double milestone; /* the estimate when it last halved */
     double most_elements, most_unknowns;
-    double seconds[ONDA_PHASES];
 } progress;
 
 void onda_solution_release(onda_solution *solution)
@@ -57,14 +52,8 @@ onda_status onda_model_new(const onda_problem *problem, onda_mesh *mesh, const o
 {
     onda_model *model = *out = ONDA_NEW(onda_model, 1, ctx);
     if (!model) return ONDA_EMEMORY;
-    *model = (onda_model){.problem = problem, .options = *options, .first_mesh = onda_mesh_retain(mesh)};
-    const onda_operator_options element = {onda_growth_limit(&options->solver), problem->has_source,
-                                           options->solver.is_lumped,
-                                           fmin(fmax(1e-4 * options->tolerance, 1e-13), 1e-10)};
-    /* Elements are shared when they differ by far less than the tolerance, even after a resonance amplifies
-     * it. */
-    const double match = fmin(fmax(1e-2 * options->tolerance, 1e-12), 1e-11);
-    const onda_status status = onda_library_new(&element, match, &model->tables, &model->library, ctx);
+    *model = (onda_model){.problem = problem, .first_mesh = onda_mesh_retain(mesh)};
+    const onda_status status = onda_factored_init(&model->op, problem, options, ctx);
     if (status != ONDA_OK) {
         onda_model_release(model);
         *out = NULL;
@@ -75,86 +64,27 @@ onda_status onda_model_new(const onda_problem *problem, onda_mesh *mesh, const o
 void onda_model_release(onda_model *model)
 {
     if (!model) return;
-    onda_discrete_clear(&model->discrete);
-    onda_space_clear(&model->space);
-    onda_library_release(model->library);
-    onda_tables_clear(&model->tables);
+    onda_factored_clear(&model->op);
     onda_mesh_release(model->first_mesh);
     onda_free(model);
 }
 
-static double count_unknowns(const onda_space *space)
+/* Solves on the space as it is, or on the first mesh if there is none. */
+static onda_status find_trace(onda_model *model, const onda_load *load, onda_trace *trace,
+                              onda_history *history, onda_context *ctx)
 {
-    double count = 0;
-    for (int32_t e = 0; e < space->mesh->element_count; e++) count += onda_tensor_size(space->degree[e]);
-    return count;
-}
-
-/* Starts the space from a field's mesh and degrees, or from the first mesh if it is NULL. */
-static onda_status start_space(onda_model *model, const onda_piecewise *like, onda_context *ctx)
-{
-    const onda_solve_options *options = &model->options;
-    onda_space *space = &model->space;
-    onda_discrete_clear(&model->discrete);
-    onda_space_clear(space);
-    onda_status status = onda_space_init(space, model->problem, like ? like->mesh : model->first_mesh,
-                                         0.01 * options->tolerance, &model->tables, ctx);
-    if (status == ONDA_OK && like)
-        memcpy(space->degree, like->degree, sizeof *space->degree * (size_t)like->mesh->element_count);
-    else if (status == ONDA_OK)
-        status = onda_is_adaptive(options) ? onda_prior_space(space, options->tolerance, ctx)
-                                           : onda_given_space(space, options, ctx);
-    if (status != ONDA_OK) onda_space_clear(space);
-    return status;
-}
-
-static onda_status prepare(onda_model *model, double seconds[ONDA_PHASES], onda_context *ctx)
-{
-    if (model->discrete.system) return ONDA_OK;
     double clock = onda_seconds();
-    if (!model->space.mesh) ONDA_TRY(start_space(model, NULL, ctx));
-    ONDA_TRY(onda_memory_check(100 * count_unknowns(&model->space) / onda_rank_count(),
-                               "a solve of this size", ctx));
-    onda_status status = onda_space_sample(&model->space, ctx);
-    if (status == ONDA_OK) status = onda_space_resolve(&model->space, ctx);
-    seconds[ONDA_ADAPTING] += onda_lap(&clock);
-    if (status == ONDA_OK)
-        status = onda_discrete_init(&model->discrete, &model->space, model->library, &model->options, seconds,
-                                    ctx);
-    if (status == ONDA_OK) return ONDA_OK;
-    onda_discrete_clear(&model->discrete);
-    onda_space_clear(&model->space);
-    return status;
-}
-
-/* The default solver turns to the direct one if it does not converge. */
-static onda_status find_trace(onda_model *model, int32_t count, const onda_analytic *incident,
-                              onda_trace *trace, onda_history *history, double seconds[ONDA_PHASES],
-                              onda_context *ctx)
-{
-    onda_solver_options *solver = &model->options.solver;
-    const onda_goal goal = {.reduction = solver->tolerance,
-                            .accuracy = solver->tolerance > 0 ? 0 : 0.1 * model->options.tolerance};
-    for (;;) {
-        ONDA_TRY(prepare(model, seconds, ctx));
-        double clock = onda_seconds();
-        const onda_status status =
-            onda_trace_solve(trace, &model->discrete, count, incident, goal, history, ctx);
-        seconds[ONDA_ITERATING] += onda_lap(&clock);
-        if (status != ONDA_ECONVERGE || !onda_solver_is_automatic(solver)) return status;
-        onda_recover(ctx);
-        onda_trace_clear(trace);
-        onda_discrete_clear(&model->discrete);
-        history->iterations = 0;
-        solver->is_direct = true;
-    }
+    if (!model->op.space.mesh)
+        ONDA_TRY(onda_factored_start(&model->op, model->problem, model->first_mesh, NULL, ctx));
+    model->op.seconds[ONDA_ADAPTING] += onda_lap(&clock);
+    return onda_factored_solve(&model->op, load, trace, history, ctx);
 }
 
 static onda_status describe(const onda_model *model, const onda_estimate *estimate, onda_solution *solution,
                             onda_context *ctx)
 {
-    const onda_mesh *mesh = model->space.mesh;
-    const onda_system *system = model->discrete.system;
+    const onda_mesh *mesh = model->op.space.mesh;
+    const onda_system *system = model->op.discrete.system;
     if (!isfinite(estimate->total) || estimate->rounding > 0.1 * estimate->scale)
         return onda_fail(ctx, ONDA_ESINGULAR,
                          "the problem is singular: it is at a resonance with no loss, where rounding alone "
@@ -162,7 +92,7 @@ static onda_status describe(const onda_model *model, const onda_estimate *estima
     if (!(solution->element_error = ONDA_NEW(double, mesh->element_count, ctx))) return ONDA_EMEMORY;
     for (int32_t e = 0; e < mesh->element_count && estimate->scale > 0; e++)
         solution->element_error[e] = onda_own_error(&estimate->elements[e]) / estimate->scale;
-    double counts[2] = {system->subdomains.count, onda_library_made(model->library)};
+    double counts[2] = {system->subdomains.count, onda_library_made(model->op.library)};
     ONDA_TRY(onda_ranks_sum(counts, 2, ctx));
     solution->error_estimate = estimate->total;
     solution->worst = mesh->elements[estimate->worst].center;
@@ -170,33 +100,31 @@ static onda_status describe(const onda_model *model, const onda_estimate *estima
     solution->subdomains = (int32_t)counts[0];
     solution->operators = (int32_t)counts[1];
     solution->library = onda_sparse_library(system->coarse.factors);
-    return model->options.wants_spectrum
+    return model->op.options.wants_spectrum
                ? onda_system_spectrum(system, &solution->spectrum, &solution->spectrum_count, ctx)
                : ONDA_OK;
 }
 
-static onda_status solve_once(onda_model *model, const onda_analytic *incident, progress *run,
+static onda_status solve_once(onda_model *model, const onda_load *load, progress *run,
                               onda_solution *solution, onda_trace *trace, onda_context *ctx)
 {
-    ONDA_TRY(find_trace(model, 1, incident, trace, &solution->history, run->seconds, ctx));
+    ONDA_TRY(find_trace(model, load, trace, &solution->history, ctx));
     double clock = onda_seconds();
-    ONDA_TRY(onda_recover_field(&model->discrete, trace, &solution->field, ctx));
-    if (incident) ONDA_TRY(onda_cauchy_init(&solution->cauchy, &model->discrete, trace, ctx));
-    run->seconds[ONDA_RECOVERING] += onda_lap(&clock);
+    ONDA_TRY(onda_recover_field(&model->op.discrete, trace, &solution->field, ctx));
+    if (trace->incident) ONDA_TRY(onda_cauchy_init(&solution->cauchy, &model->op.discrete, trace, ctx));
+    model->op.seconds[ONDA_RECOVERING] += onda_lap(&clock);
     onda_estimate_clear(&run->estimate);
-    ONDA_TRY(onda_estimate_init(&run->estimate, &model->discrete, trace, solution->field, ctx));
-    run->seconds[ONDA_ESTIMATING] += onda_lap(&clock);
+    ONDA_TRY(onda_estimate_init(&run->estimate, &model->op.discrete, trace, solution->field, ctx));
+    model->op.seconds[ONDA_ESTIMATING] += onda_lap(&clock);
     return describe(model, &run->estimate, solution, ctx);
 }
 
 /* Solves on the space as it is, and keeps the better solution. */
-static onda_status run_pass(onda_model *model, const onda_analytic *incident, progress *run,
-                            onda_context *ctx)
+static onda_status run_pass(onda_model *model, const onda_load *load, progress *run, onda_context *ctx)
 {
     onda_solution *solution = ONDA_NEW(onda_solution, 1, ctx);
     onda_trace trace = {0};
-    const onda_status status =
-        solution ? solve_once(model, incident, run, solution, &trace, ctx) : ONDA_EMEMORY;
+    const onda_status status = solution ? solve_once(model, load, run, solution, &trace, ctx) : ONDA_EMEMORY;
     onda_trace_clear(&trace);
     const onda_status agreed = onda_ranks_agree(ctx);
     if (agreed != ONDA_OK || status != ONDA_OK) {
@@ -214,7 +142,7 @@ static onda_status run_pass(onda_model *model, const onda_analytic *incident, pr
     if (run->best) run->best->worst = solution->worst; /* the finest mesh locates the trouble best */
     const bool is_better =
         !run->best || is_discovery ||
-        solution->error_estimate <= fmax(run->best->error_estimate, model->options.tolerance);
+        solution->error_estimate <= fmax(run->best->error_estimate, model->op.options.tolerance);
     onda_solution_release(is_better ? run->best : solution);
     if (is_better) run->best = solution;
     return ONDA_OK;
@@ -231,41 +159,42 @@ static onda_shortfall blame(const onda_estimate *estimate, onda_shortfall otherw
 /* Refines the space, or says why not. */
 static onda_status refine(onda_model *model, progress *run, onda_context *ctx)
 {
-    const int32_t edges = model->space.mesh->edge_count;
+    const int32_t edges = model->op.space.mesh->edge_count;
     if (run->passes == 1) {
-        run->most_elements = ELEMENT_ALLOWANCE + (double)GROWTH * GROWTH * model->space.mesh->element_count;
-        run->most_unknowns = UNKNOWN_ALLOWANCE + GROWTH * count_unknowns(&model->space);
+        run->most_elements =
+            ELEMENT_ALLOWANCE + (double)GROWTH * GROWTH * model->op.space.mesh->element_count;
+        run->most_unknowns = UNKNOWN_ALLOWANCE + GROWTH * onda_space_unknowns(&model->op.space);
     }
     int32_t *condition = ONDA_NEW(int32_t, edges, ctx);
     if (!condition) return ONDA_EMEMORY;
-    memcpy(condition, model->discrete.condition, sizeof *condition * (size_t)edges);
-    onda_discrete_clear(&model->discrete);
+    memcpy(condition, model->op.discrete.condition, sizeof *condition * (size_t)edges);
+    onda_factored_forget(&model->op);
     double clock = onda_seconds();
     bool changed = false;
     const onda_status status =
-        onda_adapt(&model->space, condition, &run->estimate, model->options.tolerance, &changed, ctx);
-    run->seconds[ONDA_ADAPTING] += onda_lap(&clock);
+        onda_adapt(&model->op.space, condition, &run->estimate, model->op.options.tolerance, &changed, ctx);
+    model->op.seconds[ONDA_ADAPTING] += onda_lap(&clock);
     onda_free(condition);
     if (status != ONDA_OK)
-        onda_space_clear(&model->space);
+        onda_space_clear(&model->op.space);
     else if (!changed)
         run->shortfall = blame(&run->estimate, ONDA_SHORTFALL_SINGULARITY);
-    else if (model->space.mesh->element_count > run->most_elements ||
-             count_unknowns(&model->space) > run->most_unknowns)
+    else if (model->op.space.mesh->element_count > run->most_elements ||
+             onda_space_unknowns(&model->op.space) > run->most_unknowns)
         run->shortfall = ONDA_SHORTFALL_SIZE;
     return status;
 }
 
-static onda_status solve_adaptively(onda_model *model, const onda_analytic *incident, progress *run,
+static onda_status solve_adaptively(onda_model *model, const onda_load *load, progress *run,
                                     onda_context *ctx)
 {
-    ONDA_TRY(run_pass(model, incident, run, ctx));
-    if (!onda_is_adaptive(&model->options) || model->options.solver.is_coarse_only)
+    ONDA_TRY(run_pass(model, load, run, ctx));
+    if (!onda_is_adaptive(&model->op.options) || model->op.options.solver.is_coarse_only)
         run->shortfall = blame(&run->estimate, ONDA_SHORTFALL_DEGREE);
     while (run->shortfall == ONDA_SHORTFALL_NONE &&
-           !onda_meets_tolerance(&run->estimate, model->options.tolerance)) {
+           !onda_meets_tolerance(&run->estimate, model->op.options.tolerance)) {
         /* Past the tolerance, only a weak scattered field still gains. */
-        if (run->estimate.total <= model->options.tolerance && run->extra_passes++ == MOST_EXTRA_PASSES)
+        if (run->estimate.total <= model->op.options.tolerance && run->extra_passes++ == MOST_EXTRA_PASSES)
             break;
         if (run->passes == MOST_PASSES || run->idle_passes == MOST_IDLE_PASSES) {
             run->shortfall = blame(&run->estimate, ONDA_SHORTFALL_SINGULARITY);
@@ -273,7 +202,7 @@ static onda_status solve_adaptively(onda_model *model, const onda_analytic *inci
         }
         onda_status status = refine(model, run, ctx);
         if (status == ONDA_OK && run->shortfall == ONDA_SHORTFALL_NONE)
-            status = run_pass(model, incident, run, ctx);
+            status = run_pass(model, load, run, ctx);
         if (status == ONDA_OK) continue;
         status = onda_ranks_agree(ctx);
         if (status != ONDA_EMEMORY && status != ONDA_ELIMIT && status != ONDA_EMESH &&
@@ -283,21 +212,22 @@ static onda_status solve_adaptively(onda_model *model, const onda_analytic *inci
         run->shortfall = status == ONDA_EMEMORY || status == ONDA_ELIMIT ? ONDA_SHORTFALL_SIZE
                                                                          : ONDA_SHORTFALL_SINGULARITY;
     }
-    if (!model->options.keeps_factors) {
-        onda_discrete_clear(&model->discrete);
+    if (!model->op.options.keeps_factors) {
+        onda_factored_forget(&model->op);
         return ONDA_OK;
     }
     /* Later solves start from the best space, not from the last one tried. */
-    const bool is_current = model->discrete.system && model->space.mesh == run->best->field->mesh;
-    return is_current ? ONDA_OK : start_space(model, run->best->field, ctx);
+    const bool is_current = onda_is_factored(&model->op) && model->op.space.mesh == run->best->field->mesh;
+    return is_current ? ONDA_OK
+                      : onda_factored_start(&model->op, model->problem, run->best->field->mesh,
+                                            (const int32_t(*)[2])run->best->field->degree, ctx);
 }
 
-onda_status onda_model_solve(onda_model *model, const onda_analytic *incident, onda_solution **out,
-                             onda_context *ctx)
+onda_status onda_model_solve(onda_model *model, const onda_load *load, onda_solution **out, onda_context *ctx)
 {
     progress run = {0};
     const int32_t threads = onda_blas_threads(1);
-    if (solve_adaptively(model, incident, &run, ctx) == ONDA_OK) {
+    if (solve_adaptively(model, load, &run, ctx) == ONDA_OK) {
         /* Only now does each rank get the other ranks' elements, in the room that the factors may have left.
          */
         const onda_piecewise *field = run.best->field;
@@ -316,22 +246,20 @@ onda_status onda_model_solve(onda_model *model, const onda_analytic *incident, o
     /* The estimate is linear in small errors, and past 1 it can only say that no digit is right. */
     run.best->error_estimate = fmin(run.best->error_estimate, 1);
     run.best->shortfall =
-        run.best->error_estimate <= model->options.tolerance ? ONDA_SHORTFALL_NONE : run.shortfall;
-    memcpy(run.best->seconds, run.seconds, sizeof run.seconds);
+        run.best->error_estimate <= model->op.options.tolerance ? ONDA_SHORTFALL_NONE : run.shortfall;
+    memcpy(run.best->seconds, model->op.seconds, sizeof model->op.seconds);
     *out = run.best;
     return ONDA_OK;
 }
 
-onda_status onda_model_scatter(onda_model *model, int32_t count, const onda_analytic *incident,
-                               onda_cauchy *out, onda_context *ctx)
+onda_status onda_model_scatter(onda_model *model, const onda_load *load, onda_cauchy *out, onda_context *ctx)
 {
     onda_trace trace = {0};
     onda_history history = {0};
-    double seconds[ONDA_PHASES] = {0};
     const int32_t threads = onda_blas_threads(1);
     *out = (onda_cauchy){0};
-    if (find_trace(model, count, incident, &trace, &history, seconds, ctx) == ONDA_OK)
-        onda_cauchy_init(out, &model->discrete, &trace, ctx);
+    if (find_trace(model, load, &trace, &history, ctx) == ONDA_OK)
+        onda_cauchy_init(out, &model->op.discrete, &trace, ctx);
     onda_blas_threads(threads);
     onda_trace_clear(&trace);
     onda_free(history.residuals);
@@ -340,9 +268,5 @@ onda_status onda_model_scatter(onda_model *model, int32_t count, const onda_anal
 
 int32_t onda_model_block_size(const onda_model *model)
 {
-    const double budget = 5e8, bytes_per_unknown = 200; /* a dozen complex vectors */
-    double unknowns = 1;
-    for (int32_t e = 0; model->space.mesh && e < model->space.mesh->element_count; e++)
-        unknowns += 0.5 * onda_boundary_size(model->space.degree[e]);
-    return (int32_t)fmax(4, fmin(ONDA_MAX_COLUMNS, budget / (bytes_per_unknown * unknowns)));
+    return onda_factored_block_size(&model->op);
 }

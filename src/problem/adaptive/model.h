@@ -4,6 +4,7 @@
 #define ONDA_PROBLEM_ADAPTIVE_MODEL_H
 
 #include "problem/operator/cauchy.h"
+#include "problem/operator/load.h"
 
 /* Why a solution misses its tolerance. */
 typedef enum {
@@ -39,15 +40,14 @@ onda_status onda_model_new(const onda_problem *problem, onda_mesh *mesh, const o
                            onda_model **out, onda_context *ctx);
 void onda_model_release(onda_model *model); /* accepts NULL */
 
-/* Solves, reusing kept factors if they meet the tolerance for this source too. `incident` is NULL unless the
- * problem is one of scattering. Collective. */
-onda_status onda_model_solve(onda_model *model, const onda_analytic *incident, onda_solution **out,
+/* Solves, reusing kept factors if they meet the tolerance for this load too. It has one column. Collective.
+ */
+onda_status onda_model_solve(onda_model *model, const onda_load *load, onda_solution **out,
                              onda_context *ctx);
 
-/* The surface data for up to ONDA_MAX_COLUMNS incident waves, with the factors as they are and no estimate.
+/* The surface data for a load of incident waves, with the factors as they are and no estimate.
  * Collective. Clear *out afterwards, also on failure. */
-onda_status onda_model_scatter(onda_model *model, int32_t count, const onda_analytic *incident,
-                               onda_cauchy *out, onda_context *ctx);
+onda_status onda_model_scatter(onda_model *model, const onda_load *load, onda_cauchy *out, onda_context *ctx);
 
 /* How many incident waves to pass to that at a time, for the memory that they take. */
 int32_t onda_model_block_size(const onda_model *model);

@@ -17,9 +17,8 @@ static onda_status sum_residuals(const onda_discrete *d, const onda_trace *trace
         for (int32_t k = 0; k <= onda_edge_degree(&d->skeleton, surface->edges[i].edge); k++)
             on_surface[onda_edge_unknown(&d->skeleton, surface->edges[i].edge, k)] = true;
     for (int32_t e = 0; e < mesh->element_count; e++)
-        is_beside[e] = mesh->elements[e].region == 0 && onda_skeleton_touches(&d->skeleton, e, on_surface);
-    const double alpha = creal(d->space->problem->regions[0].constant.value[ONDA_XX]);
-    return onda_trace_add_forces(trace, d, is_beside, -1 / alpha, residual, scratch->ctx);
+        is_beside[e] = onda_in_background(d->space, e) && onda_skeleton_touches(&d->skeleton, e, on_surface);
+    return onda_trace_add_forces(trace, d, is_beside, -1, residual, scratch->ctx);
 }
 
 /* Im u^H S u over the lossy elements, for the first column. */
@@ -31,7 +30,7 @@ static onda_status sum_absorption(onda_cauchy *out, const onda_discrete *d, cons
     if (!local) return ONDA_EMEMORY;
     double *product = onda_row(local, width, most);
     for (int32_t e = 0; e < d->space->mesh->element_count; e++) {
-        if (!d->placements[e].op || d->space->mesh->elements[e].region == 0 || d->leaves[e].schur->parts == 1)
+        if (!d->placements[e].op || onda_in_background(d->space, e) || d->leaves[e].schur->parts == 1)
             continue;
         onda_trace_gather(trace, d, e, local);
         onda_matrix_apply(d->leaves[e].schur, false, width, local, 0, product);
@@ -51,10 +50,12 @@ onda_status onda_cauchy_init(onda_cauchy *out, const onda_discrete *discrete, co
     *out = (onda_cauchy){.count = surface->point_count,
                          .columns = trace->columns,
                          .at = ONDA_NEW(onda_point, 2 * points, ctx),
-                         .value = ONDA_NEW(onda_complex, 2 * entries + 4, ctx)};
+                         .value = ONDA_NEW(onda_complex, 2 * entries + points + 4, ctx)};
     if (!out->at || !out->value) return ONDA_EMEMORY;
     out->normal = out->at + points;
-    out->slope = out->value + entries;
+    out->flux = out->value + entries;
+    out->alpha = out->flux + entries;
+    onda_background_alpha(discrete, out->alpha);
     memcpy(out->at, surface->at, sizeof(onda_point) * points);
     memcpy(out->normal, surface->normal, sizeof(onda_point) * points);
 
@@ -62,7 +63,7 @@ onda_status onda_cauchy_init(onda_cauchy *out, const onda_discrete *discrete, co
     double *residual = ONDA_TAKE(&scratch, double, (size_t)discrete->skeleton.unknown_count *(size_t)width);
     onda_status status = residual ? sum_residuals(discrete, trace, residual, &scratch) : ONDA_EMEMORY;
     if (status == ONDA_OK) {
-        onda_surface_transpose(surface, ONDA_PROJECTION, width, residual, (double *)out->slope);
+        onda_surface_transpose(surface, ONDA_PROJECTION, width, residual, (double *)out->flux);
         onda_surface_transpose(surface, ONDA_MOMENTS, width, trace->outer, (double *)out->value);
         status = sum_absorption(out, discrete, trace, &scratch);
     }

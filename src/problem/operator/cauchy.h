@@ -1,20 +1,28 @@
-/* cauchy.h: the scattered field and its normal derivative on the objects' surface, ready for Green's formula.
+/* cauchy.h: the scattered field and its flux on the objects' surface, ready for Green's formula.
  *
- * The derivative comes from the residual of the background's elements, not from differentiating, so
+ * The flux comes from the residual of the background's elements, not from differentiating, so
  * integrals of it against smooth functions converge twice as fast as the field does. */
 #ifndef ONDA_PROBLEM_OPERATOR_CAUCHY_H
 #define ONDA_PROBLEM_OPERATOR_CAUCHY_H
 
 #include "problem/operator/trace.h"
 
-/* For smooth v, the integral of w v is sum value[i] v(at[i]), and that of v dw/dn is sum slope[i] v(at[i]).
- * Normals point into the background. value and slope are blocks with a column for each incident wave. */
+/* For smooth v, the integral of w v is sum value[i] v(at[i]), and that of v alpha dw/dn is sum flux[i]
+ * v(at[i]). Normals point into the background. value and flux are blocks with a column for each incident
+ * wave. */
 typedef struct {
     int32_t count, columns;
     onda_point *at, *normal;
-    onda_complex *value, *slope;
+    onda_complex *value, *flux;
+    onda_complex *alpha; /* of the background, at each point */
     double absorbed; /* Im a(u, conj u) over the objects, for the first column: the integral of their loss */
 } onda_cauchy;
+
+/* alpha dv/dn at point i, for a wave v in the background. */
+static inline onda_complex onda_flux_of(const onda_cauchy *cauchy, int32_t i, onda_jet v)
+{
+    return cauchy->alpha[i] * (cauchy->normal[i].x * v.dx + cauchy->normal[i].y * v.dy);
+}
 
 /* Collective. Clear *out afterwards, also on failure. */
 onda_status onda_cauchy_init(onda_cauchy *out, const onda_discrete *discrete, const onda_trace *trace,

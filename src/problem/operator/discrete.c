@@ -66,20 +66,37 @@ static void describe_edges(const onda_space *space, bool is_adaptive, int32_t *e
 static onda_status find_surfaces(onda_discrete *d, onda_arena *scratch)
 {
     const onda_mesh *mesh = d->space->mesh;
+    const onda_problem *problem = d->space->problem;
     int8_t *side[2] = {ONDA_TAKE(scratch, int8_t, mesh->edge_count),
                        ONDA_TAKE(scratch, int8_t, mesh->edge_count)};
     if (!side[0] || !side[1]) return ONDA_EMEMORY;
     for (int32_t edge = 0; edge < mesh->edge_count; edge++) {
         const int32_t own = mesh->elements[mesh->edges[edge].element].region,
                       beyond = mesh->edges[edge].beyond;
-        if (d->space->problem->is_scattering)
-            side[ONDA_OBJECT_SURFACE][edge] = (int8_t)((own > 0 && beyond == 0) - (own == 0 && beyond > 0));
-        else if (d->condition[edge] != ONDA_ZERO_FLUX)
+        if (problem->is_background && beyond != ONDA_OUTSIDE)
+            side[ONDA_OBJECT_SURFACE][edge] =
+                (int8_t)(onda_is_background(problem, beyond) - onda_is_background(problem, own));
+        else if (!problem->is_background && d->condition[edge] != ONDA_ZERO_FLUX)
             side[is_dirichlet(d, edge) ? ONDA_DIRICHLET_SURFACE : ONDA_ROBIN_SURFACE][edge] = 1;
     }
     for (int32_t i = 0; i < 2; i++)
         ONDA_TRY(onda_surface_init(&d->surface[i], &d->skeleton, side[i], d->space->tables, scratch->ctx));
     return ONDA_OK;
+}
+
+void onda_background_alpha(const onda_discrete *discrete, onda_complex *alpha)
+{
+    const onda_surface *surface = &discrete->surface[ONDA_OBJECT_SURFACE];
+    const onda_problem *problem = discrete->space->problem;
+    const onda_mesh *mesh = discrete->space->mesh;
+    for (const onda_surface_edge *piece = surface->edges; piece < surface->edges + surface->edge_count;
+         piece++) {
+        const onda_edge *edge = &mesh->edges[piece->edge];
+        const int32_t label =
+            onda_is_background(problem, edge->beyond) ? edge->beyond : mesh->elements[edge->element].region;
+        for (int32_t i = 0; i < piece->rule->n; i++)
+            alpha[piece->first + i] = problem->regions[label].constant.value[ONDA_XX];
+    }
 }
 
 onda_status onda_discrete_sample(const onda_discrete *discrete, const onda_surface *surface, bool is_gamma,

@@ -41,6 +41,9 @@ onda_status onda_discrete_init(onda_discrete *discrete, const onda_space *space,
                                onda_context *ctx);
 void onda_discrete_clear(onda_discrete *discrete);
 
+/* The background's alpha at every point of the objects' surface. */
+void onda_background_alpha(const onda_discrete *discrete, onda_complex *alpha);
+
 /* A condition's gamma or data at every point of a surface, each edge by its own condition. */
 onda_status onda_discrete_sample(const onda_discrete *discrete, const onda_surface *surface, bool is_gamma,
                                  onda_complex *out, onda_context *ctx);

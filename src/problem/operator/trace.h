@@ -1,4 +1,4 @@
-/* trace.h: the solution on the skeleton, for a problem's own data or for several incident waves at once. */
+/* trace.h: the solution on the skeleton, for several loads at once. */
 #ifndef ONDA_PROBLEM_OPERATOR_TRACE_H
 #define ONDA_PROBLEM_OPERATOR_TRACE_H
 
@@ -9,8 +9,8 @@
 /* Blocks of complex columns, by unknown of the skeleton; right on this rank's elements. */
 typedef struct {
     int32_t columns;
-    double *outer;          /* as label 0 sees it */
-    double *inner;          /* as the others do: with the incident wave added on the objects' surface */
+    double *outer;          /* as the background sees it */
+    double *inner;          /* as the objects do: with the incident wave added on the objects' surface */
     double *load;           /* this rank's share of the moments of the flux that is given */
     onda_complex **moments; /* NULL, or by element: its tensor of moments of f, in its operator's frame */
     int32_t element_count;
@@ -18,11 +18,17 @@ typedef struct {
     double incident_peak;          /* the largest magnitude of an incident wave on the surface */
 } onda_trace;
 
-/* `incident` has `columns` waves, or is NULL for one column. Collective. Clear *trace afterwards, also on
- * failure. */
-onda_status onda_trace_solve(onda_trace *trace, const onda_discrete *discrete, int32_t columns,
-                             const onda_analytic *incident, onda_goal goal, onda_history *history,
-                             onda_context *ctx);
+/* Right-hand sides. `add` puts their given values and loads into a trace that is zero. It is collective. */
+typedef struct {
+    int32_t columns;
+    onda_status (*add)(const void *state, onda_trace *trace, const onda_discrete *discrete,
+                       onda_arena *scratch);
+    const void *state;
+} onda_load;
+
+/* Collective. Clear *trace afterwards, also on failure. */
+onda_status onda_trace_solve(onda_trace *trace, const onda_discrete *discrete, const onda_load *load,
+                             onda_goal goal, onda_history *history, onda_context *ctx);
 void onda_trace_clear(onda_trace *trace);
 
 /* An element's boundary vector. */

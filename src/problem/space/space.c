@@ -1,4 +1,5 @@
 #include "problem/space/space.h"
+#include "element/layout.h"
 
 #include <string.h>
 
@@ -30,6 +31,13 @@ void onda_space_clear(onda_space *space)
     onda_free(space->scales);
     onda_mesh_release(space->mesh);
     *space = (onda_space){0};
+}
+
+double onda_space_unknowns(const onda_space *space)
+{
+    double count = 0;
+    for (int32_t e = 0; e < space->mesh->element_count; e++) count += onda_tensor_size(space->degree[e]);
+    return count;
 }
 
 static bool contains(onda_box box, onda_point at)

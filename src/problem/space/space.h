@@ -41,10 +41,17 @@ typedef struct {
     onda_scales *scales;
 } onda_space;
 
+static inline bool onda_in_background(const onda_space *space, int32_t element)
+{
+    return onda_is_background(space->problem, space->mesh->elements[element].region);
+}
+
 /* With degrees 0. Retains the mesh, and borrows the rest. Clear *space afterwards, also on failure. */
 onda_status onda_space_init(onda_space *space, const onda_problem *problem, onda_mesh *mesh, double accuracy,
                             onda_tables *tables, onda_context *ctx);
 void onda_space_clear(onda_space *space);
+
+double onda_space_unknowns(const onda_space *space);
 
 /* Samples the coefficients of new elements coarsely, and finds their scales. */
 onda_status onda_space_sample(onda_space *space, onda_context *ctx);

@@ -3,12 +3,12 @@
 #define ONDA_WAVE_MEASURE_FAR_FIELD_H
 
 #include "problem/operator/cauchy.h"
-#include "wave/scene/scene.h"
+#include "wave/background/background.h"
 
 /* F, where the scattered field tends to F exp(-jkr)/sqrt(r): out[a * columns + c] is at angle a for column c.
  */
-onda_status onda_far_field(const onda_cauchy *cauchy, double k, int32_t count, const double *angles,
-                           onda_complex *out, onda_context *ctx);
+onda_status onda_far_field(const onda_background *background, const onda_cauchy *cauchy, int32_t count,
+                           const double *angles, onda_complex *out, onda_context *ctx);
 
 /* The surface lies in a disc, about whose centre waves have no angular orders above `order`, to the
  * tolerance. */
@@ -17,7 +17,8 @@ typedef struct {
     int32_t order;
 } onda_bandwidth;
 
-onda_bandwidth onda_bandwidth_of(const onda_cauchy *cauchy, double k, double tolerance);
+onda_bandwidth onda_bandwidth_of(const onda_background *background, const onda_cauchy *cauchy,
+                                 double tolerance);
 
 /* Powers, in units where a unit plane wave carries 1 through unit length. */
 typedef struct {
@@ -26,7 +27,7 @@ typedef struct {
     double extinction; /* the interference of the incident and scattered waves: the optical theorem */
 } onda_cross_sections;
 
-onda_status onda_find_cross_sections(const onda_scene *scene, const onda_cauchy *cauchy,
+onda_status onda_find_cross_sections(const onda_background *background, const onda_cauchy *cauchy,
                                      const onda_analytic *incident, onda_cross_sections *out,
                                      onda_context *ctx);
 

@@ -27,12 +27,14 @@ static onda_status sample(const integrator *w, onda_point at, onda_point normal,
     *value = *flux = 0;
     if (e < 0) return ONDA_OK;
     const int32_t label = w->total->mesh->elements[e].region;
-    const onda_region *region = &w->scene->regions[label];
+    onda_region region;
+    ONDA_TRY(onda_material_region(&w->scene->materials[label], &region, w->ctx));
     const onda_jet own = onda_piecewise_at(w->total->polynomials, e, u, v);
     onda_jet incident = {0};
-    onda_coefficients c = region->constant;
-    if (label == 0) ONDA_TRY(w->total->analytic.sample(w->total->analytic.state, 1, &at, &incident, w->ctx));
-    if (region->sample) ONDA_TRY(region->sample(region->state, 1, &at, &c, w->ctx));
+    onda_coefficients c = region.constant;
+    if (w->scene->is_background[label])
+        ONDA_TRY(w->total->analytic.sample(w->total->analytic.state, 1, &at, &incident, w->ctx));
+    if (region.sample) ONDA_TRY(region.sample(region.state, 1, &at, &c, w->ctx));
     const onda_complex dx = own.dx + incident.dx, dy = own.dy + incident.dy, *alpha = c.value;
     *value = own.value + incident.value;
     *flux = normal.x * (alpha[ONDA_XX] * dx + alpha[ONDA_XY] * dy) +
@@ -101,7 +103,8 @@ static onda_status integrate_arcs(integrator *w, const onda_arrangement *outline
             window.x0, window.x1, window.y0, window.y1);
     for (w->arc = outline->arcs; w->arc < outline->arcs + outline->arc_count; w->arc++) {
         const onda_box own = w->arc->bounds;
-        const int32_t panels = 4 + (int32_t)(w->scene->k * (own.x1 - own.x0 + own.y1 - own.y0));
+        const int32_t panels = 4 + (int32_t)(onda_largest_wavenumber(&w->scene->background) *
+                                             (own.x1 - own.x0 + own.y1 - own.y0));
         const double step = (w->arc->t1 - w->arc->t0) / panels;
         for (int32_t i = 0; i < panels; i++) {
             ONDA_TRY(
@@ -121,7 +124,7 @@ onda_status onda_flux(const onda_scene *scene, const onda_field *total, const on
     ONDA_TRY(onda_arrangement_new(shape, 0, NULL, 0, NULL, &outline, ctx));
     *out = 0;
     const onda_status status = integrate_arcs(&w, outline, fmin(fmax(accuracy, 1e-11), 1e-6), out);
-    *out /= onda_scene_unit_power(scene);
+    *out /= scene->background.unit_power;
     onda_arrangement_release(outline);
     return status;
 }

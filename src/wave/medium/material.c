@@ -10,6 +10,15 @@ bool onda_has_gain(const onda_tensor *tensor)
     return (xx + yy) / 2 + hypot((xx - yy) / 2, xy) > noise || cimag(tensor->zz) > 1e-14 * cabs(tensor->zz);
 }
 
+onda_complex onda_material_wavenumber(const onda_material *material)
+{
+    if (material->eps.sample || material->mu.sample) return NAN;
+    const onda_tensor *in_plane = material->is_te ? &material->eps.constant : &material->mu.constant,
+                      *axial = material->is_te ? &material->mu.constant : &material->eps.constant;
+    return material->k *
+           csqrt(axial->zz * (cabs(in_plane->xx) < cabs(in_plane->yy) ? in_plane->yy : in_plane->xx));
+}
+
 static onda_status refuse(onda_context *ctx, const char *name, const onda_point *at, const char *fault)
 {
     char place[80] = "";

@@ -1,65 +1,92 @@
 #include "wave/scene/scene.h"
 
-static const onda_condition FIXED = {.is_dirichlet = true};
+#include "geometry/arrangement/boundary.h"
+#include "wave/background/homogeneous.h"
 
-/* The PML ends in a wall where the field is 0. On a conductor E_z is 0, and so is the flux of H_z. */
-static onda_status choose_condition(const void *state, onda_point at, int32_t beyond, int32_t *condition,
-                                    onda_context *ctx)
+double onda_scene_clearance(const onda_scene *scene, onda_point at, int32_t *label)
 {
-    const onda_scene *scene = state;
-    (void)at;
-    (void)ctx;
-    *condition = beyond == ONDA_OUTSIDE || !scene->materials[0].is_te ? 0 : ONDA_ZERO_FLUX;
+    double least = INFINITY;
+    for (int32_t i = 0; i < scene->object_count; i++) {
+        const double distance = onda_shape_value(scene->shapes[i], at);
+        if (label && distance < least) *label = i + 1;
+        least = fmin(least, distance);
+    }
+    return least;
+}
+
+onda_status onda_scene_check_sources(const onda_scene *scene, int32_t count, const onda_source *sources,
+                                     onda_context *ctx)
+{
+    for (const onda_source *source = sources; source < sources + count; source++) {
+        int32_t label = 0;
+        if (source->kind == ONDA_LINE_SOURCE && onda_scene_clearance(scene, source->position, &label) <= 0)
+            return onda_fail(
+                ctx, ONDA_EINPUT,
+                "the line source at (%g, %g) lies on or inside object %d, but a source must be in "
+                "the background",
+                source->position.x, source->position.y, label);
+    }
     return ONDA_OK;
 }
 
-static void stretch(const void *state, onda_point at, onda_complex factor[2])
+static onda_status find_extent(onda_scene *scene, onda_context *ctx)
 {
-    onda_pml_stretch(&((const onda_scene *)state)->pml, at, factor);
+    scene->extent = EMPTY_BOX;
+    for (int32_t i = 0; i < scene->object_count; i++) {
+        onda_box box;
+        ONDA_TRY(onda_shape_bounds(scene->shapes[i], &box, ctx));
+        if (box_is_empty(box)) continue;
+        if (box_is_unbounded(box))
+            return onda_fail(ctx, ONDA_EINPUT,
+                             "scene: 'objects[%d]' is unbounded, but objects must lie inside the domain; "
+                             "intersect it with a rectangle",
+                             i + 1);
+        scene->extent = box_union(scene->extent, box);
+    }
+    return ONDA_OK;
 }
 
-static onda_status check_mesh(const onda_scene *scene, const onda_mesh *mesh, onda_context *ctx)
+/* The objects and the line sources near them, with a margin of half their size and up to a wavelength more.
+ */
+static onda_box default_domain(const onda_scene *scene, int32_t source_count, const onda_source *sources)
 {
-    bool fits = mesh->region_count == scene->object_count;
-    for (int32_t label = 0; fits && label <= scene->object_count; label++)
-        fits = onda_mesh_is_void(mesh, label) == scene->materials[label].is_conductor;
-    if (fits) return ONDA_OK;
+    const bool has_objects = !box_is_empty(scene->extent);
+    const double wavelength = onda_scene_wavelength(scene);
+    onda_box box = scene->extent;
+    for (const onda_source *source = sources; source < sources + source_count; source++)
+        if (source->kind == ONDA_LINE_SOURCE &&
+            (!has_objects ||
+             box_holds(box_grown(scene->extent, 10 * box_size(scene->extent)), source->position)))
+            box = box_union(box, box_around(source->position, 0));
+    if (!has_objects) return box_grown(box_is_empty(box) ? (onda_box){0, 0, 0, 0} : box, 2 * wavelength);
+    const double half = box_size(box) / 2;
+    return box_grown(box, half + fmin(half, wavelength));
+}
+
+static onda_status check_domain(const onda_scene *scene, onda_context *ctx)
+{
+    const onda_box box = scene->domain, extent = scene->extent;
+    const double margin =
+        fmin(fmin(extent.x0 - box.x0, box.x1 - extent.x1), fmin(extent.y0 - box.y0, box.y1 - extent.y1));
+    if (margin > 1e-6 * fmin(box.x1 - box.x0, box.y1 - box.y0)) return ONDA_OK;
     return onda_fail(
         ctx, ONDA_EINPUT,
-        "'mesh' was made for other objects or conductors; make it with this scene's own mesh method");
+        "scene: the objects must lie strictly inside the 'domain', x from %g to %g and y from %g to "
+        "%g, but they span x from %g to %g and y from %g to %g",
+        box.x0, box.x1, box.y0, box.y1, extent.x0, extent.x1, extent.y0, extent.y1);
 }
 
-onda_status onda_scene_pose(onda_scene *scene, const onda_mesh *mesh, const onda_solve_options *options,
-                            onda_mesh **fitted, onda_context *ctx)
+onda_status onda_scene_init(onda_scene *scene, int32_t source_count, const onda_source *sources,
+                            onda_context *ctx)
 {
-    *fitted = NULL;
-    ONDA_TRY(check_mesh(scene, mesh, ctx));
-    for (int32_t label = 0; label <= scene->object_count; label++)
-        ONDA_TRY(onda_material_region(&scene->materials[label], &scene->regions[label], ctx));
-    const onda_complex *background = scene->regions[0].constant.value;
-    const double thickness = mesh->bounds.x1 - scene->window.x1;
-    scene->k = sqrt(creal(-background[ONDA_BETA] / background[ONDA_XX]));
-    /* A resonance amplifies what the PML reflects, and a weaker reflection costs next to nothing. */
-    const double reflection = fmax(1e-3 * options->tolerance, 1e-15);
-    scene->pml = scene->sigma > 0
-                     ? onda_pml_uniform(scene->window, thickness,
-                                        onda_complex_of(1, -scene->sigma / scene->materials[0].k), scene->k,
-                                        scene->objects)
-                     : onda_pml_design(scene->window, thickness, reflection, !onda_is_adaptive(options),
-                                       scene->k, scene->objects);
-    const double size = fmax(scene->objects.x1 - scene->objects.x0, scene->objects.y1 - scene->objects.y0),
-                 wavelength = 2 * ONDA_PI / scene->k;
-    scene->problem = (onda_problem){
-        .regions = scene->regions,
-        .condition_count = 1,
-        .conditions = &FIXED,
-        .choose_condition = choose_condition,
-        .stretch = stretch,
-        .state = scene,
-        .is_scattering = true,
-        .window = scene->window,
-        .reflection = scene->pml.reflection,
-        .length = size > 0 ? fmin(size, wavelength) : wavelength,
-    };
-    return onda_pml_fit(&scene->pml, mesh, fitted, ctx);
+    ONDA_TRY(onda_homogeneous_background(&scene->materials[0], &scene->background, ctx));
+    for (int32_t label = 0; label <= scene->object_count; label++) scene->is_background[label] = label == 0;
+    ONDA_TRY(onda_scene_check_sources(scene, source_count, sources, ctx));
+    ONDA_TRY(find_extent(scene, ctx));
+    if (box_is_empty(scene->domain))
+        scene->domain = default_domain(scene, source_count, sources);
+    else
+        ONDA_TRY(check_domain(scene, ctx));
+    if (box_is_empty(scene->extent)) scene->extent = box_around(box_center(scene->domain), 0);
+    return ONDA_OK;
 }

@@ -1,35 +1,39 @@
-/* scene.h: objects in a homogeneous background, posed as a boundary value problem inside a PML. */
+/* scene.h: objects in a background, and the domain in which their field is wanted. */
 #ifndef ONDA_WAVE_SCENE_SCENE_H
 #define ONDA_WAVE_SCENE_SCENE_H
 
-#include "problem/problem.h"
+#include "geometry/shape/shape.h"
+#include "wave/background/background.h"
 #include "wave/medium/material.h"
-#include "wave/exterior/pml.h"
 
+/* It borrows its arrays. Label 0 is the background, and label i is object i. */
 typedef struct {
-    /* Given. */
     int32_t object_count;
-    const onda_material
-        *materials;       /* by label: the background, which is lossless and isotropic, then the objects */
-    onda_region *regions; /* room for as many */
-    onda_box window;      /* the physical domain */
-    onda_box objects;     /* strictly inside it */
-    double sigma;         /* of the user's PML; 0 to design one */
-    /* Found by onda_scene_pose. */
-    double k; /* of the background */
-    onda_pml pml;
-    onda_problem problem;
+    const onda_shape *const *shapes; /* of the objects */
+    const onda_material *materials;  /* by label */
+    onda_box domain;                 /* empty for the default */
+    double pml_thickness, pml_sigma; /* of the user's PML; 0 to have one designed */
+    /* Found by onda_scene_init. */
+    bool *is_background; /* room for every label */
+    onda_background background;
+    onda_box extent; /* of the objects; the domain's centre if there are none */
 } onda_scene;
 
-/* Fills in the rest of the scene, which must not move afterwards. `mesh` covers the window and a frame of
- * equal thickness around it; *fitted is that mesh, split along the PML's layers. */
-onda_status onda_scene_pose(onda_scene *scene, const onda_mesh *mesh, const onda_solve_options *options,
-                            onda_mesh **fitted, onda_context *ctx);
+/* Checks what is given, and fills in the rest. The default domain holds the line sources that are near. */
+onda_status onda_scene_init(onda_scene *scene, int32_t source_count, const onda_source *sources,
+                            onda_context *ctx);
 
-/* The power that a unit plane wave carries through unit length, as Im(u conj(alpha du/dn)). */
-static inline double onda_scene_unit_power(const onda_scene *scene)
+/* The distance from a point to the nearest object, or less. Unless NULL, *label gets that object's. */
+double onda_scene_clearance(const onda_scene *scene, onda_point at, int32_t *label);
+
+/* ONDA_EINPUT if a line source does not lie in the background. */
+onda_status onda_scene_check_sources(const onda_scene *scene, int32_t count, const onda_source *sources,
+                                     onda_context *ctx);
+
+/* The shortest in the background. */
+static inline double onda_scene_wavelength(const onda_scene *scene)
 {
-    return scene->k * creal(scene->regions[0].constant.value[ONDA_XX]);
+    return 2 * ONDA_PI / onda_largest_wavenumber(&scene->background);
 }
 
 #endif

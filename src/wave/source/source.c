@@ -1,7 +1,5 @@
 #include "wave/source/source.h"
 
-#include <string.h>
-
 #include "spectral/bessel.h"
 
 /* What a source needs at every point. */
@@ -66,36 +64,17 @@ static onda_jet evaluate(const prepared *p, onda_point at)
                                                : beam(p, s, p->cosine * y - p->sine * x);
 }
 
-static void add_jet(onda_jet *sum, onda_jet term)
+onda_status onda_source_add(const onda_source *source, double k, size_t count, const onda_point *at,
+                            onda_jet *sum, onda_context *ctx)
 {
-    *sum = (onda_jet){sum->value + term.value, sum->dx + term.dx, sum->dy + term.dy};
-}
-
-static onda_status sample_sum(const void *state, size_t count, const onda_point *at, onda_jet *out,
-                              onda_context *ctx)
-{
-    const onda_incident *incident = state;
-    memset(out, 0, sizeof *out * count);
-    for (const onda_source *source = incident->sources; source < incident->sources + incident->count;
-         source++) {
-        const prepared p = prepare(source, incident->k);
-        for (size_t i = 0; i < count; i++) {
-            onda_jet term;
-            if (source->kind == ONDA_GIVEN_FIELD)
-                ONDA_TRY(source->given.sample(source->given.state, 1, &at[i], &term, ctx));
-            else
-                term = evaluate(&p, at[i]);
-            add_jet(&out[i], term);
-        }
+    const prepared p = prepare(source, k);
+    for (size_t i = 0; i < count; i++) {
+        onda_jet term;
+        if (source->kind == ONDA_GIVEN_FIELD)
+            ONDA_TRY(source->given.sample(source->given.state, 1, &at[i], &term, ctx));
+        else
+            term = evaluate(&p, at[i]);
+        sum[i] = (onda_jet){sum[i].value + term.value, sum[i].dx + term.dx, sum[i].dy + term.dy};
     }
     return ONDA_OK;
-}
-
-onda_analytic onda_incident_field(const onda_incident *incident)
-{
-    bool is_thread_safe = true;
-    for (int32_t i = 0; i < incident->count; i++)
-        if (incident->sources[i].kind == ONDA_GIVEN_FIELD && !incident->sources[i].given.is_thread_safe)
-            is_thread_safe = false;
-    return (onda_analytic){sample_sum, incident, is_thread_safe};
 }

@@ -19,14 +19,8 @@ typedef struct {
     onda_analytic given;
 } onda_source;
 
-/* A sum of sources in a background of wavenumber k. */
-typedef struct {
-    double k;
-    int32_t count;
-    const onda_source *sources;
-} onda_incident;
-
-/* Borrows the sum. At a line source's own position the field is NaN. */
-onda_analytic onda_incident_field(const onda_incident *incident);
+/* Adds its field in an unbounded medium of wavenumber k. At a line source's own position that is NaN. */
+onda_status onda_source_add(const onda_source *source, double k, size_t count, const onda_point *at,
+                            onda_jet *sum, onda_context *ctx);
 
 #endif

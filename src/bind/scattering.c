@@ -1,0 +1,161 @@
+/* Solving a scene for incident waves, and what is measured on its solutions. */
+#include "study/scattering.h"
+
+#include "bind/field.h"
+#include "bind/mesh.h"
+#include "bind/problem.h"
+#include "bind/scene.h"
+#include "bind/shape.h"
+#include "study/sweep.h"
+#include "wave/measure/flux.h"
+
+static void release_scattering(void *scattering)
+{
+    onda_scattering_release(scattering);
+}
+
+static const onda_handle_type scattering_handle = {"system", release_scattering};
+
+static onda_model *check_model(lua_State *L, int index)
+{
+    return ((onda_scattering *)onda_check_handle(L, index, &scattering_handle))->model;
+}
+
+/* scene, the incident waves to expect, options, mesh or nil: the posed scene */
+static int scene_pose(lua_State *L)
+{
+    lua_settop(L, 4);
+    onda_new_holder(L, 0, "onda.core.posed");
+    const int holder = lua_gettop(L);
+    lua_pushvalue(L, 1);
+    onda_hold(L, holder);
+    const onda_solve_options options = onda_check_solve_options(L, 3, holder);
+    void **slot = onda_new_handle(L, &scattering_handle);
+    lua_pushvalue(L, holder);
+    lua_setiuservalue(L, -2, 1);
+    onda_context ctx = onda_bind_context(L);
+    onda_scattering *scattering = NULL;
+    const onda_status status =
+        onda_scattering_new(onda_check_scene(L, 1), onda_check_incident(L, 2),
+                            lua_isnil(L, 4) ? NULL : onda_check_mesh(L, 4), &options, &scattering, &ctx);
+    *slot = scattering;
+    return status == ONDA_OK ? 1 : onda_raise_failure(L, &ctx);
+}
+
+/* posed scene, incident */
+static int scene_solve(lua_State *L)
+{
+    const onda_analytic incident = onda_incident_field(onda_check_incident(L, 2));
+    onda_push_solution(L, check_model(L, 1), onda_incident_load(1, &incident));
+    return 1;
+}
+
+/* solution, scene, incident, kind */
+static int scene_field(lua_State *L)
+{
+    static const char *const KINDS[] = {"total", "scattered", "incident", NULL};
+    const onda_field field =
+        onda_scattering_field(onda_check_scene(L, 2), onda_check_handle(L, 1, &onda_solution_handle),
+                              onda_check_incident(L, 3), (onda_wave_part)luaL_checkoption(L, 4, NULL, KINDS));
+    onda_push_field(L, &field, 3);
+    return 1;
+}
+
+/* solution, scene, angles */
+static int far_field(lua_State *L)
+{
+    const onda_scene *scene = onda_check_scene(L, 2);
+    size_t count;
+    const double *angles = onda_check_numbers(L, 3, &count);
+    onda_complex *far = onda_push_scratch(L, count, sizeof *far);
+    const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
+    onda_context ctx = onda_bind_context(L);
+    if (onda_far_field(&scene->background, &solution->cauchy, (int32_t)count, angles, far, &ctx) != ONDA_OK)
+        return onda_raise_failure(L, &ctx);
+    lua_createtable(L, (int)count, 0);
+    for (size_t i = 0; i < count; i++) {
+        onda_push_complex(L, far[i]);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+    return 1;
+}
+
+/* solution, scene, incident: scattering, absorption, extinction */
+static int cross_sections(lua_State *L)
+{
+    const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
+    const onda_analytic incident = onda_incident_field(onda_check_incident(L, 3));
+    onda_context ctx = onda_bind_context(L);
+    onda_cross_sections widths;
+    if (onda_find_cross_sections(&onda_check_scene(L, 2)->background, &solution->cauchy, &incident, &widths,
+                                 &ctx) != ONDA_OK)
+        return onda_raise_failure(L, &ctx);
+    lua_pushnumber(L, widths.scattering);
+    lua_pushnumber(L, widths.absorption);
+    lua_pushnumber(L, widths.extinction);
+    return 3;
+}
+
+/* solution, scene, incident, shape */
+static int flux(lua_State *L)
+{
+    const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
+    const onda_scene *scene = onda_check_scene(L, 2);
+    const onda_field total = onda_scattering_field(scene, solution, onda_check_incident(L, 3), ONDA_TOTAL);
+    onda_context ctx = onda_bind_context(L);
+    double power;
+    if (onda_flux(scene, &total, onda_check_shape(L, 4), solution->error_estimate, &power, &ctx) != ONDA_OK)
+        return onda_raise_failure(L, &ctx);
+    lua_pushnumber(L, power);
+    return 1;
+}
+
+/* solution, scene, tolerance: the centre and the highest order of its waves */
+static int solution_band(lua_State *L)
+{
+    const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
+    const onda_scene *scene = onda_check_scene(L, 2);
+    const onda_bandwidth band =
+        onda_bandwidth_of(&scene->background, &solution->cauchy, luaL_checknumber(L, 3));
+    onda_push_point(L, band.center);
+    lua_pushinteger(L, band.order);
+    return 2;
+}
+
+/* posed scene, scene, centre, order, incident, observed, is_paired: one list, or a list for each incident
+ * wave */
+static int sweep_rcs(lua_State *L)
+{
+    lua_settop(L, 7);
+    const onda_scene *scene = onda_check_scene(L, 2);
+    onda_sweep sweep = {.background = &scene->background,
+                        .band = {onda_check_point(L, 3), onda_check_integer(L, 4, 0, INT32_MAX / 4)},
+                        .is_paired = lua_toboolean(L, 7)};
+    size_t incident, observed;
+    sweep.incident = onda_check_numbers(L, 5, &incident);
+    sweep.observed = onda_check_numbers(L, 6, &observed);
+    luaL_argcheck(L, !sweep.is_paired || incident == observed, 6, "the lists differ in length");
+    sweep.incident_count = (int32_t)incident;
+    sweep.observed_count = (int32_t)observed;
+    const size_t rows = sweep.is_paired ? 1 : incident;
+    onda_context ctx = onda_bind_context(L);
+    if (onda_memory_check(24.0 * (double)rows * (double)observed, "so many angles", &ctx) != ONDA_OK)
+        return onda_raise_failure(L, &ctx);
+    double *rcs = onda_push_scratch(L, rows * observed, sizeof *rcs);
+    if (onda_sweep_rcs(check_model(L, 1), &sweep, rcs, &ctx) != ONDA_OK) return onda_raise_failure(L, &ctx);
+    lua_createtable(L, (int)rows, 0);
+    for (size_t i = 0; i < rows; i++) {
+        onda_push_numbers(L, rcs + i * observed, observed);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+    return 1;
+}
+
+void onda_bind_scattering(lua_State *L)
+{
+    static const luaL_Reg functions[] = {
+        {"scene_pose", scene_pose},       {"scene_solve", scene_solve},       {"scene_field", scene_field},
+        {"far_field", far_field},         {"cross_sections", cross_sections}, {"flux", flux},
+        {"solution_band", solution_band}, {"sweep_rcs", sweep_rcs},           {NULL, NULL}};
+    luaL_setfuncs(L, functions, 0);
+}
