@@ -1,9 +1,9 @@
 # The engine, one layer at a time.
 libonda_a_SOURCES = src/base/context.c src/base/context.h src/base/dense.c src/base/dense.h \
-	src/base/digest.c src/base/digest.h src/base/elimination.c src/base/elimination.h src/base/ldl.c \
-	src/base/ldl.h src/base/limits.h src/base/list.h src/base/memory.c src/base/memory.h src/base/mixed.c \
-	src/base/mixed.h src/base/numbers.h src/base/ranks.h src/base/threads.c src/base/threads.h src/base/worker.c \
-	src/base/worker.h
+	src/base/digest.c src/base/digest.h src/base/elimination.c src/base/elimination.h src/base/headroom.c \
+	src/base/headroom.h src/base/ldl.c src/base/ldl.h src/base/limits.h src/base/list.h src/base/memory.c \
+	src/base/memory.h src/base/mixed.c src/base/mixed.h src/base/numbers.h src/base/ranks.h src/base/threads.c \
+	src/base/threads.h src/base/worker.c src/base/worker.h
 
 libonda_a_SOURCES += src/spectral/affine.c src/spectral/affine.h src/spectral/bessel.c src/spectral/bessel.h \
 	src/spectral/chebyshev.c src/spectral/chebyshev.h src/spectral/fourier.c src/spectral/fourier.h \

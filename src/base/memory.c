@@ -2,15 +2,15 @@
 
 #include <math.h>
 #include <stdatomic.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
+
+#include "base/headroom.h"
 
 /* Only a block this large is sure to come fresh from the system. */
 enum { FRESH_BYTES = 32 << 20 };
@@ -126,36 +126,31 @@ void onda_memory_account(int64_t bytes)
     bytes_in_use += bytes;
 }
 
-/* The number after `label` at the start of a line of the file, or infinity. */
-static double number_in_file(const char *path, const char *label)
+/* Bytes that the C library has mapped and not handed out. */
+static double free_in_heap(void)
 {
-    FILE *file = fopen(path, "r");
-    if (!file) return INFINITY;
-    double value = INFINITY;
-    char line[128];
-    while (isinf(value) && fgets(line, sizeof line, file)) {
-        if (strncmp(line, label, strlen(label)) != 0) continue;
-        char *start = line + strlen(label), *end;
-        const double parsed = strtod(start, &end);
-        if (end != start) value = parsed;
-    }
-    (void)fclose(file);
-    return value;
+#if defined __GLIBC__ && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 33)
+    return (double)mallinfo2().fordblks;
+#else
+    return 0;
+#endif
 }
 
 double onda_memory_available(void)
 {
-    double limit = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    limit = fmin(limit, number_in_file("/sys/fs/cgroup/memory.max", ""));
-    struct rlimit address_space;
-    if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY)
-        limit = fmin(limit, (double)address_space.rlim_cur);
-    return fmin(limit - (double)bytes_in_use, 1024 * number_in_file("/proc/meminfo", "MemAvailable:"));
+    const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    const double pages = fmin(onda_machine_headroom(), onda_cgroup_headroom(""));
+    const double unmapped = onda_address_headroom();
+    const double addresses = isinf(unmapped) ? unmapped : unmapped + free_in_heap();
+    return fmin(physical - (double)bytes_in_use, fmin(pages, addresses));
 }
 
 onda_status onda_memory_check(double bytes, const char *what, onda_context *ctx)
 {
-    const double negligible = 16e6, available = bytes < negligible ? negligible : onda_memory_available();
+    const double negligible = 16e6;
+    if (bytes < negligible || bytes <= onda_memory_available()) return ONDA_OK;
+    onda_memory_trim(INFINITY); /* the heap's holes count as used */
+    const double available = onda_memory_available();
     if (bytes <= available) return ONDA_OK;
     return onda_fail(ctx, ONDA_EMEMORY, "%s would need %.3g GB of memory, and %.3g GB is available", what,
                      1e-9 * bytes, 1e-9 * available);
