@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/threads.h"
 
 /* What the bindings keep for each Lua state. Its user value is the chunk name of Onda's Lua folder. */
 typedef struct {
@@ -87,7 +88,9 @@ onda_context onda_bind_context(lua_State *L)
 {
     session *current = session_of(L);
     current->resting_hook = lua_gethook(current->main_thread);
-    return (onda_context){.monitor = current->monitor, .monitor_state = current->monitor_state};
+    onda_context ctx = {.monitor = current->monitor, .monitor_state = current->monitor_state};
+    if (onda_threads_reserve(&ctx) != ONDA_OK) onda_raise_failure(L, &ctx);
+    return ctx;
 }
 
 void onda_bind_set_monitor(lua_State *L, bool (*monitor)(void *, const char *, double), void *state)

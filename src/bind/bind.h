@@ -41,7 +41,8 @@ bool onda_is_scene_call(lua_State *L, int level);
 
 /* Engine calls. */
 
-/* A fresh context whose monitor shows progress and notices Ctrl-C. */
+/* A fresh context whose monitor shows progress and notices Ctrl-C. Raises if the engine has no room to run.
+ */
 onda_context onda_bind_context(lua_State *L);
 
 /* Sets the monitor of later contexts. */

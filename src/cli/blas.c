@@ -1,4 +1,4 @@
-/* blas.c: corrects two of the choices that OpenBLAS makes as it is loaded. */
+/* blas.c: corrects the choices that OpenBLAS makes as it is loaded. */
 #include <cblas.h>
 #include <stdlib.h>
 #include <string.h>
@@ -6,13 +6,25 @@
 #include "cli/cli.h"
 
 /* Exported by OpenBLAS, though not in its headers, and not by every build of it. */
+extern int blas_num_threads __attribute__((weak)), blas_cpu_number __attribute__((weak));
 void openblas_read_env(void) __attribute__((weak));
 int blas_thread_shutdown_(void) __attribute__((weak));
 void gotoblas_dynamic_quit(void) __attribute__((weak));
 void gotoblas_dynamic_init(void) __attribute__((weak));
 
-/* OpenBLAS starts its threads at once, and by default each spins for 2^26 cycles after every call.
- * This ends them; they come back when needed, and then sleep after 2^18. */
+/* Unless it has a count already, OpenBLAS starts a thread for each core before main. Each maps a buffer, and
+ * retries for ever if that fails. The engine asks for threads where they pay. */
+static void start_without_threads(void)
+{
+    if (&blas_num_threads && &blas_cpu_number && openblas_get_parallel() == OPENBLAS_THREAD)
+        blas_num_threads = blas_cpu_number = 1;
+}
+
+/* This section runs before any library's initialisation, the C library's included, so setenv would not do. */
+__attribute__((section(".preinit_array"),
+               used)) static void (*const before_libraries)(void) = start_without_threads;
+
+/* By default each thread spins for 2^26 cycles after every call. This restarts the pool with 2^18. */
 static void quiet_threads(void)
 {
     if (!openblas_read_env || !blas_thread_shutdown_) return;

@@ -1,5 +1,4 @@
 /* main.c: starts Lua and hands the command line to lua/onda/cli/init.lua. */
-#include <cblas.h>
 #include <limits.h>
 #include <lualib.h>
 #include <omp.h>
@@ -15,9 +14,7 @@
 /* set_threads(count) */
 static int set_threads(lua_State *L)
 {
-    const int count = onda_check_integer(L, 1, 1, INT32_MAX);
-    omp_set_num_threads(count);
-    openblas_set_num_threads(count);
+    omp_set_num_threads(onda_check_integer(L, 1, 1, INT32_MAX));
     return 0;
 }
 

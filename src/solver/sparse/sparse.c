@@ -55,8 +55,8 @@ static onda_status factor_once(onda_sparse *sparse, const onda_sparse_matrix *ma
 {
     enum { LONG_ENTRIES = 500000 };
     const onda_backend_calls *calls = sparse->calls;
-    const bool is_worker =
-        ctx->monitor && !onda_ranks_use_mpi() && onda_sparse_entry_count(matrix) > LONG_ENTRIES;
+    const bool is_worker = ctx->monitor && !onda_ranks_use_mpi() &&
+                           onda_sparse_entry_count(matrix) > LONG_ENTRIES && onda_threads_reserve_helpers();
     ONDA_TRY(onda_progress(ctx, "factoring the coarse matrix", -1));
     ONDA_TRY(calls->load(matrix, &sparse->state, ctx));
     return is_worker
@@ -88,7 +88,9 @@ onda_status onda_sparse_new(const onda_sparse_matrix *matrix, onda_backend backe
     if (!sparse) return ONDA_EMEMORY;
     *sparse =
         (onda_sparse){.calls = matrix->size > 0 ? calls : NULL, .size = matrix->size, .parts = matrix->parts};
-    const int32_t threads = onda_blas_threads(matrix->size < WORTH_THREADS ? 1 : omp_get_max_threads());
+    const bool is_threaded =
+        matrix->size >= WORTH_THREADS && omp_get_max_threads() > 1 && onda_threads_reserve_helpers();
+    const int32_t threads = onda_blas_threads(is_threaded ? omp_get_max_threads() : 1);
     const onda_status status = sparse->calls ? factor(sparse, matrix, ctx) : ONDA_OK;
     onda_blas_threads(threads);
     if (status == ONDA_OK)

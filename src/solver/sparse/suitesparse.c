@@ -4,6 +4,7 @@
 #include <umfpack.h>
 
 #include "base/memory.h"
+#include "base/threads.h"
 #include "solver/sparse/backend.h"
 
 typedef struct {
@@ -58,6 +59,7 @@ static onda_status start(const onda_sparse_matrix *matrix, bool both_triangles, 
     if (!f) return ONDA_EMEMORY;
     cholmod_l_start(&f->common);
     f->common.print = 0;
+    f->common.metis_memory = 2; /* METIS cannot fail quietly, so it is tried only if it has room */
     f->size = matrix->size;
     f->parts = matrix->parts;
     onda_triplets lower;
@@ -95,13 +97,20 @@ static void release(void *state)
     onda_free(f);
 }
 
+/* CHOLMOD's loops ask for four threads, whatever the program has set. */
+static void fill_cholesky(void *state)
+{
+    factors *f = state;
+    cholmod_l_factorize(f->matrix, f->cholesky, &f->common);
+}
+
 static onda_status factor_cholesky(void *state, onda_context *ctx)
 {
     factors *f = state;
     f->common.final_ll = true; /* L D L^T would not report a negative pivot */
     if (!(f->cholesky = cholmod_l_analyze(f->matrix, &f->common))) return fail_cholmod(f, ctx);
     ONDA_TRY(onda_memory_check(12 * f->common.lnz, "the factors of the coarse matrix", ctx));
-    cholmod_l_factorize(f->matrix, f->cholesky, &f->common);
+    onda_threads_confine(fill_cholesky, f);
     if (f->common.status == CHOLMOD_NOT_POSDEF) return onda_fail_singular(ctx);
     if (f->common.status < CHOLMOD_OK) return fail_cholmod(f, ctx);
     finish(f, 8 * f->common.lnz);
