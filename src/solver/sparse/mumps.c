@@ -7,7 +7,10 @@
 #include "solver/sparse/backend.h"
 
 enum { JOB_START = -1, JOB_END = -2, JOB_ANALYSE = 1, JOB_FACTOR = 2, JOB_SOLVE = 3, ALL_RANKS = -987654 };
-enum { AMF = 2, PORD = 4 }; /* orderings */
+
+/* The ordering. MUMPS's own choice could be PORD, which calls exit when an allocation fails, and when its
+ * dissection has more stages than the graph has distinguishable vertices: a full K has one. */
+enum { AMF = 2 };
 
 /* See pose_dense. Below its least size, K takes too little memory to matter. */
 enum {
@@ -90,16 +93,16 @@ static onda_status status_of(factors *f, int32_t code, onda_context *ctx)
 
 static void set_controls(factors *f)
 {
-    enum { DISSECTION_PAYS = 1000 };                                   /* blocks */
     CONTROL(f, 1) = CONTROL(f, 2) = CONTROL(f, 3) = CONTROL(f, 4) = 0; /* no output */
     CONTROL(f, 6) = 0;                                                 /* no matching */
-    CONTROL(f, 7) = f->block_count < DISSECTION_PAYS ? AMF : PORD;
+    CONTROL(f, 7) = AMF;
     CONTROL(f, 8) = 0;                              /* no scaling */
     CONTROL(f, 12) = 1;                             /* plain ordering of the symmetric graph */
     CONTROL(f, 14) = 15;                            /* per cent of room for delayed pivots */
     CONTROL(f, 15) = 1;                             /* analysis on the graph of blocks */
     CONTROL(f, 18) = onda_rank_count() > 1 ? 3 : 0; /* entries on every rank */
     CONTROL(f, 27) = 64;                            /* right-hand sides at a time */
+    CONTROL(f, 28) = 1; /* analysis on one rank, without which the ordering is ignored */
     /* KEEP(39), which only MUMPS's source documents: entries to a message. It keeps two for every rank. */
     MEMBER(f, keep[38]) = 10000;
 }
@@ -128,7 +131,6 @@ static void pose_dense(factors *f)
     MEMBER(f, n) = f->size + 1;
     MEMBER(f, nblk) = DENSE_BLOCKS + 1;
     MEMBER(f, blkptr) = first;
-    CONTROL(f, 7) = AMF;
     if (onda_rank() > 0) return;
     size_t next = t->count;
     for (int32_t j = 0; j < DENSE_BLOCKS; j++)
@@ -180,6 +182,24 @@ static onda_status load(const onda_sparse_matrix *matrix, void **state, onda_con
     return ONDA_OK;
 }
 
+/* Tries again with more room while pivoting outgrows it. A failed try frees its workspace. */
+static onda_status factor_with_room(factors *f, onda_context *ctx)
+{
+    enum { MOST_ROOM = 1000 }; /* per cent */
+    /* The analysis gives all the megabytes, and the workspace's entries: millions of them, if negative. */
+    const double first_bytes = 1e6 * MEMBER(f, info[14]), first_room = CONTROL(f, 14);
+    const double entries = fmax(MEMBER(f, info[7]), -1e6 * MEMBER(f, info[7]));
+    for (;; CONTROL(f, 14) *= 3) {
+        const double bytes = first_bytes + 8 * f->parts * entries * (CONTROL(f, 14) - first_room) / 100;
+        onda_memory_check(bytes, "the factors of the coarse matrix", ctx);
+        ONDA_TRY(onda_ranks_agree(ctx));
+        onda_memory_trim(bytes);
+        const int32_t code = run(f, JOB_FACTOR);
+        const bool is_outgrown = code == -8 || code == -9 || code == -17 || code == -20;
+        if (!is_outgrown || CONTROL(f, 14) >= MOST_ROOM) return status_of(f, code, ctx);
+    }
+}
+
 static onda_status analyse_and_factor(factors *f, onda_context *ctx)
 {
     ONDA_TRY(onda_ranks_agree(ctx));
@@ -193,17 +213,7 @@ static onda_status analyse_and_factor(factors *f, onda_context *ctx)
         newest = f;
     }
     ONDA_TRY(analyse(f, ctx));
-    onda_memory_check(1e6 * MEMBER(f, info[14]), "the factors of the coarse matrix", ctx);
-    ONDA_TRY(onda_ranks_agree(ctx));
-
-    onda_memory_trim(1e6 * MEMBER(f, info[14]));
-    int32_t code = run(f, JOB_FACTOR);
-    /* These four say that pivoting outgrew the room. */
-    while ((code == -8 || code == -9 || code == -17 || code == -20) && CONTROL(f, 14) < 1000) {
-        CONTROL(f, 14) *= 3;
-        code = run(f, JOB_FACTOR);
-    }
-    ONDA_TRY(status_of(f, code, ctx));
+    ONDA_TRY(factor_with_room(f, ctx));
     onda_memory_account(f->bytes = 1000000 * (int64_t)MEMBER(f, info[21]));
     return ONDA_OK;
 }
