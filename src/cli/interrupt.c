@@ -12,7 +12,8 @@
 
 static atomic_bool interrupted;
 static atomic_bool may_kill = true;
-static lua_State *_Atomic running; /* the coroutine that runs a command, or NULL */
+static lua_State *_Atomic running;     /* the coroutine that runs a command, or NULL */
+static lua_State *_Atomic main_thread; /* runs the engine's callbacks, whichever coroutine called it */
 static lua_CFunction pcall_function, xpcall_function;
 
 static void raise_if_caught(lua_State *L, lua_Debug *returning)
@@ -51,8 +52,10 @@ static void on_interrupt(int number)
 {
     (void)number;
     if (atomic_exchange(&interrupted, true) && may_kill) die_of_interrupt();
-    if (running) alarm(1);
+    if (!running) return;
+    alarm(1);
     stop_soon(running);
+    stop_soon(main_thread);
 }
 
 static void on_alarm(int number)
@@ -170,6 +173,9 @@ void onda_cli_interrupts(lua_State *L)
     pcall_function = global_function(L, "pcall");
     xpcall_function = global_function(L, "xpcall");
     track_coroutines(L);
+    lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
+    main_thread = lua_tothread(L, -1);
+    lua_pop(L, 1);
     onda_bind_set_monitor(L, monitor, NULL);
 
     /* A shell starts background jobs with the signal ignored. Without SA_RESTART, a blocked read returns. */

@@ -136,6 +136,35 @@ static void ctrl_c_stops_lua_and_keeps_the_variables(void **state)
     leave(t);
 }
 
+#define SOLVERS                                                                                              \
+    "function spin() print(('go'):upper()) while true do end end "                                           \
+    "function solve(eps) onda.scene { wavelength = 1, source = onda.source.plane_wave {}, objects = { "      \
+    "{ onda.shape.circle { radius = 1 }, onda.material { eps = eps } } } }:solve() end "                     \
+    "function solve_pde(f) onda.pde { domain = onda.shape.circle { radius = 1 }, beta = 1, f = f }:solve() " \
+    "end "
+
+static void ctrl_c_stops_a_callback_of_a_solve_in_a_coroutine(void **state)
+{
+    terminal *t = start_repl(state, NONE);
+    enter(t, SOLVERS, "");
+    interrupt(t, "coroutine.wrap(solve)(spin)", "GO");
+    interrupt(t, "coroutine.wrap(solve_pde)(spin)", "GO");
+    interrupt(t, "coroutine.wrap(function() coroutine.wrap(solve_pde)(spin) end)()", "GO");
+    interrupt(t, "coroutine.wrap(function() while true do pcall(solve_pde, spin) end end)()", "GO");
+    interrupt(t, "coroutine.wrap(solve_pde)(function() while true do pcall(spin) end end)", "GO");
+    interrupt(t, "coroutine.wrap(solve_pde)(function() while true do pcall(coroutine.wrap(spin)) end end)",
+              "GO");
+    enter(t, "coroutine.wrap(solve_pde)(function() return 1 end); 6 * 7", "42");
+    leave(t);
+
+    /* The line shows that the error unwound, and that the program was not killed. */
+    terminal_start(t, LIST("-e", SOLVERS "coroutine.wrap(solve_pde)(spin)"), NONE);
+    terminal_expect(t, "GO");
+    terminal_type(t, CTRL_C);
+    terminal_expect(t, "(command line):1: interrupted");
+    assert_true(WIFSIGNALED(terminal_wait(t)));
+}
+
 static void ctrl_c_ends_a_scene_by_the_signal(void **state)
 {
     terminal *t = *state;
@@ -266,6 +295,7 @@ int main(void)
         TEST(question_mark_explains),
         TEST(ctrl_c_abandons_a_line),
         TEST(ctrl_c_stops_lua_and_keeps_the_variables),
+        TEST(ctrl_c_stops_a_callback_of_a_solve_in_a_coroutine),
         TEST(ctrl_c_ends_a_scene_by_the_signal),
         TEST(ctrl_c_stops_a_solve_without_a_leak),
         TEST(ctrl_c_stops_a_meshing),
