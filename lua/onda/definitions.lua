@@ -89,9 +89,10 @@ onda.j = nil
 
 ---@class onda.material.load.options
 ---@field unit "nm"|"um"|"mm"|"m" # The scene's unit of length.
----@field gain? boolean # Allows a negative k in the file.
+---@field columns? (string)[] # What a table's columns hold, where it does not say, as in `{ "eV", "eps1", "eps2" }` or `{ "nm", "n", "k" }`. `""` skips a column, and `"-eps2"` or `"-k"` negates one.
+---@field gain? boolean # Allows a negative k or ε₂ in the file.
 
----A material from a refractiveindex.info file, in YAML or CSV. A scene reads it at its own wavelength.
+---A material from a refractiveindex.info file, or from a table of n and k or of ε₁ and ε₂. A scene reads it at its own wavelength.
 ---@param path string # The file.
 ---@param options onda.material.load.options
 ---@return onda.material

@@ -88,11 +88,17 @@ material.pec = api.document(Material:new { is_conductor = true }, {
 
 material.load = api.define {
   name = "material.load",
-  doc = "A material from a refractiveindex.info file, in YAML or CSV. A scene reads it at its own wavelength.",
+  doc = "A material from a refractiveindex.info file, or from a table of n and k or of ε₁ and ε₂. A scene reads it \z
+    at its own wavelength.",
   args = { { "path", api.path, doc = "The file." } },
   options = {
     { "unit", api.enum { "nm", "um", "mm", "m" }, required = true, doc = "The scene's unit of length." },
-    { "gain", api.boolean, default = false, doc = "Allows a negative k in the file." },
+    {
+      "columns", api.list(api.string, 2),
+      doc = 'What a table\'s columns hold, where it does not say, as in `{ "eV", "eps1", "eps2" }` or \z
+        `{ "nm", "n", "k" }`. `""` skips a column, and `"-eps2"` or `"-k"` negates one.',
+    },
+    { "gain", api.boolean, default = false, doc = "Allows a negative k or ε₂ in the file." },
   },
   returns = "material",
   example = [[
@@ -101,7 +107,7 @@ assert(io.open(path, "w")):write("wl,n,k\n0.5,1.52,0\n0.7,1.51,0\n"):close()
 print(onda.material.load(path, { unit = "nm" }):index(600))
 os.remove(path)]],
   run = function(path, options)
-    return Material:new { dispersion = dispersion.load(path, options.unit), gain = options.gain }
+    return Material:new { dispersion = dispersion.load(path, options.unit, options), gain = options.gain }
   end,
 }
 

@@ -121,9 +121,9 @@ test.case("what is wrong or ambiguous is named", function()
     { "line 2: the wavelength must be a number", "wl,n\nabout 0.5,1\n0.6,1\n" },
     { "semicolons", "wl,n\n0,5,1,5\n" },
     { "decimal marks", "wl;n\n900;1,5\n1.200;1,6\n" },
-    { "unit", "wl (A),n\n5000,2\n" },
-    { "not wl, n and k", "eV,eps1,eps2\n1,2,3\n" },
-    { "rename or remove", "wl,n,Im(n)\n1,2,3\n" },
+    { "unit", "wl (ft),n\n5000,2\n" },
+    { "not wl, n and k", "angle,psi,delta\n1,2,3\n" },
+    { "rename or remove", "wl,n,loss\n1,2,3\n" },
     { "start again", "1,2\n2,2\n\n1,0.1\n2,0.1\n" },
     { "repeats", CSV .. "wl,k\n1,2\n" },
     { "positive", "0,1\n1,1\n" },
@@ -148,7 +148,8 @@ test.case("a damaged file gives a finite index or a message about the file", fun
   local pieces = {
     "", "\n", ",", ";", "\t", " ", '"', "#", "-", ":", "[", "{", "&a", "*a", "e9", "0", "\255", "\0", "n", "?",
   }
-  local samples, path = { CSV, BLOCKS, YAML, formula(4, "1 3 2 0.5 1"), in_german(BLOCKS) }, test.temporary()
+  local samples, path = { CSV, BLOCKS, YAML, formula(4, "1 3 2 0.5 1"), in_german(BLOCKS),
+    "% Gold\n% E (eV) eps1 eps2\n1 -4 3\n2 1 2\n", "Gold\nnm\nNK\n400 1 2\n500 1 3\n" }, test.temporary()
   local warn = errors.warn
   errors.warn = function() end
   local _ <close> = setmetatable({}, { __close = function() errors.warn = warn end })

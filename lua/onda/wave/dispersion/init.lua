@@ -1,4 +1,4 @@
--- The refractive index against wavelength, from a refractiveindex.info file.
+-- The refractive index against wavelength, from a refractiveindex.info file or a table.
 local Text = require "onda.wave.dispersion.text"
 local core = require "onda.core"
 local csv = require "onda.wave.dispersion.csv"
@@ -45,12 +45,19 @@ function Dispersion:index(wavelength)
   return core.complex(n.at(L), k and 0 - k.at(L) or 0)
 end
 
+---@class onda.TableOptions
+---@field columns? string[] their names, as in a header
+---@field gain? boolean
+
 ---@param path string a YAML or CSV file
 ---@param unit "nm"|"um"|"mm"|"m" of the wavelengths that will be asked for
+---@param options? onda.TableOptions
 ---@return onda.Dispersion
-function dispersion.load(path, unit)
+function dispersion.load(path, unit, options)
   local file = Text.read(path)
-  local curves = (yaml.recognizes(file) and yaml or csv).read(file)
+  local is_yaml = yaml.recognizes(file)
+  if is_yaml and options and options.columns then file:fail(nil, "YAML names its own columns; leave 'columns' out") end
+  local curves = is_yaml and yaml.read(file) or csv.read(file, options or {})
   local n, k = curves.n, curves.k
   if not n then file:fail(nil, k and "it has only k, and no refractive index n" or "it has no data") end
   local first, last = math.max(n.first, (k or n).first), math.min(n.last, (k or n).last)

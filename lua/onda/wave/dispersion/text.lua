@@ -24,10 +24,11 @@ local WIDE_ENCODINGS = {
   { "^.\0\0\0", "<I4" }, { "^\0\0\0.", ">I4" }, { "^.\0", "<I2" }, { "^\0.", ">I2" },
 }
 
--- Byte-order marks, invisible and fixed spaces, minus signs and dashes, curly quotes, and the micro sign.
+-- Byte-order marks, invisible and fixed spaces, minus signs and dashes, curly quotes, the micro sign, wide brackets.
 local LOOKALIKES = {
   ["\u{FEFF}"] = "", ["\u{200B}"] = "", ["\u{A0}"] = " ", ["\u{2009}"] = " ", ["\u{202F}"] = " ", ["\u{2212}"] = "-",
   ["\u{2013}"] = "-", ["\u{201C}"] = '"', ["\u{201D}"] = '"', ["\u{B5}"] = "u", ["\u{3BC}"] = "u",
+  ["\u{FF08}"] = "(", ["\u{FF09}"] = ")",
 }
 
 ---Bytes that are not Unicode are read as Latin-1. Only comments and the micro sign can depend on that.
