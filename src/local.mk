@@ -16,7 +16,8 @@ libonda_a_SOURCES += src/ode/banded.c src/ode/banded.h src/ode/equation.h src/od
 
 libonda_a_SOURCES += src/geometry/arrangement/arrangement.c src/geometry/arrangement/arrangement.h \
 	src/geometry/arrangement/boundary.c src/geometry/arrangement/boundary.h src/geometry/arrangement/layers.c \
-	src/geometry/arrangement/layers.h src/geometry/arrangement/overlay.c src/geometry/arrangement/overlay.h \
+	src/geometry/arrangement/layers.h src/geometry/arrangement/merged.c src/geometry/arrangement/merged.h \
+	src/geometry/arrangement/overlay.c src/geometry/arrangement/overlay.h src/geometry/arrangement/sliver.h \
 	src/geometry/boxtree.c src/geometry/boxtree.h src/geometry/curve/arc.c src/geometry/curve/arc.h \
 	src/geometry/curve/contact.c src/geometry/curve/contact.h src/geometry/curve/curve.c \
 	src/geometry/curve/curve.h src/geometry/curve/path.h src/geometry/curve/span.c src/geometry/curve/span.h \
@@ -27,9 +28,9 @@ libonda_a_SOURCES += src/geometry/arrangement/arrangement.c src/geometry/arrange
 	src/geometry/implicit/tracer.h src/geometry/network/chart.c src/geometry/network/chart.h \
 	src/geometry/network/network.c src/geometry/network/network.h src/geometry/offset/blend.c \
 	src/geometry/offset/blend.h src/geometry/offset/offset.c src/geometry/offset/offset.h src/geometry/plane.h \
-	src/geometry/root.c src/geometry/root.h src/geometry/shape/primitives.c src/geometry/shape/primitives.h \
-	src/geometry/shape/rim.c src/geometry/shape/rim.h src/geometry/shape/shape.c src/geometry/shape/shape.h \
-	src/geometry/shape/tree.h
+	src/geometry/root.c src/geometry/root.h src/geometry/shape/keyhole.c src/geometry/shape/keyhole.h \
+	src/geometry/shape/primitives.c src/geometry/shape/primitives.h src/geometry/shape/rim.c \
+	src/geometry/shape/rim.h src/geometry/shape/shape.c src/geometry/shape/shape.h src/geometry/shape/tree.h
 
 libonda_a_SOURCES += src/mesh/bend.c src/mesh/bend.h src/mesh/connect.c src/mesh/draft.c src/mesh/draft.h \
 	src/mesh/locate.c src/mesh/mesh.c src/mesh/mesh.h src/mesh/pairs.c src/mesh/pairs.h src/mesh/patch.c \

@@ -337,7 +337,7 @@ function onda.shape.implicit(options) end
 ---@class onda.shape.polygon.options
 ---@field [integer] [number, number] # In order, either way round. The first may be repeated at the end.
 
----A polygon whose edges neither cross nor touch.
+---A polygon whose edges do not cross. They may touch, as where a cut of no width joins a hole to the outline.
 ---@param options onda.shape.polygon.options
 ---@return onda.shape
 function onda.shape.polygon(options) end

@@ -105,7 +105,7 @@ shape.rectangle = api.define {
 
 shape.polygon = api.define {
   name = "shape.polygon",
-  doc = "A polygon whose edges neither cross nor touch.",
+  doc = "A polygon whose edges do not cross. They may touch, as where a cut of no width joins a hole to the outline.",
   options = {
     list = { "vertex", api.point, min = 3, doc = "In order, either way round. The first may be repeated at the end." },
   },

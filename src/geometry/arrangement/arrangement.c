@@ -60,7 +60,10 @@ static onda_status arrange(onda_arrangement *arrangement, const onda_shape *doma
     s->shape_count = region_count + 1;
     for (int32_t i = 0; i <= region_count; i++) s->shapes[i] = onda_shape_retain(i ? regions[i - 1] : domain);
     ONDA_TRY(onda_layers_build(&s->layers, domain, region_count, regions, ctx));
-    ONDA_TRY(onda_overlay(&s->chart, &s->layers, box, pin_count, pins, ctx));
+    ONDA_TRY(onda_overlay(&s->chart, &s->layers, box, pin_count, pins, &arrangement->slivers, ctx));
+    if (s->chart.border_count == 0 && arrangement->slivers.list.count > 0)
+        return onda_refuse_sliver("the domain is empty, or it", arrangement->slivers.list.at->at,
+                                  arrangement->slivers.safe_thickness, ctx);
     if (s->chart.border_count == 0) return onda_fail(ctx, ONDA_EINPUT, "the domain is empty");
     s->areas = ONDA_NEW(double, s->shape_count, ctx);
     if (!s->areas) return ONDA_EMEMORY;
@@ -95,6 +98,7 @@ void onda_arrangement_release(onda_arrangement *arrangement)
     }
     onda_free(s);
     onda_free(arrangement->arcs);
+    onda_free(arrangement->slivers.list.at);
     onda_free(arrangement);
 }
 

@@ -4,6 +4,7 @@
 
 #include "base/context.h"
 #include "base/numbers.h"
+#include "geometry/arrangement/sliver.h"
 #include "geometry/curve/arc.h"
 #include "geometry/shape/shape.h"
 
@@ -11,8 +12,9 @@ typedef struct {
     int32_t arc_count, node_count;
     onda_arc *arcs;
     onda_node *nodes;
-    onda_box bounds;   /* of the domain */
-    double resolution; /* points closer than this were merged; an arc's end is this close to its node */
+    onda_box bounds;      /* of the domain */
+    double resolution;    /* points closer than this were merged; an arc's end is this close to its node */
+    onda_slivers slivers; /* that were merged away */
     struct onda_arrangement_store *store;
 } onda_arrangement;
 

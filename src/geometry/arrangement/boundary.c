@@ -11,6 +11,15 @@ static bool borders_on(const onda_border *border, int32_t label)
     return border->left == label || border->right == label;
 }
 
+static onda_status shape_of_borders(const onda_chart *chart, int32_t count, const onda_piece *pieces,
+                                    onda_shape **out, onda_context *ctx)
+{
+    ONDA_TRY(onda_shape_of_pieces(count, pieces, out, ctx));
+    (*out)->rim.is_derived = true;
+    (*out)->rim.blur = chart->blur;
+    return ONDA_OK;
+}
+
 onda_status onda_shape_of_chart(const onda_chart *chart, int32_t label, onda_shape **out, onda_context *ctx)
 {
     *out = NULL;
@@ -20,7 +29,7 @@ onda_status onda_shape_of_chart(const onda_chart *chart, int32_t label, onda_sha
     for (int32_t i = 0; i < chart->border_count; i++)
         if (borders_on(&chart->borders[i], label))
             pieces[count++] = onda_border_around(&chart->borders[i], label);
-    const onda_status status = onda_shape_of_pieces(count, pieces, out, ctx);
+    const onda_status status = shape_of_borders(chart, count, pieces, out, ctx);
     onda_free(pieces);
     return status;
 }
@@ -40,7 +49,7 @@ onda_status onda_shape_flatten(const onda_shape *shape, onda_shape **out, onda_c
 {
     *out = NULL;
     onda_chart chart;
-    onda_status status = onda_overlay_shapes(&chart, shape, shape->box, 0, NULL, ctx);
+    onda_status status = onda_overlay_shapes(&chart, shape, shape->box, 0, NULL, NULL, ctx);
     if (status == ONDA_OK) status = onda_shape_of_chart(&chart, 0, out, ctx);
     onda_chart_release(&chart);
     return status;
@@ -147,7 +156,7 @@ static onda_status prolong_chart(const onda_chart *chart, onda_box window, onda_
             reached =
                 box_union(reached, sides_reached(halfway(border->piece.end[0], border->piece.end[1]), inner));
     }
-    const onda_status status = onda_shape_of_pieces(count, pieces, out, ctx);
+    const onda_status status = shape_of_borders(chart, count, pieces, out, ctx);
     onda_free(pieces);
     if (status != ONDA_OK || !longest) return status;
     onda_rim *rim = &(*out)->rim;
@@ -163,10 +172,27 @@ onda_status onda_shape_prolong(const onda_shape *shape, onda_box window, onda_sh
     *out = NULL;
     ONDA_TRY(onda_shape_rectangle(window, 0, &frame, ctx));
     onda_chart chart;
-    onda_status status = onda_overlay_shapes(&chart, frame, window, 1, &shape, ctx);
+    onda_status status = onda_overlay_shapes(&chart, frame, window, 1, &shape, NULL, ctx);
     if (status == ONDA_OK) status = prolong_chart(&chart, window, out, ctx);
     onda_chart_release(&chart);
     onda_shape_release(frame);
+    return status;
+}
+
+/* Slivers count, so that a domain that is drawn around the shape holds them, and they are not overlooked. */
+static onda_status bound_finite(const onda_shape *shape, onda_box *bounds, onda_context *ctx)
+{
+    onda_chart chart;
+    onda_slivers slivers = {0};
+    const onda_status status = onda_overlay_shapes(&chart, shape, shape->box, 0, NULL, &slivers, ctx);
+    *bounds = EMPTY_BOX;
+    for (int32_t i = 0; status == ONDA_OK && i < chart.border_count; i++)
+        *bounds = box_union(*bounds, onda_piece_box(&chart.borders[i].piece));
+    for (int32_t i = 0; i < slivers.list.count; i++)
+        if (slivers.list.at[i].label == 0)
+            *bounds = box_union(*bounds, box_intersection(slivers.list.at[i].bounds, shape->box));
+    onda_free(slivers.list.at);
+    onda_chart_release(&chart);
     return status;
 }
 
@@ -174,14 +200,11 @@ onda_status onda_shape_bounds(const onda_shape *shape, onda_box *bounds, onda_co
 {
     *bounds = shape->box;
     if (shape->is_box_tight) return ONDA_OK;
+    if (!box_is_unbounded(shape->box)) return bound_finite(shape, bounds, ctx);
     onda_shape *leaf;
-    if (box_is_unbounded(shape->box)) {
-        onda_box window;
-        ONDA_TRY(onda_shape_window(shape, 0, &window, ctx));
-        ONDA_TRY(onda_shape_prolong(shape, window, &leaf, ctx));
-    } else {
-        ONDA_TRY(onda_shape_flatten(shape, &leaf, ctx));
-    }
+    onda_box window;
+    ONDA_TRY(onda_shape_window(shape, 0, &window, ctx));
+    ONDA_TRY(onda_shape_prolong(shape, window, &leaf, ctx));
     *bounds = leaf->box;
     onda_shape_release(leaf);
     return ONDA_OK;
@@ -194,7 +217,7 @@ onda_status onda_shape_area(const onda_shape *shape, double *area, onda_context 
     *area = box_is_unbounded(box) ? INFINITY : 0;
     if (box_is_unbounded(box)) return ONDA_OK;
     onda_chart chart;
-    onda_status status = onda_overlay_shapes(&chart, shape, box, 0, NULL, ctx);
+    onda_status status = onda_overlay_shapes(&chart, shape, box, 0, NULL, NULL, ctx);
     if (status == ONDA_OK) status = onda_chart_areas(&chart, 1, area, ctx);
     onda_chart_release(&chart);
     return status;

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "base/memory.h"
+#include "geometry/arrangement/merged.h"
 
 typedef struct {
     const onda_layers *layers;
@@ -10,7 +11,8 @@ typedef struct {
     onda_piece_list pieces; /* each owned by a leaf */
     double magnitude;       /* of the numbers that the pieces were computed from */
     double misfit;          /* of their ends, which an earlier chart may have merged */
-    int8_t *sides;          /* by leaf; zero between edges */
+    onda_sliver_search search;
+    double searched_resolution; /* of the attempt that the slivers come from */
 } overlay;
 
 /* A Boolean's box can be far larger than the shape, whose boundary also lies among its leaves' pieces. */
@@ -89,6 +91,7 @@ static onda_status gather_pieces(overlay *o, onda_context *ctx)
             o->magnitude = greater(o->magnitude, greater(norm(leaf->motion.shift), norm(curve->origin)));
             if (isfinite(size)) o->magnitude = greater(o->magnitude, size);
             o->misfit = greater(o->misfit, misfit_of(&piece));
+            o->network.blur = greater(o->network.blur, leaf->motion.scale * leaf->rim->blur);
             piece.owner = i;
             ONDA_TRY(onda_piece_append(&o->pieces, piece, ctx));
         }
@@ -102,33 +105,26 @@ static onda_status gather_pieces(overlay *o, onda_context *ctx)
 static int32_t label_beside(const overlay *o, const onda_network *network, const onda_strand *leader,
                             int side, const onda_curve_jet *middle)
 {
-    const double slack = 4 * o->network.resolution;
-    const int32_t first = (int32_t)(leader - network->strands);
-    const onda_strand *strands = network->strands;
-    for (int32_t i = first; i >= 0; i = strands[i].next) {
-        int8_t *owner_side = &o->sides[strands[i].piece->owner];
-        *owner_side = (int8_t)(*owner_side + side * onda_strand_side(&strands[i]));
-    }
-    /* A leaf that runs both ways along the edge is a sliver or has a slit, too thin to resolve. */
-    for (int32_t i = first; i >= 0; i = strands[i].next) {
-        const int32_t owner = strands[i].piece->owner;
-        if (o->sides[owner] != 0) continue;
-        const onda_point beside = advance(middle->at, slack, left_of(unit(middle->velocity)));
-        o->sides[owner] = onda_leaf_holds(&o->layers->leaves[owner], beside) ? 1 : -1;
-    }
-    const int32_t label = onda_layers_label(o->layers, middle->at, o->sides, slack);
-    for (int32_t i = first; i >= 0; i = strands[i].next) o->sides[strands[i].piece->owner] = 0;
+    onda_edge_take_side(&o->search, network, leader, side, middle);
+    const int32_t label =
+        onda_layers_label(o->layers, middle->at, o->search.sides, 4 * o->network.resolution);
+    onda_edge_clear_sides(&o->search, network, leader);
     return label;
 }
 
 static void label_edge(void *state, const onda_network *network, const onda_strand *leader, int32_t *left,
                        int32_t *right)
 {
-    const overlay *o = state;
+    overlay *o = state;
     const onda_curve_jet middle = onda_strand_middle(leader);
     const bool is_near = box_holds(o->network.window, middle.at);
     *left = is_near ? label_beside(o, network, leader, 1, &middle) : ONDA_OUTSIDE;
     *right = is_near ? label_beside(o, network, leader, -1, &middle) : ONDA_OUTSIDE;
+    if (!o->search.slivers) return;
+    if (o->searched_resolution != o->network.resolution) o->search.slivers->list.count = 0;
+    o->searched_resolution = o->network.resolution;
+    /* A failure is recorded, and chart_pieces returns it. */
+    if (is_near) (void)onda_find_edge_slivers(&o->search, network, leader, (const int32_t[]){*left, *right});
 }
 
 static const char *name_label(int32_t label, char *buffer, size_t size)
@@ -142,6 +138,7 @@ static onda_status chart_pieces(overlay *o, onda_chart *chart, onda_context *ctx
 {
     onda_flaw flaw;
     const onda_status status = onda_chart_draw(chart, &o->network, label_edge, o, &flaw, ctx);
+    ONDA_TRY(onda_status_of(ctx));
     if (status != ONDA_EMESH) return status;
     char left[32], right[32];
     return onda_fail(
@@ -153,30 +150,36 @@ static onda_status chart_pieces(overlay *o, onda_chart *chart, onda_context *ctx
 }
 
 onda_status onda_overlay(onda_chart *chart, const onda_layers *layers, onda_box domain_box, int32_t pin_count,
-                         const onda_point *pins, onda_context *ctx)
+                         const onda_point *pins, onda_slivers *slivers, onda_context *ctx)
 {
     *chart = (onda_chart){0};
     const onda_box window = window_of(layers, domain_box);
-    if (box_is_empty(window) || box_size(window) == 0) return ONDA_OK;
+    if (box_is_empty(window)) return ONDA_OK;
     overlay o = {
         .layers = layers,
         .network = {.pin_count = pin_count, .pins = pins, .window = box_grown(window, box_size(window) / 16)},
-        .sides = ONDA_NEW(int8_t, layers->leaf_count, ctx)};
-    onda_status status = o.sides ? gather_pieces(&o, ctx) : ONDA_EMEMORY;
-    o.network.resolution = greater(onda_resolution(window, o.magnitude), 2 * o.misfit);
-    if (status == ONDA_OK) status = chart_pieces(&o, chart, ctx);
-    onda_free(o.sides);
+        .search = {layers, &o.network, ONDA_NEW(int8_t, layers->leaf_count, ctx), slivers, .ctx = ctx}};
+    onda_status status = o.search.sides ? gather_pieces(&o, ctx) : ONDA_EMEMORY;
+    const double finest = o.network.resolution = greater(onda_resolution(window, o.magnitude), 2 * o.misfit);
+    if (status == ONDA_OK && box_size(window) > 0) status = chart_pieces(&o, chart, ctx);
+    if (status == ONDA_OK && slivers) {
+        slivers->safe_thickness = onda_safe_thickness(finest, o.network.resolution);
+        status = onda_find_leaf_slivers(&o.search);
+    }
+    onda_free(o.search.sides);
+    onda_free(o.search.faces.at);
     onda_free(o.pieces.items);
     return status;
 }
 
 onda_status onda_overlay_shapes(onda_chart *chart, const onda_shape *domain, onda_box domain_box,
-                                int32_t region_count, const onda_shape *const *regions, onda_context *ctx)
+                                int32_t region_count, const onda_shape *const *regions, onda_slivers *slivers,
+                                onda_context *ctx)
 {
     *chart = (onda_chart){0};
     onda_layers layers;
     onda_status status = onda_layers_build(&layers, domain, region_count, regions, ctx);
-    if (status == ONDA_OK) status = onda_overlay(chart, &layers, domain_box, 0, NULL, ctx);
+    if (status == ONDA_OK) status = onda_overlay(chart, &layers, domain_box, 0, NULL, slivers, ctx);
     onda_layers_release(&layers);
     return status;
 }

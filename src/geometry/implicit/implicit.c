@@ -95,6 +95,7 @@ static onda_status close_with_bounds(drawing *d, onda_shape **out)
         .pieces = d->pieces.items,
         .window = WHOLE_PLANE,
         .resolution = greater(onda_resolution(box, 0), 4 * onda_tracer_slack(&d->tracer))};
+    d->network.blur = d->network.resolution;
     onda_flaw flaw;
     const onda_status status = onda_shape_of_edges(&d->network, label_edge, d, &flaw, out, ctx);
     if (status == ONDA_EMESH) onda_trace_refuse(flaw.at, ctx);

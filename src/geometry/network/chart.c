@@ -195,6 +195,19 @@ static void align_uprights(onda_chart *chart, int axis, level *levels)
     }
 }
 
+static double drift_of_lines(const onda_chart *chart)
+{
+    double drift = 0;
+    for (int32_t i = 0; i < chart->border_count; i++) {
+        const onda_border *border = &chart->borders[i];
+        const onda_curve *line = &border->piece.curve;
+        for (int k = 0; k < 2 && line->kind == ONDA_CURVE_LINE; k++)
+            drift = greater(drift,
+                            fabs(cross(line->axis, minus(chart->nodes[border->node[k]].at, line->origin))));
+    }
+    return lesser(drift, 2 * chart->resolution);
+}
+
 /* Gives a border its final ends, and parameters that do not depend on how it was found. */
 static void settle(const onda_chart *chart, onda_border *border)
 {
@@ -235,6 +248,7 @@ static onda_status draw(joiner *j, onda_labeller label, void *state, onda_flaw *
         if (j->hubs[i].degree == 2 && !network->junctions[i].is_pinned) join_at(j, &j->hubs[i]);
     compact(j);
     for (int axis = 0; axis < 2; axis++) align_uprights(chart, axis, levels);
+    chart->blur += drift_of_lines(chart);
     for (int32_t i = 0; i < chart->border_count; i++) settle(chart, &chart->borders[i]);
     return ONDA_OK;
 }
@@ -242,7 +256,7 @@ static onda_status draw(joiner *j, onda_labeller label, void *state, onda_flaw *
 static onda_status attempt_chart(onda_chart *chart, const onda_network_options *options, onda_labeller label,
                                  void *state, onda_flaw *flaw, onda_context *ctx)
 {
-    *chart = (onda_chart){.resolution = options->resolution};
+    *chart = (onda_chart){.resolution = options->resolution, .blur = options->blur};
     onda_network network;
     onda_arena scratch = {.ctx = ctx};
     onda_status status = onda_network_build(&network, options, ctx);
@@ -276,6 +290,11 @@ onda_status onda_chart_draw(onda_chart *chart, onda_network_options *options, on
         onda_chart_release(chart);
         options->resolution *= COARSENING;
     }
+}
+
+double onda_safe_thickness(double first_resolution, double last_resolution)
+{
+    return 3 * greater(pow(COARSENING, ATTEMPTS_ON_SPECKS) * first_resolution, last_resolution);
 }
 
 void onda_chart_release(onda_chart *chart)

@@ -24,6 +24,7 @@ typedef struct {
     onda_border *borders;
     onda_node *nodes;
     double resolution;
+    double blur; /* that of its pieces, plus the most that a line was moved to meet its nodes */
 } onda_chart;
 
 /* Gives the labels on the two sides of the edge that a strand leads. */
@@ -42,6 +43,10 @@ typedef struct {
 onda_status onda_chart_draw(onda_chart *chart, onda_network_options *options, onda_labeller label,
                             void *state, onda_flaw *flaw, onda_context *ctx);
 void onda_chart_release(onda_chart *chart);
+
+/* The least thickness that a chart keeps whatever specks coarsen it, from the resolution that it was asked
+ * for and the one that it ended with. */
+double onda_safe_thickness(double first_resolution, double last_resolution);
 
 /* Adds the area of each label from 0 to label_count - 1, by Green's theorem. */
 onda_status onda_chart_areas(const onda_chart *chart, int32_t label_count, double *areas, onda_context *ctx);

@@ -35,6 +35,7 @@ typedef struct {
     const onda_point *pins;
     onda_box window;   /* contacts outside it may be missed */
     double resolution; /* points this close are one junction, and strands this close one edge */
+    double blur;       /* how far the pieces may be from where they were meant, beyond rounding */
 } onda_network_options;
 
 /* Release it whether or not this succeeds. */
@@ -45,6 +46,12 @@ void onda_network_release(onda_network *network);
 static inline double onda_resolution(onda_box box, double magnitude)
 {
     return 1e-13 * box_size(box) + 64 * DBL_EPSILON * greater(magnitude, box_magnitude(box));
+}
+
+/* What a few dozen operations on numbers of this magnitude can put between points that should coincide. */
+static inline double onda_rounding(double magnitude)
+{
+    return 32 * DBL_EPSILON * magnitude;
 }
 
 static inline onda_curve_jet onda_strand_middle(const onda_strand *strand)

@@ -55,7 +55,7 @@ static onda_status find_own_hollows(const onda_shape *filled, const onda_shape *
 {
     onda_chart chart;
     onda_piece_list pieces = {0};
-    onda_status status = onda_overlay_shapes(&chart, filled, filled->box, 2, operands, ctx);
+    onda_status status = onda_overlay_shapes(&chart, filled, filled->box, 2, operands, NULL, ctx);
     hollow *hollows = status == ONDA_OK ? ONDA_NEW(hollow, chart.node_count + chart.border_count, ctx) : NULL;
     if (hollows) find_hollows(hollows, &chart);
     status = hollows ? ONDA_OK : onda_status_of(ctx);
@@ -65,6 +65,7 @@ static onda_status find_own_hollows(const onda_shape *filled, const onda_shape *
             status = onda_piece_append(&pieces, onda_border_around(&chart.borders[i], 0), ctx);
     }
     if (status == ONDA_OK) status = onda_shape_of_pieces(pieces.count, pieces.items, out, ctx);
+    if (status == ONDA_OK) (*out)->rim.blur = chart.blur;
     onda_free(pieces.items);
     onda_free(hollows);
     onda_chart_release(&chart);

@@ -215,6 +215,18 @@ static onda_status trim(offsetter *o, onda_shape **out)
         o->distance, flaw.at.x, flaw.at.y);
 }
 
+/* A thin primitive that the chart has lost would be missing from the offset, which should widen it. */
+static onda_status check_slivers(const onda_slivers *slivers, double distance, onda_context *ctx)
+{
+    for (int32_t i = 0; i < slivers->list.count; i++) {
+        const onda_sliver *sliver = &slivers->list.at[i];
+        if (sliver->is_primitive && (sliver->label == 0) == (distance > 0))
+            return onda_refuse_sliver(distance > 0 ? "a part of the shape" : "a slit in the shape",
+                                      sliver->at, slivers->safe_thickness, ctx);
+    }
+    return ONDA_OK;
+}
+
 onda_status onda_offset_bounded(const onda_shape *shape, double distance, onda_shape **out, onda_context *ctx)
 {
     *out = NULL;
@@ -222,15 +234,21 @@ onda_status onda_offset_bounded(const onda_shape *shape, double distance, onda_s
     onda_shape *leaf = NULL;
     onda_arena scratch = {.ctx = ctx};
     offsetter o = {.chart = &chart, .distance = distance, .network.window = WHOLE_PLANE, .ctx = ctx};
-    onda_status status = onda_overlay_shapes(&chart, shape, shape->box, 0, NULL, ctx);
+    onda_slivers slivers = {0};
+    onda_status status = onda_overlay_shapes(&chart, shape, shape->box, 0, NULL, &slivers, ctx);
+    if (status == ONDA_OK) status = check_slivers(&slivers, distance, ctx);
     if (status == ONDA_OK) status = onda_shape_of_chart(&chart, 0, &leaf, ctx);
     if (status == ONDA_OK) {
         o.rim = &leaf->rim;
+        o.network.blur = chart.blur;
         o.network.resolution =
             greater(chart.resolution, onda_resolution(box_grown(leaf->box, fabs(distance)), 0));
         status = gather_raw(&o, &scratch);
     }
     if (status == ONDA_OK) status = trim(&o, out);
+    /* However small the distance is, it was meant. */
+    if (status == ONDA_OK) (*out)->rim.blur = lesser((*out)->rim.blur, chart.blur + fabs(distance) / 16);
+    onda_free(slivers.list.at);
     onda_free(o.raw.items);
     onda_arena_release(&scratch);
     onda_shape_release(leaf);

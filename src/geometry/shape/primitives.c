@@ -1,13 +1,19 @@
 #include "geometry/shape/primitives.h"
 
 #include "base/memory.h"
-#include "geometry/network/network.h"
+#include "geometry/network/chart.h"
+#include "geometry/shape/keyhole.h"
 #include "geometry/shape/tree.h"
 
 static onda_status check_point(const char *name, onda_point point, onda_context *ctx)
 {
     if (isfinite(norm(point))) return ONDA_OK;
     return onda_fail(ctx, ONDA_EINPUT, "the %s (%g, %g) is out of range", name, point.x, point.y);
+}
+
+static double safe_thickness_in(onda_box box)
+{
+    return onda_safe_thickness(onda_resolution(box, 0), 0);
 }
 
 onda_status onda_shape_ellipse(onda_point center, double a, double b, onda_shape **out, onda_context *ctx)
@@ -56,6 +62,12 @@ onda_status onda_shape_rectangle(onda_box box, double rounding, onda_shape **out
 {
     *out = NULL;
     const double width = box.x1 - box.x0, height = box.y1 - box.y0;
+    if ((width == 0) != (height == 0) && is_length(width + height))
+        return onda_fail(
+            ctx, ONDA_EINPUT,
+            "the rectangle's size, %g by %g, is out of range: it is too thin for its coordinates; "
+            "make it at least %.2g thick",
+            width, height, safe_thickness_in(box));
     if (!is_length(width) || !is_length(height))
         return onda_fail(ctx, ONDA_EINPUT, "the rectangle's size, %g by %g, is out of range", width, height);
     const double slack = 4 * DBL_EPSILON * box_magnitude(box), most = 0.5 * lesser(width, height);
@@ -98,7 +110,9 @@ static int32_t find_self_contact(const onda_network *network, int32_t *degree)
     return network->strand_count > 0 ? -1 : 0;
 }
 
-static onda_status check_simple(const char *name, const onda_shape *leaf, onda_context *ctx)
+/* Sets *is_simple, and otherwise *contact. */
+static onda_status test_simple(const onda_shape *leaf, bool *is_simple, onda_point *contact,
+                               onda_context *ctx)
 {
     const onda_network_options options = {.piece_count = leaf->rim.piece_count,
                                           .pieces = leaf->rim.pieces,
@@ -107,25 +121,32 @@ static onda_status check_simple(const char *name, const onda_shape *leaf, onda_c
     onda_network network;
     onda_status status = onda_network_build(&network, &options, ctx);
     int32_t *degree = status == ONDA_OK ? ONDA_NEW(int32_t, network.junction_count, ctx) : NULL;
-    const int32_t contact = degree ? find_self_contact(&network, degree) : -1;
-    if (contact >= 0)
-        onda_record_failure(ctx, ONDA_EINPUT, "the %s intersects itself at (%g, %g)", name,
-                            network.junctions[contact].at.x, network.junctions[contact].at.y);
+    const int32_t junction = degree ? find_self_contact(&network, degree) : -1;
+    *is_simple = junction < 0;
+    if (!*is_simple) *contact = network.junctions[junction].at;
     onda_free(degree);
     onda_network_release(&network);
     return onda_status_of(ctx);
 }
 
 /* The inside of one closed chain of pieces, whichever way it winds. */
-static onda_status enclose(const char *name, int32_t count, onda_piece *pieces, onda_shape **out,
-                           onda_context *ctx)
+static onda_status enclose(int32_t count, onda_piece *pieces, onda_shape **out, onda_context *ctx)
 {
     double area = 0;
     for (int32_t i = 0; i < count; i++) area += onda_piece_sweep(&pieces[i], pieces->end[0]);
     for (int32_t i = 0; i < count; i++) pieces[i].is_reversed = area < 0;
     onda_shape *leaf;
     ONDA_TRY(onda_shape_of_pieces(count, pieces, &leaf, ctx));
-    return onda_shape_finish(leaf, check_simple(name, leaf, ctx), out);
+    bool is_simple;
+    onda_point contact = {0, 0};
+    onda_status status = test_simple(leaf, &is_simple, &contact, ctx);
+    if (status != ONDA_OK || is_simple) return onda_shape_finish(leaf, status, out);
+    status =
+        pieces->curve.kind == ONDA_CURVE_LINE
+            ? onda_shape_without_cuts(leaf, out, ctx)
+            : onda_fail(ctx, ONDA_EINPUT, "the curve intersects itself at (%g, %g)", contact.x, contact.y);
+    onda_shape_release(leaf);
+    return status;
 }
 
 onda_status onda_shape_polygon(int32_t count, const onda_point *vertices, onda_shape **out, onda_context *ctx)
@@ -147,8 +168,11 @@ onda_status onda_shape_polygon(int32_t count, const onda_point *vertices, onda_s
         from = to;
     }
     const onda_status status =
-        edge_count >= 3 ? enclose("polygon", edge_count, edges, out, ctx)
-                        : onda_fail(ctx, ONDA_EINPUT, "a polygon needs at least 3 distinct vertices");
+        edge_count >= 3
+            ? enclose(edge_count, edges, out, ctx)
+            : onda_fail(ctx, ONDA_EINPUT,
+                        "the polygon is too thin to have 3 distinct vertices: make it at least %.2g thick",
+                        safe_thickness_in(box));
     onda_free(edges);
     return status;
 }
@@ -245,7 +269,9 @@ static onda_status enclose_spline(const onda_spline_options *fit, onda_spline *s
         onda_piece_loop((onda_curve){.kind = ONDA_CURVE_SPLINE, .axis = {1, 0}, .a = 1, .spline = spline});
     stall s = {1e-7 * size, 0};
     if (onda_piece_visit(&loop, find_stall, &s) != ONDA_OK) return refuse_rough(fit, s.t, ctx);
-    return enclose("curve", 1, &loop, out, ctx);
+    ONDA_TRY(enclose(1, &loop, out, ctx));
+    (*out)->rim.blur = 4 * fit->tolerance;
+    return ONDA_OK;
 }
 
 onda_status onda_shape_curve(onda_path_function path, void *state, onda_shape **out, onda_context *ctx)

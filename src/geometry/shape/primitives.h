@@ -11,7 +11,8 @@ onda_status onda_shape_ellipse(onda_point center, double a, double b, onda_shape
 /* `rounding` is the corners' radius, from 0 to half the shorter side. */
 onda_status onda_shape_rectangle(onda_box box, double rounding, onda_shape **out, onda_context *ctx);
 
-/* Either winding. Repeated neighbours are skipped; edges that cross or touch are ONDA_EINPUT. */
+/* Either winding. Repeated neighbours are skipped. Edges may touch, and those that run both ways cancel;
+ * edges that cross, or that enclose a place twice, are ONDA_EINPUT. */
 onda_status onda_shape_polygon(int32_t count, const onda_point *vertices, onda_shape **out,
                                onda_context *ctx);
 

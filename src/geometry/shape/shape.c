@@ -281,6 +281,11 @@ onda_box onda_shape_box(const onda_shape *shape)
     return shape->box;
 }
 
+int32_t onda_shape_piece_count(const onda_shape *shape)
+{
+    return shape->weight;
+}
+
 bool onda_shape_is_rectangle(const onda_shape *shape, onda_box *box)
 {
     const bool is_moved = shape->kind == ONDA_SHAPE_MOVED;

@@ -39,6 +39,9 @@ double onda_shape_value(const onda_shape *shape, onda_point at);
 /* A box that holds the shape, at no cost. It may be larger than the least. */
 onda_box onda_shape_box(const onda_shape *shape);
 
+/* Its smooth pieces of boundary, counting each use, and hidden ones too. */
+int32_t onda_shape_piece_count(const onda_shape *shape);
+
 /* Whether it is one upright rectangle with sharp corners, however it was moved; and if so, which. */
 bool onda_shape_is_rectangle(const onda_shape *shape, onda_box *box);
 

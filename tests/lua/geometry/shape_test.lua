@@ -222,7 +222,7 @@ end)
 
 test.case("bad polygons, rectangles and operands are refused", function()
   test.raises("intersects itself at (1.33333, 0.666667)", shape.polygon, { { 0, 0 }, { 2, 1 }, { 2, 0 }, { 0, 2 } })
-  test.raises("intersects", shape.polygon, { { 0, 0 }, { 2, 0 }, { 2, 1 }, { 1, 0 }, { 0, 1 } })
+  test.raises("intersects", shape.polygon, { { 0, 0 }, { 2, 0 }, { 2, 1 }, { 1, -0.1 }, { 0, 1 } })
   test.raises("intersects", shape.polygon, { { 0, 0 }, { 1, 1 }, { 2, 2 } })
   test.raises("3 distinct", shape.polygon, { { 0, 0 }, { 1, 1 }, { 0, 0 } })
   test.raises("rounding", shape.rectangle, { size = { 1, 2 }, rounding = 0.6 })
