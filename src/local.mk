@@ -15,22 +15,23 @@ libonda_a_SOURCES += src/ode/banded.c src/ode/banded.h src/ode/equation.h src/od
 	src/ode/system.c src/ode/system.h
 
 libonda_a_SOURCES += src/geometry/arrangement/arrangement.c src/geometry/arrangement/arrangement.h \
-	src/geometry/arrangement/boundary.c src/geometry/arrangement/boundary.h src/geometry/arrangement/layers.c \
-	src/geometry/arrangement/layers.h src/geometry/arrangement/merged.c src/geometry/arrangement/merged.h \
-	src/geometry/arrangement/overlay.c src/geometry/arrangement/overlay.h src/geometry/arrangement/sliver.h \
-	src/geometry/boxtree.c src/geometry/boxtree.h src/geometry/curve/arc.c src/geometry/curve/arc.h \
-	src/geometry/curve/contact.c src/geometry/curve/contact.h src/geometry/curve/curve.c \
-	src/geometry/curve/curve.h src/geometry/curve/path.h src/geometry/curve/span.c src/geometry/curve/span.h \
-	src/geometry/curve/spline.c src/geometry/curve/spline.h src/geometry/implicit/implicit.c \
-	src/geometry/implicit/implicit.h src/geometry/implicit/level.c src/geometry/implicit/level.h \
-	src/geometry/implicit/saddle.c src/geometry/implicit/saddle.h src/geometry/implicit/stroke.c \
-	src/geometry/implicit/stroke.h src/geometry/implicit/trace.c src/geometry/implicit/trace.h \
-	src/geometry/implicit/tracer.h src/geometry/network/chart.c src/geometry/network/chart.h \
-	src/geometry/network/network.c src/geometry/network/network.h src/geometry/offset/blend.c \
-	src/geometry/offset/blend.h src/geometry/offset/offset.c src/geometry/offset/offset.h src/geometry/plane.h \
-	src/geometry/root.c src/geometry/root.h src/geometry/shape/keyhole.c src/geometry/shape/keyhole.h \
-	src/geometry/shape/primitives.c src/geometry/shape/primitives.h src/geometry/shape/rim.c \
-	src/geometry/shape/rim.h src/geometry/shape/shape.c src/geometry/shape/shape.h src/geometry/shape/tree.h
+	src/geometry/arrangement/boundary.c src/geometry/arrangement/boundary.h src/geometry/arrangement/islands.c \
+	src/geometry/arrangement/islands.h src/geometry/arrangement/layers.c src/geometry/arrangement/layers.h \
+	src/geometry/arrangement/merged.c src/geometry/arrangement/merged.h src/geometry/arrangement/overlay.c \
+	src/geometry/arrangement/overlay.h src/geometry/arrangement/sliver.h src/geometry/boxtree.c \
+	src/geometry/boxtree.h src/geometry/curve/arc.c src/geometry/curve/arc.h src/geometry/curve/contact.c \
+	src/geometry/curve/contact.h src/geometry/curve/curve.c src/geometry/curve/curve.h src/geometry/curve/path.h \
+	src/geometry/curve/span.c src/geometry/curve/span.h src/geometry/curve/spline.c src/geometry/curve/spline.h \
+	src/geometry/implicit/implicit.c src/geometry/implicit/implicit.h src/geometry/implicit/level.c \
+	src/geometry/implicit/level.h src/geometry/implicit/saddle.c src/geometry/implicit/saddle.h \
+	src/geometry/implicit/stroke.c src/geometry/implicit/stroke.h src/geometry/implicit/trace.c \
+	src/geometry/implicit/trace.h src/geometry/implicit/tracer.h src/geometry/network/chart.c \
+	src/geometry/network/chart.h src/geometry/network/network.c src/geometry/network/network.h \
+	src/geometry/offset/blend.c src/geometry/offset/blend.h src/geometry/offset/offset.c \
+	src/geometry/offset/offset.h src/geometry/plane.h src/geometry/root.c src/geometry/root.h \
+	src/geometry/shape/keyhole.c src/geometry/shape/keyhole.h src/geometry/shape/primitives.c \
+	src/geometry/shape/primitives.h src/geometry/shape/rim.c src/geometry/shape/rim.h src/geometry/shape/shape.c \
+	src/geometry/shape/shape.h src/geometry/shape/tree.h
 
 libonda_a_SOURCES += src/mesh/bend.c src/mesh/bend.h src/mesh/connect.c src/mesh/draft.c src/mesh/draft.h \
 	src/mesh/locate.c src/mesh/mesh.c src/mesh/mesh.h src/mesh/pairs.c src/mesh/pairs.h src/mesh/patch.c \
@@ -39,14 +40,14 @@ libonda_a_SOURCES += src/mesh/bend.c src/mesh/bend.h src/mesh/connect.c src/mesh
 libonda_a_SOURCES += src/mesher/cavity/cavity.c src/mesher/cavity/cavity.h src/mesher/cavity/constraints.c \
 	src/mesher/cavity/constraints.h src/mesher/cavity/delaunay.c src/mesher/cavity/delaunay.h \
 	src/mesher/cavity/pieces.c src/mesher/cavity/pieces.h src/mesher/cavity/retile.c src/mesher/cavity/tiling.c \
-	src/mesher/cavity/tiling.h src/mesher/cavity/wedge.c src/mesher/cavity/wedge.h src/mesher/finish.c \
-	src/mesher/finish.h src/mesher/grid/cells.c src/mesher/grid/cells.h src/mesher/grid/feature.c \
-	src/mesher/grid/feature.h src/mesher/grid/roots.c src/mesher/grid/roots.h src/mesher/mesher.c \
-	src/mesher/mesher.h src/mesher/pillow/pillow.c src/mesher/pillow/pillow.h src/mesher/pillow/smooth.c \
-	src/mesher/pillow/smooth.h src/mesher/pillow/staircase.c src/mesher/pillow/staircase.h \
-	src/mesher/plan/demand.c src/mesher/plan/demand.h src/mesher/plan/options.h src/mesher/plan/outline.c \
-	src/mesher/plan/outline.h src/mesher/plan/plan.c src/mesher/plan/plan.h src/mesher/plan/quadtree.c \
-	src/mesher/plan/quadtree.h
+	src/mesher/cavity/tiling.h src/mesher/cavity/wedge.c src/mesher/cavity/wedge.h src/mesher/census.c \
+	src/mesher/census.h src/mesher/finish.c src/mesher/finish.h src/mesher/grid/cells.c src/mesher/grid/cells.h \
+	src/mesher/grid/feature.c src/mesher/grid/feature.h src/mesher/grid/roots.c src/mesher/grid/roots.h \
+	src/mesher/mesher.c src/mesher/mesher.h src/mesher/pillow/pillow.c src/mesher/pillow/pillow.h \
+	src/mesher/pillow/smooth.c src/mesher/pillow/smooth.h src/mesher/pillow/staircase.c \
+	src/mesher/pillow/staircase.h src/mesher/plan/demand.c src/mesher/plan/demand.h src/mesher/plan/options.h \
+	src/mesher/plan/outline.c src/mesher/plan/outline.h src/mesher/plan/plan.c src/mesher/plan/plan.h \
+	src/mesher/plan/quadtree.c src/mesher/plan/quadtree.h src/mesher/plan/thin.c src/mesher/plan/thin.h
 
 libonda_a_SOURCES += src/element/assembly.c src/element/assembly.h src/element/condensed.h \
 	src/element/kronecker.c src/element/kronecker.h src/element/kronecker_form.c src/element/kronecker_form.h \

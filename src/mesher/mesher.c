@@ -2,11 +2,17 @@
 
 #include <string.h>
 
+#include "base/limits.h"
 #include "mesh/plane.h"
 #include "mesher/cavity/cavity.h"
+#include "mesher/census.h"
 #include "mesher/finish.h"
 #include "mesher/grid/roots.h"
 #include "mesher/pillow/pillow.h"
+#include "mesher/plan/thin.h"
+
+/* About the most that an arc needs for its shape alone (empirical). */
+enum { ELEMENTS_PER_ARC = 64 };
 
 static onda_status fill_atlas(onda_atlas *atlas, const onda_mesh_options *options, onda_context *ctx)
 {
@@ -46,6 +52,13 @@ static onda_status enforce_sizes(onda_plan *plan, onda_mesh **mesh)
     return status;
 }
 
+static onda_status lay_elements(onda_plan *plan, onda_mesh **out)
+{
+    ONDA_TRY(onda_plan_pillows(plan));
+    ONDA_TRY(onda_plan_cavities(plan));
+    return onda_plan_finish(plan, out);
+}
+
 static onda_status generate(onda_plan *plan, onda_mesh **out)
 {
     plan->draft.atlas = ONDA_NEW(onda_atlas, 1, plan->ctx);
@@ -53,16 +66,21 @@ static onda_status generate(onda_plan *plan, onda_mesh **out)
     ONDA_TRY(fill_atlas(plan->draft.atlas, plan->options, plan->ctx));
     plan->arrangement = plan->draft.atlas->arrangement;
     ONDA_TRY(onda_plan_init(plan));
+    ONDA_TRY(onda_plan_check_slivers(plan));
     ONDA_TRY(onda_plan_roots(plan));
-    ONDA_TRY(onda_plan_pillows(plan));
-    ONDA_TRY(onda_plan_cavities(plan));
-    ONDA_TRY(onda_plan_finish(plan, out));
-    return enforce_sizes(plan, out);
+    const onda_status status = lay_elements(plan, out);
+    if (status == ONDA_ELIMIT && plan->arrangement->arc_count > ONDA_MAX_ELEMENTS / ELEMENTS_PER_ARC) {
+        onda_recover(plan->ctx);
+        return onda_plan_refuse_arcs(plan);
+    }
+    if (status == ONDA_EMESH || status == ONDA_ELIMIT) return onda_plan_blame_needle(plan, status);
+    return status == ONDA_OK ? enforce_sizes(plan, out) : status;
 }
 
 onda_status onda_mesh_new(const onda_mesh_options *options, onda_mesh **out, onda_context *ctx)
 {
     *out = NULL;
+    ONDA_TRY(onda_census_check(options, onda_mesh_new, ctx));
     onda_plan plan = {.ctx = ctx, .options = options, .draft = {.ctx = ctx}};
     plan.tree.draft = &plan.draft;
     const onda_status status = generate(&plan, out);

@@ -21,6 +21,10 @@ typedef struct {
     onda_box core;
     int32_t corner_count;
     const onda_point *corners;
+    /* NULL if unknown, or [region_count + 1] by label: the largest factor by which its medium differs from
+     * that of label 0, up or down; infinite if unknown. It decides whether a layer that is too thin to
+     * resolve may be left out. */
+    const double *contrast;
 } onda_mesh_options;
 
 #endif

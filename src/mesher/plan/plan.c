@@ -85,6 +85,29 @@ static onda_status add_anchors(onda_plan *plan)
     return ONDA_OK;
 }
 
+onda_status onda_plan_refuse_arcs(const onda_plan *plan)
+{
+    return onda_fail(
+        plan->ctx, ONDA_ELIMIT,
+        "there are too many objects or pieces of boundary: %d pieces need more than the limit of "
+        "%d elements",
+        plan->arrangement->arc_count, ONDA_MAX_ELEMENTS);
+}
+
+/* The part of the count below that no size can lower. Only the outline knows how far a general arc turns. */
+static double count_by_turning(const onda_plan *plan)
+{
+    double count = 0;
+    for (int32_t a = 0; a < plan->arrangement->arc_count; a++) {
+        if (plan->tracks[a].role == ONDA_ROLE_BURIED || plan->tracks[a].axis >= 0) continue;
+        const onda_arc *arc = &plan->arrangement->arcs[a];
+        double turning = onda_arc_is_loop(arc) ? 2 * ONDA_PI : 0;
+        if (arc->kind == ONDA_ARC_CIRCULAR) turning = arc->t1 - arc->t0;
+        count += 2 * greater(1, turning / ONDA_PIECE_TURNING);
+    }
+    return count;
+}
+
 /* A lower bound on the count: the areas in the largest rectangles, and an element to each piece of an arc. */
 static onda_status check_count(const onda_plan *plan)
 {
@@ -104,6 +127,7 @@ static onda_status check_count(const onda_plan *plan)
         smallest = lesser(smallest, plan->tracks[a].size);
     }
     if (count <= ONDA_MAX_ELEMENTS) return ONDA_OK;
+    if (count < 2 * count_by_turning(plan)) return onda_plan_refuse_arcs(plan);
     return onda_fail(
         plan->ctx, ONDA_ELIMIT,
         "cells of size %.3g in a domain of %.3g by %.3g need at least %.2g elements; the limit is %d",
@@ -120,11 +144,12 @@ onda_status onda_plan_init(onda_plan *plan)
     plan->snap = arrangement->resolution / 8;
     onda_bend_rule_init(&plan->rule);
     ONDA_TRY(set_sizes(plan));
-    ONDA_TRY(onda_outline_build(&plan->outline, arrangement, plan->ctx));
     plan->tracks = ONDA_NEW(onda_track, arrangement->arc_count, plan->ctx);
     if (!plan->tracks) return ONDA_EMEMORY;
     for (int32_t a = 0; a < arrangement->arc_count; a++)
         plan->tracks[a] = track_of(plan, &arrangement->arcs[a]);
+    if (count_by_turning(plan) > ONDA_MAX_ELEMENTS) return onda_plan_refuse_arcs(plan);
+    ONDA_TRY(onda_outline_build(&plan->outline, arrangement, plan->ctx));
     ONDA_TRY(check_count(plan));
     return add_anchors(plan);
 }

@@ -95,6 +95,9 @@ static inline double onda_plan_piece_count(const onda_plan *plan, int32_t arc)
 /* Sets the sizes, tracks and anchors, and refuses sizes that imply too many elements. */
 onda_status onda_plan_init(onda_plan *plan);
 
+/* Records that the arcs are too many for the limit on elements. */
+onda_status onda_plan_refuse_arcs(const onda_plan *plan);
+
 /* Keeps a bend for the life of the mesh. *kept is NULL if it is straight to within the tolerance. */
 onda_status onda_plan_keep_bend(onda_plan *plan, const onda_bend *bend, const onda_bend **kept);
 
