@@ -73,17 +73,22 @@ libonda_a_SOURCES += src/field/field.c src/field/field.h src/field/outline.c src
 	src/field/raster_elements.c src/field/raster_strip.h src/field/tail.c src/field/tail.h
 
 libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estimate.h \
-	src/problem/adaptive/model.c src/problem/adaptive/model.h src/problem/adaptive/refinement.c \
-	src/problem/adaptive/refinement.h src/problem/fit.c src/problem/fit.h src/problem/operator/cauchy.c \
-	src/problem/operator/cauchy.h src/problem/operator/discrete.c src/problem/operator/discrete.h \
-	src/problem/operator/factored.c src/problem/operator/factored.h src/problem/operator/load.c \
-	src/problem/operator/load.h src/problem/operator/posedness.c src/problem/operator/posedness.h \
-	src/problem/operator/recovery.c src/problem/operator/recovery.h src/problem/operator/surface.c \
-	src/problem/operator/surface.h src/problem/operator/trace.c src/problem/operator/trace.h \
-	src/problem/problem.h src/problem/space/focus.c src/problem/space/focus.h src/problem/space/grading.c \
-	src/problem/space/grading.h src/problem/space/partition.c src/problem/space/partition.h \
-	src/problem/space/prior.c src/problem/space/prior.h src/problem/space/sizes.c src/problem/space/sizes.h \
-	src/problem/space/space.c src/problem/space/space.h
+	src/problem/adaptive/judgement.c src/problem/adaptive/judgement.h src/problem/adaptive/model.c \
+	src/problem/adaptive/model.h src/problem/adaptive/probe.c src/problem/adaptive/probe.h \
+	src/problem/adaptive/refinement.c src/problem/adaptive/refinement.h src/problem/adaptive/solution.c \
+	src/problem/adaptive/solution.h src/problem/fit.c src/problem/fit.h src/problem/operator/cauchy.c \
+	src/problem/operator/cauchy.h src/problem/operator/components.c src/problem/operator/components.h \
+	src/problem/operator/currents.c src/problem/operator/currents.h src/problem/operator/definiteness.c \
+	src/problem/operator/definiteness.h src/problem/operator/discrete.c src/problem/operator/discrete.h \
+	src/problem/operator/enclosure.c src/problem/operator/enclosure.h src/problem/operator/factored.c \
+	src/problem/operator/factored.h src/problem/operator/floating.c src/problem/operator/floating.h \
+	src/problem/operator/load.c src/problem/operator/load.h src/problem/operator/quadrature.c \
+	src/problem/operator/quadrature.h src/problem/operator/recovery.c src/problem/operator/recovery.h \
+	src/problem/operator/surface.c src/problem/operator/surface.h src/problem/operator/trace.c \
+	src/problem/operator/trace.h src/problem/problem.h src/problem/space/focus.c src/problem/space/focus.h \
+	src/problem/space/grading.c src/problem/space/grading.h src/problem/space/partition.c \
+	src/problem/space/partition.h src/problem/space/prior.c src/problem/space/prior.h src/problem/space/sizes.c \
+	src/problem/space/sizes.h src/problem/space/space.c src/problem/space/space.h
 
 libonda_a_SOURCES += src/wave/background/background.c src/wave/background/background.h \
 	src/wave/background/homogeneous.c src/wave/background/homogeneous.h src/wave/exact/layered_cylinder.c \

@@ -49,6 +49,23 @@ static inline bool onda_is_background(const onda_problem *problem, int32_t label
     return problem->is_background && label >= 0 && problem->is_background[label];
 }
 
+/* The coefficients that an object replaces. */
+static inline const onda_complex *onda_bare_coefficients(const onda_problem *problem)
+{
+    int32_t label = 0;
+    while (!problem->is_background[label]) label++;
+    return problem->regions[label].constant.value;
+}
+
+/* Plane wave `index` of a few in the background, whose directions no symmetry relates. */
+enum { ONDA_TEST_WAVES = 6 };
+static inline onda_point onda_test_wave_vector(const onda_problem *problem, int32_t index)
+{
+    const onda_complex *bare = onda_bare_coefficients(problem);
+    const double k = sqrt(cabs(bare[ONDA_BETA] / bare[ONDA_XX])), angle = 0.3 + 2.4 * index;
+    return (onda_point){k * cos(angle), k * sin(angle)};
+}
+
 /* Within this distance of a corner, the error may grow as the inverse square root of the distance. */
 static inline double onda_corner_radius(const onda_problem *problem)
 {

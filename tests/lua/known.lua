@@ -4,12 +4,16 @@ local shape, material, j, abs = onda.shape, onda.material, onda.j, onda.math.abs
 local known = {}
 
 ---@class Known
----@field scene onda.scene
+---@field scene onda.scene|onda.pde
 ---@field exact fun(x: number, y: number): onda.complex
 ---@field points number[][] where to compare
+---@field series? any what has the exact `far_field` and `cross_sections`
+---@field peak? number of the field, if the points miss it
+---@field mesh? onda.mesh to start from
 
 local function between(a, b) return a + (b - a) * math.random() end
 local function log_between(a, b) return a * (b / a) ^ math.random() end
+known.between, known.log_between = between, log_between
 
 ---Points all over the square |x|, |y| < half, and as many close to the given circles.
 local function points_near(half, radii, count)
@@ -25,16 +29,18 @@ end
 
 ---Concentric layers, outermost first, with the outer radius 1.
 ---@return Known
-function known.cylinder(k, polarization, layers, angle, count)
+function known.cylinder(k, polarization, layers, angle, count, domain)
   local objects, radii = {}, {}
   for i, layer in ipairs(layers) do
     local filling = layer.pec and material.pec or material { eps = layer.eps, mu = layer.mu }
     objects[i], radii[i] = { shape.circle { radius = layer.radius }, filling }, layer.radius
   end
   local source = onda.source.plane_wave { angle = angle }
+  local series = onda.exact.cylinder { k = k, polarization = polarization, layers = layers, angle = angle }
   return {
-    scene = onda.scene { k = k, polarization = polarization, objects = objects, source = source },
-    exact = onda.exact.cylinder { k = k, polarization = polarization, layers = layers, angle = angle }.total,
+    scene = onda.scene { k = k, polarization = polarization, objects = objects, source = source, domain = domain },
+    exact = series.total,
+    series = series,
     points = points_near(2, radii, count or 300),
   }
 end
@@ -58,7 +64,7 @@ function known.random_cylinder(seed, polarization, largest_ka)
 end
 
 ---The complex ka of the first whispering-gallery mode of order m in a disc of index n, by the secant method.
-local function gallery_mode(n, m, polarization)
+function known.gallery_mode(n, m, polarization)
   local function log_slope(f, z) return f(m - 1, z) / f(m, z) - m / z end
   local contrast = polarization == "TM" and n or 1 / n
   local function mismatch(x)
@@ -75,7 +81,7 @@ end
 function known.gallery(polarization)
   local best, best_q
   for m = 10, 18 do
-    local mode = gallery_mode(2, m, polarization)
+    local mode = known.gallery_mode(2, m, polarization)
     local q = mode.re / (2 * math.abs(mode.im))
     if not best or math.abs(math.log(q / 1e4)) < math.abs(math.log(best_q / 1e4)) then best, best_q = mode, q end
   end
@@ -121,7 +127,7 @@ end
 ---@param problem Known
 ---@return number
 function known.error(problem, field)
-  local worst, scale = 0, 0
+  local worst, scale = 0, problem.peak or 0
   for _, p in ipairs(problem.points) do
     p.exact = p.exact or problem.exact(p[1], p[2])
     local difference = abs(field(p[1], p[2]) - p.exact)
@@ -129,6 +135,16 @@ function known.error(problem, field)
     if worst ~= worst then return math.huge end
   end
   return worst / scale
+end
+
+---What a call writes to standard error, and its result.
+function known.warnings_of(run, ...)
+  local stderr, written = io.stderr, {}
+  rawset(io, "stderr", { write = function(_, ...) table.insert(written, table.concat { ... }) end })
+  local ok, result = pcall(run, ...)
+  rawset(io, "stderr", stderr)
+  assert(ok, result)
+  return table.concat(written), result
 end
 
 return known

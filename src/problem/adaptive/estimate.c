@@ -5,12 +5,14 @@
 #include <string.h>
 
 #include "base/ranks.h"
-#include "element/tensor.h"
 #include "problem/operator/recovery.h"
 
 /* P_{p+1} - P_{p-1} peaks near 2/sqrt(p). This takes the place of the 2, and is calibrated on the scenes of
  * tests/bench/accuracy.lua. */
 static const double SAFETY = 4.5;
+
+/* A load is the square of an extrapolated tail, and at a low degree may be half of what it should. */
+static const double POLLUTION_SAFETY = 2;
 
 typedef struct {
     onda_estimate *out;
@@ -18,6 +20,7 @@ typedef struct {
     const onda_trace *trace;
     const onda_piecewise *field;
     const onda_workspace *workspaces;
+    onda_probe *probe;
     int32_t *corner_of; /* by vertex: 1 + a singular vertex that it is near, or 0 */
 } estimator;
 
@@ -71,21 +74,45 @@ static void find_corner_zones(const estimator *w)
     }
 }
 
-static bool borders_window(const onda_space *space, int32_t e, int32_t along)
+/* The real part of the PML's complex length between the window and a point straight out from it. */
+static double stretched_gap(const onda_problem *problem, onda_point at, int32_t across, double gap)
 {
-    const onda_box own = space->mesh->elements[e].bounds, window = space->problem->window;
-    const double gap_x = fmax(window.x0 - own.x1, own.x0 - window.x1) / (own.x1 - own.x0);
-    const double gap_y = fmax(window.y0 - own.y1, own.y0 - window.y1) / (own.y1 - own.y0);
-    return fabs(along == 0 ? gap_y : gap_x) < 1e-3 && (along == 0 ? gap_x : gap_y) < -1e-3;
+    const double outward = across == 0 ? at.x - problem->window.x0 : at.y - problem->window.y0;
+    const onda_point from = {fmin(fmax(at.x, problem->window.x0), problem->window.x1),
+                             fmin(fmax(at.y, problem->window.y0), problem->window.y1)};
+    double sum = 0;
+    for (int32_t halving = 0; halving < 8; halving++) {
+        const double depth = copysign(ldexp(0.75 * gap, -halving), outward);
+        onda_complex factor[2];
+        problem->stretch(problem->state,
+                         (onda_point){from.x + (across == 0) * depth, from.y + (across == 1) * depth},
+                         factor);
+        sum += creal(factor[across]) * ldexp(gap, -halving - 1);
+    }
+    return sum;
 }
 
-/* The part of an element's own error that counts. In the PML that is only what its trace on the window shows.
+/* Of the error along a side of the window, in an element of the PML, the part that reaches the window. The
+ * modes left out are too fine to travel. */
+static double part_at_window(const onda_space *space, int32_t e, int32_t along)
+{
+    const onda_element *element = &space->mesh->elements[e];
+    const onda_box own = element->bounds, window = space->problem->window;
+    const double gap[2] = {fmax(window.x0 - own.x1, own.x0 - window.x1),
+                           fmax(window.y0 - own.y1, own.y0 - window.y1)};
+    if (gap[along] > -1e-3 * element->length[along]) return 0;
+    const double finest = 2.0 * (space->degree[e][along] + 1), phase = space->scales[e].phase[along];
+    const double decay = sqrt(fmax(finest * finest - phase * phase, 0)) / element->length[along];
+    return exp(-decay * stretched_gap(space->problem, element->center, 1 - along, fmax(gap[1 - along], 0)));
+}
+
+/* The part of an element's own error that counts. In the PML that is only what reaches the window.
  * Near a corner, an error falls at least as the square root of the distance; at the corner itself it starts
  * from the scale h/p^2. */
 static double counted_part(const estimator *w, int32_t e, int32_t d)
 {
     const onda_space *space = w->discrete->space;
-    if (!space->scales[e].is_physical) return borders_window(space, e, d);
+    if (!space->scales[e].is_physical) return part_at_window(space, e, d);
     double part = 1;
     for (int32_t corner = 0; corner < 4; corner++) {
         const int32_t v = space->mesh->elements[e].vertex[corner];
@@ -113,6 +140,18 @@ static void weigh_coefficients(const onda_space *space, int32_t e, onda_element_
     out->coefficient_load = aliased * load / medium->n;
 }
 
+/* Rounding as a load on a unit field: a constant is not quite in the stiffness's null space. */
+static double level_rounding(const onda_scales *scales)
+{
+    return DBL_EPSILON * (scales->stiffness[0] + scales->stiffness[1]);
+}
+
+/* Likewise it shifts a wave. Curved edges are right to about 1e-13 of a cell. */
+static double wave_rounding(const onda_space *space, int32_t e)
+{
+    return 4 * space->scales[e].mass * (space->scales[e].is_rectangle ? 4 * DBL_EPSILON : 1e-13);
+}
+
 /* The first mode left out is c (P_{p+1} - P_{p-1}), whose slope has the energy (8p + 4) c^2 on the square. */
 static void assess_element(const estimator *w, int32_t e)
 {
@@ -129,10 +168,7 @@ static void assess_element(const estimator *w, int32_t e)
             out->load[d] = scales->stiffness[d] * (8 * space->degree[e][d] + 4) * typical * typical / rms;
     }
     weigh_coefficients(space, e, out, sqrt(fmax(0, rms * rms - onda_abs2(c[0]))));
-    /* Curved edges are right to about 1e-13 of a cell. */
-    const double wave_noise = space->mesh->elements[e].is_rectangle ? 4 * DBL_EPSILON : 1e-13;
-    out->rounding_load =
-        rms * (DBL_EPSILON * (scales->stiffness[0] + scales->stiffness[1]) + 4 * wave_noise * scales->mass);
+    out->rounding_load = rms * (level_rounding(scales) + wave_rounding(space, e));
 }
 
 static double whole_load(const onda_element_estimate *own)
@@ -153,37 +189,37 @@ static bool is_small_and_smooth(const estimator *w, int32_t e)
     return space->media[e].n == 0 && scales->phase[0] < 1.5 && scales->phase[1] < 1.5;
 }
 
-/* The moments of factor u against the bilinear functions, which only P_0 and P_1 have. */
-static void load_vertices(const estimator *w, int32_t e, double factor, onda_complex *load)
+/* The moments of a polynomial against the bilinear functions, which only P_0 and P_1 have. */
+static void load_vertices(const estimator *w, int32_t e, const onda_complex *c, onda_complex *load)
 {
-    const onda_complex *c = w->field->coefficients + w->field->offset[e],
-                       *linear_in_v = c + w->discrete->space->degree[e][0] + 1;
+    const onda_complex *linear_in_v = c + w->discrete->space->degree[e][0] + 1;
     for (int32_t corner = 0; corner < 4; corner++) {
         const double u = corner % 2 ? 1.0 / 3 : -1.0 / 3, v = corner / 2 ? 1.0 / 3 : -1.0 / 3;
         int32_t index[2];
         onda_symmetry_mode(w->discrete->placements[e].symmetry, corner % 2, corner / 2, index);
-        load[index[0] + 2 * index[1]] =
-            factor * (c[0] + u * c[1] + v * (linear_in_v[0] + u * linear_in_v[1]));
+        load[index[0] + 2 * index[1]] = c[0] + u * c[1] + v * (linear_in_v[0] + u * linear_in_v[1]);
     }
 }
 
-/* The element's part of the correction's load: u times the change of beta. */
+/* The element's part of the correction's load: u times the change of beta, and the rounding of the level,
+ * which a field of mean zero would hide. */
 static void load_element(const estimator *w, int32_t e, onda_complex *load)
 {
     const onda_discrete *d = w->discrete;
     const onda_element_estimate *own = &w->out->elements[e];
+    const onda_scales *scales = &d->space->scales[e];
     const onda_workspace *room = &w->workspaces[omp_get_thread_num()];
-    const int32_t size = onda_tensor_size(d->space->degree[e]);
+    const int32_t *degree = d->space->degree[e];
+    const bool is_small = is_small_and_smooth(w, e);
     const double factor = own->tail.rms > 0 ? whole_load(own) / (4 * own->tail.rms) : 0;
-    if (is_small_and_smooth(w, e)) {
-        load_vertices(w, e, factor, load);
-        return;
-    }
-    for (int32_t i = 0; i < size; i++)
-        room->tensor[1][i] = factor * w->field->coefficients[w->field->offset[e] + (size_t)i];
-    onda_tensor_to_moments(d->space->degree[e], room->tensor[1]);
-    onda_placement_to_operator(&d->placements[e], room->tensor[1], room->tensor[0]);
-    onda_operator_condense(d->placements[e].op, room->tensor[0], load, room->scratch);
+    onda_complex *c = room->tensor[1];
+    for (int32_t i = 0; i < (is_small ? degree[0] + 3 : onda_tensor_size(degree)); i++)
+        c[i] = factor * w->field->coefficients[w->field->offset[e] + (size_t)i];
+    c[0] += own->tail.rms * level_rounding(scales) / 4;
+    if (is_small)
+        load_vertices(w, e, c, load);
+    else
+        onda_condense_polynomial(d, e, room, load);
 }
 
 /* Inside a subdomain the residual is rounding alone, and is left out if its bound is far below the tolerance.
@@ -203,30 +239,6 @@ static onda_status find_residual(const estimator *w, double *x, onda_arena *scra
     for (int32_t unknown = 0; unknown < unknowns; unknown++)
         if (!is_on_cut[unknown]) ((onda_complex *)x)[unknown] = 0;
     return ONDA_OK;
-}
-
-/* About the largest magnitude of the correction on an element. N_k is about 1/k in size. */
-static double correction_size(const estimator *w, int32_t e, const double *correction)
-{
-    const onda_discrete *d = w->discrete;
-    const onda_operator *op = d->placements[e].op;
-    const onda_workspace *room = &w->workspaces[omp_get_thread_num()];
-    memset(room->boundary, 0, sizeof(onda_complex) * (size_t)onda_element_rows(&d->skeleton, e));
-    onda_skeleton_gather(&d->skeleton, e, 2, correction, (double *)room->boundary);
-    if (op->condensed.retained > 0) { /* a resonance of the interior hardly shows on the boundary */
-        onda_recover_element(d, e, NULL, room, room->tensor[1]);
-        return 2 * onda_tail_of(d->space->degree[e], room->tensor[1]).peak;
-    }
-    double largest = 0;
-    const onda_complex *next = room->boundary;
-    for (int32_t corner = 0; corner < 4; corner++) largest = fmax(largest, onda_abs2(*next++));
-    for (int32_t side = 0; side < 4; side++) {
-        double sum = 0;
-        for (int32_t k = 2; k <= op->degree[onda_side_direction(side)]; k++)
-            sum += onda_abs2(*next++) / (4 * k * k);
-        largest = fmax(largest, sum);
-    }
-    return sqrt(largest);
 }
 
 static bool is_counted(const estimator *w, int32_t e)
@@ -251,25 +263,23 @@ static onda_status find_pollution(const estimator *w, onda_arena *scratch)
             onda_progress(scratch->ctx, "estimating the error", (double)e / count) != ONDA_OK)
             continue;
         assess_element(w, e);
-        load_element(w, e, loads + skeleton->first_row[e]);
+        if (!w->trace->is_dark[d->components.of[e]]) load_element(w, e, loads + skeleton->first_row[e]);
     }
     ONDA_TRY(find_residual(w, x, scratch));
     for (int32_t e = 0; e < count; e++)
         onda_skeleton_scatter(skeleton, e, 2, -1, (double *)(loads + skeleton->first_row[e]), x);
 
-    onda_history history = {0};
-    const onda_status status = onda_discrete_solve(d, 1, ONDA_ROUGH_GOAL, x, &history, scratch->ctx);
-    onda_free(history.residuals);
-    ONDA_TRY(status);
+    ONDA_TRY(onda_solve_with_probe(d, w->trace->is_dark, x, w->probe, scratch->ctx));
     double largest[2] = {0, 0}; /* where it counts, and anywhere */
 #pragma omp parallel for schedule(dynamic, 64) reduction(max : largest[:2])
     for (int32_t e = 0; e < count; e++) {
-        const double size = d->placements[e].op ? correction_size(w, e, x) : 0;
+        const double size =
+            d->placements[e].op ? onda_size_on(d, e, x, &w->workspaces[omp_get_thread_num()]) : 0;
         largest[1] = fmax(largest[1], size);
         if (is_counted(w, e)) largest[0] = fmax(largest[0], size);
     }
     ONDA_TRY(onda_ranks_max(largest, 2, scratch->ctx));
-    w->out->pollution = largest[0] > 0 ? largest[0] : largest[1];
+    w->out->pollution = POLLUTION_SAFETY * (largest[0] > 0 ? largest[0] : largest[1]);
     return onda_ranks_sum((double *)w->out->elements,
                           (size_t)count * sizeof(onda_element_estimate) / sizeof(double), scratch->ctx);
 }
@@ -308,7 +318,7 @@ static void sum_up(const estimator *w, double total_peak)
 {
     const onda_space *space = w->discrete->space;
     onda_estimate *out = w->out;
-    double scattered = 0, at_window = 0, all_loads = 0, rounding_loads = 0;
+    double at_window = 0, all_loads = 0, rounding_loads = 0;
     int32_t most_polluting = 0;
     out->scale = w->trace->incident_peak;
     for (int32_t e = 0; e < space->mesh->element_count; e++) {
@@ -317,17 +327,16 @@ static void sum_up(const estimator *w, double total_peak)
         if (whole_load(own) > whole_load(&out->elements[most_polluting])) most_polluting = e;
         all_loads += whole_load(own);
         rounding_loads += own->rounding_load;
+        out->energy += (whole_load(own) - own->rounding_load) * own->tail.rms;
+        out->rounding_energy += own->rounding_load * own->tail.rms;
         if (!space->scales[e].is_physical)
             at_window = fmax(at_window, own->tail.peak);
         else if (onda_in_background(space, e))
-            scattered = fmax(scattered, own->tail.peak);
+            out->scattered = fmax(out->scattered, own->tail.peak);
         if (space->scales[e].is_physical && !(own->tail.peak <= out->scale)) out->scale = own->tail.peak;
     }
     /* Round a small conductor, the scattered field all but cancels the incident one. */
     if (total_peak < out->scale) out->scale = fmax(total_peak, 0.03 * out->scale);
-    /* A weak scatterer's far field should have its digits too, within reason. */
-    out->aim_scale = space->problem->is_background ? fmin(out->scale, fmax(10 * scattered, 0.03 * out->scale))
-                                                   : out->scale;
     out->local = onda_own_error(&out->elements[out->worst]);
     if (out->pollution > out->local) out->worst = most_polluting;
     /* What the PML sends back excites the objects as the incident wave does. */
@@ -340,7 +349,8 @@ static void sum_up(const estimator *w, double total_peak)
 }
 
 onda_status onda_estimate_init(onda_estimate *estimate, const onda_discrete *discrete,
-                               const onda_trace *trace, const onda_piecewise *field, onda_context *ctx)
+                               const onda_trace *trace, const onda_piecewise *field, onda_probe *probe,
+                               onda_context *ctx)
 {
     const onda_mesh *mesh = discrete->space->mesh;
     *estimate = (onda_estimate){.elements = ONDA_NEW(onda_element_estimate, mesh->element_count, ctx),
@@ -351,6 +361,7 @@ onda_status onda_estimate_init(onda_estimate *estimate, const onda_discrete *dis
                          trace,
                          field,
                          onda_workspaces(discrete, &scratch),
+                         probe,
                          ONDA_TAKE(&scratch, int32_t, mesh->vertex_count)};
     onda_status status = estimate->elements && estimate->is_singular && w.workspaces && w.corner_of
                              ? find_singular_vertices(estimate, discrete, &scratch)

@@ -8,7 +8,7 @@
 #define ONDA_PROBLEM_ADAPTIVE_ESTIMATE_H
 
 #include "field/tail.h"
-#include "problem/operator/trace.h"
+#include "problem/adaptive/probe.h"
 
 /* Only doubles, so that ranks can sum them. Pairs are by direction. */
 typedef struct {
@@ -23,15 +23,18 @@ typedef struct {
     onda_element_estimate *elements;
     bool *is_singular; /* by vertex: a corner, or a change of boundary condition */
     double scale;      /* the largest magnitude of the field */
-    double aim_scale;  /* what refinement measures against: less, when the scattered field is weak */
     double local, pollution, reflection, rounding; /* absolute errors */
-    double total;                                  /* all of them, relative to the scale */
-    int32_t worst;                                 /* the element that causes the most error */
+    double scattered;                              /* the largest magnitude of the scattered field */
+    double energy, rounding_energy; /* a(e, e) for each error e, which is what a far field gets wrong */
+    double far, far_rounding;       /* the errors of the far field, relative to itself */
+    double total;                   /* all of them, relative to the scale */
+    int32_t worst;                  /* the element that causes the most error */
 } onda_estimate;
 
-/* Collective. Clear *estimate afterwards, also on failure. */
+/* Unless `probe` is NULL, it is solved for too. Collective. Clear *estimate afterwards, also on failure. */
 onda_status onda_estimate_init(onda_estimate *estimate, const onda_discrete *discrete,
-                               const onda_trace *trace, const onda_piecewise *field, onda_context *ctx);
+                               const onda_trace *trace, const onda_piecewise *field, onda_probe *probe,
+                               onda_context *ctx);
 void onda_estimate_clear(onda_estimate *estimate);
 
 static inline double onda_own_error(const onda_element_estimate *element)

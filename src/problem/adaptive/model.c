@@ -4,17 +4,17 @@
 
 #include "base/ranks.h"
 #include "base/threads.h"
+#include "problem/adaptive/judgement.h"
 #include "problem/adaptive/refinement.h"
+#include "problem/operator/currents.h"
 #include "problem/operator/factored.h"
 #include "problem/operator/recovery.h"
 #include "solver/dual_primal/spectrum.h"
 
-/* Bounds on refinement: passes in all, passes in a row that fail to halve the estimate, passes after the
- * tolerance holds, and growth. */
+/* Bounds on refinement: passes in all, passes in a row that fail to halve the estimate, and growth. */
 enum {
     MOST_PASSES = 40,
     MOST_IDLE_PASSES = 5,
-    MOST_EXTRA_PASSES = 2,
     ELEMENT_ALLOWANCE = 30000,
     UNKNOWN_ALLOWANCE = 3000000,
     GROWTH = 4
@@ -24,6 +24,7 @@ struct onda_model {
     const onda_problem *problem;
     onda_mesh *first_mesh;
     onda_factored op;
+    bool is_weak; /* the last far field came from the currents, and so do those of a sweep */
 };
 
 /* One solve's progress. */
@@ -31,21 +32,11 @@ typedef struct {
     onda_solution *best;
     onda_estimate estimate;
     onda_shortfall shortfall;
-    int32_t passes, idle_passes, extra_passes;
-    double milestone; /* the estimate when it last halved */
+    int32_t passes, idle_passes;
+    bool is_unbalanced; /* refinement does not bring a floating part's loads into balance */
+    double milestone;   /* the estimate when it last halved */
     double most_elements, most_unknowns;
 } progress;
-
-void onda_solution_release(onda_solution *solution)
-{
-    if (!solution) return;
-    onda_piecewise_release(solution->field);
-    onda_cauchy_clear(&solution->cauchy);
-    onda_free(solution->element_error);
-    onda_free(solution->history.residuals);
-    onda_free(solution->spectrum);
-    onda_free(solution);
-}
 
 onda_status onda_model_new(const onda_problem *problem, onda_mesh *mesh, const onda_solve_options *options,
                            onda_model **out, onda_context *ctx)
@@ -111,10 +102,13 @@ static onda_status solve_once(onda_model *model, const onda_load *load, progress
     ONDA_TRY(find_trace(model, load, trace, &solution->history, ctx));
     double clock = onda_seconds();
     ONDA_TRY(onda_recover_field(&model->op.discrete, trace, &solution->field, ctx));
+    ONDA_TRY(onda_level_floating(&model->op.discrete, trace, solution->field, &solution->imbalance, ctx));
     if (trace->incident) ONDA_TRY(onda_cauchy_init(&solution->cauchy, &model->op.discrete, trace, ctx));
     model->op.seconds[ONDA_RECOVERING] += onda_lap(&clock);
     onda_estimate_clear(&run->estimate);
-    ONDA_TRY(onda_estimate_init(&run->estimate, &model->op.discrete, trace, solution->field, ctx));
+    ONDA_TRY(
+        onda_judge(&run->estimate, &model->op.discrete, trace, solution, model->op.options.tolerance, ctx));
+    model->is_weak = solution->cauchy.currents != NULL;
     model->op.seconds[ONDA_ESTIMATING] += onda_lap(&clock);
     return describe(model, &run->estimate, solution, ctx);
 }
@@ -131,6 +125,9 @@ static onda_status run_pass(onda_model *model, const onda_load *load, progress *
         onda_solution_release(solution);
         return agreed != ONDA_OK ? agreed : status;
     }
+    const double share = solution->imbalance.share;
+    run->is_unbalanced = share > fmax(model->op.options.tolerance, 1e-11) &&
+                         (share > 0.5 || (run->best && fabs(share / run->best->imbalance.share - 1) < 0.01));
     /* An estimate that jumps up has found what the coarser spaces missed, so their estimates were wrong. */
     const bool is_discovery = run->best && solution->error_estimate > 30 * run->best->error_estimate;
     if (run->passes++ == 0 || is_discovery || solution->error_estimate < run->milestone / 2) {
@@ -151,9 +148,11 @@ static onda_status run_pass(onda_model *model, const onda_load *load, progress *
 static onda_shortfall blame(const onda_estimate *estimate, onda_shortfall otherwise)
 {
     const double sum = estimate->total * estimate->scale;
-    return estimate->reflection > sum / 3                            ? ONDA_SHORTFALL_PML
-           : estimate->rounding > sum / 3 || estimate->total < 1e-12 ? ONDA_SHORTFALL_ROUNDING
-                                                                     : otherwise;
+    return estimate->reflection > sum / 3 ? ONDA_SHORTFALL_PML
+           : estimate->rounding > sum / 3 || estimate->far_rounding > estimate->total / 3 ||
+                   estimate->total < 1e-12
+               ? ONDA_SHORTFALL_ROUNDING
+               : otherwise;
 }
 
 /* Refines the space, or says why not. */
@@ -191,11 +190,8 @@ static onda_status solve_adaptively(onda_model *model, const onda_load *load, pr
     ONDA_TRY(run_pass(model, load, run, ctx));
     if (!onda_is_adaptive(&model->op.options) || model->op.options.solver.is_coarse_only)
         run->shortfall = blame(&run->estimate, ONDA_SHORTFALL_DEGREE);
-    while (run->shortfall == ONDA_SHORTFALL_NONE &&
-           !onda_meets_tolerance(&run->estimate, model->op.options.tolerance)) {
-        /* Past the tolerance, only a weak scattered field still gains. */
-        if (run->estimate.total <= model->op.options.tolerance && run->extra_passes++ == MOST_EXTRA_PASSES)
-            break;
+    while (run->shortfall == ONDA_SHORTFALL_NONE && run->estimate.total > model->op.options.tolerance &&
+           !run->is_unbalanced) {
         if (run->passes == MOST_PASSES || run->idle_passes == MOST_IDLE_PASSES) {
             run->shortfall = blame(&run->estimate, ONDA_SHORTFALL_SINGULARITY);
             break;
@@ -212,6 +208,15 @@ static onda_status solve_adaptively(onda_model *model, const onda_load *load, pr
         run->shortfall = status == ONDA_EMEMORY || status == ONDA_ELIMIT ? ONDA_SHORTFALL_SIZE
                                                                          : ONDA_SHORTFALL_SINGULARITY;
     }
+    const onda_imbalance imbalance = run->best->imbalance;
+    if (run->is_unbalanced || imbalance.share > fmax(model->op.options.tolerance,
+                                                     fmin(run->estimate.local / run->estimate.scale, 1e-2)))
+        return onda_fail(
+            ctx, ONDA_ESINGULAR,
+            "the problem is singular: nothing fixes the level of the solution around (%g, %g), and f and q "
+            "do not sum to zero there, but to %.2g of their size; balance them, or give that part of "
+            "the domain a Dirichlet edge, a gamma or a beta",
+            imbalance.place.x, imbalance.place.y, imbalance.share);
     if (!model->op.options.keeps_factors) {
         onda_factored_forget(&model->op);
         return ONDA_OK;
@@ -258,8 +263,9 @@ onda_status onda_model_scatter(onda_model *model, const onda_load *load, onda_ca
     onda_history history = {0};
     const int32_t threads = onda_blas_threads(1);
     *out = (onda_cauchy){0};
-    if (find_trace(model, load, &trace, &history, ctx) == ONDA_OK)
-        onda_cauchy_init(out, &model->op.discrete, &trace, ctx);
+    if (find_trace(model, load, &trace, &history, ctx) == ONDA_OK &&
+        onda_cauchy_init(out, &model->op.discrete, &trace, ctx) == ONDA_OK && model->is_weak)
+        onda_add_currents(out, &model->op.discrete, &trace, ctx);
     onda_blas_threads(threads);
     onda_trace_clear(&trace);
     onda_free(history.residuals);
@@ -268,5 +274,6 @@ onda_status onda_model_scatter(onda_model *model, const onda_load *load, onda_ca
 
 int32_t onda_model_block_size(const onda_model *model)
 {
-    return onda_factored_block_size(&model->op);
+    const int32_t with_currents = 4;
+    return model->is_weak ? with_currents : onda_factored_block_size(&model->op);
 }

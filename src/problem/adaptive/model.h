@@ -3,35 +3,8 @@
 #ifndef ONDA_PROBLEM_ADAPTIVE_MODEL_H
 #define ONDA_PROBLEM_ADAPTIVE_MODEL_H
 
-#include "problem/operator/cauchy.h"
+#include "problem/adaptive/solution.h"
 #include "problem/operator/load.h"
-
-/* Why a solution misses its tolerance. */
-typedef enum {
-    ONDA_SHORTFALL_NONE,
-    ONDA_SHORTFALL_DEGREE, /* the user's degrees */
-    ONDA_SHORTFALL_PML,    /* the user's PML */
-    ONDA_SHORTFALL_ROUNDING,
-    ONDA_SHORTFALL_SINGULARITY, /* refinement stopped helping */
-    ONDA_SHORTFALL_SIZE         /* refinement ran into the memory or a limit */
-} onda_shortfall;
-
-typedef struct {
-    onda_piecewise *field;
-    double error_estimate;
-    double *element_error; /* each element's own, relative like the estimate */
-    onda_shortfall shortfall;
-    onda_point worst;   /* where the estimate is largest */
-    onda_cauchy cauchy; /* of a scattering problem */
-    onda_history history;
-    int32_t coarse_size, subdomains, operators, passes;
-    const char *library; /* that factored K */
-    onda_complex *spectrum;
-    int32_t spectrum_count;
-    double seconds[ONDA_PHASES];
-} onda_solution;
-
-void onda_solution_release(onda_solution *solution); /* accepts NULL */
 
 typedef struct onda_model onda_model;
 

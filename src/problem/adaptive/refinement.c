@@ -26,17 +26,6 @@ typedef struct {
     bool changed;
 } adapter;
 
-static double allowed_error(const onda_estimate *estimate, double tolerance)
-{
-    return fmax(tolerance * estimate->aim_scale, fmin(tolerance, 1e-10) * estimate->scale);
-}
-
-bool onda_meets_tolerance(const onda_estimate *estimate, double tolerance)
-{
-    return estimate->total <= tolerance &&
-           estimate->local + estimate->pollution <= allowed_error(estimate, tolerance);
-}
-
 static double capped_loads(const adapter *a, double cap)
 {
     double sum = 0;
@@ -47,14 +36,18 @@ static double capped_loads(const adapter *a, double cap)
     return sum;
 }
 
-/* The pollution is in proportion to the sum of the loads, so the largest ones are cut down to one level. */
+/* The pollution and the far field's error are in proportion to the sum of the loads, so the largest ones are
+ * cut down to one level. */
 static double find_load_cap(const adapter *a)
 {
     const onda_estimate *estimate = a->estimate;
     const double reducible = estimate->pollution - estimate->rounding,
                  aimed = fmax(POLLUTION_AIMED * a->allowed, 0.3 * estimate->rounding);
-    if (reducible <= fmax(MARKED * a->allowed, aimed)) return INFINITY;
-    const double total = capped_loads(a, INFINITY), wanted = total * aimed / reducible;
+    double share = reducible > fmax(MARKED * a->allowed, aimed) ? aimed / reducible : 1;
+    if (estimate->far > fmax(MARKED * a->tolerance, estimate->far_rounding))
+        share = fmin(share, POLLUTION_AIMED * a->tolerance / estimate->far);
+    if (share == 1) return INFINITY;
+    const double total = capped_loads(a, INFINITY), wanted = total * share;
     double cap = total;
     for (int32_t step = 0; step < 200 && capped_loads(a, cap) > wanted; step++) cap /= 2;
     return cap;
@@ -186,7 +179,7 @@ onda_status onda_adapt(onda_space *space, const int32_t *edge_condition, const o
     onda_arena scratch = {.ctx = ctx};
     adapter a = {.space = space, .estimate = estimate, .tolerance = tolerance};
     /* There is no use in going far below what refinement cannot remove. */
-    a.allowed = fmax(allowed_error(estimate, tolerance), estimate->rounding + estimate->reflection);
+    a.allowed = fmax(tolerance * estimate->scale, estimate->rounding + estimate->reflection);
     a.load_cap = find_load_cap(&a);
     a.exponent = ONDA_TAKE(&scratch, double, mesh->vertex_count);
     a.amplitude = ONDA_TAKE(&scratch, double, mesh->vertex_count);

@@ -1,11 +1,9 @@
-/* refinement.h: refines a space where the estimate asks: in p where the solution is smooth, and in h where not. */
+/* refinement.h: refines a space where the estimate asks: in p where the solution is smooth, and in h where
+ * not. */
 #ifndef ONDA_PROBLEM_ADAPTIVE_REFINEMENT_H
 #define ONDA_PROBLEM_ADAPTIVE_REFINEMENT_H
 
 #include "problem/adaptive/estimate.h"
-
-/* Whether refinement has nothing left to do for this tolerance. */
-bool onda_meets_tolerance(const onda_estimate *estimate, double tolerance);
 
 /* edge_condition is as in onda_discrete. *changed is false if no refinement would help. */
 onda_status onda_adapt(onda_space *space, const int32_t *edge_condition, const onda_estimate *estimate,

@@ -41,20 +41,27 @@ static onda_status sum_absorption(onda_cauchy *out, const onda_discrete *d, cons
     return ONDA_OK;
 }
 
-onda_status onda_cauchy_init(onda_cauchy *out, const onda_discrete *discrete, const onda_trace *trace,
-                             onda_context *ctx)
+onda_status onda_cauchy_allocate(onda_cauchy *out, int32_t count, int32_t columns, onda_context *ctx)
 {
-    const onda_surface *surface = &discrete->surface[ONDA_OBJECT_SURFACE];
-    const size_t points = (size_t)surface->point_count, entries = points * (size_t)trace->columns;
-    const int32_t width = 2 * trace->columns;
-    *out = (onda_cauchy){.count = surface->point_count,
-                         .columns = trace->columns,
+    const size_t points = (size_t)count, entries = points * (size_t)columns;
+    *out = (onda_cauchy){.count = count,
+                         .columns = columns,
                          .at = ONDA_NEW(onda_point, 2 * points, ctx),
                          .value = ONDA_NEW(onda_complex, 2 * entries + points + 4, ctx)};
     if (!out->at || !out->value) return ONDA_EMEMORY;
     out->normal = out->at + points;
     out->flux = out->value + entries;
     out->alpha = out->flux + entries;
+    return ONDA_OK;
+}
+
+onda_status onda_cauchy_init(onda_cauchy *out, const onda_discrete *discrete, const onda_trace *trace,
+                             onda_context *ctx)
+{
+    const onda_surface *surface = &discrete->surface[ONDA_OBJECT_SURFACE];
+    const size_t points = (size_t)surface->point_count, entries = points * (size_t)trace->columns;
+    const int32_t width = 2 * trace->columns;
+    ONDA_TRY(onda_cauchy_allocate(out, surface->point_count, trace->columns, ctx));
     onda_background_alpha(discrete, out->alpha);
     memcpy(out->at, surface->at, sizeof(onda_point) * points);
     memcpy(out->normal, surface->normal, sizeof(onda_point) * points);
@@ -73,8 +80,29 @@ onda_status onda_cauchy_init(onda_cauchy *out, const onda_discrete *discrete, co
     return onda_ranks_sum(&out->absorbed, 1, ctx);
 }
 
+double onda_cauchy_strength(const onda_cauchy *cauchy, const onda_problem *problem)
+{
+    double largest = 0;
+#pragma omp parallel for reduction(max : largest) if (cauchy->count > 4096)
+    for (int32_t wave = 0; wave < ONDA_TEST_WAVES; wave++) {
+        const onda_point k = onda_test_wave_vector(problem, wave);
+        onda_complex sum = 0;
+        for (int32_t i = 0; i < cauchy->count; i++) {
+            const size_t entry = (size_t)i * (size_t)cauchy->columns;
+            const double phase = k.x * cauchy->at[i].x + k.y * cauchy->at[i].y;
+            sum += onda_complex_of(cos(phase), sin(phase)) *
+                   (cauchy->value[entry] * onda_flux_of(cauchy, i, (onda_jet){1, I * k.x, I * k.y}) -
+                    cauchy->flux[entry]);
+        }
+        largest = fmax(largest, cabs(sum));
+    }
+    return largest;
+}
+
 void onda_cauchy_clear(onda_cauchy *cauchy)
 {
+    if (cauchy->currents) onda_cauchy_clear(cauchy->currents);
+    onda_free(cauchy->currents);
     onda_free(cauchy->at);
     onda_free(cauchy->value);
     *cauchy = (onda_cauchy){0};

@@ -10,12 +10,13 @@
 /* For smooth v, the integral of w v is sum value[i] v(at[i]), and that of v alpha dw/dn is sum flux[i]
  * v(at[i]). Normals point into the background. value and flux are blocks with a column for each incident
  * wave. */
-typedef struct {
+typedef struct onda_cauchy {
     int32_t count, columns;
     onda_point *at, *normal;
     onda_complex *value, *flux;
     onda_complex *alpha; /* of the background, at each point */
     double absorbed; /* Im a(u, conj u) over the objects, for the first column: the integral of their loss */
+    struct onda_cauchy *currents; /* NULL, or a better source of the same far field: see currents.h */
 } onda_cauchy;
 
 /* alpha dv/dn at point i, for a wave v in the background. */
@@ -28,5 +29,18 @@ static inline onda_complex onda_flux_of(const onda_cauchy *cauchy, int32_t i, on
 onda_status onda_cauchy_init(onda_cauchy *out, const onda_discrete *discrete, const onda_trace *trace,
                              onda_context *ctx);
 void onda_cauchy_clear(onda_cauchy *cauchy);
+
+/* Zeroed room. Clear *out afterwards, also on failure. */
+onda_status onda_cauchy_allocate(onda_cauchy *out, int32_t count, int32_t columns, onda_context *ctx);
+
+/* What far fields and cross sections are taken from. */
+static inline const onda_cauchy *onda_radiating(const onda_cauchy *cauchy)
+{
+    return cauchy->currents ? cauchy->currents : cauchy;
+}
+
+/* About the largest integral of alpha (w dv/dn - v dw/dn) for a unit plane wave v, or less; of the first
+ * column. */
+double onda_cauchy_strength(const onda_cauchy *cauchy, const onda_problem *problem);
 
 #endif

@@ -1,7 +1,7 @@
 #include "problem/operator/discrete.h"
 
 #include "base/ranks.h"
-#include "problem/operator/posedness.h"
+#include "problem/operator/definiteness.h"
 #include "problem/space/partition.h"
 
 static bool is_dirichlet(const onda_discrete *d, int32_t edge)
@@ -221,7 +221,10 @@ static onda_status factor(onda_discrete *d, const onda_solve_options *options, o
     onda_complex *gamma = ONDA_TAKE(scratch, onda_complex, robin->point_count);
     if (!gamma) return ONDA_EMEMORY;
     ONDA_TRY(onda_discrete_sample(d, robin, true, gamma, ctx));
-    ONDA_TRY(onda_check_anchored(d->space, is_fixed, robin, gamma, ctx));
+    ONDA_TRY(onda_find_components(d->space, is_fixed, robin, gamma, &d->components, &d->arena));
+    for (int32_t c = 0; c < d->components.count; c++)
+        if (!d->components.list[c].is_anchored) /* any level will do, until the mean is taken out */
+            d->skeleton.is_fixed[mesh->edges[d->components.list[c].edge].vertex[0]] = true;
     ONDA_TRY(make_leaves(d, gamma, ctx));
     const onda_solver_input input = {&d->skeleton,
                                      d->leaves,

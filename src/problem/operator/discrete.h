@@ -2,7 +2,7 @@
 #ifndef ONDA_PROBLEM_OPERATOR_DISCRETE_H
 #define ONDA_PROBLEM_OPERATOR_DISCRETE_H
 
-#include "problem/operator/surface.h"
+#include "problem/operator/components.h"
 #include "problem/space/space.h"
 #include "solver/dual_primal/system.h"
 
@@ -28,6 +28,7 @@ typedef struct {
     /* Where data enter. For a scattering problem the first is the objects' surface, with normals into the
      * background. Otherwise they are the Dirichlet and the Robin edges, with outward normals. */
     onda_surface surface[2];
+    onda_components components;
     onda_system *system;
     onda_arena arena;
 } onda_discrete;

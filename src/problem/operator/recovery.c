@@ -1,8 +1,11 @@
 #include "problem/operator/recovery.h"
 
 #include <omp.h>
+#include <string.h>
 
 #include "element/tensor.h"
+#include "field/tail.h"
+#include "problem/operator/enclosure.h"
 
 onda_workspace *onda_workspaces(const onda_discrete *discrete, onda_arena *arena)
 {
@@ -26,6 +29,36 @@ void onda_recover_element(const onda_discrete *discrete, int32_t element, const 
     onda_tensor_to_legendre(degree, out);
 }
 
+void onda_condense_polynomial(const onda_discrete *d, int32_t e, const onda_workspace *room,
+                              onda_complex *load)
+{
+    onda_tensor_to_moments(d->space->degree[e], room->tensor[1]);
+    onda_placement_to_operator(&d->placements[e], room->tensor[1], room->tensor[0]);
+    onda_operator_condense(d->placements[e].op, room->tensor[0], load, room->scratch);
+}
+
+/* N_k is about 1/k in size. */
+double onda_size_on(const onda_discrete *d, int32_t e, const double *values, const onda_workspace *room)
+{
+    const onda_operator *op = d->placements[e].op;
+    memset(room->boundary, 0, sizeof(onda_complex) * (size_t)onda_element_rows(&d->skeleton, e));
+    onda_skeleton_gather(&d->skeleton, e, 2, values, (double *)room->boundary);
+    if (op->condensed.retained > 0) { /* a resonance of the interior hardly shows on the boundary */
+        onda_recover_element(d, e, NULL, room, room->tensor[1]);
+        return 2 * onda_tail_of(d->space->degree[e], room->tensor[1]).peak;
+    }
+    double largest = 0;
+    const onda_complex *next = room->boundary;
+    for (int32_t corner = 0; corner < 4; corner++) largest = fmax(largest, onda_abs2(*next++));
+    for (int32_t side = 0; side < 4; side++) {
+        double sum = 0;
+        for (int32_t k = 2; k <= op->degree[onda_side_direction(side)]; k++)
+            sum += onda_abs2(*next++) / (4 * k * k);
+        largest = fmax(largest, sum);
+    }
+    return sqrt(largest);
+}
+
 onda_status onda_recover_field(const onda_discrete *discrete, const onda_trace *trace, onda_piecewise **out,
                                onda_context *ctx)
 {
@@ -45,5 +78,6 @@ onda_status onda_recover_field(const onda_discrete *discrete, const onda_trace *
                              (*out)->coefficients + (*out)->offset[e]);
     }
     onda_arena_release(&arena);
-    return onda_status_of(ctx);
+    ONDA_TRY(onda_status_of(ctx));
+    return trace->incident ? onda_fill_dark(discrete, trace->is_dark, trace->incident, *out, ctx) : ONDA_OK;
 }

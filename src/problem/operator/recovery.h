@@ -18,6 +18,14 @@ onda_workspace *onda_workspaces(const onda_discrete *discrete, onda_arena *arena
 void onda_recover_element(const onda_discrete *discrete, int32_t element, const onda_complex *moments,
                           const onda_workspace *w, onda_complex *out);
 
+/* The boundary load of a source on the reference square, whose Legendre coefficients are in room->tensor[1].
+ */
+void onda_condense_polynomial(const onda_discrete *d, int32_t e, const onda_workspace *room,
+                              onda_complex *load);
+
+/* About the largest magnitude on an element of the solution with these values on the skeleton. */
+double onda_size_on(const onda_discrete *d, int32_t e, const double *values, const onda_workspace *room);
+
 /* The field of a trace's one column, which is zero on other ranks' elements. The caller releases *out, also
  * on failure. */
 onda_status onda_recover_field(const onda_discrete *discrete, const onda_trace *trace, onda_piecewise **out,

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/ranks.h"
+#include "problem/operator/enclosure.h"
 
 int32_t onda_most_rows(const onda_discrete *discrete)
 {
@@ -90,32 +91,73 @@ static onda_status correct(onda_trace *trace, const onda_discrete *d, onda_goal 
     return ONDA_OK;
 }
 
+static onda_status find_weakness(const onda_trace *trace, const onda_discrete *d, bool *is_weak,
+                                 onda_context *ctx)
+{
+    const onda_surface *surface = &d->surface[ONDA_OBJECT_SURFACE];
+    const int32_t width = 2 * trace->columns;
+    double scattered = 0;
+    for (int32_t i = 0; i < surface->edge_count && trace->incident; i++) {
+        const onda_edge *edge = &d->space->mesh->edges[surface->edges[i].edge];
+        if (d->placements[edge->element].op)
+            scattered = fmax(
+                scattered, onda_largest_part(onda_row(trace->outer, width, edge->vertex[0]), (size_t)width));
+    }
+    ONDA_TRY(onda_ranks_max(&scattered, 1, ctx));
+    *is_weak = scattered < ONDA_WEAK * trace->incident_peak;
+    return ONDA_OK;
+}
+
+/* With no load, a dark component's solution is zero however nearly singular it is. */
+static onda_status unload_dark(onda_trace *trace, const onda_discrete *d, onda_context *ctx)
+{
+    for (int32_t c = trace->columns - 1; c >= 0 && trace->incident && d->components.count > 1; c--) {
+        ONDA_TRY(onda_find_dark(d, &trace->incident[c], trace->is_dark, ctx));
+        double *const blocks[] = {trace->outer, trace->inner, trace->load};
+        for (int32_t b = 0; b < 3; b++)
+            onda_darken(d, trace->is_dark, trace->columns, (onda_complex *)blocks[b] + c);
+    }
+    return ONDA_OK;
+}
+
 static onda_status solve(onda_trace *trace, const onda_discrete *d, const onda_load *load, onda_goal goal,
                          onda_history *history, onda_arena *scratch)
 {
     ONDA_TRY(load->add(load->state, trace, d, scratch));
+    ONDA_TRY(unload_dark(trace, d, scratch->ctx));
     onda_arena_release(scratch);
     double *x = ONDA_TAKE(scratch, double, 2 * (size_t)trace->columns * (size_t)d->skeleton.unknown_count);
     if (!x) return ONDA_EMEMORY;
     ONDA_TRY(correct(trace, d, goal, x, history, scratch->ctx));
-    if (goal.accuracy == 0 || d->system->options.is_coarse_only || d->system->rounding <= 0.1 * goal.accuracy)
-        return ONDA_OK;
-    /* A front near a resonance has cost digits, which one step of iterative refinement gets back. */
+    if (goal.accuracy == 0 || d->system->options.is_coarse_only) return ONDA_OK;
+    /* A front near a resonance has cost digits, which one step of iterative refinement gets back. A weak
+     * scattered field needs as many again, since it is the small difference of what was solved for. */
+    bool is_weak;
+    ONDA_TRY(find_weakness(trace, d, &is_weak, scratch->ctx));
+    if (!is_weak && d->system->rounding <= 0.1 * goal.accuracy) return ONDA_OK;
     onda_history unreported = {0};
-    const onda_status status = correct(trace, d, ONDA_ROUGH_GOAL, x, &unreported, scratch->ctx);
+    const onda_status status =
+        correct(trace, d, is_weak ? goal : ONDA_ROUGH_GOAL, x, &unreported, scratch->ctx);
     onda_free(unreported.residuals);
     return status;
+}
+
+onda_status onda_trace_init(onda_trace *trace, const onda_discrete *discrete, int32_t columns,
+                            onda_context *ctx)
+{
+    const int32_t rows = discrete->skeleton.unknown_count;
+    *trace = (onda_trace){.columns = columns,
+                          .outer = onda_block_new(rows, 2 * columns, ctx),
+                          .inner = onda_block_new(rows, 2 * columns, ctx),
+                          .load = onda_block_new(rows, 2 * columns, ctx),
+                          .is_dark = ONDA_NEW(bool, discrete->components.count, ctx)};
+    return trace->outer && trace->inner && trace->load && trace->is_dark ? ONDA_OK : ONDA_EMEMORY;
 }
 
 onda_status onda_trace_solve(onda_trace *trace, const onda_discrete *discrete, const onda_load *load,
                              onda_goal goal, onda_history *history, onda_context *ctx)
 {
-    const int32_t rows = discrete->skeleton.unknown_count, width = 2 * load->columns;
-    *trace = (onda_trace){.columns = load->columns,
-                          .outer = onda_block_new(rows, width, ctx),
-                          .inner = onda_block_new(rows, width, ctx),
-                          .load = onda_block_new(rows, width, ctx)};
-    if (!trace->outer || !trace->inner || !trace->load) return ONDA_EMEMORY;
+    ONDA_TRY(onda_trace_init(trace, discrete, load->columns, ctx));
     onda_arena scratch = {.ctx = ctx};
     const onda_status status = solve(trace, discrete, load, goal, history, &scratch);
     onda_arena_release(&scratch);
@@ -126,6 +168,7 @@ void onda_trace_clear(onda_trace *trace)
 {
     for (int32_t e = 0; e < trace->element_count; e++) onda_free(trace->moments[e]);
     onda_free(trace->moments);
+    onda_free(trace->is_dark);
     onda_free(trace->outer);
     onda_free(trace->inner);
     onda_free(trace->load);

@@ -6,6 +6,9 @@
 #include "problem/operator/discrete.h"
 #include "solver/dual_primal/solve.h"
 
+/* A scattered field below this part of the incident one is weak. */
+#define ONDA_WEAK 0.03
+
 /* Blocks of complex columns, by unknown of the skeleton; right on this rank's elements. */
 typedef struct {
     int32_t columns;
@@ -16,7 +19,12 @@ typedef struct {
     int32_t element_count;
     const onda_analytic *incident; /* borrowed; NULL unless the problem is one of scattering */
     double incident_peak;          /* the largest magnitude of an incident wave on the surface */
+    bool *is_dark;                 /* by component, for the first column: see enclosure.h */
 } onda_trace;
+
+/* Zero. Clear *trace afterwards, also on failure. */
+onda_status onda_trace_init(onda_trace *trace, const onda_discrete *discrete, int32_t columns,
+                            onda_context *ctx);
 
 /* Right-hand sides. `add` puts their given values and loads into a trace that is zero. It is collective. */
 typedef struct {

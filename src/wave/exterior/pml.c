@@ -26,11 +26,12 @@ onda_exterior onda_pml_uniform(onda_outlook view, double thickness, onda_complex
 onda_exterior onda_pml_design(onda_outlook view, double thickness, double reflection, bool is_fine)
 {
     const onda_complex direction = onda_complex_of(sqrt(0.5), -sqrt(0.5));
-    const double growth = is_fine ? 2 : 3, first_phase = is_fine ? 6 : 28;
+    const double first_phase = is_fine ? 6 : 28;
     double depth = 1 / view.k;
     for (int32_t step = 0; step < 1000 && image_strength(view, depth * direction) > reflection; step++)
         depth *= 1.03;
     const double first = fmin(first_phase / view.k, (is_fine ? 1 : 1.5) * view.margin);
+    const double growth = fmax(is_fine ? 2 : 3, pow(2 * depth / first, 1.0 / ONDA_MAX_EXTERIOR_LAYERS));
     const double wanted = ceil(log(1 + (growth - 1) * depth / first) / log(growth));
     const int32_t n = (int32_t)fmin(fmax(wanted, 1), ONDA_MAX_EXTERIOR_LAYERS);
     onda_exterior pml = {thickness, n, {0}, true, image_strength(view, depth * direction)};

@@ -25,6 +25,7 @@ static void fill_kernel(const onda_background *background, const onda_cauchy *ca
 onda_status onda_far_field(const onda_background *background, const onda_cauchy *cauchy, int32_t count,
                            const double *angles, onda_complex *out, onda_context *ctx)
 {
+    cauchy = onda_radiating(cauchy);
     const int32_t threads = onda_blas_threads(1);
 #pragma omp parallel for schedule(dynamic) if (count > ANGLES_AT_ONCE)
     for (int32_t first = 0; first < count; first += ANGLES_AT_ONCE) {
@@ -75,10 +76,15 @@ static onda_status integrate_powers(const onda_background *background, const ond
     ONDA_TRY(incident->sample(incident->state, (size_t)cauchy->count, cauchy->at, jets, arena->ctx));
     *out = (onda_cross_sections){.absorption = cauchy->absorbed / background->unit_power};
     for (int32_t a = 0; a < count; a++) out->scattering += onda_abs2(far[a]) * (2 * ONDA_PI / count);
+    onda_complex forward = 0;
     for (int32_t i = 0; i < cauchy->count; i++)
-        out->extinction += cimag(conj(jets[i].value) * cauchy->flux[i] -
-                                 cauchy->value[i] * conj(onda_flux_of(cauchy, i, jets[i]))) /
-                           background->unit_power;
+        forward +=
+            conj(jets[i].value) * cauchy->flux[i] - cauchy->value[i] * conj(onda_flux_of(cauchy, i, jets[i]));
+    /* For a small or weak body the optical theorem takes a small part of the forward wave, and loses digits.
+     */
+    out->extinction = fabs(creal(forward)) <= 3 * fabs(cimag(forward))
+                          ? cimag(forward) / background->unit_power
+                          : out->scattering + out->absorption;
     return ONDA_OK;
 }
 
@@ -87,7 +93,7 @@ onda_status onda_find_cross_sections(const onda_background *background, const on
                                      onda_context *ctx)
 {
     onda_arena arena = {.ctx = ctx};
-    const onda_status status = integrate_powers(background, cauchy, incident, out, &arena);
+    const onda_status status = integrate_powers(background, onda_radiating(cauchy), incident, out, &arena);
     onda_arena_release(&arena);
     return status;
 }

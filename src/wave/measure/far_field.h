@@ -24,7 +24,8 @@ onda_bandwidth onda_bandwidth_of(const onda_background *background, const onda_c
 typedef struct {
     double scattering; /* the integral of |F|^2 */
     double absorption; /* the integral of the loss over the objects */
-    double extinction; /* the interference of the incident and scattered waves: the optical theorem */
+    double extinction; /* the interference of the incident and scattered waves: the optical theorem, where
+                          that is accurate */
 } onda_cross_sections;
 
 onda_status onda_find_cross_sections(const onda_background *background, const onda_cauchy *cauchy,

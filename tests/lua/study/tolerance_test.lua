@@ -67,15 +67,7 @@ test.case("a long thin domain", function()
   keeps(problem, 1e-7)
 end)
 
----What a solve writes to standard error, and its result.
-local function warnings_of(scene, options)
-  local stderr, written = io.stderr, {}
-  rawset(io, "stderr", { write = function(_, ...) table.insert(written, table.concat { ... }) end })
-  local ok, solution = pcall(scene.solve, scene, options)
-  rawset(io, "stderr", stderr)
-  assert(ok, solution)
-  return table.concat(written), solution
-end
+local function warnings_of(scene, options) return known.warnings_of(scene.solve, scene, options) end
 
 local function lit(object, filling, pml)
   local source = onda.source.plane_wave { angle = 0.4 }

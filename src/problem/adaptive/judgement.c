@@ -1,0 +1,80 @@
+#include "problem/adaptive/judgement.h"
+
+#include <float.h>
+
+#include "problem/operator/currents.h"
+#include "problem/operator/recovery.h"
+
+/* A mode is where it should be if its shift is below this part of its distance. */
+static const double SETTLED = 0.03;
+
+/* Counts the probe's errors as the solution's own, at the solution's scale. */
+static void adopt(onda_estimate *estimate, const onda_estimate *mode, int32_t count)
+{
+    const double ratio = estimate->scale / mode->scale;
+    for (int32_t e = 0; e < count; e++) {
+        for (int32_t d = 0; d < 2; d++) estimate->elements[e].load[d] += ratio * mode->elements[e].load[d];
+        estimate->elements[e].coefficient_load += ratio * mode->elements[e].coefficient_load;
+    }
+    estimate->pollution += ratio * mode->pollution;
+    estimate->rounding += fmin(ratio * mode->rounding, 0.05 * estimate->scale);
+    estimate->total += mode->pollution / mode->scale;
+    estimate->worst = mode->worst;
+}
+
+/* The mode nearest by dominates the probe, whose own pollution is then the mode's shift over its distance.
+ * The bound on a shift is empirical, and a hundred times that of whispering galleries in the first mesh. */
+static onda_status weigh_resonance(onda_estimate *estimate, const onda_discrete *discrete, onda_probe *probe,
+                                   double tolerance, onda_context *ctx)
+{
+    const double error = fmax(tolerance, estimate->local / estimate->scale);
+    const double most_shift = fmax(error * fmin(1, sqrt(1e3 * error)), 1e-11);
+    if (estimate->scale == 0 || !(probe->gain * most_shift > SETTLED)) return ONDA_OK;
+    ONDA_TRY(onda_probe_sharpen(probe, discrete, ctx));
+    onda_piecewise *field = NULL;
+    onda_estimate mode = {0};
+    onda_status status = onda_recover_field(discrete, &probe->trace, &field, ctx);
+    if (status == ONDA_OK) status = onda_estimate_init(&mode, discrete, &probe->trace, field, NULL, ctx);
+    if (status == ONDA_OK && mode.pollution > SETTLED * mode.scale)
+        adopt(estimate, &mode, field->mesh->element_count);
+    onda_estimate_clear(&mode);
+    onda_piecewise_release(field);
+    return status;
+}
+
+/* A far field is wanted to the tolerance of itself. It is a quadratic functional, so its error is the energy
+ * of the field's; from the currents, only the contrast's share of that. Dipoles there need the field's
+ * gradient, which in a small body is a small difference. */
+static onda_status weigh_far_field(onda_estimate *estimate, const onda_discrete *discrete,
+                                   const onda_trace *trace, onda_cauchy *cauchy, double tolerance,
+                                   onda_context *ctx)
+{
+    const onda_problem *problem = discrete->space->problem;
+    const double incident = trace->incident_peak;
+    if (incident == 0 || estimate->scattered == 0) return ONDA_OK;
+    const double strength = incident * onda_cauchy_strength(cauchy, problem);
+    estimate->far = estimate->energy / strength;
+    estimate->far_rounding = 10 * estimate->rounding_energy / strength;
+    if (estimate->scattered < ONDA_WEAK * incident &&
+        !(estimate->far + estimate->far_rounding <= 0.3 * tolerance)) {
+        ONDA_TRY(onda_add_currents(cauchy, discrete, trace, ctx));
+        const onda_contrast contrast = onda_contrast_of(discrete);
+        const double own = incident * onda_cauchy_strength(cauchy->currents, problem);
+        estimate->far = own > 0 ? contrast.any * estimate->energy / own : 0;
+        estimate->far_rounding = 30 * DBL_EPSILON * contrast.alpha * incident / estimate->scattered;
+    }
+    estimate->total = fmax(estimate->total, fmin(estimate->far + estimate->far_rounding, 1));
+    return ONDA_OK;
+}
+
+onda_status onda_judge(onda_estimate *estimate, const onda_discrete *discrete, const onda_trace *trace,
+                       onda_solution *solution, double tolerance, onda_context *ctx)
+{
+    onda_probe probe = {0};
+    onda_status status = onda_estimate_init(estimate, discrete, trace, solution->field, &probe, ctx);
+    if (status == ONDA_OK) status = weigh_resonance(estimate, discrete, &probe, tolerance, ctx);
+    onda_trace_clear(&probe.trace);
+    ONDA_TRY(status);
+    if (estimate->scale > 0) estimate->total += solution->imbalance.shift / estimate->scale;
+    return weigh_far_field(estimate, discrete, trace, &solution->cauchy, tolerance, ctx);
+}
