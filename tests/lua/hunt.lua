@@ -37,7 +37,8 @@ function hunt.kinds.layers() return known.random_cylinder(math.random(1 << 30), 
 function hunt.kinds.tight()
   local k, half = log_between(0.3, 15), 1 + log_between(3e-3, 0.3)
   local layer = math.random(4) == 1 and { radius = 1, pec = true } or { radius = 1, eps = between(1.5, 12) }
-  local problem = known.cylinder(k, polarization(), { layer }, angle(), 150, shape.rectangle { size = { 2 * half, 2 * half } })
+  local domain = shape.rectangle { size = { 2 * half, 2 * half } }
+  local problem = known.cylinder(k, polarization(), { layer }, angle(), 150, domain)
   problem.points = points_in(-half, half, -half, half)
   for i = 1, 200 do
     local along, across = half * (2 * (i * 0.6180339887 % 1) - 1), half * (1 - 1e-9) * (i % 4 < 2 and 1 or -1)
@@ -91,7 +92,8 @@ function hunt.kinds.polygon(tolerance)
     source = onda.source.plane_wave { angle = angle() },
     domain = shape.rectangle { size = { 3, 3 } },
   }
-  local finer = scene:solve { tolerance = math.max(1e-3 * tolerance, 3e-11), mesh = scene:mesh { interface_size = 0.3 } }
+  local other = scene:mesh { interface_size = 0.3 }
+  local finer = scene:solve { tolerance = math.max(1e-3 * tolerance, 3e-11), mesh = other }
   local points = points_in(-1.2, 1.2, -1.2, 1.2, far_from(corners, 0.01 * math.min(2, wavelength)))
   return { scene = scene, exact = finer.total, series = finer, points = points }
 end
@@ -184,7 +186,8 @@ function hunt.error(problem, solution)
   local got, want = solution:cross_sections(), series:cross_sections()
   -- A power is the square of a field, and has twice its error.
   local extinction = want.scattering + want.absorption
-  return math.max(worst, far / peak, abs(got.scattering / want.scattering - 1) / 2, abs(got.extinction / extinction - 1) / 2)
+  local power = math.max(abs(got.scattering / want.scattering - 1), abs(got.extinction / extinction - 1))
+  return math.max(worst, far / peak, power / 2)
 end
 
 ---Draws a problem and a tolerance from 1e-2 to 1e-9, and solves.
@@ -193,10 +196,11 @@ function hunt.try(kind, seed)
   math.randomseed(seed)
   local tolerance = log_between(1e-9, 1e-2)
   local _, problem = known.warnings_of(hunt.kinds[kind], tolerance)
-  local warning, solved = known.warnings_of(problem.scene.solve, problem.scene, { tolerance = tolerance, mesh = problem.mesh })
+  local options = { tolerance = tolerance, mesh = problem.mesh }
+  local warning, solved = known.warnings_of(problem.scene.solve, problem.scene, options)
   local solution <close> = solved
-  local actual = hunt.error(problem, solution)
-  return { tolerance = tolerance, error = actual, estimate = solution.error_estimate, warning = warning, stats = solution.stats }
+  local actual, estimate = hunt.error(problem, solution), solution.error_estimate
+  return { tolerance = tolerance, error = actual, estimate = estimate, warning = warning, stats = solution.stats }
 end
 
 return hunt

@@ -11,8 +11,8 @@
  * tests/bench/accuracy.lua. */
 static const double SAFETY = 4.5;
 
-/* A load is the square of an extrapolated tail, and at a low degree may be half of what it should. */
-static const double POLLUTION_SAFETY = 2;
+/* A load is the square of an extrapolated tail, and at a low degree may be a third of what it should. */
+static const double POLLUTION_SAFETY = 4;
 
 typedef struct {
     onda_estimate *out;
