@@ -6,10 +6,10 @@ libonda_a_SOURCES = src/base/context.c src/base/context.h src/base/dense.c src/b
 	src/base/threads.h src/base/worker.c src/base/worker.h
 
 libonda_a_SOURCES += src/spectral/affine.c src/spectral/affine.h src/spectral/bessel.c src/spectral/bessel.h \
-	src/spectral/chebyshev.c src/spectral/chebyshev.h src/spectral/fourier.c src/spectral/fourier.h \
-	src/spectral/legendre.c src/spectral/legendre.h src/spectral/low_rank.c src/spectral/low_rank.h \
-	src/spectral/resolution.c src/spectral/resolution.h src/spectral/series.c src/spectral/series.h \
-	src/spectral/triple.c src/spectral/triple.h src/spectral/wide.h
+	src/spectral/chebyshev.c src/spectral/chebyshev.h src/spectral/exponent.c src/spectral/exponent.h \
+	src/spectral/fourier.c src/spectral/fourier.h src/spectral/legendre.c src/spectral/legendre.h \
+	src/spectral/low_rank.c src/spectral/low_rank.h src/spectral/resolution.c src/spectral/resolution.h \
+	src/spectral/series.c src/spectral/series.h src/spectral/triple.c src/spectral/triple.h src/spectral/wide.h
 
 libonda_a_SOURCES += src/ode/banded.c src/ode/banded.h src/ode/equation.h src/ode/ode.c src/ode/ode.h \
 	src/ode/system.c src/ode/system.h
@@ -34,8 +34,9 @@ libonda_a_SOURCES += src/geometry/arrangement/arrangement.c src/geometry/arrange
 	src/geometry/shape/shape.h src/geometry/shape/tree.h
 
 libonda_a_SOURCES += src/mesh/bend.c src/mesh/bend.h src/mesh/connect.c src/mesh/draft.c src/mesh/draft.h \
-	src/mesh/locate.c src/mesh/mesh.c src/mesh/mesh.h src/mesh/pairs.c src/mesh/pairs.h src/mesh/patch.c \
-	src/mesh/patch.h src/mesh/plane.h src/mesh/search.c src/mesh/search.h src/mesh/split.c src/mesh/store.h
+	src/mesh/fan.c src/mesh/fan.h src/mesh/locate.c src/mesh/mesh.c src/mesh/mesh.h src/mesh/pairs.c \
+	src/mesh/pairs.h src/mesh/patch.c src/mesh/patch.h src/mesh/plane.h src/mesh/search.c src/mesh/search.h \
+	src/mesh/split.c src/mesh/store.h
 
 libonda_a_SOURCES += src/mesher/cavity/cavity.c src/mesher/cavity/cavity.h src/mesher/cavity/constraints.c \
 	src/mesher/cavity/constraints.h src/mesher/cavity/delaunay.c src/mesher/cavity/delaunay.h \
@@ -85,9 +86,10 @@ libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estima
 	src/problem/operator/load.c src/problem/operator/load.h src/problem/operator/quadrature.c \
 	src/problem/operator/quadrature.h src/problem/operator/recovery.c src/problem/operator/recovery.h \
 	src/problem/operator/surface.c src/problem/operator/surface.h src/problem/operator/trace.c \
-	src/problem/operator/trace.h src/problem/problem.h src/problem/space/focus.c src/problem/space/focus.h \
-	src/problem/space/grading.c src/problem/space/grading.h src/problem/space/partition.c \
-	src/problem/space/partition.h src/problem/space/prior.c src/problem/space/prior.h src/problem/space/sizes.c \
+	src/problem/operator/trace.h src/problem/problem.h src/problem/space/corners.c src/problem/space/corners.h \
+	src/problem/space/fanning.c src/problem/space/fanning.h src/problem/space/focus.c src/problem/space/focus.h \
+	src/problem/space/partition.c src/problem/space/partition.h src/problem/space/prior.c \
+	src/problem/space/prior.h src/problem/space/rings.c src/problem/space/rings.h src/problem/space/sizes.c \
 	src/problem/space/sizes.h src/problem/space/space.c src/problem/space/space.h
 
 libonda_a_SOURCES += src/wave/background/background.c src/wave/background/background.h \

@@ -1,5 +1,7 @@
 #include "mesh/draft.h"
 
+#include <string.h>
+
 #include "base/limits.h"
 #include "mesh/plane.h"
 
@@ -8,6 +10,23 @@ void onda_draft_release(onda_draft *draft)
     onda_free(draft->vertices.at);
     onda_free(draft->elements.at);
     onda_pairs_release(&draft->midpoints);
+}
+
+onda_status onda_draft_resume(onda_draft *draft, const onda_mesh *mesh)
+{
+    const int32_t spare = 64 + mesh->element_count / 8;
+    ONDA_TRY(
+        ONDA_RESERVE(draft->elements.at, draft->elements.capacity, mesh->element_count + spare, draft->ctx));
+    ONDA_TRY(
+        ONDA_RESERVE(draft->vertices.at, draft->vertices.capacity, mesh->vertex_count + spare, draft->ctx));
+    memcpy(draft->vertices.at, mesh->vertices, (size_t)mesh->vertex_count * sizeof *mesh->vertices);
+    draft->vertices.count = mesh->vertex_count;
+    for (int32_t v = 0; v < mesh->vertex_count; v++) {
+        const int32_t a = mesh->store->between[v][0], b = mesh->store->between[v][1];
+        if (mesh->vertices[v].host >= 0)
+            ONDA_TRY(onda_pairs_set(&draft->midpoints, onda_min(a, b), onda_max(a, b), v, draft->ctx));
+    }
+    return ONDA_OK;
 }
 
 onda_status onda_draft_vertex(onda_draft *draft, onda_point at, int32_t *vertex)

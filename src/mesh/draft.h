@@ -18,6 +18,9 @@ typedef struct {
 
 void onda_draft_release(onda_draft *draft);
 
+/* Starts an empty draft with a mesh's vertices, and room for its elements. */
+onda_status onda_draft_resume(onda_draft *draft, const onda_mesh *mesh);
+
 static inline onda_point onda_draft_point(const onda_draft *draft, int32_t vertex)
 {
     return draft->vertices.at[vertex].at;

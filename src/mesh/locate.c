@@ -6,9 +6,11 @@
 
 /* How far outside an element a point may lie and still count as in it: the error of the curved sides, and
  * the rounding of the coordinates. */
-static double slack_of(const onda_element *element)
+static double slack_of(const onda_mesh *mesh, int32_t e)
 {
-    return 1e-11 * greater(element->length[0], element->length[1]) +
+    const onda_element *element = &mesh->elements[e];
+    const onda_sector *sector = onda_mesh_patch(mesh, e)->sector;
+    return 1e-11 * (sector ? sector->radius : greater(element->length[0], element->length[1])) +
            8 * DBL_EPSILON * box_magnitude(element->bounds);
 }
 
@@ -47,6 +49,45 @@ static bool is_far_along(const onda_frame *frame, onda_point residual)
     return along * along > 0.05 * cross(frame->du, frame->dv) * dot(tangent, tangent);
 }
 
+/* Newton's method in the coordinates of the patch's figure, where a sector is a triangle. The speck round the
+ * apex counts as the inner side of the sectors at it. */
+static double approach_sector(const onda_mesh *mesh, int32_t element, onda_point at, double *u, double *v)
+{
+    const onda_element *own = &mesh->elements[element];
+    onda_patch figure = *onda_mesh_patch(mesh, element);
+    const onda_sector *sector = figure.sector;
+    figure.sector = NULL;
+    const onda_point along = minus(sector->base[1], sector->base[0]),
+                     first = minus(sector->base[0], sector->apex);
+    const onda_point wanted = minus(at, figure.corner[0]);
+    const double half = 0.5 * (sector->depth[1] - sector->depth[0]);
+    const double outer = exp(-sector->depth[0] - half * (1 - own->u1));
+    const double inner = mesh->edges[own->side[0].edge].beyond == ONDA_APEX
+                             ? 0
+                             : exp(-sector->depth[0] - half * (1 - own->u0));
+    onda_point q = sector->apex;
+    double scale = 0, t = own->v0, miss = INFINITY;
+    for (int32_t iteration = 0; iteration < 30; iteration++) {
+        onda_frame f;
+        onda_patch_map(&figure, 1, &q.x, 1, &q.y, &f);
+        const onda_point residual = minus(wanted, f.at);
+        const double before = miss, jacobian = cross(f.du, f.dv);
+        miss = norm(residual);
+        if ((iteration > 0 && miss == 0) || (iteration > 2 && miss > 0.9 * before)) break;
+        const onda_point ray = {q.x - sector->apex.x + cross(residual, f.dv) / jacobian,
+                                q.y - sector->apex.y + cross(f.du, residual) / jacobian};
+        scale = cross(ray, along) / cross(first, along);
+        t = scale > 0 ? clamp(2 * cross(first, ray) / (scale * cross(first, along)) - 1, own->v0, own->v1)
+                      : own->v0;
+        scale = clamp(scale, inner, outer);
+        q = advance(sector->apex, scale, advance(first, 0.5 * (1 + t), along));
+    }
+    const double s = scale > 0 ? 1 + (log(scale) + sector->depth[0]) / half : -1;
+    *u = clamp(2 * (s - own->u0) / (own->u1 - own->u0) - 1, -1, 1);
+    *v = 2 * (t - own->v0) / (own->v1 - own->v0) - 1;
+    return miss;
+}
+
 /* Newton's method, kept within the square. Returns the distance from the point that it reaches. */
 static double approach(const onda_mesh *mesh, int32_t element, onda_point at, double *u, double *v)
 {
@@ -56,6 +97,7 @@ static double approach(const onda_mesh *mesh, int32_t element, onda_point at, do
         *v = clamp(2 * (at.y - own->center.y) / own->length[1], -1, 1);
         return box_distance(own->bounds, at);
     }
+    if (onda_mesh_patch(mesh, element)->sector) return approach_sector(mesh, element, at, u, v);
     const double rounding = DBL_EPSILON * box_magnitude(own->bounds);
     onda_frame frame;
     *u = clamp(*u, -1, 1);
@@ -87,7 +129,7 @@ static double approach(const onda_mesh *mesh, int32_t element, onda_point at, do
 bool onda_mesh_invert(const onda_mesh *mesh, int32_t element, onda_point at, double *u, double *v)
 {
     const onda_element *own = &mesh->elements[element];
-    const double slack = slack_of(own);
+    const double slack = slack_of(mesh, element);
     return box_holds(box_grown(own->bounds, slack), at) && approach(mesh, element, at, u, v) <= slack;
 }
 
@@ -104,7 +146,7 @@ int32_t onda_mesh_locate(const onda_mesh *mesh, onda_point at, double *u, double
         for (int32_t e; nearest > rounding && onda_next_hit(&hits, &e);) {
             onda_point found = guesses[g];
             const double miss = approach(mesh, e, at, &found.x, &found.y);
-            if (!(miss < nearest && miss <= slack_of(&mesh->elements[e]))) continue;
+            if (!(miss < nearest && miss <= slack_of(mesh, e))) continue;
             best = e;
             nearest = miss;
             *u = found.x;

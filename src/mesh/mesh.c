@@ -13,9 +13,13 @@ onda_mesh *onda_mesh_retain(onda_mesh *mesh)
 void onda_atlas_release(onda_atlas *atlas)
 {
     if (!atlas || --atlas->references > 0) return;
-    onda_arrangement_release(atlas->arrangement);
-    onda_free(atlas->is_void);
-    onda_free(atlas->area);
+    if (atlas->parent) {
+        onda_atlas_release(atlas->parent);
+    } else {
+        onda_arrangement_release(atlas->arrangement);
+        onda_free(atlas->is_void);
+        onda_free(atlas->area);
+    }
     onda_free(atlas->patches.at);
     onda_arena_release(&atlas->bends);
     onda_free(atlas);
@@ -82,6 +86,15 @@ void onda_mesh_map(const onda_mesh *mesh, int32_t element, int32_t nu, const dou
     map_element(&mesh->elements[element], onda_mesh_patch(mesh, element), nu, u, nv, v, out);
 }
 
+onda_point onda_edge_middle(const onda_mesh *mesh, const onda_edge *edge)
+{
+    const double level = edge->side % 2 ? 1 : -1, u = edge->side < 2 ? level : 0,
+                 v = edge->side < 2 ? 0 : level;
+    onda_frame middle;
+    onda_mesh_map(mesh, edge->element, 1, &u, 1, &v, &middle);
+    return middle.at;
+}
+
 /* The point at t in (-1, 1) between a and b: exact at both ends. */
 static double between(double a, double b, double t)
 {
@@ -98,6 +111,30 @@ static void measure_rectangle(onda_element *element, const onda_patch *patch)
     element->length[1] = 0.5 * (element->v1 - element->v0) * (high.y - low.y);
 }
 
+/* A sector's 3 x 3 grid as if u were linear in the radius, from the apex on. Gives the share of that radius
+ * that the element has. */
+static double sample_sector(const onda_element *element, const onda_patch *patch, onda_frame grid[3][3])
+{
+    const onda_sector *sector = patch->sector;
+    onda_sector whole = *sector;
+    onda_patch radial = *patch;
+    radial.sector = &whole;
+    const double outer = between(sector->depth[1], sector->depth[0], element->u1), v[3] = {-1, 0, 1};
+    const double share = -expm1(outer - between(sector->depth[1], sector->depth[0], element->u0));
+    const double radii[3] = {1e-9, 0.5, 1};
+    onda_element line = *element;
+    line.u0 = -1;
+    line.u1 = 1;
+    for (int32_t i = 0; i < 3; i++) {
+        whole.depth[0] = outer - log(radii[i]);
+        whole.depth[1] = whole.depth[0] + 1 / radii[i];
+        onda_frame column[3];
+        map_element(&line, &radial, 1, &v[2], 3, v, column);
+        for (int32_t j = 0; j < 3; j++) grid[j][i] = column[j];
+    }
+    return share;
+}
+
 void onda_element_measure(onda_element *element, const onda_patch *patch)
 {
     element->is_rectangle = onda_patch_is_rectangle(patch);
@@ -109,8 +146,10 @@ void onda_element_measure(onda_element *element, const onda_patch *patch)
      * tangents, which lies in the hull of its Bezier points. */
     const double t[3] = {-1, 0, 1}, simpson[3] = {1.0 / 3, 4.0 / 3, 1.0 / 3};
     onda_frame grid[3][3];
-    map_element(element, patch, 3, t, 3, t, &grid[0][0]);
-    element->center = grid[1][1].at;
+    const double share = patch->sector ? sample_sector(element, patch, grid) : 1;
+    if (!patch->sector) map_element(element, patch, 3, t, 3, t, &grid[0][0]);
+    element->center = advance(grid[1][2].at, share, minus(grid[1][1].at, grid[1][2].at));
+    if (share == 1) element->center = grid[1][1].at;
     element->length[0] = element->length[1] = 0;
     onda_box bounds = box_around(element->center, 0);
     for (int32_t side = 0; side < 4; side++) {
@@ -125,7 +164,8 @@ void onda_element_measure(onda_element *element, const onda_patch *patch)
         }
         element->length[side < 2] = greater(element->length[side < 2], length);
     }
-    const double slack = onda_patch_is_curved(patch) ? 0.01 : 1e-12;
+    element->length[0] *= share;
+    const double slack = onda_patch_is_curved(patch) || patch->sector ? 0.01 : 1e-12;
     element->bounds = box_grown(bounds, slack * box_size(bounds));
 }
 

@@ -25,9 +25,12 @@ typedef struct {
     onda_side side[4]; /* u = -1, u = 1, v = -1, v = 1 */
     bool is_rectangle; /* affine and upright, with u along +x and v along +y; then it equals `bounds` */
     onda_box bounds;   /* contains it */
-    onda_point center; /* the image of (0, 0) */
+    onda_point center; /* the image of (0, 0); in a sector, halfway out */
     double length[2];  /* of the longer of the two sides that run along u, and along v */
 } onda_element;
+
+/* The label of the speck that a fan leaves out round its apex: see fan.h. */
+enum { ONDA_APEX = ONDA_OUTSIDE - 1 };
 
 /* Each side of an edge has one label along its whole length. */
 typedef struct {
@@ -35,7 +38,7 @@ typedef struct {
     int32_t element;    /* one whose side is the whole edge, with t0 = -1 and t1 = 1 */
     int32_t side;       /* that side */
     int32_t side_count; /* element sides on it: 1 on the boundary, 2 if matching, more if hanging */
-    int32_t beyond;     /* the label across from `element`: a region, a void region or ONDA_OUTSIDE */
+    int32_t beyond; /* the label across from `element`: a region, a void region, ONDA_OUTSIDE or ONDA_APEX */
 } onda_edge;
 
 /* Following hosts, and their ends' hosts, always ends at free vertices. Corners never hang. */
@@ -87,6 +90,8 @@ typedef struct {
 /* The map on a tensor grid: out[i + nu j] is at (u[i], v[j]). Never allocates; safe on any thread. */
 void onda_mesh_map(const onda_mesh *mesh, int32_t element, int32_t nu, const double *u, int32_t nv,
                    const double *v, onda_frame *out);
+
+onda_point onda_edge_middle(const onda_mesh *mesh, const onda_edge *edge);
 
 /* Inverts one element's map, from the guess in (*u, *v). False if the point is not in the element. */
 bool onda_mesh_invert(const onda_mesh *mesh, int32_t element, onda_point at, double *u, double *v);

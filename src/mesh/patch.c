@@ -17,8 +17,8 @@ bool onda_patch_is_curved(const onda_patch *patch)
 bool onda_patch_is_rectangle(const onda_patch *patch)
 {
     const onda_point *c = patch->corner;
-    return patch->corner_count == 4 && !onda_patch_is_curved(patch) && c[0].y == c[1].y && c[1].x == c[2].x &&
-           c[2].y == c[3].y && c[3].x == c[0].x && c[0].x < c[1].x && c[0].y < c[3].y;
+    return patch->corner_count == 4 && !patch->sector && !onda_patch_is_curved(patch) && c[0].y == c[1].y &&
+           c[1].x == c[2].x && c[2].y == c[3].y && c[3].x == c[0].x && c[0].x < c[1].x && c[0].y < c[3].y;
 }
 
 onda_patch onda_patch_turned(const onda_patch *patch)
@@ -112,8 +112,8 @@ static onda_frame map_triangle(const onda_patch *patch, const double rulings[3],
                         advance(times((3 - a) / 12, d2), -a / 12, d1)};
 }
 
-void onda_patch_map(const onda_patch *patch, int32_t nu, const double *u, int32_t nv, const double *v,
-                    onda_frame *out)
+static void map_figure(const onda_patch *patch, int32_t nu, const double *u, int32_t nv, const double *v,
+                       onda_frame *out)
 {
     if (patch->corner_count == 4) {
         map_quadrilateral(patch, nu, u, nv, v, out);
@@ -122,6 +122,34 @@ void onda_patch_map(const onda_patch *patch, int32_t nu, const double *u, int32_
     const double rulings[3] = {ruling(patch, 0), ruling(patch, 1), ruling(patch, 2)};
     for (int32_t j = 0; j < nv; j++)
         for (int32_t i = 0; i < nu; i++) out[i + nu * j] = map_triangle(patch, rulings, u[i], v[j]);
+}
+
+/* Far below any length that matters, the tangents stop shrinking, so that their products do not underflow.
+ * The equation's stiffness does not depend on their common factor. */
+static void map_sector(const onda_patch *patch, int32_t nu, const double *u, int32_t nv, const double *v,
+                       onda_frame *out)
+{
+    const onda_sector *sector = patch->sector;
+    const double half = 0.5 * (sector->depth[1] - sector->depth[0]), deepest = 150;
+    const onda_point along = times(0.5, minus(sector->base[1], sector->base[0]));
+    for (int32_t i = 0; i < nu; i++) {
+        const double scale = exp(-lesser(sector->depth[0] + half * (1 - u[i]), deepest));
+        for (int32_t j = 0; j < nv; j++) {
+            const onda_point ray = minus(advance(sector->base[0], 1 + v[j], along), sector->apex),
+                             at = advance(sector->apex, greater(scale, sector->least), ray);
+            onda_frame f;
+            map_figure(patch, 1, &at.x, 1, &at.y, &f);
+            out[i + nu * j] =
+                (onda_frame){f.at, times(scale * half, advance(times(ray.x, f.du), ray.y, f.dv)),
+                             times(scale, advance(times(along.x, f.du), along.y, f.dv))};
+        }
+    }
+}
+
+void onda_patch_map(const onda_patch *patch, int32_t nu, const double *u, int32_t nv, const double *v,
+                    onda_frame *out)
+{
+    (patch->sector ? map_sector : map_figure)(patch, nu, u, nv, v, out);
 }
 
 /* n points that crowd toward the ends of (-1, 1), and all but reach them. */

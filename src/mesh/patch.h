@@ -1,10 +1,22 @@
-/* patch.h: transfinite maps of (-1, 1)^2, onto a curved quadrilateral or onto a third of a curved triangle.
+/* patch.h: transfinite maps of (-1, 1)^2, onto a curved quadrilateral, a third of a curved triangle, or a
+ * sector of either.
  */
 #ifndef ONDA_MESH_PATCH_H
 #define ONDA_MESH_PATCH_H
 
 #include "mesh/bend.h"
 #include "mesh/mesh.h"
+
+/* The triangle between an apex and a straight base, both in a patch's own coordinates, in log-polar form: the
+ * point at depth d is apex + exp(-d) (base point - apex). u runs outward from depth[1] to depth[0], and v
+ * runs counter-clockwise along the base. */
+typedef struct {
+    onda_point apex, base[2];
+    double depth[2];
+    double radius;  /* from the apex to the base's farther end, in the plane */
+    double least;   /* the exp(-d) below which points would round onto the apex, and so stay put */
+    int32_t vertex; /* at the apex */
+} onda_sector;
 
 /* Corners run counter-clockwise, and side k from corner k to the next. A quadrilateral's u runs from corner 0
  * to corner 1, and its v to corner 3. Of a triangle, the patch is the part between corner 0, the middles of
@@ -13,6 +25,7 @@ typedef struct {
     int32_t corner_count; /* 3 or 4 */
     onda_point corner[4];
     onda_course side[4];
+    const onda_sector *sector; /* NULL, or the part of that figure that the patch is */
 } onda_patch;
 
 bool onda_patch_is_curved(const onda_patch *patch);

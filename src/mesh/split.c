@@ -2,8 +2,6 @@
  *
  * A vertex can hang only along the edge that it was made on, from vertices that were made before it, so no
  * choice of directions makes hanging vertices depend on each other in a cycle. */
-#include <string.h>
-
 #include "base/limits.h"
 #include "mesh/draft.h"
 #include "mesh/plane.h"
@@ -71,29 +69,10 @@ static onda_status add_refined(refinement *r, int32_t parent, const onda_element
     return ONDA_OK;
 }
 
-static onda_status copy_vertices(refinement *r)
-{
-    const onda_mesh *mesh = r->mesh;
-    onda_draft *draft = &r->draft;
-    const int32_t spare = 64 + mesh->element_count / 8;
-    ONDA_TRY(
-        ONDA_RESERVE(draft->elements.at, draft->elements.capacity, mesh->element_count + spare, draft->ctx));
-    ONDA_TRY(
-        ONDA_RESERVE(draft->vertices.at, draft->vertices.capacity, mesh->vertex_count + spare, draft->ctx));
-    memcpy(draft->vertices.at, mesh->vertices, (size_t)mesh->vertex_count * sizeof *mesh->vertices);
-    draft->vertices.count = mesh->vertex_count;
-    for (int32_t v = 0; v < mesh->vertex_count; v++) {
-        const int32_t a = mesh->store->between[v][0], b = mesh->store->between[v][1];
-        if (mesh->vertices[v].host >= 0)
-            ONDA_TRY(onda_pairs_set(&draft->midpoints, onda_min(a, b), onda_max(a, b), v, draft->ctx));
-    }
-    return ONDA_OK;
-}
-
 static onda_status refine(refinement *r, onda_mesh **out)
 {
     const onda_mesh *mesh = r->mesh;
-    ONDA_TRY(copy_vertices(r));
+    ONDA_TRY(onda_draft_resume(&r->draft, mesh));
     for (int32_t e = 0; e < mesh->element_count; e++)
         ONDA_TRY(add_refined(r, e, &mesh->elements[e], r->split ? r->split[e] : 0));
     ONDA_TRY(onda_draft_connect(&r->draft, out));

@@ -7,13 +7,14 @@
 #include "mesh/search.h"
 
 /* What a mesh shares with its refinements. */
-typedef struct {
+typedef struct onda_atlas {
     int32_t references, region_count;
+    struct onda_atlas *parent; /* NULL, or the one that this adds patches to; it owns the next three */
     onda_arrangement *arrangement;
     bool *is_void; /* by label */
     double *area;  /* by label */
     ONDA_LIST(onda_patch) patches;
-    onda_arena bends;
+    onda_arena bends; /* and sectors */
 } onda_atlas;
 
 struct onda_mesh_store {

@@ -5,7 +5,9 @@
 #include <string.h>
 
 #include "base/ranks.h"
+#include "mesh/fan.h"
 #include "problem/operator/recovery.h"
+#include "problem/space/corners.h"
 
 /* P_{p+1} - P_{p-1} peaks near 2/sqrt(p). This takes the place of the 2, and is calibrated on the scenes of
  * tests/bench/accuracy.lua. */
@@ -23,22 +25,6 @@ typedef struct {
     onda_probe *probe;
     int32_t *corner_of; /* by vertex: 1 + a singular vertex that it is near, or 0 */
 } estimator;
-
-static onda_status find_singular_vertices(onda_estimate *estimate, const onda_discrete *d,
-                                          onda_arena *scratch)
-{
-    const onda_mesh *mesh = d->space->mesh;
-    int32_t *seen = ONDA_TAKE(scratch, int32_t, mesh->vertex_count); /* 2 + the condition of an edge there */
-    if (!seen) return ONDA_EMEMORY;
-    for (int32_t v = 0; v < mesh->vertex_count; v++) estimate->is_singular[v] = mesh->vertices[v].is_corner;
-    for (int32_t edge = 0; edge < mesh->edge_count; edge++)
-        for (int32_t k = 0; k < 2 && mesh->edges[edge].side_count == 1; k++) {
-            const int32_t v = mesh->edges[edge].vertex[k];
-            if (seen[v] != 0 && seen[v] != 2 + d->condition[edge]) estimate->is_singular[v] = true;
-            seen[v] = 2 + d->condition[edge];
-        }
-    return ONDA_OK;
-}
 
 /* How far an element reaches from a vertex, in units of the corners' radius. */
 static double reach(const onda_space *space, int32_t e, int32_t v)
@@ -113,6 +99,9 @@ static double counted_part(const estimator *w, int32_t e, int32_t d)
 {
     const onda_space *space = w->discrete->space;
     if (!space->scales[e].is_physical) return part_at_window(space, e, d);
+    const onda_ring_place place = onda_ring_place_of(space->mesh, e);
+    if (place.apex >= 0)
+        return fmin(1, sqrt(place.radius * exp(-place.depth[0]) / onda_corner_radius(space->problem)));
     double part = 1;
     for (int32_t corner = 0; corner < 4; corner++) {
         const int32_t v = space->mesh->elements[e].vertex[corner];
@@ -152,6 +141,25 @@ static double wave_rounding(const onda_space *space, int32_t e)
     return 4 * space->scales[e].mass * (space->scales[e].is_rectangle ? 4 * DBL_EPSILON : 1e-13);
 }
 
+/* A speck reflects what reaches it. That has the energy alpha a^2 in each radian, for the slope a round it.
+ */
+static void weigh_speck(const onda_space *space, int32_t e, const onda_complex *c, onda_element_estimate *out)
+{
+    const onda_ring_place place = onda_ring_place_of(space->mesh, e);
+    if (!place.is_innermost || out->tail.rms == 0) return;
+    const int32_t *degree = space->degree[e];
+    double slope2 = 0;
+    for (int32_t j = 1; j <= degree[1]; j++) {
+        onda_complex at_speck = 0;
+        for (int32_t i = 0; i <= degree[0]; i++) at_speck += (i % 2 ? -1 : 1) * c[i + (degree[0] + 1) * j];
+        slope2 += j * (j + 1) * onda_abs2(at_speck);
+    }
+    const double half_depth = (place.depth[1] - place.depth[0]) / 2;
+    out->speck_load = space->scales[e].stiffness[1] / half_depth * slope2 / out->tail.rms;
+    out->speck =
+        2 * sqrt(slope2 * fmin(1, place.radius * exp(-place.depth[1]) / onda_corner_radius(space->problem)));
+}
+
 /* The first mode left out is c (P_{p+1} - P_{p-1}), whose slope has the energy (8p + 4) c^2 on the square. */
 static void assess_element(const estimator *w, int32_t e)
 {
@@ -168,12 +176,14 @@ static void assess_element(const estimator *w, int32_t e)
             out->load[d] = scales->stiffness[d] * (8 * space->degree[e][d] + 4) * typical * typical / rms;
     }
     weigh_coefficients(space, e, out, sqrt(fmax(0, rms * rms - onda_abs2(c[0]))));
+    weigh_speck(space, e, c, out);
+    out->energy = rms * (out->load[0] + out->load[1] + out->coefficient_load + out->speck_load);
     out->rounding_load = rms * (level_rounding(scales) + wave_rounding(space, e));
 }
 
 static double whole_load(const onda_element_estimate *own)
 {
-    return own->load[0] + own->load[1] + own->coefficient_load + own->rounding_load;
+    return own->load[0] + own->load[1] + own->coefficient_load + own->speck_load + own->rounding_load;
 }
 
 /* Whether every wave is nearly bilinear on the element, so that a load there acts as it would on its
@@ -222,6 +232,30 @@ static void load_element(const estimator *w, int32_t e, onda_complex *load)
         onda_condense_polynomial(d, e, room, load);
 }
 
+/* In a fan the error lies in the singular mode, and acts as a change of alpha. Its phase is taken at its
+ * worst, and its size so that the load's product with the field is the error's energy. */
+static void load_sector(const estimator *w, int32_t e, onda_complex *load)
+{
+    const onda_discrete *d = w->discrete;
+    const onda_workspace *room = &w->workspaces[omp_get_thread_num()];
+    const onda_element_estimate *own = &w->out->elements[e];
+    const int32_t rows = onda_element_rows(&d->skeleton, e);
+    onda_complex *u = room->boundary, product = 0;
+    onda_trace_gather(w->trace, d, e, (double *)u);
+    const onda_complex level = (u[0] + u[1] + u[2] + u[3]) / 4;
+    double size2 = 0;
+    for (int32_t i = 0; i < rows; i++) u[i] = conj(i < 4 ? u[i] - level : u[i]);
+    onda_matrix_apply(&d->placements[e].op->condensed.schur, false, 2, (double *)u, 0, (double *)load);
+    for (int32_t i = 0; i < rows; i++) product += conj(u[i]) * load[i];
+    for (int32_t i = 0; i < 4; i++) size2 += onda_abs2(u[i]);
+    const double *stiffness = d->space->scales[e].stiffness,
+                 least = 0.05 * fmin(stiffness[0], stiffness[1]) * size2;
+    const onda_complex factor = cabs(product) > least ? own->energy / product
+                                : least > 0           ? own->energy / least
+                                                      : 0;
+    for (int32_t i = 0; i < rows; i++) load[i] = factor * load[i] + (i < 4 ? own->rounding_load / 4 : 0);
+}
+
 /* Inside a subdomain the residual is rounding alone, and is left out if its bound is far below the tolerance.
  */
 static onda_status find_residual(const estimator *w, double *x, onda_arena *scratch)
@@ -241,12 +275,25 @@ static onda_status find_residual(const estimator *w, double *x, onda_arena *scra
     return ONDA_OK;
 }
 
-static bool is_counted(const estimator *w, int32_t e)
+/* The size of the correction on the part of an element that counts, or 0. */
+static double counted_size(const estimator *w, int32_t e, const double *correction, double whole)
 {
     const onda_space *space = w->discrete->space;
-    const double *length = space->mesh->elements[e].length;
-    return space->scales[e].is_physical &&
-           fmax(length[0], length[1]) >= onda_corner_radius(space->problem) / 4;
+    const double *length = space->mesh->elements[e].length, radius = onda_corner_radius(space->problem);
+    const onda_ring_place place = onda_ring_place_of(space->mesh, e);
+    if (place.apex < 0)
+        return space->scales[e].is_physical && fmax(length[0], length[1]) >= radius / 4 ? whole : 0;
+    const double depth = log(place.radius / radius) + 0.5;
+    if (depth < place.depth[0] || depth >= place.depth[1]) return depth < place.depth[0] ? 0 : whole;
+    const onda_workspace *room = &w->workspaces[omp_get_thread_num()];
+    const int32_t *degree = space->degree[e];
+    memset(room->boundary, 0, sizeof(onda_complex) * (size_t)onda_element_rows(&w->discrete->skeleton, e));
+    onda_skeleton_gather(&w->discrete->skeleton, e, 2, correction, (double *)room->boundary);
+    onda_recover_element(w->discrete, e, NULL, room, room->tensor[1]);
+    const onda_piecewise own = {
+        .degree = (int32_t(*)[2])degree, .offset = &(size_t){0}, .coefficients = room->tensor[1]};
+    const double u = 1 - 2 * (depth - place.depth[0]) / (place.depth[1] - place.depth[0]);
+    return fmax(cabs(onda_piecewise_value(&own, 0, u, -1)), cabs(onda_piecewise_value(&own, 0, u, 1)));
 }
 
 static onda_status find_pollution(const estimator *w, onda_arena *scratch)
@@ -263,7 +310,9 @@ static onda_status find_pollution(const estimator *w, onda_arena *scratch)
             onda_progress(scratch->ctx, "estimating the error", (double)e / count) != ONDA_OK)
             continue;
         assess_element(w, e);
-        if (!w->trace->is_dark[d->components.of[e]]) load_element(w, e, loads + skeleton->first_row[e]);
+        if (w->trace->is_dark[d->components.of[e]]) continue;
+        (onda_ring_place_of(d->space->mesh, e).apex < 0 ? load_element
+                                                        : load_sector)(w, e, loads + skeleton->first_row[e]);
     }
     ONDA_TRY(find_residual(w, x, scratch));
     for (int32_t e = 0; e < count; e++)
@@ -276,7 +325,7 @@ static onda_status find_pollution(const estimator *w, onda_arena *scratch)
         const double size =
             d->placements[e].op ? onda_size_on(d, e, x, &w->workspaces[omp_get_thread_num()]) : 0;
         largest[1] = fmax(largest[1], size);
-        if (is_counted(w, e)) largest[0] = fmax(largest[0], size);
+        if (size > largest[0]) largest[0] = fmax(largest[0], counted_size(w, e, x, size));
     }
     ONDA_TRY(onda_ranks_max(largest, 2, scratch->ctx));
     w->out->pollution = POLLUTION_SAFETY * (largest[0] > 0 ? largest[0] : largest[1]);
@@ -327,7 +376,7 @@ static void sum_up(const estimator *w, double total_peak)
         if (whole_load(own) > whole_load(&out->elements[most_polluting])) most_polluting = e;
         all_loads += whole_load(own);
         rounding_loads += own->rounding_load;
-        out->energy += (whole_load(own) - own->rounding_load) * own->tail.rms;
+        out->energy += own->energy;
         out->rounding_energy += own->rounding_load * own->tail.rms;
         if (!space->scales[e].is_physical)
             at_window = fmax(at_window, own->tail.peak);
@@ -364,7 +413,7 @@ onda_status onda_estimate_init(onda_estimate *estimate, const onda_discrete *dis
                          probe,
                          ONDA_TAKE(&scratch, int32_t, mesh->vertex_count)};
     onda_status status = estimate->elements && estimate->is_singular && w.workspaces && w.corner_of
-                             ? find_singular_vertices(estimate, discrete, &scratch)
+                             ? onda_mark_singular(mesh, discrete->condition, estimate->is_singular, ctx)
                              : ONDA_EMEMORY;
     if (status == ONDA_OK) find_corner_zones(&w);
     if (status == ONDA_OK) status = find_pollution(&w, &scratch);

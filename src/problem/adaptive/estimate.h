@@ -17,6 +17,8 @@ typedef struct {
     double coefficient; /* its own error from unresolved coefficients */
     double load[2];     /* the size of the load that each direction's error amounts to */
     double coefficient_load, rounding_load;
+    double speck, speck_load; /* its own error, and the load, from the speck that its fan leaves out */
+    double energy;            /* a(e, e) for the error e that all but rounding leave */
 } onda_element_estimate;
 
 typedef struct {
@@ -39,7 +41,7 @@ void onda_estimate_clear(onda_estimate *estimate);
 
 static inline double onda_own_error(const onda_element_estimate *element)
 {
-    return element->error[0] + element->error[1] + element->coefficient;
+    return element->error[0] + element->error[1] + element->coefficient + element->speck;
 }
 
 #endif

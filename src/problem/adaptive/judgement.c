@@ -14,6 +14,7 @@ static void adopt(onda_estimate *estimate, const onda_estimate *mode, int32_t co
     const double ratio = estimate->scale / mode->scale;
     for (int32_t e = 0; e < count; e++) {
         for (int32_t d = 0; d < 2; d++) estimate->elements[e].load[d] += ratio * mode->elements[e].load[d];
+        estimate->elements[e].speck_load += ratio * mode->elements[e].speck_load;
         estimate->elements[e].coefficient_load += ratio * mode->elements[e].coefficient_load;
     }
     estimate->pollution += ratio * mode->pollution;

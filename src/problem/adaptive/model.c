@@ -11,14 +11,8 @@
 #include "problem/operator/recovery.h"
 #include "solver/dual_primal/spectrum.h"
 
-/* Bounds on refinement: passes in all, passes in a row that fail to halve the estimate, and growth. */
-enum {
-    MOST_PASSES = 40,
-    MOST_IDLE_PASSES = 5,
-    ELEMENT_ALLOWANCE = 30000,
-    UNKNOWN_ALLOWANCE = 3000000,
-    GROWTH = 4
-};
+/* Passes in all, and in a row without progress. */
+enum { MOST_PASSES = 40, MOST_IDLE_PASSES = 5 };
 
 struct onda_model {
     const onda_problem *problem;
@@ -33,9 +27,9 @@ typedef struct {
     onda_estimate estimate;
     onda_shortfall shortfall;
     int32_t passes, idle_passes;
-    bool is_unbalanced; /* refinement does not bring a floating part's loads into balance */
-    double milestone;   /* the estimate when it last halved */
-    double most_elements, most_unknowns;
+    bool is_unbalanced;                   /* refinement does not bring a floating part's loads into balance */
+    double aim;                           /* the tolerance, or a looser one if that did not fit in memory */
+    double milestone, milestone_unknowns; /* the estimate, and the size, at the last progress */
 } progress;
 
 onda_status onda_model_new(const onda_problem *problem, onda_mesh *mesh, const onda_solve_options *options,
@@ -130,8 +124,12 @@ static onda_status run_pass(onda_model *model, const onda_load *load, progress *
                          (share > 0.5 || (run->best && fabs(share / run->best->imbalance.share - 1) < 0.01));
     /* An estimate that jumps up has found what the coarser spaces missed, so their estimates were wrong. */
     const bool is_discovery = run->best && solution->error_estimate > 30 * run->best->error_estimate;
-    if (run->passes++ == 0 || is_discovery || solution->error_estimate < run->milestone / 2) {
+    /* An error that falls no faster than the size grows will not reach the tolerance in any memory. */
+    const double unknowns = onda_space_unknowns(&model->op.space);
+    if (run->passes++ == 0 || is_discovery ||
+        solution->error_estimate * fmax(2, pow(unknowns / run->milestone_unknowns, 1.5)) < run->milestone) {
         run->milestone = solution->error_estimate;
+        run->milestone_unknowns = unknowns;
         run->idle_passes = 0;
     } else {
         run->idle_passes++;
@@ -155,77 +153,87 @@ static onda_shortfall blame(const onda_estimate *estimate, onda_shortfall otherw
                : otherwise;
 }
 
-/* Refines the space, or says why not. */
-static onda_status refine(onda_model *model, progress *run, onda_context *ctx)
+/* Refines the space and solves again, or says why not. */
+static onda_status refine(onda_model *model, const onda_load *load, progress *run, onda_context *ctx)
 {
-    const int32_t edges = model->op.space.mesh->edge_count;
-    if (run->passes == 1) {
-        run->most_elements =
-            ELEMENT_ALLOWANCE + (double)GROWTH * GROWTH * model->op.space.mesh->element_count;
-        run->most_unknowns = UNKNOWN_ALLOWANCE + GROWTH * onda_space_unknowns(&model->op.space);
-    }
-    int32_t *condition = ONDA_NEW(int32_t, edges, ctx);
-    if (!condition) return ONDA_EMEMORY;
-    memcpy(condition, model->op.discrete.condition, sizeof *condition * (size_t)edges);
     onda_factored_forget(&model->op);
     double clock = onda_seconds();
     bool changed = false;
-    const onda_status status =
-        onda_adapt(&model->op.space, condition, &run->estimate, model->op.options.tolerance, &changed, ctx);
+    const onda_status status = onda_adapt(&model->op.space, &run->estimate, run->aim, &changed, ctx);
     model->op.seconds[ONDA_ADAPTING] += onda_lap(&clock);
-    onda_free(condition);
-    if (status != ONDA_OK)
-        onda_space_clear(&model->op.space);
-    else if (!changed)
-        run->shortfall = blame(&run->estimate, ONDA_SHORTFALL_SINGULARITY);
-    else if (model->op.space.mesh->element_count > run->most_elements ||
-             onda_space_unknowns(&model->op.space) > run->most_unknowns)
-        run->shortfall = ONDA_SHORTFALL_SIZE;
-    return status;
+    if (status != ONDA_OK) onda_space_clear(&model->op.space);
+    ONDA_TRY(status);
+    if (changed) return run_pass(model, load, run, ctx);
+    run->shortfall = blame(&run->estimate, ONDA_SHORTFALL_SINGULARITY);
+    return ONDA_OK;
 }
 
-static onda_status solve_adaptively(onda_model *model, const onda_load *load, progress *run,
-                                    onda_context *ctx)
+static onda_status return_to_best(onda_model *model, const progress *run, onda_context *ctx)
 {
-    ONDA_TRY(run_pass(model, load, run, ctx));
-    if (!onda_is_adaptive(&model->op.options) || model->op.options.solver.is_coarse_only)
-        run->shortfall = blame(&run->estimate, ONDA_SHORTFALL_DEGREE);
-    while (run->shortfall == ONDA_SHORTFALL_NONE && run->estimate.total > model->op.options.tolerance &&
-           !run->is_unbalanced) {
-        if (run->passes == MOST_PASSES || run->idle_passes == MOST_IDLE_PASSES) {
-            run->shortfall = blame(&run->estimate, ONDA_SHORTFALL_SINGULARITY);
-            break;
-        }
-        onda_status status = refine(model, run, ctx);
-        if (status == ONDA_OK && run->shortfall == ONDA_SHORTFALL_NONE)
-            status = run_pass(model, load, run, ctx);
-        if (status == ONDA_OK) continue;
-        status = onda_ranks_agree(ctx);
-        if (status != ONDA_EMEMORY && status != ONDA_ELIMIT && status != ONDA_EMESH &&
-            status != ONDA_ESINGULAR)
-            return status;
+    const onda_piecewise *best = run->best->field;
+    return onda_factored_start(&model->op, model->problem, best->mesh, (const int32_t(*)[2])best->degree,
+                               ctx);
+}
+
+/* After a step that failed. One that was too large is tried again for half the digits, so that what fits is
+ * taken. */
+static onda_status step_back(onda_model *model, const onda_load *load, progress *run, onda_context *ctx)
+{
+    for (;;) {
+        const onda_status status = onda_ranks_agree(ctx);
+        const bool is_too_large = status == ONDA_EMEMORY || status == ONDA_ELIMIT;
+        if (!is_too_large && status != ONDA_EMESH && status != ONDA_ESINGULAR) return status;
         onda_recover(ctx);
-        run->shortfall = status == ONDA_EMEMORY || status == ONDA_ELIMIT ? ONDA_SHORTFALL_SIZE
-                                                                         : ONDA_SHORTFALL_SINGULARITY;
+        const double reached = run->best->error_estimate;
+        if (!is_too_large || reached < 4 * run->aim) {
+            run->shortfall = is_too_large ? ONDA_SHORTFALL_SIZE : ONDA_SHORTFALL_SINGULARITY;
+            return ONDA_OK;
+        }
+        run->aim = sqrt(run->aim * reached);
+        run->idle_passes = 0;
+        if (return_to_best(model, run, ctx) == ONDA_OK && run_pass(model, load, run, ctx) == ONDA_OK)
+            return ONDA_OK;
     }
+}
+
+/* Quadrature may leave a floating part's loads out of balance by as much as the field's own error. */
+static onda_status check_balance(const progress *run, double tolerance, onda_context *ctx)
+{
     const onda_imbalance imbalance = run->best->imbalance;
-    if (run->is_unbalanced || imbalance.share > fmax(model->op.options.tolerance,
-                                                     fmin(run->estimate.local / run->estimate.scale, 1e-2)))
+    if (run->is_unbalanced ||
+        imbalance.share > fmax(tolerance, fmin(run->estimate.local / run->estimate.scale, 1e-2)))
         return onda_fail(
             ctx, ONDA_ESINGULAR,
             "the problem is singular: nothing fixes the level of the solution around (%g, %g), and f and q "
             "do not sum to zero there, but to %.2g of their size; balance them, or give that part of "
             "the domain a Dirichlet edge, a gamma or a beta",
             imbalance.place.x, imbalance.place.y, imbalance.share);
+    return ONDA_OK;
+}
+
+static onda_status solve_adaptively(onda_model *model, const onda_load *load, progress *run,
+                                    onda_context *ctx)
+{
+    run->aim = model->op.options.tolerance;
+    ONDA_TRY(run_pass(model, load, run, ctx));
+    if (!onda_is_adaptive(&model->op.options) || model->op.options.solver.is_coarse_only)
+        run->shortfall = blame(&run->estimate, ONDA_SHORTFALL_DEGREE);
+    while (run->shortfall == ONDA_SHORTFALL_NONE && !run->is_unbalanced) {
+        if (run->estimate.total <= run->aim)
+            run->shortfall = ONDA_SHORTFALL_SIZE; /* unless the aim is the tolerance */
+        else if (run->passes >= MOST_PASSES || run->idle_passes == MOST_IDLE_PASSES)
+            run->shortfall = blame(&run->estimate, ONDA_SHORTFALL_SINGULARITY);
+        else if (refine(model, load, run, ctx) != ONDA_OK)
+            ONDA_TRY(step_back(model, load, run, ctx));
+    }
+    ONDA_TRY(check_balance(run, model->op.options.tolerance, ctx));
     if (!model->op.options.keeps_factors) {
         onda_factored_forget(&model->op);
         return ONDA_OK;
     }
     /* Later solves start from the best space, not from the last one tried. */
     const bool is_current = onda_is_factored(&model->op) && model->op.space.mesh == run->best->field->mesh;
-    return is_current ? ONDA_OK
-                      : onda_factored_start(&model->op, model->problem, run->best->field->mesh,
-                                            (const int32_t(*)[2])run->best->field->degree, ctx);
+    return is_current ? ONDA_OK : return_to_best(model, run, ctx);
 }
 
 onda_status onda_model_solve(onda_model *model, const onda_load *load, onda_solution **out, onda_context *ctx)

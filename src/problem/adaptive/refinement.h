@@ -5,8 +5,8 @@
 
 #include "problem/adaptive/estimate.h"
 
-/* edge_condition is as in onda_discrete. *changed is false if no refinement would help. */
-onda_status onda_adapt(onda_space *space, const int32_t *edge_condition, const onda_estimate *estimate,
-                       double tolerance, bool *changed, onda_context *ctx);
+/* *changed is false if no refinement would help. */
+onda_status onda_adapt(onda_space *space, const onda_estimate *estimate, double tolerance, bool *changed,
+                       onda_context *ctx);
 
 #endif

@@ -17,7 +17,7 @@ typedef struct {
 static bool is_on_conductor(const onda_mesh *mesh, int32_t e, int32_t side)
 {
     const onda_edge *edge = &mesh->edges[mesh->elements[e].side[side].edge];
-    return edge->side_count == 1 && edge->beyond != ONDA_OUTSIDE;
+    return edge->side_count == 1 && edge->beyond >= 0;
 }
 
 /* Of how far the element's coefficient strays from the background's. */

@@ -2,27 +2,13 @@
 
 #include "base/ranks.h"
 #include "problem/operator/definiteness.h"
+#include "problem/space/corners.h"
 #include "problem/space/partition.h"
 
 static bool is_dirichlet(const onda_discrete *d, int32_t edge)
 {
     return d->condition[edge] != ONDA_ZERO_FLUX &&
            d->space->problem->conditions[d->condition[edge]].is_dirichlet;
-}
-
-static onda_status choose_conditions(onda_discrete *d, bool *is_fixed, onda_context *ctx)
-{
-    const onda_mesh *mesh = d->space->mesh;
-    const onda_problem *problem = d->space->problem;
-    for (int32_t index = 0; index < mesh->edge_count; index++) {
-        const onda_edge *edge = &mesh->edges[index];
-        d->condition[index] = ONDA_ZERO_FLUX;
-        if (edge->side_count > 1) continue;
-        ONDA_TRY(problem->choose_condition(problem->state, onda_edge_middle(mesh, edge), edge->beyond,
-                                           &d->condition[index], ctx));
-        is_fixed[index] = is_dirichlet(d, index);
-    }
-    return ONDA_OK;
 }
 
 /* The highest degree of an edge whose polynomial a side may take, cut at its own degree. The cut leaves a
@@ -212,7 +198,8 @@ static onda_status factor(onda_discrete *d, const onda_solve_options *options, o
     int32_t *edge_degree = ONDA_TAKE(scratch, int32_t, mesh->edge_count);
     onda_edge_medium *edges = ONDA_TAKE(scratch, onda_edge_medium, mesh->edge_count);
     if (!is_fixed || !edge_degree || !edges) return ONDA_EMEMORY;
-    ONDA_TRY(choose_conditions(d, is_fixed, ctx));
+    ONDA_TRY(onda_edge_conditions(d->space, d->condition, ctx));
+    for (int32_t edge = 0; edge < mesh->edge_count; edge++) is_fixed[edge] = is_dirichlet(d, edge);
     describe_edges(d->space, onda_is_adaptive(options), edge_degree, edges);
     ONDA_TRY(onda_skeleton_init(&d->skeleton, mesh, d->placements, edge_degree, is_fixed, ctx));
     ONDA_TRY(find_surfaces(d, scratch));

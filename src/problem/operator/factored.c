@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/ranks.h"
+#include "problem/space/fanning.h"
 #include "problem/space/prior.h"
 
 onda_status onda_factored_init(onda_factored *op, const onda_problem *problem,
@@ -31,6 +32,16 @@ void onda_factored_clear(onda_factored *op)
     onda_tables_clear(&op->tables);
 }
 
+/* The halves that corners call for get their degrees afresh. */
+static onda_status choose_space(onda_space *space, double tolerance, onda_context *ctx)
+{
+    bool split_any;
+    ONDA_TRY(onda_prior_space(space, tolerance, ctx));
+    ONDA_TRY(onda_clear_corners(space, tolerance, &split_any, ctx));
+    if (split_any) ONDA_TRY(onda_prior_space(space, tolerance, ctx));
+    return onda_fan_corners(space, tolerance, ctx);
+}
+
 onda_status onda_factored_start(onda_factored *op, const onda_problem *problem, onda_mesh *mesh,
                                 const int32_t (*degree)[2], onda_context *ctx)
 {
@@ -42,7 +53,7 @@ onda_status onda_factored_start(onda_factored *op, const onda_problem *problem, 
     if (status == ONDA_OK && degree)
         memcpy(space->degree, degree, sizeof *degree * (size_t)mesh->element_count);
     else if (status == ONDA_OK)
-        status = onda_is_adaptive(options) ? onda_prior_space(space, options->tolerance, ctx)
+        status = onda_is_adaptive(options) ? choose_space(space, options->tolerance, ctx)
                                            : onda_given_space(space, options, ctx);
     if (status != ONDA_OK) onda_space_clear(space);
     return status;

@@ -6,15 +6,6 @@ enum { EXTRA_POINTS = 6 };
 /* Edges go to a thread this many at a time. */
 enum { CHUNK = 64 };
 
-onda_point onda_edge_middle(const onda_mesh *mesh, const onda_edge *edge)
-{
-    const double level = edge->side % 2 ? 1 : -1, u = edge->side < 2 ? level : 0,
-                 v = edge->side < 2 ? 0 : level;
-    onda_frame middle;
-    onda_mesh_map(mesh, edge->element, 1, &u, 1, &v, &middle);
-    return middle.at;
-}
-
 static void place_points(onda_surface *surface, const onda_surface_edge *piece, double orientation)
 {
     const onda_mesh *mesh = surface->skeleton->mesh;

@@ -27,8 +27,6 @@ onda_status onda_surface_init(onda_surface *surface, const onda_skeleton *skelet
                               onda_tables *tables, onda_context *ctx);
 void onda_surface_clear(onda_surface *surface);
 
-onda_point onda_edge_middle(const onda_mesh *mesh, const onda_edge *edge);
-
 typedef enum {
     ONDA_MOMENTS,   /* integrals of the samples against the basis, on the edges of this rank's elements */
     ONDA_PROJECTION /* coefficients of the polynomial nearest to them; ends are averaged between edges */

@@ -1,7 +1,5 @@
 #include "problem/space/focus.h"
 
-#include "problem/operator/surface.h"
-
 /* An osculating circle; its radius is 0 if there is none. */
 typedef struct {
     onda_point center;

@@ -161,6 +161,23 @@ onda_status onda_prior_space(onda_space *space, double tolerance, onda_context *
     return match_across_interfaces(space, ctx);
 }
 
+onda_status onda_space_halve(onda_space *space, const uint8_t *split, double tolerance, onda_context *ctx)
+{
+    for (int32_t e = 0; e < space->mesh->element_count; e++)
+        for (int32_t d = 0; d < 2; d++) {
+            if (!(split[e] & ONDA_SPLIT_U << d)) continue;
+            onda_scales half = space->scales[e];
+            half.phase[d] /= 2;
+            half.damping[d] /= 2;
+            half.bend[d] /= 2;
+            int32_t *degree = &space->degree[e][d];
+            const int32_t saved = onda_element_wave_degree(&space->scales[e], d, tolerance) -
+                                  onda_element_wave_degree(&half, d, tolerance);
+            *degree = onda_max(*degree - saved, onda_min(*degree, onda_static_degree(tolerance)));
+        }
+    return onda_space_split(space, split, NULL, ctx);
+}
+
 onda_status onda_given_space(onda_space *space, const onda_solve_options *options, onda_context *ctx)
 {
     for (int32_t e = 0; e < space->mesh->element_count; e++) {

@@ -20,6 +20,10 @@ int32_t onda_element_wave_degree(const onda_scales *scales, int32_t direction, d
 /* Splits the elements that are too large for their wavelength or skin depth, and sets every degree. */
 onda_status onda_prior_space(onda_space *space, double tolerance, onda_context *ctx);
 
+/* Splits as onda_space_split does, and lowers the degrees of the halves by what their waves no longer need.
+ */
+onda_status onda_space_halve(onda_space *space, const uint8_t *split, double tolerance, onda_context *ctx);
+
 /* Sets the user's degrees. */
 onda_status onda_given_space(onda_space *space, const onda_solve_options *options, onda_context *ctx);
 

@@ -1,6 +1,8 @@
 #include "problem/space/space.h"
 #include "element/layout.h"
+#include "mesh/fan.h"
 
+#include <float.h>
 #include <string.h>
 
 enum { FIRST_POINTS = 10 };
@@ -160,6 +162,16 @@ onda_status onda_space_resolve(onda_space *space, onda_context *ctx)
     return ONDA_OK;
 }
 
+int32_t onda_levels_left(const onda_mesh *mesh, int32_t element, int32_t direction)
+{
+    const onda_element *own = &mesh->elements[element];
+    const double part = direction == 0 ? own->u1 - own->u0 : own->v1 - own->v0;
+    if (onda_ring_place_of(mesh, element).apex >= 0) return (int32_t)(10 + log2(part / 2));
+    /* Coordinates must still tell an element's points apart. */
+    const double resolution = 1e3 * DBL_EPSILON * fmax(fabs(own->center.x), fabs(own->center.y));
+    return (int32_t)fmin(ONDA_MAX_LEVEL + log2(part / 2), log2(own->length[direction] / resolution));
+}
+
 /* Moves what a child can keep of its parent. */
 static void inherit(onda_space *child, int32_t e, onda_space *old, int32_t parent)
 {
@@ -169,7 +181,7 @@ static void inherit(onda_space *child, int32_t e, onda_space *old, int32_t paren
     memcpy(child->degree[e], old->degree[parent], sizeof child->degree[e]);
     onda_scales *scales = &child->scales[e];
     *scales = old->scales[parent];
-    if (part[0] == 1 && part[1] == 1) {
+    if (now->patch == before->patch && part[0] == 1 && part[1] == 1) {
         child->media[e] = old->media[parent];
         old->media[parent] = (onda_medium){0};
         return;
@@ -182,26 +194,30 @@ static void inherit(onda_space *child, int32_t e, onda_space *old, int32_t paren
     }
 }
 
-onda_status onda_space_split(onda_space *space, const uint8_t *split, int32_t **parent, onda_context *ctx)
+onda_status onda_space_move(onda_space *space, onda_mesh *mesh, const int32_t *parent, onda_context *ctx)
 {
     onda_space finer = {.problem = space->problem,
                         .tables = space->tables,
                         .accuracy = space->accuracy,
-                        .f_scale = space->f_scale};
-    int32_t *old_index = NULL;
-    onda_status status = onda_mesh_split(space->mesh, split, &finer.mesh, &old_index, ctx);
-    if (status == ONDA_OK) status = allocate(&finer, ctx);
-    if (status != ONDA_OK) {
-        onda_space_clear(&finer);
-        onda_free(old_index);
-        return status;
-    }
-    for (int32_t e = 0; e < finer.mesh->element_count; e++) inherit(&finer, e, space, old_index[e]);
-    onda_space_clear(space);
-    *space = finer;
-    if (parent)
+                        .f_scale = space->f_scale,
+                        .mesh = mesh};
+    const onda_status status = allocate(&finer, ctx);
+    for (int32_t e = 0; status == ONDA_OK && e < mesh->element_count; e++)
+        inherit(&finer, e, space, parent[e]);
+    onda_space_clear(status == ONDA_OK ? space : &finer);
+    if (status == ONDA_OK) *space = finer;
+    return status;
+}
+
+onda_status onda_space_split(onda_space *space, const uint8_t *split, int32_t **parent, onda_context *ctx)
+{
+    onda_mesh *mesh;
+    int32_t *old_index;
+    ONDA_TRY(onda_mesh_split(space->mesh, split, &mesh, &old_index, ctx));
+    const onda_status status = onda_space_move(space, mesh, old_index, ctx);
+    if (parent && status == ONDA_OK)
         *parent = old_index;
     else
         onda_free(old_index);
-    return ONDA_OK;
+    return status;
 }

@@ -59,8 +59,14 @@ onda_status onda_space_sample(onda_space *space, onda_context *ctx);
 /* Samples more finely where the coefficients are not resolved, as far as the degrees can make use of. */
 onda_status onda_space_resolve(onda_space *space, onda_context *ctx);
 
+/* How many more times an element can be halved in a direction. */
+int32_t onda_levels_left(const onda_mesh *mesh, int32_t element, int32_t direction);
+
 /* Splits as onda_mesh_split does. Children inherit their degrees, and their parent's scales in proportion,
  * until they are sampled. Unless `parent` is NULL, *parent gets each element's old index, for onda_free. */
 onda_status onda_space_split(onda_space *space, const uint8_t *split, int32_t **parent, onda_context *ctx);
+
+/* The same for any finer mesh, which it takes over, also on failure. */
+onda_status onda_space_move(onda_space *space, onda_mesh *mesh, const int32_t *parent, onda_context *ctx);
 
 #endif

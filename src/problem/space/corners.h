@@ -1,0 +1,33 @@
+/* corners.h: what the coefficients and conditions round each vertex say about the field there. */
+#ifndef ONDA_PROBLEM_SPACE_CORNERS_H
+#define ONDA_PROBLEM_SPACE_CORNERS_H
+
+#include "problem/space/space.h"
+
+/* Near it, the part of a unit field that no polynomial holds is about amplitude (r / scale)^exponent. */
+typedef struct {
+    onda_complex exponent;
+    double amplitude;
+    double k;         /* the largest wavenumber there */
+    bool is_singular; /* a corner, or a change of boundary condition */
+    bool takes_fan;   /* it has one, or its elements could become one: none is a sector, or ends in a cusp */
+    double radius;    /* of its fan, or of its elements */
+    double depth;     /* of its fan; 0 if it has none */
+} onda_corner;
+
+/* A field of unit size changes by that much within this distance. */
+static inline double onda_corner_scale(const onda_problem *problem)
+{
+    return 0.2 * problem->length;
+}
+
+/* Each edge's condition: ONDA_ZERO_FLUX also on inner edges. */
+onda_status onda_edge_conditions(const onda_space *space, int32_t *condition, onda_context *ctx);
+
+onda_status onda_mark_singular(const onda_mesh *mesh, const int32_t *edge_condition, bool *is_singular,
+                               onda_context *ctx);
+
+/* By vertex, taken from the arena; NULL on failure. The space must be sampled. */
+onda_corner *onda_find_corners(const onda_space *space, onda_arena *arena);
+
+#endif
