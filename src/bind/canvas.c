@@ -1,5 +1,6 @@
 /* canvas.c: drawing, for lua/onda/plot. A view is the list { x0, x1, y0, y1, left, top, width, height };
  * a run of text is the arguments (text, family, size, is_italic, is_bold). */
+#include "base/headroom.h"
 #include "bind/field.h"
 #include "bind/mesh.h"
 #include "bind/shape.h"
@@ -42,6 +43,9 @@ static onda_view check_view(lua_State *L, int index)
 
 static onda_text check_text(lua_State *L, int index)
 {
+    /* Pango aborts where it cannot map its fonts, or start the thread that finds them. */
+    if (onda_address_headroom() < 50e6)
+        onda_raise(L, "out of memory: the address space has no room for fonts");
     return (onda_text){luaL_checkstring(L, index), luaL_checkstring(L, index + 1),
                        luaL_checknumber(L, index + 2), lua_toboolean(L, index + 3),
                        lua_toboolean(L, index + 4)};

@@ -41,16 +41,17 @@ onda_mesh_options onda_check_mesh_wishes(lua_State *L, int first)
                                .corners = corners};
 }
 
-/* domain, regions, max_size, interface_size, corners, rectangle_size, curved_size */
+/* domain, regions, max_size, interface_size, corners, rectangle_size, curved_size, contrast */
 static int mesh_new(lua_State *L)
 {
-    lua_settop(L, 7);
+    lua_settop(L, 8);
     onda_mesh_options options = onda_check_mesh_wishes(L, 3);
     options.domain = onda_check_shape(L, 1);
     options.regions = onda_check_shapes(L, 2, &options.region_count);
     const size_t labels = (size_t)options.region_count + 1;
     options.rectangle_size = optional_numbers(L, 6, labels);
     options.curved_size = optional_numbers(L, 7, labels);
+    options.contrast = optional_numbers(L, 8, labels);
 
     void **slot = onda_new_handle(L, &onda_mesh_handle);
     onda_context ctx = onda_bind_context(L);

@@ -74,7 +74,7 @@ function meshing.generate(request)
   local regions, max_size, interface_size, corners = {}, meshing.wishes(request)
   for i, region in ipairs(request.regions or {}) do regions[i] = Shape:state(region).handle end
   return meshing.wrap(core.mesh_new(Shape:state(request.domain).handle, regions, max_size, interface_size, corners,
-    request.rectangle_size, request.curved_size))
+    request.rectangle_size, request.curved_size, request.contrast))
 end
 
 Mesh:operator("__len", function(self) return Mesh:state(self).count end)

@@ -38,6 +38,21 @@ local function wavenumber_of(medium)
   return alpha and beta and alpha:abs() > 0 and (-beta / alpha) ^ 0.5 or false
 end
 
+---The largest factor by which a layer of the medium weighs more than one of the rest of the domain.
+---@param medium table
+---@param rest table
+---@param size number of the domain
+---@return number # infinite if it is not constant
+local function contrast_of(medium, rest, size)
+  local least, greatest = tensor.extreme(medium.alpha, "least"), tensor.extreme(medium.alpha, "greatest")
+  local alpha, beta, f = tensor.extreme(rest.alpha, "least"), tensor.scalar(medium.beta), tensor.scalar(medium.f)
+  local rest_beta, rest_f = tensor.scalar(rest.beta), tensor.scalar(rest.f)
+  if not (least and alpha and beta and f and rest_beta and rest_f) then return math.huge end
+  local load = f:abs() > 0 and f:abs() / rest_f:abs() or 0
+  return math.max(greatest:abs() / alpha:abs(), alpha:abs() / least:abs(), load,
+    beta:abs() / (rest_beta:abs() + alpha:abs() / size ^ 2))
+end
+
 ---@param state onda.PdeState
 ---@param request table meshing.options
 ---@param tolerance number
@@ -45,14 +60,16 @@ end
 ---@return onda.mesh
 local function make_mesh(state, request, tolerance, is_adaptive)
   request.domain, request.regions = state.domain, state.shapes
-  if request.max_size then return meshing.generate(request) end
   local box, k = state.box, wavenumber_of(state.media[1])
+  local longest = math.max(box[2] - box[1], box[4] - box[3])
+  request.contrast = {}
+  for i, medium in ipairs(state.media) do request.contrast[i] = contrast_of(medium, state.media[1], longest) end
+  if request.max_size then return meshing.generate(request) end
   if k and #state.shapes == 0 then
     local fill = state.domain:area() / ((box[2] - box[1]) * (box[4] - box[3]))
     core.check_wavelengths(box, math.abs(k.im) > 0.3 * k:abs() and 0 or k.re, fill)
   end
   request.rectangle_size, request.curved_size = {}, {}
-  local longest = math.max(box[2] - box[1], box[4] - box[3])
   for i, medium in ipairs(state.media) do
     local is_sampled = medium.alpha.f or type(medium.beta) == "function" or type(medium.f) == "function"
     local most = longest / (is_sampled and SAMPLED_CELLS or 2)

@@ -17,6 +17,17 @@ local scattering = {}
 ---@field settings onda.Settings
 ---@field handle userdata the engine's, with its factors; close it when done
 
+---@param scene onda.SceneState
+---@return boolean # whether it is so far below a wavelength that rounding decides
+local function is_tiny(scene) return scene.domain[2] - scene.domain[1] < 1e-7 * scene.wavelength end
+
+---@param scene onda.SceneState
+---@return string
+local function units_hint(scene)
+  return (". The domain is %s of the background: are the units and the materials right?"):format(
+    description.in_wavelengths(scene))
+end
+
 ---Adds the scene's size to an error about memory or limits, since mixed units are their usual cause.
 ---@param scene onda.SceneState
 ---@param ok boolean
@@ -27,9 +38,8 @@ local function explain_size(scene, ok, ...)
   local message = ...
   if type(message) == "string" and not (message:find "wavelengths" or message:find "too many") and
     (message:find "GB of memory" or message:find "would need" or message:find "%d elements"
-      or message:find "out of memory") then
-    message = ("%s. The domain is %s of the background: are the units and the materials right?"):format(
-      message, description.in_wavelengths(scene))
+      or message:find "singular" and is_tiny(scene)) then
+    message = message .. units_hint(scene)
   end
   error(message, 0)
 end
@@ -77,6 +87,7 @@ function scattering.solve(posed, sources, started)
     scene = scene.handle,
     wave = incident,
     window = scene.domain,
+    hint = is_tiny(scene) and units_hint(scene) or nil,
     intensity = amplitude > 0 and amplitude * amplitude or 1,
   }, posed.settings, started, meshed)
 end

@@ -146,7 +146,7 @@ local Solution = class.define {
 solving.Solution = Solution
 
 ---Completes a solution's state, and warns if it misses its tolerance.
----@param state table with its handle and make_field
+---@param state table with its handle and make_field, and maybe a hint to end the warning
 ---@param settings onda.Settings
 ---@param started number core.seconds() at the start
 ---@param meshed number and after the first mesh was made
@@ -157,8 +157,8 @@ function solving.finish(state, settings, started, meshed)
   state.stats.phases.mesh = meshed - started
   state.stats.seconds = core.seconds() - started
   if shortfall and settings.is_promised then
-    errors.warn("the error is about %.1e, above the tolerance %g, and is largest near (%.4g, %.4g): %s",
-      estimate, settings.tolerance, worst[1], worst[2], REASONS[shortfall])
+    errors.warn("the error is about %.1e, above the tolerance %g, and is largest near (%.4g, %.4g): %s%s",
+      estimate, settings.tolerance, worst[1], worst[2], REASONS[shortfall], state.hint or "")
   end
   return Solution:new(state)
 end

@@ -19,6 +19,21 @@ onda_complex onda_material_wavenumber(const onda_material *material)
            csqrt(axial->zz * (cabs(in_plane->xx) < cabs(in_plane->yy) ? in_plane->yy : in_plane->xx));
 }
 
+static double tensor_contrast(const onda_tensor *a, const onda_tensor *b)
+{
+    const double ratios[] = {cabs(a->xx / b->xx), cabs(a->yy / b->yy), cabs(a->zz / b->zz)};
+    double most = 1; /* fmax passes over the entries that were not given */
+    for (int32_t i = 0; i < 3; i++) most = fmax(most, fmax(ratios[i], 1 / ratios[i]));
+    return most;
+}
+
+double onda_material_contrast(const onda_material *material, const onda_material *other)
+{
+    if (material->eps.sample || material->mu.sample || other->eps.sample || other->mu.sample) return INFINITY;
+    return fmax(tensor_contrast(&material->eps.constant, &other->eps.constant),
+                tensor_contrast(&material->mu.constant, &other->mu.constant));
+}
+
 static onda_status refuse(onda_context *ctx, const char *name, const onda_point *at, const char *fault)
 {
     char place[80] = "";

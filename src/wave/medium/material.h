@@ -29,6 +29,10 @@ bool onda_has_gain(const onda_tensor *tensor);
 /* The largest wavenumber in it; NaN unless it is constant. */
 onda_complex onda_material_wavenumber(const onda_material *material);
 
+/* The largest factor, up or down, between its entries and those of another; infinite unless both are
+ * constant. */
+double onda_material_contrast(const onda_material *material, const onda_material *other);
+
 /* For TM, alpha = mu_t / det mu_t and beta = -k^2 eps_zz; for TE, eps and mu swap. Borrows the material. */
 onda_status onda_material_region(const onda_material *material, onda_region *out, onda_context *ctx);
 

@@ -22,7 +22,8 @@ static onda_status generate(const onda_scene *scene, onda_mesh_options options, 
     ONDA_TRY(onda_check_wavelengths(box_grown(scene->domain, scene->pml_thickness), k, 1, arena->ctx));
     bool *is_void = ONDA_TAKE(arena, bool, labels);
     double *rectangle = ONDA_TAKE(arena, double, labels), *curved = ONDA_TAKE(arena, double, labels);
-    if (!is_void || !rectangle || !curved) return ONDA_EMEMORY;
+    double *contrast = ONDA_TAKE(arena, double, labels);
+    if (!is_void || !rectangle || !curved || !contrast) return ONDA_EMEMORY;
     onda_sizes sizes = {0};
     onda_complex previous = NAN;
     for (int32_t label = 0; label < labels; label++) {
@@ -30,12 +31,14 @@ static onda_status generate(const onda_scene *scene, onda_mesh_options options, 
         if (own != previous) sizes = onda_sizes_for(own, k, tolerance, is_adaptive);
         previous = own;
         is_void[label] = scene->materials[label].is_conductor;
+        contrast[label] = onda_material_contrast(&scene->materials[label], &scene->materials[0]);
         rectangle[label] = sizes.rectangle;
         curved[label] = sizes.curved;
     }
     options.region_count = scene->object_count;
     options.regions = scene->shapes;
     options.is_void = is_void;
+    options.contrast = contrast;
     options.core = scene->domain;
     options.rectangle_size = options.max_size > 0 ? NULL : rectangle;
     options.curved_size = options.max_size > 0 || options.interface_size > 0 ? NULL : curved;

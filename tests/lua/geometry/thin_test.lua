@@ -81,6 +81,24 @@ test.case("an ellipse that is kept, but whose tips no elements fit", function()
   end)
 end)
 
+test.case("a film is dropped if its contrast is mild, and refused if not", function()
+  local function film(eps)
+    local objects = { { disc(0.3, 1, 0), onda.material { eps = 4 } }, { block(1e-13, 1), onda.material { eps = eps } } }
+    return onda.scene { wavelength = 1, objects = objects, source = onda.source.plane_wave {} }:solve()
+  end
+  local rod = onda.exact.cylinder { wavelength = 1, layers = { { 0.3, 4 } } }
+  test.close(film(2.25):cross_sections().scattering, rod:cross_sections().scattering, 1e-6)
+  test.raises("object 2 is too thin", film, -1e12 * onda.j)
+  local function layer(region)
+    region[1] = block(1e-13, 1)
+    return onda.pde { domain = BOX, regions = { region }, boundary = { { dirichlet = 1 } } }:solve()
+  end
+  test.near(layer { alpha = 5 }.field(1, 1), 1, 1e-9)
+  for _, region in ipairs { { alpha = 1e-13 }, { beta = 1e13 }, { f = 1e13 } } do
+    test.raises("region 1 is too thin", layer, region)
+  end
+end)
+
 test.case("a sliver has its bounds", function()
   test.near((disc(1 + 5e-14, 3, 0) - disc(1, 3, 0)):bounds().x[2], 4, 1e-13)
   test.equal((block(0.1 + 0.2, 1) - block(0.3, 1)):bounds(), nil)

@@ -104,3 +104,15 @@ test.case("a tiny beta leaves the level to rounding, and the estimate says so", 
   test.contains(warning, "rounding")
   test.near(solution.field(0.2, 0.7) * math.pi ^ 2, ripple(0.2), solution.error_estimate)
 end)
+
+test.case("a scene that is far below a wavelength is right, or asks about the units", function()
+  local function rod(wavelength)
+    local objects = { { onda.shape.circle { radius = 50e-9 }, onda.material { eps = 4 } } }
+    return onda.scene { wavelength = wavelength, polarization = "TE", objects = objects,
+      source = onda.source.plane_wave {} }
+  end
+  local scene = rod(1e12)
+  test.contains(known.warnings_of(scene.solve, scene), "are the units")
+  scene = rod(1e300)
+  test.raises("are the units", scene.solve, scene)
+end)
