@@ -1,5 +1,6 @@
--- Usage: onda case.lua SCENE TOLERANCE [WAVELENGTHS]. Solves one scene of the benchmark in a process of its own,
--- and prints its figures as a Lua table. WAVELENGTHS is the width of the cylinder's domain.
+-- Usage: onda case.lua SCENE TOLERANCE [WAVELENGTHS|FILE]. Solves one scene of the benchmark in a process of its own,
+-- and prints its figures as a Lua table. WAVELENGTHS is the width of the cylinder's domain, and FILE has the
+-- reference values of an irregular scene.
 local shape, material, abs = onda.shape, onda.material, onda.math.abs
 local name, tolerance, across = arg[1], tonumber(arg[2]), tonumber(arg[3] or 24)
 
@@ -65,6 +66,11 @@ function scenes.eaton()
     { shape.circle { radius = 0.45 }, material { eps = function(x, y) return eps(math.sqrt(x * x + y * y)) end } },
     { shape.circle { radius = 1 / 30 }, material { eps = eps(1 / 30) } },
   }, onda.source.beam { focus = { -0.76, 0.275 }, waist = (96 * math.pi) ^ -0.5 }), {}
+end
+
+local irregular = dofile((arg[0]:gsub("[^/]*$", "irregular.lua", 1)))
+for _, kind in ipairs(irregular.names) do
+  scenes[kind] = function() return irregular.scene(kind), arg[3] and irregular.points(arg[3]) or {} end
 end
 
 local scene, points = scenes[name]()

@@ -1,4 +1,4 @@
--- A picture of 2000 by 2000 pixels, against the nine-digit solve that it shows. The target is a ratio of 1 at most.
+-- A picture of 2000 by 2000 pixels, against the nine-digit solve that it shows.
 local seconds = require("onda.core").seconds
 
 ---The least times of several runs.

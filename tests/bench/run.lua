@@ -33,14 +33,15 @@ local function onda_case(runs, threads, ...)
   end)
 end
 
-local function ngsolve_case(runs, threads, case)
+local function ngsolve_case(runs, script, ...)
+  local arguments = { ... }
   local python = os.getenv "NGSOLVE_PYTHON" or "ngsolve/bin/python"
   if not os.getenv "NGSOLVE_PYTHON" and not io.open(python) then
     assert(os.execute "python3 -m venv ngsolve && ngsolve/bin/pip install -q ngsolve numpy",
       "could not install NGSolve")
   end
   return best_of(runs, function()
-    local line = output_of(python, "-B", here .. "/ngsolve_peer.py", case, threads)
+    local line = output_of(python, "-B", here .. "/" .. script, table.unpack(arguments))
     local seconds, _, megabytes, unknowns, found = line:match "(%S+) (%S+) (%S+) (%S+) (%S+)%s*$"
     return { seconds = seconds + 0, megabytes = megabytes + 0, unknowns = unknowns + 0, error = found + 0 }
   end)
@@ -62,20 +63,33 @@ end
 
 local sections = {}
 
+local function compare(own, peer)
+  report("  NGSolve", peer)
+  print(("  NGSolve / Onda: time %.1f, memory %.1f"):format(peer.seconds / own.seconds, peer.megabytes / own.megabytes))
+end
+
 function sections.peer()
   for threads = 1, 2 do
     for _, case in ipairs { { "cylinder", "1e-6" }, { "cylinder", "1e-9" }, { "crystal", "1e-6" } } do
       local label = ("%s %s, %d thread%s"):format(case[1], case[2], threads, threads > 1 and "s" or "")
       local own = report(label, onda_case(3, threads, table.unpack(case)))
-      local peer = report("  NGSolve", ngsolve_case(2, threads, table.concat(case, "-")))
-      print(("  NGSolve / Onda: time %.1f, memory %.1f"):format(
-        peer.seconds / own.seconds, peer.megabytes / own.megabytes))
+      compare(own, ngsolve_case(2, "ngsolve_peer.py", table.concat(case, "-"), threads))
     end
   end
 end
 
+function sections.irregular()
+  local irregular, file = dofile(here .. "/irregular.lua"), os.tmpname()
+  for _, name in ipairs(irregular.names) do
+    irregular.write(name, file)
+    local own = report(name .. " 1e-6, 1 thread", onda_case(3, 1, name, 1e-6, file))
+    compare(own, ngsolve_case(2, "ngsolve_irregular.py", name, 1, file))
+  end
+  os.remove(file)
+end
+
 function sections.threads()
-  for _, name in ipairs { "crystal", "eaton" } do
+  for _, name in ipairs { "crystal", "disorder", "eaton" } do
     local best, shares = {}, {}
     for run = 0, 17 do -- in turn, so that a slow spell of the machine hits both
       local threads = run % 2 + 1
@@ -106,7 +120,7 @@ function sections.plot() io.write(output_of(program, here .. "/plot.lua")) end
 
 function sections.thousand() report("1000 x 1000 wavelengths, 1e-6", onda_case(1, 2, "thousand", 1e-6)) end
 
-for _, name in ipairs(#arg > 0 and arg or { "peer", "threads", "area", "plot" }) do
+for _, name in ipairs(#arg > 0 and arg or { "peer", "irregular", "threads", "area", "plot" }) do
   print("== " .. name)
-  assert(sections[name], "the sections are peer, threads, area, plot and thousand")()
+  assert(sections[name], "the sections are peer, irregular, threads, area, plot and thousand")()
 end
