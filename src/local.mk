@@ -77,20 +77,23 @@ libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estima
 	src/problem/adaptive/judgement.c src/problem/adaptive/judgement.h src/problem/adaptive/model.c \
 	src/problem/adaptive/model.h src/problem/adaptive/probe.c src/problem/adaptive/probe.h \
 	src/problem/adaptive/refinement.c src/problem/adaptive/refinement.h src/problem/adaptive/solution.c \
-	src/problem/adaptive/solution.h src/problem/fit.c src/problem/fit.h src/problem/operator/cauchy.c \
-	src/problem/operator/cauchy.h src/problem/operator/components.c src/problem/operator/components.h \
-	src/problem/operator/currents.c src/problem/operator/currents.h src/problem/operator/definiteness.c \
-	src/problem/operator/definiteness.h src/problem/operator/discrete.c src/problem/operator/discrete.h \
-	src/problem/operator/enclosure.c src/problem/operator/enclosure.h src/problem/operator/factored.c \
-	src/problem/operator/factored.h src/problem/operator/floating.c src/problem/operator/floating.h \
-	src/problem/operator/load.c src/problem/operator/load.h src/problem/operator/quadrature.c \
-	src/problem/operator/quadrature.h src/problem/operator/recovery.c src/problem/operator/recovery.h \
-	src/problem/operator/surface.c src/problem/operator/surface.h src/problem/operator/trace.c \
-	src/problem/operator/trace.h src/problem/problem.h src/problem/space/corners.c src/problem/space/corners.h \
-	src/problem/space/fanning.c src/problem/space/fanning.h src/problem/space/focus.c src/problem/space/focus.h \
-	src/problem/space/partition.c src/problem/space/partition.h src/problem/space/prior.c \
-	src/problem/space/prior.h src/problem/space/rings.c src/problem/space/rings.h src/problem/space/sizes.c \
-	src/problem/space/sizes.h src/problem/space/space.c src/problem/space/space.h
+	src/problem/adaptive/solution.h src/problem/breaks.c src/problem/breaks.h src/problem/fit.c \
+	src/problem/fit.h src/problem/operator/cauchy.c src/problem/operator/cauchy.h \
+	src/problem/operator/components.c src/problem/operator/components.h src/problem/operator/currents.c \
+	src/problem/operator/currents.h src/problem/operator/definiteness.c src/problem/operator/definiteness.h \
+	src/problem/operator/discrete.c src/problem/operator/discrete.h src/problem/operator/enclosure.c \
+	src/problem/operator/enclosure.h src/problem/operator/factored.c src/problem/operator/factored.h \
+	src/problem/operator/floating.c src/problem/operator/floating.h src/problem/operator/load.c \
+	src/problem/operator/load.h src/problem/operator/quadrature.c src/problem/operator/quadrature.h \
+	src/problem/operator/recovery.c src/problem/operator/recovery.h src/problem/operator/surface.c \
+	src/problem/operator/surface.h src/problem/operator/trace.c src/problem/operator/trace.h \
+	src/problem/problem.h src/problem/space/corners.c src/problem/space/corners.h src/problem/space/fanning.c \
+	src/problem/space/fanning.h src/problem/space/features.c src/problem/space/features.h \
+	src/problem/space/focus.c src/problem/space/focus.h src/problem/space/partition.c \
+	src/problem/space/partition.h src/problem/space/prior.c src/problem/space/prior.h src/problem/space/rings.c \
+	src/problem/space/rings.h src/problem/space/scan.c src/problem/space/scan.h src/problem/space/side_scan.c \
+	src/problem/space/side_scan.h src/problem/space/sizes.c src/problem/space/sizes.h src/problem/space/space.c \
+	src/problem/space/space.h
 
 libonda_a_SOURCES += src/wave/background/background.c src/wave/background/background.h \
 	src/wave/background/homogeneous.c src/wave/background/homogeneous.h src/wave/exact/layered_cylinder.c \

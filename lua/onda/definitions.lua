@@ -183,7 +183,7 @@ function onda.ode(options) end
 ---@field beta? number|onda.complex|(fun(x, y): ...) # β.
 ---@field f? number|onda.complex|(fun(x, y): ...) # f.
 ---@field regions? (table)[] # Each is `{ shape, alpha =, beta =, f = }`, and takes what it leaves out from above. Later ones lie on top.
----@field boundary? (table)[] # Each is `{ dirichlet = p }` for u = p, or `{ gamma =, q = }` for n·α∇u + γu = q; their functions also get the outward normal. An edge takes the first entry whose `where(x, y)` is missing or holds at its midpoint, and has zero flux if there is none.
+---@field boundary? (table)[] # Each is `{ dirichlet = p }` for u = p, or `{ gamma =, q = }` for n·α∇u + γu = q; their functions also get the outward normal. A point takes the first entry whose `where(x, y)` is missing or holds there, and has zero flux if there is none. Changes of entry and jumps in data become vertices. A test such as `x > 0.999` does not spill round a corner, if that is by less than 0.2% of the domain's size.
 
 ---The problem −∇·(α∇u) + βu = f. A coefficient is a number, a complex, or a function of (x, y) that returns one; it may jump across the boundaries of regions.
 ---@param options onda.pde.options
@@ -631,7 +631,7 @@ function ode_solution_object:close() end
 ---@class onda.pde
 local pde_object = {}
 
----A mesh of its domain and regions.
+---A mesh of its domain and regions, with vertices where the boundary conditions change or jump.
 ---@param options? onda.pde.mesh.options
 ---@return onda.mesh
 function pde_object:mesh(options) end

@@ -2,6 +2,8 @@
 #include "bind/field.h"
 #include "bind/mesh.h"
 #include "bind/problem.h"
+#include "bind/shape.h"
+#include "problem/breaks.h"
 
 typedef struct {
     onda_tensor_callback alpha;
@@ -10,13 +12,34 @@ typedef struct {
 } region_functions;
 
 typedef struct {
-    onda_callback where, gamma, data;
+    onda_callback callback;
+    const onda_problem *problem;
+} boundary_function;
+
+typedef struct {
+    onda_callback where;
+    boundary_function gamma, data;
 } condition_functions;
 
 typedef struct {
     onda_problem problem;
     condition_functions *conditions;
+    bool has_boundary_function;
 } pde;
+
+static void release_breaks(void *breaks)
+{
+    if (breaks) onda_breaks_clear(breaks);
+    onda_free(breaks);
+}
+
+static void release_arrangement(void *arrangement)
+{
+    onda_arrangement_release(arrangement);
+}
+
+static const onda_handle_type breaks_handle = {"breaks", release_breaks},
+                              arrangement_handle = {"arrangement", release_arrangement};
 
 static onda_status sample_region(const void *state, size_t count, const onda_point *at,
                                  onda_coefficients *out, onda_context *ctx)
@@ -38,9 +61,13 @@ static onda_status sample_region(const void *state, size_t count, const onda_poi
 static onda_status sample_boundary(const void *state, size_t count, const onda_point *at,
                                    const onda_point *normal, onda_complex *out, onda_context *ctx)
 {
-    for (size_t i = 0; i < count; i++)
-        ONDA_TRY(onda_callback_numbers(state, 4, (double[]){at[i].x, at[i].y, normal[i].x, normal[i].y}, 1,
-                                       &out[i], ctx));
+    const boundary_function *function = state;
+    for (size_t i = 0; i < count; i++) {
+        const onda_spill *spill = onda_spill_at(function->problem->breaks, at[i], true);
+        const onda_point p = spill ? spill->end : at[i], n = spill ? spill->normal : normal[i];
+        ONDA_TRY(
+            onda_callback_numbers(&function->callback, 4, (double[]){p.x, p.y, n.x, n.y}, 1, &out[i], ctx));
+    }
     return ONDA_OK;
 }
 
@@ -48,6 +75,8 @@ static onda_status choose_condition(const void *state, onda_point at, int32_t be
                                     onda_context *ctx)
 {
     const pde *self = state;
+    const onda_spill *spill = onda_spill_at(self->problem.breaks, at, false);
+    if (spill) at = spill->end;
     (void)beyond;
     for (*condition = 0; *condition < self->problem.condition_count; ++*condition) {
         const onda_callback *where = &self->conditions[*condition].where;
@@ -101,10 +130,10 @@ static void read_regions(lua_State *L, int list, int holder, int32_t count, pde 
 }
 
 static onda_boundary_function read_boundary_function(lua_State *L, int holder, const char *key,
-                                                     const char *name, onda_callback *callback)
+                                                     const char *name, boundary_function *function)
 {
-    const onda_complex constant = read_coefficient(L, holder, key, name, callback);
-    return (onda_boundary_function){constant, callback->L ? sample_boundary : NULL, callback};
+    const onda_complex constant = read_coefficient(L, holder, key, name, &function->callback);
+    return (onda_boundary_function){constant, function->callback.L ? sample_boundary : NULL, function};
 }
 
 static void read_conditions(lua_State *L, int list, int holder, pde *self)
@@ -120,9 +149,59 @@ static void read_conditions(lua_State *L, int list, int holder, pde *self)
         conditions[i].gamma = read_boundary_function(L, holder, "gamma", "'gamma'", &own->gamma);
         conditions[i].data = read_boundary_function(L, holder, is_dirichlet ? "dirichlet" : "q",
                                                     is_dirichlet ? "'dirichlet'" : "'q'", &own->data);
+        own->gamma.problem = own->data.problem = &self->problem;
+        self->has_boundary_function =
+            self->has_boundary_function || own->where.L || own->gamma.callback.L || own->data.callback.L;
         lua_pop(L, 1);
     }
     self->problem.conditions = conditions;
+}
+
+/* Pushes a handle that owns the breaks. */
+static const onda_breaks *push_breaks(lua_State *L, const pde *self, const onda_arrangement *arrangement)
+{
+    void **slot = onda_new_handle(L, &breaks_handle);
+    lua_toclose(L, -1);
+    onda_context ctx = onda_bind_context(L);
+    onda_breaks *breaks = *slot = ONDA_NEW(onda_breaks, 1, &ctx);
+    if (!breaks || onda_breaks_find(breaks, &self->problem, arrangement, &ctx) != ONDA_OK)
+        onda_raise_failure(L, &ctx);
+    return breaks;
+}
+
+/* Pushes a handle that owns the arrangement of arguments 1 to 3: the domain, the regions and the corners. */
+static const onda_arrangement *push_arrangement(lua_State *L)
+{
+    size_t corner_count;
+    int32_t region_count;
+    const onda_point *corners = onda_check_points(L, 3, &corner_count);
+    const onda_shape **regions = onda_check_shapes(L, 2, &region_count);
+    void **slot = onda_new_handle(L, &arrangement_handle);
+    lua_toclose(L, -1);
+    onda_context ctx = onda_bind_context(L);
+    onda_arrangement *arrangement = NULL;
+    const onda_status status = onda_arrangement_new(onda_check_shape(L, 1), region_count, regions,
+                                                    (int32_t)corner_count, corners, &arrangement, &ctx);
+    *slot = arrangement;
+    if (status != ONDA_OK) onda_raise_failure(L, &ctx);
+    return arrangement;
+}
+
+/* domain, regions, corners, conditions: the other points where those change or jump */
+static int pde_breaks(lua_State *L)
+{
+    lua_settop(L, 4);
+    pde *self = onda_new_holder(L, sizeof *self, "onda.core.pde");
+    self->problem = (onda_problem){.choose_condition = choose_condition, .state = self};
+    read_conditions(L, 4, lua_gettop(L), self);
+    const onda_breaks *breaks =
+        self->has_boundary_function ? push_breaks(L, self, push_arrangement(L)) : NULL;
+    lua_newtable(L);
+    for (int32_t i = 0; breaks && breaks->inner.count <= ONDA_MOST_BREAKS && i < breaks->inner.count; i++) {
+        onda_push_point(L, breaks->inner.at[i].at);
+        lua_rawseti(L, -2, i + 1);
+    }
+    return 1;
 }
 
 /* mesh, regions by label + 1, conditions, length, options */
@@ -139,12 +218,16 @@ static int pde_solve(lua_State *L)
     read_regions(L, 2, holder, onda_check_mesh(L, 1)->region_count + 1, self);
     read_conditions(L, 3, holder, self);
     const onda_solve_options options = onda_check_solve_options(L, 5, holder);
+    onda_mesh *mesh = onda_check_mesh(L, 1);
+    onda_push_mesh(L, mesh); /* a function may close the user's handle */
+    lua_toclose(L, -1);
+    if (self->has_boundary_function) self->problem.breaks = push_breaks(L, self, onda_mesh_arrangement(mesh));
 
     void **slot = onda_new_handle(L, &onda_model_handle);
     lua_toclose(L, -1);
     onda_context ctx = onda_bind_context(L);
     onda_model *model = NULL;
-    const onda_status status = onda_model_new(&self->problem, onda_check_mesh(L, 1), &options, &model, &ctx);
+    const onda_status status = onda_model_new(&self->problem, mesh, &options, &model, &ctx);
     *slot = model;
     if (status != ONDA_OK) return onda_raise_failure(L, &ctx);
     onda_push_solution(L, model, onda_own_load());
@@ -160,6 +243,7 @@ static int pde_field(lua_State *L)
 
 void onda_bind_pde(lua_State *L)
 {
-    static const luaL_Reg functions[] = {{"pde_solve", pde_solve}, {"pde_field", pde_field}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"pde_breaks", pde_breaks}, {"pde_solve", pde_solve}, {"pde_field", pde_field}, {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

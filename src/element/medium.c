@@ -19,6 +19,13 @@ bool onda_medium_operator_varies(const onda_medium *medium)
     return false;
 }
 
+void onda_medium_sizes(const onda_medium *medium, double f_scale, double size[ONDA_COEFFICIENTS])
+{
+    size[ONDA_XX] = size[ONDA_XY] = size[ONDA_YY] = fmax(medium->largest[ONDA_XX], medium->largest[ONDA_YY]);
+    size[ONDA_BETA] = medium->largest[ONDA_BETA];
+    size[ONDA_F] = fmax(medium->largest[ONDA_F], f_scale);
+}
+
 /* Keeps coefficient c's samples unless they differ only by rounding. */
 static onda_status analyse(onda_medium *medium, int32_t c, const onda_coefficients *sampled,
                            const onda_rule *rule, double size, double accuracy, onda_context *ctx)
@@ -65,9 +72,8 @@ static onda_status sample(onda_medium *medium, const onda_region *region, const 
         for (int32_t i = 0; i < n * n; i++) largest[c] = fmax(largest[c], onda_abs2(sampled[i].value[c]));
         largest[c] = sqrt(largest[c]);
     }
-    const double alpha = fmax(largest[ONDA_XX], largest[ONDA_YY]);
-    const double size[ONDA_COEFFICIENTS] = {alpha, alpha, alpha, largest[ONDA_BETA],
-                                            fmax(largest[ONDA_F], f_scale)};
+    double size[ONDA_COEFFICIENTS];
+    onda_medium_sizes(medium, f_scale, size);
     for (int32_t c = 0; c < ONDA_COEFFICIENTS; c++)
         ONDA_TRY(analyse(medium, c, sampled, rule, size[c], accuracy, arena->ctx));
     return ONDA_OK;

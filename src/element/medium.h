@@ -40,6 +40,9 @@ void onda_medium_clear(onda_medium *medium); /* back to zero */
 
 bool onda_medium_operator_varies(const onda_medium *medium);
 
+/* What the error of each sampled coefficient is measured against. */
+void onda_medium_sizes(const onda_medium *medium, double f_scale, double size[ONDA_COEFFICIENTS]);
+
 /* The coefficients as the reference square sees them, on a tensor grid: with the map's Jacobian J,
  * J^-1 alpha J^-T det J, beta det J and f det J. */
 typedef struct {

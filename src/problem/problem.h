@@ -39,9 +39,10 @@ typedef struct {
     /* NULL, or the PML: the complex stretch of x and y, constant on each element outside the window. */
     void (*stretch)(const void *state, onda_point at, onda_complex factor[2]);
     const void *state;
-    onda_box window;   /* the physical part of the mesh */
-    double reflection; /* of the PML, at worst */
-    double length;     /* over which the solution changes much; "near a corner" is a small part of it */
+    const struct onda_breaks *breaks; /* NULL if no condition has a function */
+    onda_box window;                  /* the physical part of the mesh */
+    double reflection;                /* of the PML, at worst */
+    double length; /* over which the solution changes much; "near a corner" is a small part of it */
 } onda_problem;
 
 static inline bool onda_is_background(const onda_problem *problem, int32_t label)

@@ -53,6 +53,16 @@ local function contrast_of(medium, rest, size)
     beta:abs() / (rest_beta:abs() + alpha:abs() / size ^ 2))
 end
 
+---The given corners, and the points where the boundary's condition changes or its data jump.
+---@param state onda.PdeState
+---@param given number[][]
+---@return number[][]
+local function corners_of(state, given)
+  local domain = Shape:state(state.domain).handle
+  local corners = core.pde_breaks(domain, solving.handles(state.shapes), given, state.boundary)
+  return table.move(given, 1, #given, #corners + 1, corners)
+end
+
 ---@param state onda.PdeState
 ---@param request table meshing.options
 ---@param tolerance number
@@ -60,6 +70,7 @@ end
 ---@return onda.mesh
 local function make_mesh(state, request, tolerance, is_adaptive)
   request.domain, request.regions = state.domain, state.shapes
+  request.corners = corners_of(state, request.corners or {})
   local box, k = state.box, wavenumber_of(state.media[1])
   local longest = math.max(box[2] - box[1], box[4] - box[3])
   request.contrast = {}
@@ -98,7 +109,7 @@ local problem = onda.pde {
 
 Problem:method {
   name = "mesh",
-  doc = "A mesh of its domain and regions.",
+  doc = "A mesh of its domain and regions, with vertices where the boundary conditions change or jump.",
   options = meshing.options,
   returns = "mesh",
   example = EXAMPLE .. "print(problem:mesh { max_size = 0.25 })",
@@ -181,8 +192,9 @@ return api.define {
     {
       "boundary", api.list(condition), default = {},
       doc = "Each is `{ dirichlet = p }` for u = p, or `{ gamma =, q = }` for n·α∇u + γu = q; their functions also \z
-        get the outward normal. An edge takes the first entry whose `where(x, y)` is missing or holds at its \z
-        midpoint, and has zero flux if there is none.",
+        get the outward normal. A point takes the first entry whose `where(x, y)` is missing or holds there, and \z
+        has zero flux if there is none. Changes of entry and jumps in data become vertices. A test such as \z
+        `x > 0.999` does not spill round a corner, if that is by less than 0.2% of the domain's size.",
     },
   },
   returns = "pde",

@@ -8,6 +8,7 @@
 #include "mesh/fan.h"
 #include "problem/operator/recovery.h"
 #include "problem/space/corners.h"
+#include "problem/space/features.h"
 
 /* P_{p+1} - P_{p-1} peaks near 2/sqrt(p). This takes the place of the 2, and is calibrated on the scenes of
  * tests/bench/accuracy.lua. */
@@ -102,7 +103,7 @@ static double counted_part(const estimator *w, int32_t e, int32_t d)
     const onda_ring_place place = onda_ring_place_of(space->mesh, e);
     if (place.apex >= 0)
         return fmin(1, sqrt(place.radius * exp(-place.depth[0]) / onda_corner_radius(space->problem)));
-    double part = 1;
+    double part = onda_step_reach(space->problem, &space->mesh->elements[e]);
     for (int32_t corner = 0; corner < 4; corner++) {
         const int32_t v = space->mesh->elements[e].vertex[corner];
         const double distance = w->corner_of[v] > 0 ? reach(space, e, w->corner_of[v] - 1) : 1;
@@ -176,6 +177,9 @@ static void assess_element(const estimator *w, int32_t e)
             out->load[d] = scales->stiffness[d] * (8 * space->degree[e][d] + 4) * typical * typical / rms;
     }
     weigh_coefficients(space, e, out, sqrt(fmax(0, rms * rms - onda_abs2(c[0]))));
+    const onda_feature_error unseen = onda_weigh_features(space, e, c, counted_part(w, e, 0));
+    out->coefficient = fmax(out->coefficient, unseen.error);
+    out->coefficient_load = fmax(out->coefficient_load, unseen.load);
     weigh_speck(space, e, c, out);
     out->energy = rms * (out->load[0] + out->load[1] + out->coefficient_load + out->speck_load);
     out->rounding_load = rms * (level_rounding(scales) + wave_rounding(space, e));
@@ -394,7 +398,7 @@ static void sum_up(const estimator *w, double total_peak)
     out->rounding =
         100 * DBL_EPSILON * out->scale + (all_loads > 0 ? out->pollution * rounding_loads / all_loads : 0);
     const double sum = out->local + out->pollution + out->reflection + 100 * DBL_EPSILON * out->scale;
-    out->total = out->scale == 0 ? 0 : sum / out->scale;
+    out->total = (out->scale == 0 ? sum > 0 : sum / out->scale) + onda_misplacement(space);
 }
 
 onda_status onda_estimate_init(onda_estimate *estimate, const onda_discrete *discrete,

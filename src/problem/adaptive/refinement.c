@@ -4,6 +4,7 @@
 
 #include "mesh/fan.h"
 #include "problem/space/fanning.h"
+#include "problem/space/features.h"
 #include "problem/space/prior.h"
 
 /* Shares of the tolerance. Whatever is above MARKED is brought down to AIMED, so that one pass is enough. */
@@ -106,9 +107,8 @@ static void refine_element(adapter *a, int32_t e)
 {
     const onda_element_estimate *own = &a->estimate->elements[e];
     const double gain[2] = {needed_gain(a, e, 0), needed_gain(a, e, 1)};
-    const onda_medium *medium = &a->space->media[e];
-    const bool is_rough = !medium->is_resolved &&
-                          (own->coefficient > MARKED * a->allowed || own->coefficient_load > a->load_cap);
+    const bool is_rough = own->coefficient > MARKED * a->allowed || own->coefficient_load > a->load_cap;
+    const uint8_t rough = is_rough ? onda_feature_split(a->space, e) : 0;
     bool is_slow = false;
     for (int32_t d = 0; d < 2; d++) is_slow = is_slow || (gain[d] > 1 && own->tail.decay[d] > SLOW_DECAY);
     if (is_slow && blame_corners(a, e)) return;
@@ -118,7 +118,7 @@ static void refine_element(adapter *a, int32_t e)
             fmax(*deeper, fmax(2 * own->speck_load / a->load_cap, pow(own->speck / (AIMED * a->allowed), 2)));
     }
     for (int32_t d = 0; d < 2; d++) {
-        if (is_rough && medium->degree[d] >= medium->n - 2)
+        if (rough & ONDA_SPLIT_U << d)
             halve(a, e, d);
         else
             refine_direction(a, e, d, gain[d]);
@@ -147,6 +147,8 @@ static onda_status refine(adapter *a, onda_arena *scratch)
 onda_status onda_adapt(onda_space *space, const onda_estimate *estimate, double tolerance, bool *changed,
                        onda_context *ctx)
 {
+    *changed = false;
+    if (onda_features_are_hopeless(space, estimate->total / tolerance)) return ONDA_OK;
     adapter a = {.space = space, .estimate = estimate, .tolerance = tolerance};
     /* There is no use in going far below what refinement cannot remove. */
     a.allowed = fmax(tolerance * estimate->scale, estimate->rounding + estimate->reflection);

@@ -1,7 +1,6 @@
 #include "problem/operator/surface.h"
 
-/* Data are sampled at this many more points than the edge's degree. */
-enum { EXTRA_POINTS = 6 };
+#include "problem/space/side_scan.h"
 
 /* Edges go to a thread this many at a time. */
 enum { CHUNK = 64 };
@@ -38,7 +37,7 @@ onda_status onda_surface_init(onda_surface *surface, const onda_skeleton *skelet
     for (int32_t edge = 0; edge < mesh->edge_count; edge++) {
         if (!side[edge]) continue;
         surface->edge_count++;
-        surface->point_count += onda_edge_degree(skeleton, edge) + EXTRA_POINTS;
+        surface->point_count += onda_edge_degree(skeleton, edge) + ONDA_EXTRA_EDGE_POINTS;
         for (int32_t k = 0; k < 2; k++) meeting[mesh->edges[edge].vertex[k]]++;
     }
     surface->edges = ONDA_TAKE(&surface->arena, onda_surface_edge, surface->edge_count);
@@ -50,7 +49,7 @@ onda_status onda_surface_init(onda_surface *surface, const onda_skeleton *skelet
         if (!side[edge]) continue;
         const int32_t *ends = mesh->edges[edge].vertex;
         const onda_rule *rule =
-            onda_tables_rule(tables, onda_edge_degree(skeleton, edge) + EXTRA_POINTS, ctx);
+            onda_tables_rule(tables, onda_edge_degree(skeleton, edge) + ONDA_EXTRA_EDGE_POINTS, ctx);
         if (!rule) return ONDA_EMEMORY;
         surface->edges[index++] =
             (onda_surface_edge){edge, first, rule, {1.0 / meeting[ends[0]], 1.0 / meeting[ends[1]]}};

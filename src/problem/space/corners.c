@@ -130,6 +130,14 @@ static bool is_dirichlet(const onda_problem *problem, int32_t condition)
     return condition >= 0 && problem->conditions[condition].is_dirichlet;
 }
 
+static bool is_loaded(const onda_problem *problem, int32_t condition)
+{
+    if (condition < 0) return false;
+    const onda_condition *own = &problem->conditions[condition];
+    return !own->is_dirichlet &&
+           (own->data.sample || own->gamma.sample || own->data.constant != 0 || own->gamma.constant != 0);
+}
+
 /* An exponent near a whole number is nearly a polynomial's. A jump in beta alone gives r^2 log r. */
 static void describe(const onda_space *space, const wedge *wedges, int32_t count, onda_corner *corner)
 {
@@ -153,6 +161,7 @@ static void describe(const onda_space *space, const wedge *wedges, int32_t count
     }
     const int32_t start = wedges[first].condition[0], end = wedges[(first + count - 1) % count].condition[1];
     const bool fixed[2] = {is_dirichlet(space->problem, start), is_dirichlet(space->problem, end)};
+    corner->is_loaded = is_loaded(space->problem, start) || is_loaded(space->problem, end);
     corner->exponent =
         onda_least_exponent(media_count, media,
                             start == INNER ? ONDA_ALL_ROUND
@@ -164,6 +173,16 @@ static void describe(const onda_space *space, const wedge *wedges, int32_t count
     if (corner->amplitude > 0 || jump == 0) return;
     corner->exponent = 2;
     corner->amplitude = fmin(0.05 * jump * scale * scale, 1);
+}
+
+/* At a step in Dirichlet data the field does not settle toward the apex, as a fan needs it to. */
+static bool is_step(const onda_space *space, int32_t vertex)
+{
+    const onda_breaks *breaks = space->problem->breaks;
+    const double near = 4 * onda_mesh_arrangement(space->mesh)->resolution;
+    for (int32_t i = 0; breaks && i < breaks->steps.count; i++)
+        if (distance_between(breaks->steps.at[i].at, space->mesh->vertices[vertex].at) <= near) return true;
+    return false;
 }
 
 onda_corner *onda_find_corners(const onda_space *space, onda_arena *arena)
@@ -187,7 +206,8 @@ onda_corner *onda_find_corners(const onda_space *space, onda_arena *arena)
         count += onda_ring_place_of(mesh, e).is_innermost;
     }
     for (int32_t v = 0; v < mesh->vertex_count; v++)
-        corners[v] = (onda_corner){.exponent = 1, .is_singular = is_singular[v], .takes_fan = is_singular[v]};
+        corners[v] = (onda_corner){
+            .exponent = 1, .is_singular = is_singular[v], .takes_fan = is_singular[v] && !is_step(space, v)};
     wedge *wedges = ONDA_TAKE(arena, wedge, count);
     if (!wedges) return NULL;
     count = 0;

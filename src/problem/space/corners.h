@@ -11,6 +11,7 @@ typedef struct {
     double k;         /* the largest wavenumber there */
     bool is_singular; /* a corner, or a change of boundary condition */
     bool takes_fan;   /* it has one, or its elements could become one: none is a sector, or ends in a cusp */
+    bool is_loaded;   /* a boundary there has a q or a gamma */
     double radius;    /* of its fan, or of its elements */
     double depth;     /* of its fan; 0 if it has none */
 } onda_corner;

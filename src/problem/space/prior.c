@@ -1,5 +1,6 @@
 #include "problem/space/prior.h"
 
+#include "problem/space/features.h"
 #include "problem/space/focus.h"
 
 /* A damped wave has died out within this phase, so an element any deeper need not hold more. */
@@ -138,27 +139,49 @@ static onda_status match_across_interfaces(onda_space *space, onda_context *ctx)
     return ONDA_OK;
 }
 
-onda_status onda_prior_space(onda_space *space, double tolerance, onda_context *ctx)
+/* Round a step in Dirichlet data the field changes by the whole step in each ring of elements, and a low
+ * degree does not show how slowly its series decays. Deep in the rings, little of an error gets out. */
+static double tolerance_near_steps(const onda_space *space, int32_t e, double tolerance)
+{
+    const onda_element *element = &space->mesh->elements[e];
+    if (onda_step_distance(space->problem, element) > 3 * fmax(element->length[0], element->length[1]))
+        return tolerance;
+    return fmin(0.01 * tolerance / onda_step_reach(space->problem, element), 0.01);
+}
+
+static onda_status fit_waves(onda_space *space, double tolerance, onda_context *ctx)
 {
     for (bool split_any = true; split_any;) {
         ONDA_TRY(onda_space_sample(space, ctx));
         ONDA_TRY(split_long_elements(space, tolerance, &split_any, ctx));
     }
 #pragma omp parallel for schedule(dynamic, 256)
-    for (int32_t e = 0; e < space->mesh->element_count; e++)
+    for (int32_t e = 0; e < space->mesh->element_count; e++) {
+        const double near_step = tolerance_near_steps(space, e, tolerance);
         for (int32_t d = 0; d < 2; d++) {
             const onda_scales *scales = &space->scales[e];
             /* What a PML reflects is the square of its own error. */
             const double own = !scales->is_physical && onda_is_damped(scales, d)
                                    ? fmax(tolerance, 0.03 * sqrt(tolerance))
-                                   : tolerance;
+                                   : near_step;
             space->degree[e][d] =
                 onda_min(ONDA_MAX_DEGREE,
                          onda_max(onda_element_wave_degree(scales, d, own),
                                   scales->bend[d] > 0.5 ? bent_degree(own) : onda_static_degree(own)));
         }
+    }
     ONDA_TRY(onda_resolve_foci(space, tolerance, ctx));
     return match_across_interfaces(space, ctx);
+}
+
+onda_status onda_prior_space(onda_space *space, double tolerance, onda_context *ctx)
+{
+    onda_feature_budget budget = onda_feature_budget_for(space, tolerance);
+    for (bool split_any = true; split_any;) {
+        ONDA_TRY(fit_waves(space, tolerance, ctx));
+        ONDA_TRY(onda_split_features(space, &budget, &split_any, ctx));
+    }
+    return ONDA_OK;
 }
 
 onda_status onda_space_halve(onda_space *space, const uint8_t *split, double tolerance, onda_context *ctx)

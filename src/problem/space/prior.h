@@ -17,7 +17,8 @@ double onda_curved_phase(double tolerance);
 /* The degree that the wave alone needs, in one direction of an element. */
 int32_t onda_element_wave_degree(const onda_scales *scales, int32_t direction, double tolerance);
 
-/* Splits the elements that are too large for their wavelength or skin depth, and sets every degree. */
+/* Splits the elements that are too large for their wavelength, their skin depth or the features of the data,
+ * and sets every degree. */
 onda_status onda_prior_space(onda_space *space, double tolerance, onda_context *ctx);
 
 /* Splits as onda_space_split does, and lowers the degrees of the halves by what their waves no longer need.

@@ -30,7 +30,9 @@ double onda_fan_depth(const onda_problem *problem, const onda_corner *corner, do
     const double scale = log(onda_corner_scale(problem)), radius = log(onda_corner_radius(problem));
     const double speck =
         fmin((allowed / s + scale + radius) / 2, (log(0.1 * tolerance) + s * scale + radius / 2) / (s + 0.5));
-    return fmax(log(corner->radius) - speck, FIRST_DEPTH);
+    /* A boundary's load within the speck is lost, which no estimate sees, so it is kept down to rounding. */
+    return fmax(log(corner->radius) - fmin(speck, corner->is_loaded ? log(1e-13) + scale : INFINITY),
+                FIRST_DEPTH);
 }
 
 /* The error falls as exp(-2 s d). */

@@ -13,7 +13,11 @@ static onda_status allocate(onda_space *space, onda_context *ctx)
     space->degree = onda_alloc((size_t)count, sizeof *space->degree, ctx);
     space->media = ONDA_NEW(onda_medium, count, ctx);
     space->scales = ONDA_NEW(onda_scales, count, ctx);
-    return space->degree && space->media && space->scales ? ONDA_OK : ONDA_EMEMORY;
+    space->scans = ONDA_NEW(onda_scans, count, ctx);
+    space->feature_width = ONDA_NEW(double, space->mesh->region_count + 1, ctx);
+    return space->degree && space->media && space->scales && space->scans && space->feature_width
+               ? ONDA_OK
+               : ONDA_EMEMORY;
 }
 
 onda_status onda_space_init(onda_space *space, const onda_problem *problem, onda_mesh *mesh, double accuracy,
@@ -21,7 +25,8 @@ onda_status onda_space_init(onda_space *space, const onda_problem *problem, onda
 {
     *space = (onda_space){
         .problem = problem, .tables = tables, .accuracy = accuracy, .mesh = onda_mesh_retain(mesh)};
-    return allocate(space, ctx);
+    ONDA_TRY(allocate(space, ctx));
+    return onda_feature_widths(problem->regions, mesh, space->feature_width, ctx);
 }
 
 void onda_space_clear(onda_space *space)
@@ -31,6 +36,8 @@ void onda_space_clear(onda_space *space)
     onda_free(space->degree);
     onda_free(space->media);
     onda_free(space->scales);
+    onda_free(space->scans);
+    onda_free(space->feature_width);
     onda_mesh_release(space->mesh);
     *space = (onda_space){0};
 }
@@ -54,6 +61,7 @@ static onda_status sample(onda_space *space, int32_t e, int32_t n, onda_context 
     if (!rule) return ONDA_EMEMORY;
     ONDA_TRY(onda_medium_sample(&space->media[e], region, space->mesh, e, rule, space->accuracy,
                                 space->f_scale, ctx));
+    space->scans[e].inside = onda_scan_inherited(&space->scans[e].inside);
     space->f_scale = fmax(space->f_scale, space->media[e].largest[ONDA_F]);
     return onda_progress(ctx, "sampling coefficients", (double)e / space->mesh->element_count);
 }
@@ -151,7 +159,48 @@ onda_status onda_space_sample(onda_space *space, onda_context *ctx)
     return onda_status_of(ctx);
 }
 
-onda_status onda_space_resolve(onda_space *space, onda_context *ctx)
+static onda_scan_site site_of(const onda_space *space, int32_t e)
+{
+    const int32_t label = space->mesh->elements[e].region;
+    return (onda_scan_site){&space->problem->regions[label],
+                            space->mesh,
+                            e,
+                            &space->media[e],
+                            space->tables,
+                            space->feature_width[label],
+                            space->accuracy,
+                            space->f_scale};
+}
+
+static onda_status scan(onda_space *space, int32_t e, onda_scan_state wanted, onda_context *ctx)
+{
+    if (space->problem->breaks)
+        ONDA_TRY(onda_scan_sides(&space->scans[e].sides, space->problem, space->mesh, e, space->degree[e],
+                                 space->tables, ctx));
+    const onda_scan_site site = site_of(space, e);
+    if (!site.region->sample) return ONDA_OK;
+    ONDA_TRY(onda_progress(ctx, "sampling coefficients", (double)e / space->mesh->element_count));
+    return onda_scan_element(&space->scans[e].inside, &site, wanted, ctx);
+}
+
+/* A side that is part of a longer edge has that edge's element across it. */
+static onda_status follow_feature(onda_space *space, int32_t e, onda_context *ctx)
+{
+    onda_scan *own = &space->scans[e].inside;
+    if (!own->split || own->is_followed) return ONDA_OK;
+    own->is_followed = true;
+    for (int32_t index = 0; index < 4; index++) {
+        const onda_side side = space->mesh->elements[e].side[index];
+        const onda_edge *edge = &space->mesh->edges[side.edge];
+        const onda_scan_site site = site_of(space, edge->element);
+        if (fabs(side.t1 - side.t0) < 1 && site.region->sample)
+            ONDA_TRY(onda_scan_stretch(&space->scans[edge->element].inside, &site, edge->side, side.t0,
+                                       side.t1, ctx));
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_space_scan(onda_space *space, onda_scan_state wanted, onda_context *ctx)
 {
     for (int32_t e = 0; e < space->mesh->element_count; e++) {
         const onda_medium *medium = &space->media[e];
@@ -159,7 +208,15 @@ onda_status onda_space_resolve(onda_space *space, onda_context *ctx)
         while (!medium->is_resolved && medium->n < most)
             ONDA_TRY(sample(space, e, onda_min(most, medium->n * 8 / 5), ctx));
     }
+    for (int32_t e = 0; e < space->mesh->element_count; e++) ONDA_TRY(scan(space, e, wanted, ctx));
+    for (int32_t e = 0; e < space->mesh->element_count && wanted == ONDA_SCANNED; e++)
+        ONDA_TRY(follow_feature(space, e, ctx));
     return ONDA_OK;
+}
+
+onda_status onda_space_resolve(onda_space *space, onda_context *ctx)
+{
+    return onda_space_scan(space, ONDA_SCANNED, ctx);
 }
 
 int32_t onda_levels_left(const onda_mesh *mesh, int32_t element, int32_t direction)
@@ -184,8 +241,10 @@ static void inherit(onda_space *child, int32_t e, onda_space *old, int32_t paren
     if (now->patch == before->patch && part[0] == 1 && part[1] == 1) {
         child->media[e] = old->media[parent];
         old->media[parent] = (onda_medium){0};
+        child->scans[e] = old->scans[parent];
         return;
     }
+    child->scans[e].inside = onda_scan_inherited(&old->scans[parent].inside);
     scales->is_known = false;
     for (int32_t d = 0; d < 2; d++) {
         scales->phase[d] *= part[d];
@@ -202,6 +261,8 @@ onda_status onda_space_move(onda_space *space, onda_mesh *mesh, const int32_t *p
                         .f_scale = space->f_scale,
                         .mesh = mesh};
     const onda_status status = allocate(&finer, ctx);
+    if (status == ONDA_OK)
+        memcpy(finer.feature_width, space->feature_width, sizeof(double) * (size_t)(mesh->region_count + 1));
     for (int32_t e = 0; status == ONDA_OK && e < mesh->element_count; e++)
         inherit(&finer, e, space, parent[e]);
     onda_space_clear(status == ONDA_OK ? space : &finer);

@@ -2,7 +2,8 @@
 #ifndef ONDA_PROBLEM_SPACE_SPACE_H
 #define ONDA_PROBLEM_SPACE_SPACE_H
 
-#include "problem/problem.h"
+#include "problem/space/scan.h"
+#include "problem/space/side_scan.h"
 
 /* How an element looks to the equation. Pairs are by direction, u then v. */
 typedef struct {
@@ -30,6 +31,12 @@ static inline bool onda_is_damped(const onda_scales *scales, int32_t d)
     return scales->damping[d] > 0.3 * scales->phase[d];
 }
 
+/* What an element's samples miss. */
+typedef struct {
+    onda_scan inside;
+    onda_side_scan sides;
+} onda_scans;
+
 typedef struct {
     const onda_problem *problem;
     onda_tables *tables;
@@ -39,6 +46,8 @@ typedef struct {
     int32_t (*degree)[2];
     onda_medium *media;
     onda_scales *scales;
+    onda_scans *scans;
+    double *feature_width; /* by label */
 } onda_space;
 
 static inline bool onda_in_background(const onda_space *space, int32_t element)
@@ -56,7 +65,11 @@ double onda_space_unknowns(const onda_space *space);
 /* Samples the coefficients of new elements coarsely, and finds their scales. */
 onda_status onda_space_sample(onda_space *space, onda_context *ctx);
 
-/* Samples more finely where the coefficients are not resolved, as far as the degrees can make use of. */
+/* Samples more finely where the coefficients are not resolved, as far as the degrees can make use of, and
+ * scans what the samples still miss, in the elements and along the boundary. */
+onda_status onda_space_scan(onda_space *space, onda_scan_state wanted, onda_context *ctx);
+
+/* The same, in full. */
 onda_status onda_space_resolve(onda_space *space, onda_context *ctx);
 
 /* How many more times an element can be halved in a direction. */
