@@ -138,7 +138,8 @@ static bool is_loaded(const onda_problem *problem, int32_t condition)
            (own->data.sample || own->gamma.sample || own->data.constant != 0 || own->gamma.constant != 0);
 }
 
-/* An exponent near a whole number is nearly a polynomial's. A jump in beta alone gives r^2 log r. */
+/* An exponent near a whole number is nearly a polynomial's. A jump in beta alone gives r^2 log r, and one in
+ * a straight boundary's load r log r. */
 static void describe(const onda_space *space, const wedge *wedges, int32_t count, onda_corner *corner)
 {
     int32_t first = 0, media_count = 0;
@@ -170,6 +171,7 @@ static void describe(const onda_space *space, const wedge *wedges, int32_t count
     const double scale = onda_corner_scale(space->problem),
                  offset = cabs(corner->exponent - fmax(1, round(creal(corner->exponent))));
     corner->amplitude = offset < 1e-4 ? 0 : fmin(3 * offset, 1);
+    if (corner->is_loaded && creal(corner->exponent) < 1.5) corner->amplitude = 1;
     if (corner->amplitude > 0 || jump == 0) return;
     corner->exponent = 2;
     corner->amplitude = fmin(0.05 * jump * scale * scale, 1);
