@@ -866,7 +866,7 @@ local solution_object = {}
 ---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
 function solution_object:close() end
 
----`{ scattering =, absorption =, extinction = }`, each computed on its own. For a single plane wave they are lengths; for other sources, powers in the units of `flux`.
+---`{ scattering =, absorption =, extinction = }`. For a single plane wave they are lengths; for other sources, powers in the units of `flux`.
 ---@return table
 function solution_object:cross_sections() end
 

@@ -149,8 +149,8 @@ Solution:method {
 
 Solution:method {
   name = "cross_sections",
-  doc = "`{ scattering =, absorption =, extinction = }`, each computed on its own. For a single plane wave they \z
-    are lengths; for other sources, powers in the units of `flux`.",
+  doc = "`{ scattering =, absorption =, extinction = }`. For a single plane wave they are lengths; for other \z
+    sources, powers in the units of `flux`.",
   returns = "table",
   example = scattering.EXAMPLE .. "print(scene:solve():cross_sections().absorption)",
   run = function(self)
