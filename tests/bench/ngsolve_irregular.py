@@ -29,11 +29,11 @@ class Settings:
     nepers: float  # its attenuation, one way
 
 
-# The cheapest found that reach 1e-6, with the order, each size and the PML varied in turn.
+# The cheapest of about six tries each that come within a factor of 1.5 of 1e-6.
 CASES = {
-    "blob": Settings(14, 0.13, 0.09, 1, 0, 0.4, 20),
+    "blob": Settings(14, 0.125, 0.09, 1, 0, 0.35, 17),
     "disorder": Settings(9, 1.2, 1.5, 1.5, 0, 9, 25),
-    "metalens": Settings(9, 0.3, 0.13, 1, 4, 3, 36),
+    "metalens": Settings(9, 0.2, 0.1, 1, 4, 1.5, 20),
 }
 
 
