@@ -44,9 +44,14 @@ libonda_a_SOURCES += src/mesher/cavity/cavity.c src/mesher/cavity/cavity.h src/m
 	src/mesher/cavity/tiling.h src/mesher/cavity/wedge.c src/mesher/cavity/wedge.h src/mesher/census.c \
 	src/mesher/census.h src/mesher/finish.c src/mesher/finish.h src/mesher/grid/cells.c src/mesher/grid/cells.h \
 	src/mesher/grid/feature.c src/mesher/grid/feature.h src/mesher/grid/roots.c src/mesher/grid/roots.h \
-	src/mesher/mesher.c src/mesher/mesher.h src/mesher/pillow/pillow.c src/mesher/pillow/pillow.h \
-	src/mesher/pillow/smooth.c src/mesher/pillow/smooth.h src/mesher/pillow/staircase.c \
-	src/mesher/pillow/staircase.h src/mesher/plan/demand.c src/mesher/plan/demand.h src/mesher/plan/options.h \
+	src/mesher/mesher.c src/mesher/mesher.h src/mesher/ogrid/bands.c src/mesher/ogrid/bands.h \
+	src/mesher/ogrid/blocks.c src/mesher/ogrid/blocks.h src/mesher/ogrid/diagram.c src/mesher/ogrid/diagram.h \
+	src/mesher/ogrid/ghost.c src/mesher/ogrid/ghost.h src/mesher/ogrid/hub.c src/mesher/ogrid/hub.h \
+	src/mesher/ogrid/ogrid.c src/mesher/ogrid/ogrid.h src/mesher/ogrid/reshape.c src/mesher/ogrid/reshape.h \
+	src/mesher/ogrid/site.c src/mesher/ogrid/site.h src/mesher/ogrid/stretch.h src/mesher/pillow/pillow.c \
+	src/mesher/pillow/pillow.h src/mesher/pillow/smooth.c src/mesher/pillow/smooth.h \
+	src/mesher/pillow/staircase.c src/mesher/pillow/staircase.h src/mesher/plan/blocking.c \
+	src/mesher/plan/blocking.h src/mesher/plan/demand.c src/mesher/plan/demand.h src/mesher/plan/options.h \
 	src/mesher/plan/outline.c src/mesher/plan/outline.h src/mesher/plan/plan.c src/mesher/plan/plan.h \
 	src/mesher/plan/quadtree.c src/mesher/plan/quadtree.h src/mesher/plan/thin.c src/mesher/plan/thin.h
 
@@ -90,8 +95,9 @@ libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estima
 	src/problem/problem.h src/problem/space/corners.c src/problem/space/corners.h src/problem/space/fanning.c \
 	src/problem/space/fanning.h src/problem/space/features.c src/problem/space/features.h \
 	src/problem/space/focus.c src/problem/space/focus.h src/problem/space/partition.c \
-	src/problem/space/partition.h src/problem/space/prior.c src/problem/space/prior.h src/problem/space/rings.c \
-	src/problem/space/rings.h src/problem/space/scan.c src/problem/space/scan.h src/problem/space/side_scan.c \
+	src/problem/space/partition.h src/problem/space/prior.c src/problem/space/prior.h \
+	src/problem/space/regular.c src/problem/space/regular.h src/problem/space/rings.c src/problem/space/rings.h \
+	src/problem/space/scan.c src/problem/space/scan.h src/problem/space/side_scan.c \
 	src/problem/space/side_scan.h src/problem/space/sizes.c src/problem/space/sizes.h src/problem/space/space.c \
 	src/problem/space/space.h
 

@@ -8,6 +8,7 @@
 #include "mesher/census.h"
 #include "mesher/finish.h"
 #include "mesher/grid/roots.h"
+#include "mesher/ogrid/blocks.h"
 #include "mesher/pillow/pillow.h"
 #include "mesher/plan/thin.h"
 
@@ -52,14 +53,16 @@ static onda_status enforce_sizes(onda_plan *plan, onda_mesh **mesh)
     return status;
 }
 
-static onda_status lay_elements(onda_plan *plan, onda_mesh **out)
+static onda_status lay_elements(onda_plan *plan, const onda_sites *sites, onda_mesh **out)
 {
+    ONDA_TRY(onda_plan_blocks(plan, sites));
     ONDA_TRY(onda_plan_pillows(plan));
     ONDA_TRY(onda_plan_cavities(plan));
     return onda_plan_finish(plan, out);
 }
 
-static onda_status generate(onda_plan *plan, onda_mesh **out)
+/* With no blocks if `sites` is NULL. */
+static onda_status generate(onda_plan *plan, onda_sites *sites, onda_mesh **out)
 {
     plan->draft.atlas = ONDA_NEW(onda_atlas, 1, plan->ctx);
     if (!plan->draft.atlas) return ONDA_EMEMORY;
@@ -67,8 +70,9 @@ static onda_status generate(onda_plan *plan, onda_mesh **out)
     plan->arrangement = plan->draft.atlas->arrangement;
     ONDA_TRY(onda_plan_init(plan));
     ONDA_TRY(onda_plan_check_slivers(plan));
+    if (sites) ONDA_TRY(onda_sites_find(plan, sites));
     ONDA_TRY(onda_plan_roots(plan));
-    const onda_status status = lay_elements(plan, out);
+    const onda_status status = lay_elements(plan, sites, out);
     if (status == ONDA_ELIMIT && plan->arrangement->arc_count > ONDA_MAX_ELEMENTS / ELEMENTS_PER_ARC) {
         onda_recover(plan->ctx);
         return onda_plan_refuse_arcs(plan);
@@ -77,13 +81,12 @@ static onda_status generate(onda_plan *plan, onda_mesh **out)
     return status == ONDA_OK ? enforce_sizes(plan, out) : status;
 }
 
-onda_status onda_mesh_new(const onda_mesh_options *options, onda_mesh **out, onda_context *ctx)
+static onda_status attempt(const onda_mesh_options *options, onda_sites *sites, onda_mesh **out,
+                           onda_context *ctx)
 {
-    *out = NULL;
-    ONDA_TRY(onda_census_check(options, onda_mesh_new, ctx));
     onda_plan plan = {.ctx = ctx, .options = options, .draft = {.ctx = ctx}};
     plan.tree.draft = &plan.draft;
-    const onda_status status = generate(&plan, out);
+    const onda_status status = generate(&plan, sites, out);
     for (int32_t a = 0; plan.tracks && a < plan.arrangement->arc_count; a++)
         onda_free(plan.tracks[a].breakpoints.at);
     onda_free(plan.tracks);
@@ -91,6 +94,7 @@ onda_status onda_mesh_new(const onda_mesh_options *options, onda_mesh **out, ond
     onda_free(plan.anchors.at);
     onda_free(plan.isolated.at);
     onda_free(plan.sources.at);
+    onda_blocking_release(&plan.blocking);
     onda_outline_release(&plan.outline);
     onda_quadtree_release(&plan.tree);
     onda_draft_release(&plan.draft);
@@ -99,4 +103,17 @@ onda_status onda_mesh_new(const onda_mesh_options *options, onda_mesh **out, ond
     onda_mesh_release(*out);
     *out = NULL;
     return status;
+}
+
+onda_status onda_mesh_new(const onda_mesh_options *options, onda_mesh **out, onda_context *ctx)
+{
+    *out = NULL;
+    ONDA_TRY(onda_census_check(options, onda_mesh_new, ctx));
+    onda_sites sites = {0};
+    const onda_status status = attempt(options, &sites, out, ctx);
+    onda_free(sites.at);
+    if (status != ONDA_EMESH || sites.count == 0) return status;
+    /* A facet cannot be divided to suit the cavity beyond it, as an arc can. */
+    onda_recover(ctx);
+    return attempt(options, NULL, out, ctx);
 }

@@ -244,7 +244,7 @@ static onda_status fill(filling *f)
 
 onda_status onda_plan_cavities(onda_plan *plan)
 {
-    bool is_needed = plan->isolated.count > 0;
+    bool is_needed = plan->isolated.count > 0 || plan->blocking.facets.count > 0;
     for (int32_t a = 0; a < plan->arrangement->arc_count; a++)
         if (plan->tracks[a].role == ONDA_ROLE_LOOSE) is_needed = true;
     if (!is_needed) return onda_plan_settle_cells(plan);

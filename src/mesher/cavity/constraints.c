@@ -171,6 +171,15 @@ onda_status onda_cavities_find(onda_cavities *cavities)
         status = add_arc(cavities, a, &leaves);
     onda_free(leaves.at);
     ONDA_TRY(status);
+    for (int32_t i = 0; i < cavities->plan->blocking.facets.count; i++) {
+        const onda_facet *facet = &cavities->plan->blocking.facets.at[i];
+        ONDA_TRY(add_constraint(
+            cavities,
+            (onda_constraint){.vertex = {facet->joint[0], facet->joint[1]},
+                              .label = {ONDA_OUTSIDE, cavities->plan->blocking.blocks.at[facet->block].label},
+                              .bend = facet->bend,
+                              .arc = -1}));
+    }
     return onda_search_build(&cavities->search, cavities->constraints.count, cavities->constraints.at,
                              sizeof(onda_constraint), cavities->plan->ctx);
 }

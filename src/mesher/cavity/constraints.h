@@ -4,13 +4,13 @@
 
 #include "mesher/plan/plan.h"
 
-/* A piece of an arc, or an edge between a removed cell and one that stays. */
+/* A piece of an arc, a facet, or an edge between a removed cell and one that stays. */
 typedef struct {
     onda_box bounds;
     int32_t vertex[2];
     int32_t label[2]; /* to fill on its left and on its right; ONDA_OUTSIDE for nothing */
     const onda_bend *bend;
-    int32_t arc; /* -1 along a cell */
+    int32_t arc; /* -1 along a cell or a block */
     double t0, t1;
 } onda_constraint;
 

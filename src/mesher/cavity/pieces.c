@@ -211,6 +211,13 @@ static bool dwarfs_a_neighbour(const onda_plan *plan, const piece *p)
     onda_hits hits = onda_search_window(&plan->outline.search, box_grown(box_of(p->a, p->b), p->length));
     for (int32_t i; onda_next_hit(&hits, &i);)
         if (dwarfs_segment(plan, p, &plan->outline.segments.at[i])) return true;
+    hits = onda_search_window(&plan->blocking.facet_search, hits.window);
+    for (int32_t i; onda_next_hit(&hits, &i);) {
+        const int32_t *joint = plan->blocking.facets.at[i].joint;
+        const onda_point a = onda_draft_point(&plan->draft, joint[0]),
+                         b = onda_draft_point(&plan->draft, joint[1]);
+        if (dwarfs(p, halfway(a, b), 0.6 * distance_between(a, b))) return true;
+    }
     for (int32_t i = 0; i < plan->isolated.count; i++) {
         const onda_anchor *anchor = &plan->anchors.at[plan->isolated.at[i]];
         if (dwarfs(p, anchor->at, anchor->size)) return true;

@@ -7,8 +7,15 @@ static const double clearance = 0.52, largest_removed = 1.83;
 
 onda_status onda_plan_add_source(onda_plan *plan, onda_point a, onda_point b, double radius, double piece)
 {
-    const onda_size_source source = {box_grown(box_of(a, b), clearance * piece), a, b, radius, piece};
+    const onda_size_source source = {box_grown(box_of(a, b), clearance * piece), a, b, radius, piece, false};
     return ONDA_APPEND(plan->sources, source, plan->ctx);
+}
+
+onda_status onda_plan_add_facet(onda_plan *plan, onda_point a, onda_point b)
+{
+    ONDA_TRY(onda_plan_add_source(plan, a, b, distance_between(a, b), distance_between(a, b)));
+    plan->sources.at[plan->sources.count - 1].is_facet = true;
+    return ONDA_OK;
 }
 
 typedef struct {
@@ -28,7 +35,8 @@ static verdict judge(const onda_plan *plan, const onda_boxtree *search, onda_box
         if (!may_be_near && (v.is_too_big || size <= 2 * source->radius)) continue;
         const double gap = box_segment_distance(box, source->a, source->b);
         if (size > 2 * (gap + source->radius)) v.is_too_big = true;
-        if (!may_be_near || gap >= clearance * source->piece) continue;
+        const double piece = source->is_facet ? lesser(source->piece, 1.5 * size) : source->piece;
+        if (!may_be_near || gap >= clearance * piece) continue;
         v.is_near = true;
         if (size > largest_removed * source->piece) v.is_too_big = true;
     }
@@ -41,6 +49,9 @@ static onda_status settle(onda_plan *plan, const onda_boxtree *search, int32_t i
     verdict v = judge(plan, search, cell->box);
     if (v.is_near) {
         cell->state = ONDA_CELL_REMOVED;
+    } else if (onda_blocking_holds(&plan->blocking, &plan->draft, box_center(cell->box))) {
+        cell->state = ONDA_CELL_REMOVED;
+        return ONDA_OK;
     } else {
         if (cell->state != ONDA_CELL_PLAIN)
             cell->label = onda_arrangement_label(plan->arrangement, box_center(cell->box));

@@ -5,6 +5,7 @@
 #include "mesher/plan/plan.h"
 
 onda_status onda_plan_add_source(onda_plan *plan, onda_point a, onda_point b, double radius, double piece);
+onda_status onda_plan_add_facet(onda_plan *plan, onda_point a, onda_point b);
 
 /* Splits the cells as the sizes and sources require, and makes each unclaimed leaf plain or removed. */
 onda_status onda_plan_settle_cells(onda_plan *plan);

@@ -10,7 +10,7 @@ static onda_status gather(const onda_plan *plan, int32_t *parent, int32_t *featu
     const onda_arrangement *arrangement = plan->arrangement;
     for (int32_t a = 0; a < arrangement->arc_count; a++) {
         const onda_arc *arc = &arrangement->arcs[a];
-        if (plan->tracks[a].role == ONDA_ROLE_BURIED || plan->tracks[a].axis >= 0) continue;
+        if (plan->tracks[a].role != ONDA_ROLE_LOOSE || plan->tracks[a].axis >= 0) continue;
         int32_t own = 0,
                 *slot = onda_arc_is_loop(arc) ? &own : &feature_of[onda_find_set(parent, arc->node[0])];
         if (*slot == 0) {
@@ -150,6 +150,7 @@ static onda_status frame_axis(const onda_features *features, const onda_feature 
     onda_frame_lines frame = kind->piece_count < 10 && cell >= 0.7 * width
                                  ? small_frame(width, cell, pitch, margin, largest)
                                  : large_frame(kind, axis, pitch, margin, largest);
+    frame.copies = count;
     for (int32_t i = 0; i < count; i++) {
         if (i > 0 && ranks[i].key - ranks[i - 1].key <= 1e-6 * extent) continue;
         frame.center = ranks[i].key;

@@ -25,7 +25,8 @@ static inline double onda_feature_cell(const onda_feature *feature)
 typedef struct {
     double center, half_width;
     int32_t root_count;
-    double cell; /* the size that the roots are to be halved to */
+    double cell;    /* the size that the roots are to be halved to */
+    int32_t copies; /* of the feature, in all the frames */
 } onda_frame_lines;
 
 typedef ONDA_LIST(onda_frame_lines) onda_frames;

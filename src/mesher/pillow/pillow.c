@@ -116,6 +116,7 @@ static bool is_free(const fitting *f, const onda_stair_cell *cell)
     }
     for (int32_t i = 0; i < plan->isolated.count; i++)
         if (box_distance(box, plan->anchors.at[plan->isolated.at[i]].at) < clearance * size) return false;
+    if (onda_blocking_is_near(&plan->blocking, &plan->draft, box, clearance * size)) return false;
     return onda_quadtree_can_claim(&plan->tree, box);
 }
 

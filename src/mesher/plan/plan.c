@@ -38,6 +38,14 @@ static onda_status set_sizes(onda_plan *plan)
     return ONDA_OK;
 }
 
+/* The elements along a general curve share no matrices, and their cost for its length goes as p^6 / h. Where
+ * rectangles may be larger than they, and so are cheap, shorter pieces pay. The factor is empirical. */
+static double piece_size(const onda_plan *plan, const onda_arc *arc, int32_t label)
+{
+    const double size = plan->curved_size[label];
+    return arc->kind == ONDA_ARC_GENERAL && size < plan->rectangle_size[label] ? 0.6 * size : size;
+}
+
 static onda_track track_of(const onda_plan *plan, const onda_arc *arc)
 {
     const onda_mesh_options *options = plan->options;
@@ -48,7 +56,7 @@ static onda_track track_of(const onda_plan *plan, const onda_arc *arc)
     for (int32_t k = 0; k < 2; k++) {
         if (!onda_plan_meshes(plan, labels[k])) continue;
         track.role = ONDA_ROLE_LOOSE;
-        track.size = lesser(track.size, plan->curved_size[labels[k]]);
+        track.size = lesser(track.size, piece_size(plan, arc, labels[k]));
     }
     if (arc->kind != ONDA_ARC_STRAIGHT) return track;
     const onda_arc_point start = onda_arc_sample(arc, arc->t0);

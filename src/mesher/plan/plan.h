@@ -2,6 +2,7 @@
 #ifndef ONDA_MESHER_PLAN_PLAN_H
 #define ONDA_MESHER_PLAN_PLAN_H
 
+#include "mesher/plan/blocking.h"
 #include "mesher/plan/options.h"
 #include "mesher/plan/outline.h"
 #include "mesher/plan/quadtree.h"
@@ -16,6 +17,7 @@ typedef enum {
     ONDA_ROLE_LOOSE,    /* gets a cavity */
     ONDA_ROLE_WALL,     /* lies along a root line */
     ONDA_ROLE_PILLOWED, /* is meshed already */
+    ONDA_ROLE_OGRID,    /* is meshed within a block */
     ONDA_ROLE_BURIED    /* has no element on either side */
 } onda_role;
 
@@ -52,6 +54,7 @@ typedef struct {
     onda_point a, b;
     double radius; /* the field varies on the scale of this plus the distance */
     double piece;  /* the length of the piece whose cavity this is part of, or 0 */
+    bool is_facet; /* a piece that is never divided, so the smaller cells of other features may come nearer */
 } onda_size_source;
 
 typedef struct {
@@ -67,7 +70,8 @@ typedef struct {
     onda_track *tracks; /* by arc */
     ONDA_LIST(onda_anchor) anchors;
     onda_indices isolated;               /* the anchors that need a cavity of their own */
-    ONDA_LIST(onda_size_source) sources; /* of corners and pillows; during a round, of loose arcs too */
+    ONDA_LIST(onda_size_source) sources; /* of corners, facets, pillows; during a round, of loose arcs too */
+    onda_blocking blocking;
     onda_draft draft;
     onda_quadtree tree;
 } onda_plan;

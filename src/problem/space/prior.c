@@ -2,6 +2,7 @@
 
 #include "problem/space/features.h"
 #include "problem/space/focus.h"
+#include "problem/space/regular.h"
 
 /* A damped wave has died out within this phase, so an element any deeper need not hold more. */
 static const double DAMPED_PHASE = 20;
@@ -33,6 +34,14 @@ static int32_t bent_degree(double tolerance)
     return onda_max(5, (int32_t)ceil(1.55 * -log10(tolerance)));
 }
 
+/* In a regular element, the foci raise the degree as they need to. What they leave gains a factor above 10.
+ */
+static int32_t least_degree(const onda_scales *scales, int32_t d, bool is_regular, double tolerance)
+{
+    if (is_regular) return onda_max(4, (int32_t)ceil(0.95 * -log10(tolerance)));
+    return scales->bend[d] > 0.5 ? bent_degree(tolerance) : onda_static_degree(tolerance);
+}
+
 /* The estimate is a few times the error, and local peaks are a few times the typical amplitude. */
 static double aim(double tolerance)
 {
@@ -59,8 +68,8 @@ int32_t onda_element_wave_degree(const onda_scales *scales, int32_t direction, d
     const double phase = damped ? fmin(scales->phase[direction], DAMPED_PHASE) : scales->phase[direction];
     if (scales->is_rectangle) return onda_wave_degree(phase, aim(tolerance));
     /* A curved map spreads a wave's spectrum; the constants are empirical. */
-    return onda_wave_degree(phase * (1 + 0.15 * scales->bend[direction]) + 2 * scales->bend[direction],
-                            aim(tolerance) / 4);
+    return onda_wave_degree(phase * (1 + 0.15 * scales->bend[direction]) + scales->bend[direction],
+                            aim(tolerance) / 2);
 }
 
 static bool has_boundary_across(const onda_mesh *mesh, int32_t e, int32_t d)
@@ -149,12 +158,8 @@ static double tolerance_near_steps(const onda_space *space, int32_t e, double to
     return fmin(0.01 * tolerance / onda_step_reach(space->problem, element), 0.01);
 }
 
-static onda_status fit_waves(onda_space *space, double tolerance, onda_context *ctx)
+static void set_degrees(onda_space *space, const bool *is_regular, double tolerance)
 {
-    for (bool split_any = true; split_any;) {
-        ONDA_TRY(onda_space_sample(space, ctx));
-        ONDA_TRY(split_long_elements(space, tolerance, &split_any, ctx));
-    }
 #pragma omp parallel for schedule(dynamic, 256)
     for (int32_t e = 0; e < space->mesh->element_count; e++) {
         const double near_step = tolerance_near_steps(space, e, tolerance);
@@ -165,13 +170,25 @@ static onda_status fit_waves(onda_space *space, double tolerance, onda_context *
                                    ? fmax(tolerance, 0.03 * sqrt(tolerance))
                                    : near_step;
             space->degree[e][d] =
-                onda_min(ONDA_MAX_DEGREE,
-                         onda_max(onda_element_wave_degree(scales, d, own),
-                                  scales->bend[d] > 0.5 ? bent_degree(own) : onda_static_degree(own)));
+                onda_min(ONDA_MAX_DEGREE, onda_max(onda_element_wave_degree(scales, d, own),
+                                                   least_degree(scales, d, is_regular[e], own)));
         }
     }
-    ONDA_TRY(onda_resolve_foci(space, tolerance, ctx));
-    return match_across_interfaces(space, ctx);
+}
+
+static onda_status fit_waves(onda_space *space, double tolerance, onda_context *ctx)
+{
+    for (bool split_any = true; split_any;) {
+        ONDA_TRY(onda_space_sample(space, ctx));
+        ONDA_TRY(split_long_elements(space, tolerance, &split_any, ctx));
+    }
+    bool *is_regular = ONDA_NEW(bool, space->mesh->element_count, ctx);
+    const onda_status status = is_regular ? onda_find_regular(space, is_regular, ctx) : ONDA_EMEMORY;
+    if (status == ONDA_OK) set_degrees(space, is_regular, tolerance);
+    onda_free(is_regular);
+    ONDA_TRY(status);
+    ONDA_TRY(match_across_interfaces(space, ctx));
+    return onda_resolve_foci(space, tolerance, ctx);
 }
 
 onda_status onda_prior_space(onda_space *space, double tolerance, onda_context *ctx)
