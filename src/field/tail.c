@@ -22,7 +22,7 @@ static row_size measure_row(const onda_complex *c, int32_t count, size_t stride)
 
 /* Rows go in pairs, since symmetry can empty every other one. The last pairs give the decay, and the
  * geometric series that follows gives the rest. A decay that suddenly quickens is chance, and is not
- * believed. */
+ * believed; nor is one that seems to slow because the middle pair dips. */
 static void extrapolate(onda_tail *tail, int32_t d, const int32_t degree[2], const onda_complex *c)
 {
     const size_t along = d == 0 ? 1 : (size_t)degree[0] + 1, across = d == 0 ? (size_t)degree[0] + 1 : 1;
@@ -40,6 +40,7 @@ static void extrapolate(onda_tail *tail, int32_t d, const int32_t degree[2], con
         const double earlier =
             degree[d] > 5 && largest[2] > 0 ? fmin(sqrt(largest[1] / largest[2]), slowest) : 0;
         ratio = fmin(fmax(sqrt(largest[0] / largest[1]), 0.6 * earlier), slowest);
+        if (degree[d] > 5 && largest[2] > 0) ratio = fmin(ratio, pow(largest[0] / largest[2], 0.25));
         last = fmax(last, ratio * sqrt(largest[1]));
     }
     const double growth = last > 0 ? last / sqrt(largest[0]) * ratio / (1 - ratio) : 0;

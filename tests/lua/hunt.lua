@@ -9,9 +9,9 @@ local function polarization() return math.random(2) == 1 and "TM" or "TE" end
 local function angle() return between(0, 2 * math.pi) end
 
 ---Evenly spread points of a box that `keep` accepts.
-local function points_in(x0, x1, y0, y1, keep)
+local function points_in(x0, x1, y0, y1, keep, count)
   local points = {}
-  for i = 1, 400 do
+  for i = 1, count or 400 do
     local x, y = x0 + (x1 - x0) * (i * 0.7548776662 % 1), y0 + (y1 - y0) * (i * 0.5698402910 % 1)
     if not keep or keep(x, y) then table.insert(points, { x, y }) end
   end
@@ -96,6 +96,28 @@ function hunt.kinds.polygon(tolerance)
   local finer = scene:solve { tolerance = math.max(1e-3 * tolerance, 3e-11), mesh = other }
   local points = points_in(-1.2, 1.2, -1.2, 1.2, far_from(corners, 0.01 * math.min(2, wavelength)))
   return { scene = scene, exact = finer.total, series = finer, points = points }
+end
+
+---Six to twelve discs and ellipses, compared with a far finer solve on a mesh of the other kind.
+function hunt.kinds.cloud(tolerance)
+  local parts, slender = {}, math.random(2) == 1
+  for i = 0, math.random(5, 11) do
+    local radius = between(0.12, 0.36)
+    local part = slender and shape.ellipse { radii = { radius, radius * between(0.4, 1) } }:rotate(angle())
+      or shape.circle { radius = radius }
+    table.insert(parts, part:translate(i % 4 + between(-0.12, 0.12), i // 4 + between(-0.12, 0.12)))
+  end
+  local fillings = { material.pec, material { eps = between(1.5, 13) }, material { eps = between(1.5, 13) },
+    material { eps = -log_between(4, 60) - log_between(0.5, 5) * j } }
+  local scene = onda.scene {
+    wavelength = log_between(1.2, 20),
+    polarization = polarization(),
+    objects = { { shape.union(parts), fillings[math.random(#fillings)] } },
+    source = onda.source.plane_wave { angle = angle() },
+  }
+  local other = scene:mesh { interface_size = 0.3 }
+  local finer = scene:solve { tolerance = math.max(1e-3 * tolerance, 3e-11), mesh = other }
+  return { scene = scene, exact = finer.total, series = finer, points = points_in(-0.7, 3.7, -0.7, 2.7, nil, 5000) }
 end
 
 ---An electrode on part of a disc's rim, in any unit of length: the harmonic measure of its arc.
