@@ -33,10 +33,10 @@ libonda_a_SOURCES += src/geometry/arrangement/arrangement.c src/geometry/arrange
 	src/geometry/shape/primitives.h src/geometry/shape/rim.c src/geometry/shape/rim.h src/geometry/shape/shape.c \
 	src/geometry/shape/shape.h src/geometry/shape/tree.h
 
-libonda_a_SOURCES += src/mesh/bend.c src/mesh/bend.h src/mesh/connect.c src/mesh/draft.c src/mesh/draft.h \
-	src/mesh/fan.c src/mesh/fan.h src/mesh/locate.c src/mesh/mesh.c src/mesh/mesh.h src/mesh/pairs.c \
-	src/mesh/pairs.h src/mesh/patch.c src/mesh/patch.h src/mesh/plane.h src/mesh/search.c src/mesh/search.h \
-	src/mesh/split.c src/mesh/store.h
+libonda_a_SOURCES += src/mesh/bend.c src/mesh/bend.h src/mesh/connect.c src/mesh/core.h src/mesh/draft.c \
+	src/mesh/draft.h src/mesh/fan.c src/mesh/fan.h src/mesh/locate.c src/mesh/mesh.c src/mesh/mesh.h \
+	src/mesh/pairs.c src/mesh/pairs.h src/mesh/patch.c src/mesh/patch.h src/mesh/plane.h src/mesh/search.c \
+	src/mesh/search.h src/mesh/split.c src/mesh/store.h
 
 libonda_a_SOURCES += src/mesher/cavity/cavity.c src/mesher/cavity/cavity.h src/mesher/cavity/constraints.c \
 	src/mesher/cavity/constraints.h src/mesher/cavity/delaunay.c src/mesher/cavity/delaunay.h \
@@ -74,8 +74,8 @@ libonda_a_SOURCES += src/solver/dual_primal/cluster.c src/solver/dual_primal/clu
 	src/solver/tree/dissection.c src/solver/tree/dissection.h src/solver/tree/substitution.c \
 	src/solver/tree/substitution.h src/solver/tree/substructure.c src/solver/tree/substructure.h
 
-libonda_a_SOURCES += src/field/field.c src/field/field.h src/field/outline.c src/field/outline.h \
-	src/field/pixels.h src/field/raster.c src/field/raster.h src/field/raster_analytic.c \
+libonda_a_SOURCES += src/field/continuation.h src/field/field.c src/field/field.h src/field/outline.c \
+	src/field/outline.h src/field/pixels.h src/field/raster.c src/field/raster.h src/field/raster_analytic.c \
 	src/field/raster_elements.c src/field/raster_strip.h src/field/tail.c src/field/tail.h
 
 libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estimate.h \
@@ -89,30 +89,33 @@ libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estima
 	src/problem/operator/discrete.c src/problem/operator/discrete.h src/problem/operator/enclosure.c \
 	src/problem/operator/enclosure.h src/problem/operator/factored.c src/problem/operator/factored.h \
 	src/problem/operator/floating.c src/problem/operator/floating.h src/problem/operator/load.c \
-	src/problem/operator/load.h src/problem/operator/quadrature.c src/problem/operator/quadrature.h \
-	src/problem/operator/recovery.c src/problem/operator/recovery.h src/problem/operator/surface.c \
-	src/problem/operator/surface.h src/problem/operator/trace.c src/problem/operator/trace.h \
-	src/problem/problem.h src/problem/space/corners.c src/problem/space/corners.h src/problem/space/fanning.c \
-	src/problem/space/fanning.h src/problem/space/features.c src/problem/space/features.h \
-	src/problem/space/focus.c src/problem/space/focus.h src/problem/space/partition.c \
-	src/problem/space/partition.h src/problem/space/prior.c src/problem/space/prior.h \
-	src/problem/space/regular.c src/problem/space/regular.h src/problem/space/rings.c src/problem/space/rings.h \
-	src/problem/space/scan.c src/problem/space/scan.h src/problem/space/side_scan.c \
-	src/problem/space/side_scan.h src/problem/space/sizes.c src/problem/space/sizes.h src/problem/space/space.c \
-	src/problem/space/space.h
+	src/problem/operator/load.h src/problem/operator/panels.c src/problem/operator/panels.h \
+	src/problem/operator/quadrature.c src/problem/operator/quadrature.h src/problem/operator/recovery.c \
+	src/problem/operator/recovery.h src/problem/operator/surface.c src/problem/operator/surface.h \
+	src/problem/operator/trace.c src/problem/operator/trace.h src/problem/problem.h src/problem/space/corners.c \
+	src/problem/space/corners.h src/problem/space/fanning.c src/problem/space/fanning.h \
+	src/problem/space/features.c src/problem/space/features.h src/problem/space/focus.c \
+	src/problem/space/focus.h src/problem/space/partition.c src/problem/space/partition.h \
+	src/problem/space/prior.c src/problem/space/prior.h src/problem/space/regular.c src/problem/space/regular.h \
+	src/problem/space/rings.c src/problem/space/rings.h src/problem/space/scan.c src/problem/space/scan.h \
+	src/problem/space/side_scan.c src/problem/space/side_scan.h src/problem/space/sizes.c \
+	src/problem/space/sizes.h src/problem/space/space.c src/problem/space/space.h
 
 libonda_a_SOURCES += src/wave/background/background.c src/wave/background/background.h \
-	src/wave/background/homogeneous.c src/wave/background/homogeneous.h src/wave/exact/layered_cylinder.c \
-	src/wave/exact/layered_cylinder.h src/wave/exterior/exterior.c src/wave/exterior/exterior.h \
-	src/wave/exterior/pml.c src/wave/exterior/pml.h src/wave/measure/far_field.c src/wave/measure/far_field.h \
-	src/wave/measure/flux.c src/wave/measure/flux.h src/wave/medium/material.c src/wave/medium/material.h \
-	src/wave/scene/meshing.c src/wave/scene/meshing.h src/wave/scene/scene.c src/wave/scene/scene.h \
-	src/wave/source/source.c src/wave/source/source.h
+	src/wave/background/homogeneous.c src/wave/background/homogeneous.h src/wave/background/multipole.c \
+	src/wave/background/multipole.h src/wave/background/radiation.c src/wave/background/radiation.h \
+	src/wave/exact/layered_cylinder.c src/wave/exact/layered_cylinder.h src/wave/exterior/exterior.c \
+	src/wave/exterior/exterior.h src/wave/exterior/pml.c src/wave/exterior/pml.h src/wave/measure/far_field.c \
+	src/wave/measure/far_field.h src/wave/measure/flux.c src/wave/measure/flux.h src/wave/medium/material.c \
+	src/wave/medium/material.h src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c \
+	src/wave/scene/meshing.h src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/scene.c \
+	src/wave/scene/scene.h src/wave/source/source.c src/wave/source/source.h
 
-libonda_a_SOURCES += src/study/scattering.c src/study/scattering.h src/study/sweep.c src/study/sweep.h
+libonda_a_SOURCES += src/study/scattering.c src/study/scattering.h src/study/sweep.c src/study/sweep.h \
+	src/study/turned.c src/study/turned.h
 
 libonda_a_SOURCES += src/file/export.c src/file/export.h src/file/export_vtu.c src/file/output.c \
-	src/file/output.h
+	src/file/output.h src/file/trapezoids.c src/file/trapezoids.h
 
 libonda_a_SOURCES += src/render/canvas.c src/render/canvas.h src/render/path.c src/render/path.h \
 	src/render/picture.c src/render/picture.h src/render/text.c src/render/text.h

@@ -276,8 +276,8 @@ function onda.pml(options) end
 ---@field objects? (table)[] # Each is `{ shape, material }`. Later ones lie on top.
 ---@field background? onda.material # Homogeneous and lossless; vacuum by default.
 ---@field source? onda.source|(onda.source)[] # One source, or a list that is summed.
----@field domain? onda.shape # An upright rectangle round the objects, in which the field is wanted. By default it holds the objects and nearby line sources, with a margin of at least half their size.
----@field pml? onda.pml # Outside the domain. By default it is designed from the tolerance.
+---@field domain? onda.shape # An upright rectangle round the objects, which plots and exports show. By default it holds the objects and nearby line sources, with a margin of at least half their size. Its empty space is meshed only if a `pml`, `degree` or `mesh` is given.
+---@field pml? onda.pml # Round the domain. By default one is designed from the tolerance.
 
 ---Objects in a homogeneous background, lit by a source. The time factor is exp(+jωt).
 ---@param options? onda.scene.options
@@ -475,7 +475,7 @@ function exact_solution_object:rcs(angle) end
 ---@field yticks? (number|table)[] # The same for y.
 ---@field outlines? boolean # Draw the boundaries of materials.
 ---@field mesh? boolean # Draw the elements' edges.
----@field pml? boolean # Show the PML too, where the field is not physical.
+---@field pml? boolean # Show only what was meshed, with the PML, which is not physical.
 ---@field title? string # The text above the plot.
 ---@field xlabel? string # The horizontal axis's label.
 ---@field ylabel? string # The vertical axis's label.
@@ -494,7 +494,7 @@ function exact_solution_object:rcs(angle) end
 ---@field yticks? (number|table)[] # The same for y.
 ---@field outlines? boolean # Draw the boundaries of materials.
 ---@field mesh? boolean # Draw the elements' edges.
----@field pml? boolean # Show the PML too, where the field is not physical.
+---@field pml? boolean # Show only what was meshed, with the PML, which is not physical.
 ---@field title? string # The text above the plot.
 ---@field xlabel? string # The horizontal axis's label.
 ---@field ylabel? string # The vertical axis's label.
@@ -505,7 +505,7 @@ function exact_solution_object:rcs(angle) end
 local field_object = {}
 
 ---Values at equal steps round a shape's boundary, with the shape on the left. Returns the lists `s` (arc length), `x`, `y` and `value`. Several loops are taken one after another.
----@param shape onda.shape # A bounded shape whose boundary lies in the domain.
+---@param shape onda.shape # A bounded shape whose boundary lies where the field has values.
 ---@param options? onda.field.along.options
 ---@return { s: number[], x: number[], y: number[], value: onda.complex[] }
 function field_object:along(shape, options) end
@@ -513,7 +513,7 @@ function field_object:along(shape, options) end
 ---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
 function field_object:close() end
 
----Writes the field for another program: `.csv` (columns x, y, re, im) or `.npy` (complex, indexed [y, x]) on a grid, with NaN outside the domain; or `.vtu` (for ParaView) on the elements.
+---Writes the field for another program: `.csv` (columns x, y, re, im) or `.npy` (complex, indexed [y, x]) on a grid, with NaN where it has no value; or `.vtu` (for ParaView) on cells that cover the domain.
 ---@param path string # The file. Its ending chooses the format.
 ---@param options? onda.field.export.options
 function field_object:export(path, options) end
@@ -750,12 +750,12 @@ local scene_object = {}
 ---@return onda.system
 function scene_object:factorize(options) end
 
----A mesh of its domain and PML. Scenes with the same shapes, conductors and domain can share it.
+---A mesh of its domain and PML. Scenes with the same shapes and conductors can share it.
 ---@param options? onda.scene.mesh.options
 ---@return onda.mesh
 function scene_object:mesh(options) end
 
----A plot of its objects, materials, sources and PML. It solves nothing.
+---A plot of its objects, materials, sources and `pml`. It solves nothing.
 ---@param options? onda.scene.plot.options
 ---@return onda.plot
 function scene_object:plot(options) end
@@ -876,7 +876,7 @@ function solution_object:cross_sections() end
 function solution_object:far_field(angle) end
 
 ---The net power out of a shape, in units where a unit plane wave carries 1 through unit length.
----@param shape onda.shape # Within the domain.
+---@param shape onda.shape # A bounded shape, in the domain or beyond it.
 ---@return number
 function solution_object:flux(shape) end
 

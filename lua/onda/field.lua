@@ -4,16 +4,24 @@ local class = require "onda.schema.class"
 local core = require "onda.core"
 local errors = require "onda.schema.errors"
 
+---A box { x0, x1, y0, y1 } in a mesh's own axes.
+---@class onda.Core
+---@field [integer] number
+---@field angle? number of those axes
+
 ---@class onda.FieldInfo
 ---@field name? string its symbol as a label, such as "$E_z$"
 ---@field kind? "total"|"scattered"|"incident"|"field"
 ---@field singular_points? [number, number][] where it is infinite, as at a line source
 ---@field wavelength? number
+---@field domain? number[] { x0, x1, y0, y1 } of a scene, whose field goes on beyond it
 
 ---@class onda.FieldState: onda.FieldInfo
 ---@field handle userdata
----@field window number[] { x0, x1, y0, y1 } of the physical region
----@field bounds number[] the same, with the PML
+---@field window number[] { x0, x1, y0, y1 } that plots and exports show by default
+---@field core onda.Core the physical part of its mesh
+---@field bounds onda.Core the same, with the PML
+---@field is_endless boolean
 
 local field = {}
 
@@ -36,11 +44,13 @@ local Field = class.define {
 ---@return onda.field
 function field.wrap(handle, info)
   info = info or {}
-  local window, bounds = core.field_boxes(handle)
+  local physical, bounds = core.field_boxes(handle)
   return Field:new {
     handle = handle,
-    window = window,
+    window = info.domain or physical,
+    core = physical,
     bounds = bounds,
+    is_endless = info.domain ~= nil,
     name = info.name or "$u$",
     kind = info.kind or "field",
     singular_points = info.singular_points or {},
@@ -71,7 +81,8 @@ end
 local POINT = { { "x", api.number, doc = "The point's x." }, { "y", api.number, doc = "The point's y." } }
 
 Field:call {
-  doc = "The value at a point. A point outside the domain is an error; on a conductor, it is the value just outside.",
+  doc = "The value at a point: anywhere for a scene, and in the domain for a general problem. On a conductor, it is "
+    .. "the value just outside.",
   args = POINT,
   returns = "complex",
   example = field.EXAMPLE .. "print(u(0.5, 0))",
@@ -92,7 +103,7 @@ Field:method {
   name = "along",
   doc = "Values at equal steps round a shape's boundary, with the shape on the left. Returns the lists "
     .. "`s` (arc length), `x`, `y` and `value`. Several loops are taken one after another.",
-  args = { { "shape", api.instance "shape", doc = "A bounded shape whose boundary lies in the domain." } },
+  args = { { "shape", api.instance "shape", doc = "A bounded shape whose boundary lies where the field has values." } },
   options = {
     { "count", api.integer(2, 10000000), default = 401, doc = "How many points; a loop ends at its start." },
     { "start", api.point, doc = "s is 0 nearest to this point; by default, the middle of the shape's right side." },
@@ -157,7 +168,7 @@ local SAMPLE_COUNT = api.integer(2, MOST_SAMPLES)
 Field:method {
   name = "export",
   doc = "Writes the field for another program: `.csv` (columns x, y, re, im) or `.npy` (complex, indexed [y, x]) on a "
-    .. "grid, with NaN outside the domain; or `.vtu` (for ParaView) on the elements.",
+    .. "grid, with NaN where it has no value; or `.vtu` (for ParaView) on cells that cover the domain.",
   args = { { "path", api.path, doc = "The file. Its ending chooses the format." } },
   options = {
     { "x", api.interval, doc = "The grid's first and last x; by default, the domain's." },
@@ -175,7 +186,9 @@ Field:method {
     for _, name in ipairs(format == "vtu" and { "x", "y", "samples" } or { "cuts" }) do
       if options[name] then errors.raise("field:export: '%s' does not apply to a .%s file", name, format) end
     end
-    if format == "vtu" then return core.field_export_vtu(state.handle, path, options.cuts or 0) end
+    if format == "vtu" then
+      return core.field_export_vtu(state.handle, path, options.cuts or 0, state.window, state.wavelength)
+    end
     core.field_export_grid(state.handle, path, format, export_grid(state, options))
   end,
 }

@@ -1,5 +1,5 @@
-/* canvas.c: drawing, for lua/onda/plot. A view is the list { x0, x1, y0, y1, left, top, width, height };
- * a run of text is the arguments (text, family, size, is_italic, is_bold). */
+/* canvas.c: drawing, for lua/onda/plot. A view is the list { x0, x1, y0, y1, left, top, width, height }, and
+ * optionally its angle; a run of text is the arguments (text, family, size, is_italic, is_bold). */
 #include "base/headroom.h"
 #include "bind/field.h"
 #include "bind/mesh.h"
@@ -35,8 +35,8 @@ static onda_view check_view(lua_State *L, int index)
 {
     size_t count;
     const double *v = onda_check_numbers(L, index, &count);
-    if (count != 8) onda_raise(L, "expected a view");
-    const onda_view view = {{v[0], v[1], v[2], v[3]}, v[4], v[5], v[6], v[7]};
+    if (count != 8 && count != 9) onda_raise(L, "expected a view");
+    const onda_view view = {{v[0], v[1], v[2], v[3]}, v[4], v[5], v[6], v[7], count == 9 ? v[8] : 0};
     lua_pop(L, 1);
     return view;
 }
@@ -207,7 +207,7 @@ static int canvas_field(lua_State *L)
     onda_overflow overflow;
     onda_field field = onda_hold_quantity(L, 3, &quantity);
     const onda_status status = onda_picture_of_field(canvas, &view, &field, quantity, scale, &overflow, &ctx);
-    onda_drop_field(&field);
+    onda_field_drop(&field);
     conclude(L, status, &ctx);
     return push_overflow(L, overflow);
 }
@@ -229,12 +229,13 @@ static int canvas_cells(lua_State *L)
     return push_overflow(L, overflow);
 }
 
-/* canvas_edges(canvas, view, mesh) */
+/* canvas_edges(canvas, view, mesh, within) */
 static int canvas_edges(lua_State *L)
 {
     const onda_view view = check_view(L, 2);
     onda_context ctx = onda_bind_context(L);
-    return conclude(L, onda_path_edges(check_canvas(L), &view, onda_check_mesh(L, 3), &ctx), &ctx);
+    return conclude(
+        L, onda_path_edges(check_canvas(L), &view, onda_check_mesh(L, 3), onda_check_box(L, 4), &ctx), &ctx);
 }
 
 /* canvas_element(canvas, view, mesh, index) */
@@ -246,12 +247,13 @@ static int canvas_element(lua_State *L)
     return 0;
 }
 
-/* canvas_arcs(canvas, view, handle, is_mesh) */
+/* canvas_arcs(canvas, view, handle, is_mesh, wants_boundary) */
 static int canvas_arcs(lua_State *L)
 {
     const onda_view view = check_view(L, 2);
     onda_context ctx = onda_bind_context(L);
-    return conclude(L, onda_path_arcs(check_canvas(L), &view, check_arrangement(L, 3), &ctx), &ctx);
+    return conclude(
+        L, onda_path_arcs(check_canvas(L), &view, check_arrangement(L, 3), lua_toboolean(L, 5), &ctx), &ctx);
 }
 
 /* canvas_labels(canvas, view, handle, is_mesh, labels): loops round a list of labels, which ascend. */

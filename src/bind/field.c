@@ -3,31 +3,18 @@
 #include "base/memory.h"
 #include "bind/mesh.h"
 #include "bind/shape.h"
-#include "file/export.h"
 #include "field/outline.h"
-
-static onda_field retained(const onda_field *view)
-{
-    onda_mesh_retain((onda_mesh *)view->mesh);
-    if (view->polynomials) onda_piecewise_retain((onda_piecewise *)view->polynomials);
-    return *view;
-}
-
-void onda_drop_field(onda_field *field)
-{
-    onda_piecewise_release((onda_piecewise *)field->polynomials);
-    onda_mesh_release((onda_mesh *)field->mesh);
-}
+#include "file/export.h"
 
 static void release_field(void *field)
 {
-    onda_drop_field(field);
+    onda_field_drop(field);
     onda_free(field);
 }
 
 static const onda_handle_type field_handle = {"field", release_field};
 
-void onda_push_field(lua_State *L, const onda_field *view, int owner_index)
+onda_field *onda_push_empty_field(lua_State *L, int owner_index)
 {
     if (owner_index) owner_index = lua_absindex(L, owner_index);
     void **slot = onda_new_handle(L, &field_handle);
@@ -38,13 +25,19 @@ void onda_push_field(lua_State *L, const onda_field *view, int owner_index)
     onda_context ctx = onda_bind_context(L);
     onda_field *field = ONDA_NEW(onda_field, 1, &ctx);
     if (!field) onda_raise_failure(L, &ctx);
-    *field = retained(view);
     *slot = field;
+    return field;
+}
+
+void onda_push_field(lua_State *L, const onda_field *view, int owner_index)
+{
+    onda_field *field = onda_push_empty_field(L, owner_index);
+    *field = onda_field_retained(view);
 }
 
 onda_field onda_hold_field(lua_State *L, int index)
 {
-    return retained(onda_check_handle(L, index, &field_handle));
+    return onda_field_retained(onda_check_handle(L, index, &field_handle));
 }
 
 onda_field onda_hold_quantity(lua_State *L, int index, onda_quantity *quantity)
@@ -53,7 +46,10 @@ onda_field onda_hold_quantity(lua_State *L, int index, onda_quantity *quantity)
     *quantity = (onda_quantity){.part = (onda_part)luaL_checkoption(L, index + 1, NULL, parts),
                                 .rotation = onda_check_complex(L, index + 2)};
     onda_field field = onda_hold_field(L, index);
-    if (lua_toboolean(L, index + 3)) field.window = field.mesh->bounds;
+    if (lua_toboolean(L, index + 3)) {
+        field.window = field.mesh->bounds;
+        field.is_endless = false;
+    }
     return field;
 }
 
@@ -72,10 +68,26 @@ void onda_push_box(lua_State *L, onda_box box)
     onda_push_numbers(L, (const double[]){box.x0, box.x1, box.y0, box.y1}, 4);
 }
 
+onda_core onda_check_core(lua_State *L, int index)
+{
+    const onda_box box = onda_check_box(L, index);
+    lua_getfield(L, index, "angle");
+    const double angle = lua_tonumber(L, -1);
+    lua_pop(L, 1);
+    return (onda_core){box, angle};
+}
+
+void onda_push_core(lua_State *L, onda_core core)
+{
+    onda_push_box(L, core.box);
+    lua_pushnumber(L, core.angle);
+    lua_setfield(L, -2, "angle");
+}
+
 /* Drops the field, and raises if the engine failed. */
 static void conclude(lua_State *L, onda_field *field, onda_status status, const onda_context *ctx)
 {
-    onda_drop_field(field);
+    onda_field_drop(field);
     if (status != ONDA_OK) onda_raise_failure(L, ctx);
 }
 
@@ -133,13 +145,13 @@ static int field_gradient(lua_State *L)
     return 2;
 }
 
-/* field_boxes(field): its window, and its mesh's bounds. */
+/* field_boxes(field): its window and its mesh's bounds, as cores. */
 static int field_boxes(lua_State *L)
 {
     const onda_field *field = onda_check_handle(L, 1, &field_handle);
-    const onda_box window = field->window, bounds = field->mesh->bounds;
-    onda_push_box(L, window);
-    onda_push_box(L, bounds);
+    const onda_core window = {field->window, field->angle}, bounds = {field->mesh->bounds, field->angle};
+    onda_push_core(L, window);
+    onda_push_core(L, bounds);
     return 2;
 }
 
@@ -188,14 +200,16 @@ static int field_export_grid(lua_State *L)
     return 0;
 }
 
-/* field_export_vtu(field, path, cuts) */
+/* field_export_vtu(field, path, cuts, domain, wavelength or nil) */
 static int field_export_vtu(lua_State *L)
 {
+    lua_settop(L, 5);
     const char *path = luaL_checkstring(L, 2);
-    const int32_t cuts = onda_check_integer(L, 3, 0, ONDA_MAX_CUTS);
+    const onda_vtu_options options = {onda_check_integer(L, 3, 0, ONDA_MAX_CUTS), onda_check_box(L, 4),
+                                      lua_tonumber(L, 5)};
     onda_context ctx = onda_bind_context(L);
     onda_field field = onda_hold_field(L, 1);
-    conclude(L, &field, onda_export_vtu(&field, cuts, path, &ctx), &ctx);
+    conclude(L, &field, onda_export_vtu(&field, &options, path, &ctx), &ctx);
     return 0;
 }
 

@@ -16,15 +16,16 @@ static void release_scattering(void *scattering)
 
 static const onda_handle_type scattering_handle = {"system", release_scattering};
 
-static onda_model *check_model(lua_State *L, int index)
+static onda_scattering *check_posed(lua_State *L, int index)
 {
-    return ((onda_scattering *)onda_check_handle(L, index, &scattering_handle))->model;
+    return onda_check_handle(L, index, &scattering_handle);
 }
 
-/* scene, the incident waves to expect, options, mesh or nil: the posed scene */
+/* scene, the incident waves to expect, options, mesh or nil, its core: the posed scene, and its core */
 static int scene_pose(lua_State *L)
 {
-    lua_settop(L, 4);
+    lua_settop(L, 5);
+    const onda_given_mesh given = {lua_isnil(L, 4) ? NULL : onda_check_mesh(L, 4), onda_check_core(L, 5)};
     onda_new_holder(L, 0, "onda.core.posed");
     const int holder = lua_gettop(L);
     lua_pushvalue(L, 1);
@@ -35,30 +36,38 @@ static int scene_pose(lua_State *L)
     lua_setiuservalue(L, -2, 1);
     onda_context ctx = onda_bind_context(L);
     onda_scattering *scattering = NULL;
-    const onda_status status =
-        onda_scattering_new(onda_check_scene(L, 1), onda_check_incident(L, 2),
-                            lua_isnil(L, 4) ? NULL : onda_check_mesh(L, 4), &options, &scattering, &ctx);
+    const onda_status status = onda_scattering_new(onda_check_scene(L, 1), onda_check_incident(L, 2),
+                                                   given.mesh ? &given : NULL, &options, &scattering, &ctx);
     *slot = scattering;
-    return status == ONDA_OK ? 1 : onda_raise_failure(L, &ctx);
+    if (status != ONDA_OK) return onda_raise_failure(L, &ctx);
+    onda_push_core(L, scattering->layout.core);
+    return 2;
 }
 
 /* posed scene, incident */
 static int scene_solve(lua_State *L)
 {
-    const onda_analytic incident = onda_incident_field(onda_check_incident(L, 2));
-    onda_push_solution(L, check_model(L, 1), onda_incident_load(1, &incident));
-    return 1;
+    void **slot = onda_new_handle(L, &onda_solution_handle);
+    onda_context ctx = onda_bind_context(L);
+    onda_solution *solution = NULL;
+    const onda_status status =
+        onda_scattering_solve(check_posed(L, 1), onda_check_incident(L, 2), &solution, &ctx);
+    *slot = solution;
+    return status == ONDA_OK ? 1 : onda_raise_failure(L, &ctx);
 }
 
-/* solution, scene, incident, kind */
+/* solution, scene, incident, kind, core */
 static int scene_field(lua_State *L)
 {
     static const char *const KINDS[] = {"total", "scattered", "incident", NULL};
-    const onda_field field =
-        onda_scattering_field(onda_check_scene(L, 2), onda_check_handle(L, 1, &onda_solution_handle),
-                              onda_check_incident(L, 3), (onda_wave_part)luaL_checkoption(L, 4, NULL, KINDS));
-    onda_push_field(L, &field, 3);
-    return 1;
+    const onda_wave_part part = (onda_wave_part)luaL_checkoption(L, 4, NULL, KINDS);
+    const onda_core core = onda_check_core(L, 5);
+    onda_field *field = onda_push_empty_field(L, 3);
+    onda_context ctx = onda_bind_context(L);
+    const onda_status status =
+        onda_scattering_field(onda_check_scene(L, 2), &core, onda_check_handle(L, 1, &onda_solution_handle),
+                              onda_check_incident(L, 3), part, field, &ctx);
+    return status == ONDA_OK ? 1 : onda_raise_failure(L, &ctx);
 }
 
 /* solution, scene, angles */
@@ -96,16 +105,18 @@ static int cross_sections(lua_State *L)
     return 3;
 }
 
-/* solution, scene, incident, shape */
+/* total field, scene, shape, the field's accuracy */
 static int flux(lua_State *L)
 {
-    const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
     const onda_scene *scene = onda_check_scene(L, 2);
-    const onda_field total = onda_scattering_field(scene, solution, onda_check_incident(L, 3), ONDA_TOTAL);
+    const onda_shape *shape = onda_check_shape(L, 3);
+    const double accuracy = luaL_checknumber(L, 4);
     onda_context ctx = onda_bind_context(L);
     double power;
-    if (onda_flux(scene, &total, onda_check_shape(L, 4), solution->error_estimate, &power, &ctx) != ONDA_OK)
-        return onda_raise_failure(L, &ctx);
+    onda_field total = onda_hold_field(L, 1);
+    const onda_status status = onda_flux(scene, &total, shape, accuracy, &power, &ctx);
+    onda_field_drop(&total);
+    if (status != ONDA_OK) return onda_raise_failure(L, &ctx);
     lua_pushnumber(L, power);
     return 1;
 }
@@ -142,7 +153,7 @@ static int sweep_rcs(lua_State *L)
     if (onda_memory_check(24.0 * (double)rows * (double)observed, "so many angles", &ctx) != ONDA_OK)
         return onda_raise_failure(L, &ctx);
     double *rcs = onda_push_scratch(L, rows * observed, sizeof *rcs);
-    if (onda_sweep_rcs(check_model(L, 1), &sweep, rcs, &ctx) != ONDA_OK) return onda_raise_failure(L, &ctx);
+    if (onda_sweep_rcs(check_posed(L, 1), &sweep, rcs, &ctx) != ONDA_OK) return onda_raise_failure(L, &ctx);
     lua_createtable(L, (int)rows, 0);
     for (size_t i = 0; i < rows; i++) {
         onda_push_numbers(L, rcs + i * observed, observed);

@@ -99,8 +99,7 @@ static onda_incident read_sources(lua_State *L, int list, const onda_scene *scen
     return (onda_incident){&scene->background, (int32_t)count, sources};
 }
 
-/* description, shapes, sources, domain or nil: the scene, its domain, its wavelength, and its strips'
- * thickness */
+/* description, shapes, sources, domain or nil: the scene, its domain and its wavelength */
 static int scene_new(lua_State *L)
 {
     lua_settop(L, 4);
@@ -120,8 +119,7 @@ static int scene_new(lua_State *L)
     if (onda_scene_init(scene, own.count, own.sources, &ctx) != ONDA_OK) return onda_raise_failure(L, &ctx);
     onda_push_box(L, scene->domain);
     lua_pushnumber(L, onda_scene_wavelength(scene));
-    lua_pushnumber(L, onda_scene_strip(scene, INFINITY));
-    return 4;
+    return 3;
 }
 
 /* scene, sources */
@@ -142,12 +140,16 @@ static int incident_new(lua_State *L)
 /* scene, tolerance, max_size, interface_size, corners */
 static int scene_mesh(lua_State *L)
 {
+    const onda_scene *scene = onda_check_scene(L, 1);
+    const double tolerance = luaL_checknumber(L, 2);
     const onda_mesh_options wishes = onda_check_mesh_wishes(L, 3);
     void **slot = onda_new_handle(L, &onda_mesh_handle);
     onda_context ctx = onda_bind_context(L);
     onda_mesh *mesh = NULL;
-    const onda_status status =
-        onda_scene_mesh(onda_check_scene(L, 1), &wishes, luaL_checknumber(L, 2), false, &mesh, &ctx);
+    onda_layout layout;
+    onda_status status = onda_layout_init(&layout, scene, (onda_core){scene->domain, 0}, &ctx);
+    if (status == ONDA_OK) status = onda_scene_mesh(scene, &layout, &wishes, tolerance, false, &mesh, &ctx);
+    onda_layout_clear(&layout);
     *slot = mesh;
     return status == ONDA_OK ? 1 : onda_raise_failure(L, &ctx);
 }

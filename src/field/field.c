@@ -5,12 +5,17 @@
 
 #include "base/limits.h"
 #include "base/memory.h"
+#include "mesh/core.h"
 #include "spectral/legendre.h"
 
-/* Where a point lies. The element is -1 in a void, and outside. */
+/* Points go to a thread this many at a time. */
+enum { CHUNK = 256 };
+
+/* Where a point lies. The element is -1 in a void, beyond the window, and outside. */
 typedef struct {
     int32_t label, element;
     double u, v;
+    bool is_beyond;
 } place;
 
 onda_status onda_piecewise_new(onda_mesh *mesh, const int32_t (*degree)[2], onda_piecewise **out,
@@ -102,10 +107,20 @@ onda_jet onda_piecewise_at(const onda_piecewise *piecewise, int32_t element, dou
                       .dy = by_v * frame.du.x - by_u * frame.dv.x};
 }
 
-static bool box_holds(onda_box box, onda_point at, double slack)
+onda_field onda_field_retained(const onda_field *view)
 {
-    return at.x >= box.x0 - slack && at.x <= box.x1 + slack && at.y >= box.y0 - slack &&
-           at.y <= box.y1 + slack;
+    onda_mesh_retain((onda_mesh *)view->mesh);
+    if (view->polynomials) onda_piecewise_retain((onda_piecewise *)view->polynomials);
+    onda_continuation_retain(view->continuation);
+    return *view;
+}
+
+void onda_field_drop(onda_field *field)
+{
+    onda_continuation_release(field->continuation);
+    onda_piecewise_release((onda_piecewise *)field->polynomials);
+    onda_mesh_release((onda_mesh *)field->mesh);
+    *field = (onda_field){0};
 }
 
 /* A point this near a boundary is on it: curved edges follow their shapes to about 1e-12 of a cell, and
@@ -116,9 +131,14 @@ static double boundary_slack(onda_box box)
     return 2e-12 * fmax(box.x1 - box.x0, box.y1 - box.y0) + 16 * DBL_EPSILON * reach;
 }
 
+bool onda_field_is_beyond(const onda_field *field, onda_point at)
+{
+    return field->is_endless && !box_holds(box_grown(field->window, -boundary_slack(field->window)), at);
+}
+
 bool onda_field_is_physical(const onda_field *field, int32_t element)
 {
-    return box_holds(field->window, field->mesh->elements[element].center, 0);
+    return box_holds(field->window, field->mesh->elements[element].center);
 }
 
 /* An element of the PML does not count: its gradient is stretched. */
@@ -147,20 +167,22 @@ static bool find_nearby(const onda_field *field, onda_point at, double step, pla
     return false;
 }
 
-static place find(const onda_field *field, onda_point at)
+static place find(const onda_field *field, onda_point in_plane)
 {
-    const place outside = {.label = ONDA_OUTSIDE, .element = -1};
+    const onda_point at = onda_rotated(in_plane, -field->angle);
+    const place outside = {
+        .label = field->is_endless ? 0 : ONDA_OUTSIDE, .element = -1, .is_beyond = field->is_endless};
     const double slack = boundary_slack(field->window);
-    place found;
-    if (!box_holds(field->window, at, slack)) return outside;
+    place found = {0};
+    if (!box_holds(box_grown(field->window, slack), at)) return outside;
     if (find_physical(field, at, &found)) return found;
     /* The mesh's own tolerance may give the PML a point that is well inside the window. */
     const bool is_in_pml = found.element >= 0;
     if (find_nearby(field, at, 2 * slack, &found)) return found;
     if (is_in_pml && find_nearby(field, at, 1e3 * slack, &found)) return found;
     const int32_t label = onda_arrangement_label(onda_mesh_arrangement(field->mesh), at);
-    if (label == ONDA_OUTSIDE || !onda_mesh_is_void(field->mesh, label)) return outside;
-    return (place){.label = label, .element = -1};
+    if (onda_mesh_is_void(field->mesh, label)) return (place){.label = label, .element = -1};
+    return onda_field_is_beyond(field, at) ? outside : (place){.label = ONDA_OUTSIDE, .element = -1};
 }
 
 double onda_field_weight(const onda_field *field, int32_t label)
@@ -174,34 +196,42 @@ bool onda_field_is_thread_safe(const onda_field *field)
     return !field->analytic.sample || field->analytic.is_thread_safe;
 }
 
+static onda_status add_analytic(const onda_field *field, onda_point at, int32_t label, onda_jet *sum,
+                                onda_context *ctx)
+{
+    const double weight = onda_field_weight(field, label);
+    if (weight == 0) return ONDA_OK;
+    onda_jet known;
+    ONDA_TRY(field->analytic.sample(field->analytic.state, 1, &at, &known, ctx));
+    sum->value += weight * known.value;
+    sum->dx += weight * known.dx;
+    sum->dy += weight * known.dy;
+    return ONDA_OK;
+}
+
 static onda_status evaluate(const onda_field *field, onda_point at, place where, bool wants_gradient,
                             onda_jet *out, onda_context *ctx)
 {
     *out = (onda_jet){0};
-    if (field->polynomials && where.element >= 0) {
+    if (field->continuation && where.is_beyond) {
+        ONDA_TRY(field->continuation->sample(field->continuation, 1, &at, wants_gradient, out, ctx));
+    } else if (field->polynomials && where.element >= 0) {
         if (wants_gradient)
-            *out = onda_piecewise_at(field->polynomials, where.element, where.u, where.v);
+            *out = onda_jet_turned(onda_piecewise_at(field->polynomials, where.element, where.u, where.v),
+                                   polar(field->angle));
         else
             out->value = onda_piecewise_value(field->polynomials, where.element, where.u, where.v);
     }
-    const double weight = onda_field_weight(field, where.label);
-    if (weight == 0) return ONDA_OK;
-    onda_jet known;
-    ONDA_TRY(field->analytic.sample(field->analytic.state, 1, &at, &known, ctx));
-    out->value += weight * known.value;
-    out->dx += weight * known.dx;
-    out->dy += weight * known.dy;
-    return ONDA_OK;
+    return add_analytic(field, at, where.label, out, ctx);
 }
 
-static onda_status evaluate_inside(const onda_field *field, onda_point at, bool wants_gradient, onda_jet *out,
-                                   onda_context *ctx)
+static onda_status evaluate_inside(const onda_field *field, onda_point at, place where, bool wants_gradient,
+                                   onda_jet *out, onda_context *ctx)
 {
-    const place where = find(field, at);
     const onda_box box = field->window;
     if (where.label != ONDA_OUTSIDE) return evaluate(field, at, where, wants_gradient, out, ctx);
     *out = (onda_jet){0};
-    if (box_holds(box, at, 0))
+    if (box_holds(box, at))
         return onda_fail(ctx, ONDA_EINPUT, "the point (%.12g, %.12g) is outside the domain", at.x, at.y);
     return onda_fail(ctx, ONDA_EINPUT,
                      "the point (%.12g, %.12g) is outside the domain, where x is in [%.9g, %.9g] and y in "
@@ -211,30 +241,60 @@ static onda_status evaluate_inside(const onda_field *field, onda_point at, bool 
 
 onda_status onda_field_at(const onda_field *field, onda_point at, onda_jet *out, onda_context *ctx)
 {
-    return evaluate_inside(field, at, true, out, ctx);
+    return evaluate_inside(field, at, find(field, at), true, out, ctx);
+}
+
+onda_status onda_field_probe(const onda_field *field, onda_point at, onda_jet *out, int32_t *label,
+                             onda_context *ctx)
+{
+    const place where = find(field, at);
+    *label = where.label;
+    return evaluate_inside(field, at, where, true, out, ctx);
 }
 
 onda_status onda_field_value(const onda_field *field, onda_point at, onda_complex *out, onda_context *ctx)
 {
     onda_jet jet;
-    const onda_status status = evaluate_inside(field, at, false, &jet, ctx);
+    const onda_status status = evaluate_inside(field, at, find(field, at), false, &jet, ctx);
     *out = jet.value;
     return status;
+}
+
+/* The continuation is faster on many points at once, so those beyond the window wait until the end. */
+static onda_status evaluate_chunk(const onda_field *field, size_t count, const onda_point *at,
+                                  onda_complex *out, onda_context *ctx)
+{
+    onda_point beyond[CHUNK];
+    onda_jet continued[CHUNK];
+    size_t index[CHUNK], waiting = 0;
+    onda_continuation *continuation = field->continuation;
+    for (size_t i = 0; i < count; i++) {
+        const place where = find(field, at[i]);
+        onda_jet jet = {.value = onda_complex_of(NAN, NAN)};
+        if (where.is_beyond && continuation) {
+            beyond[waiting] = at[i];
+            index[waiting++] = i;
+        } else if (where.label != ONDA_OUTSIDE) {
+            ONDA_TRY(evaluate(field, at[i], where, false, &jet, ctx));
+        }
+        out[i] = jet.value;
+    }
+    if (waiting == 0) return ONDA_OK;
+    ONDA_TRY(continuation->sample(continuation, waiting, beyond, false, continued, ctx));
+    for (size_t i = 0; i < waiting; i++) {
+        ONDA_TRY(add_analytic(field, beyond[i], 0, &continued[i], ctx));
+        out[index[i]] = continued[i].value;
+    }
+    return ONDA_OK;
 }
 
 onda_status onda_field_values(const onda_field *field, size_t count, const onda_point *at, onda_complex *out,
                               onda_context *ctx)
 {
-    enum { CHUNK = 256 };
 #pragma omp parallel for schedule(dynamic) if (onda_field_is_thread_safe(field) && count > CHUNK)
-    for (size_t first = 0; first < count; first += CHUNK) {
-        onda_status status = onda_progress(ctx, "sampling", (double)first / (double)count);
-        for (size_t i = first; i < count && i < first + CHUNK && status == ONDA_OK; i++) {
-            const place where = find(field, at[i]);
-            onda_jet jet = {.value = onda_complex_of(NAN, NAN)};
-            if (where.label != ONDA_OUTSIDE) status = evaluate(field, at[i], where, false, &jet, ctx);
-            out[i] = jet.value;
-        }
-    }
+    for (size_t first = 0; first < count; first += CHUNK)
+        if (onda_progress(ctx, "sampling", (double)first / (double)count) == ONDA_OK)
+            evaluate_chunk(field, count - first < CHUNK ? count - first : CHUNK, at + first, out + first,
+                           ctx);
     return onda_status_of(ctx);
 }

@@ -2,6 +2,7 @@
 #ifndef ONDA_FIELD_H
 #define ONDA_FIELD_H
 
+#include "field/continuation.h"
 #include "mesh/mesh.h"
 
 /* On element e: the sum of c[i + (pu + 1) j] P_i(u) P_j(v), with (pu, pv) = degree[e] and
@@ -20,12 +21,7 @@ onda_status onda_piecewise_new(onda_mesh *mesh, const int32_t (*degree)[2], onda
 onda_piecewise *onda_piecewise_retain(onda_piecewise *piecewise);
 void onda_piecewise_release(onda_piecewise *piecewise); /* accepts NULL */
 
-/* A value and its gradient. */
-typedef struct {
-    onda_complex value, dx, dy;
-} onda_jet;
-
-/* One element's polynomial at (u, v), with its gradient in x and y. Safe on any thread. */
+/* One element's polynomial at (u, v), with its gradient in the mesh's x and y. Safe on any thread. */
 onda_jet onda_piecewise_at(const onda_piecewise *piecewise, int32_t element, double u, double v);
 
 /* Its value alone. */
@@ -48,11 +44,22 @@ typedef struct {
     double background_weight;
     double region_weight; /* on the other labels, void ones too */
     onda_box window;      /* the physical part of the mesh; the PML lies outside it */
+    double angle;         /* of the mesh's axes, in which the window is given. All else is in the plane's. */
+    bool is_endless;      /* whether it goes on beyond the window, in the background's label 0 */
+    onda_continuation *continuation; /* takes the polynomials' place there; NULL for none */
 } onda_field;
 
-/* A point outside the window, or outside the domain, is ONDA_EINPUT. Their boundaries are inside, to
+/* Makes a view keep its mesh, polynomials and continuation, until it is dropped. */
+onda_field onda_field_retained(const onda_field *view);
+void onda_field_drop(onda_field *field);
+
+/* A point outside the domain of a field that is not endless is ONDA_EINPUT. Its boundary is inside, to
  * rounding; there, and on the surface of a void, the value is the limit from the physical side. */
 onda_status onda_field_at(const onda_field *field, onda_point at, onda_jet *out, onda_context *ctx);
+
+/* The same, with the label of the point. */
+onda_status onda_field_probe(const onda_field *field, onda_point at, onda_jet *out, int32_t *label,
+                             onda_context *ctx);
 
 /* The same without the gradient, which costs about as much again. */
 onda_status onda_field_value(const onda_field *field, onda_point at, onda_complex *out, onda_context *ctx);
@@ -68,6 +75,9 @@ static inline bool onda_field_is_background(const onda_field *field, int32_t lab
 
 /* The factor of the analytic part where the plane has this label; 0 if there is no such part. */
 double onda_field_weight(const onda_field *field, int32_t label);
+
+/* Whether a point, in the mesh's axes, is on or beyond the boundary of an endless field's window. */
+bool onda_field_is_beyond(const onda_field *field, onda_point at);
 
 /* Whether an element lies in the window, and not in the PML. */
 bool onda_field_is_physical(const onda_field *field, int32_t element);

@@ -39,6 +39,7 @@ static onda_strip *strip_new(const onda_field *field, onda_quantity quantity, on
     if (!strip || !planes || !cover) return NULL;
     strip->field = field;
     strip->pixels = pixels;
+    strip->turn = (onda_point){cos(field->angle), sin(field->angle)};
     strip->rotation = quantity.rotation;
     strip->slack = quantity.slack;
     strip->plane_count = plane_count;

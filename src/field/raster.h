@@ -14,14 +14,15 @@ typedef struct {
     double slack; /* an error in the field that would not show, and may be traded for speed */
 } onda_quantity;
 
-/* Takes one row of values, in any order and on any thread. Pixels in no element are NaN. */
+/* Takes one row of values, in any order and on any thread. Pixels in a void or outside the domain are NaN. */
 typedef struct {
     void (*take)(void *state, int32_t row, const double *values);
     void *state;
 } onda_row_sink;
 
-/* With no slack, rectangles are sampled exactly. In a curved element, each value is the field's at a point
- * within a tenth of a pixel of the centre. The analytic part is good to about 1e-9 of its size nearby. */
+/* With no slack, rectangles are sampled exactly. In a curved or turned element, each value is the field's at
+ * a point within a tenth of a pixel of the centre. The analytic part and the continuation are good to about
+ * 1e-9 of their size nearby. */
 onda_status onda_raster(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
                         onda_row_sink sink, onda_context *ctx);
 

@@ -1,4 +1,4 @@
-/* raster_analytic.c: a field's analytic part on a strip of pixels.
+/* raster_analytic.c: a field's analytic part and its continuation on a strip of pixels.
  *
  * Sampling a Bessel function, or a function in Lua, at every pixel would take most of a figure's time. So
  * each square tile is fitted by a polynomial, and sampled pixel by pixel only if that does not converge. */
@@ -18,9 +18,22 @@ typedef struct {
     double node[MOST_NODES], transform[MOST_NODES * MOST_NODES];
 } rule;
 
-/* Its pixel (i, j) is values[plane][i + TILE j]. */
+/* One term of the field, with its weight under each cover. */
 typedef struct {
-    int32_t first_column, columns;
+    onda_analytic function;
+    double weight[ONDA_COVERS];
+    bool is_partial; /* it may be sampled only where its weight is not 0 */
+    double k;        /* its wavenumber, or 0 if that is not known */
+} term;
+
+/* Of the strip's pixels. */
+typedef struct {
+    int32_t column, row, columns, rows;
+} block;
+
+/* Pixel (i, j) of its block is values[plane][i + TILE j]. */
+typedef struct {
+    term term;
     rule rules[RULE_COUNT];
     onda_point at[TILE * TILE];
     onda_jet known[TILE * TILE];
@@ -41,7 +54,7 @@ static void make_rule(int32_t n, rule *out)
 /* Samples at t->at, an nx by ny array, into t->values. */
 static onda_status sample(const onda_strip *strip, tile *t, int32_t nx, int32_t ny, onda_context *ctx)
 {
-    const onda_analytic *analytic = &strip->field->analytic;
+    const onda_analytic *analytic = &t->term.function;
     ONDA_TRY(analytic->sample(analytic->state, (size_t)nx * (size_t)ny, t->at, t->known, ctx));
     for (int32_t j = 0; j < ny; j++)
         for (int32_t i = 0; i < nx; i++) {
@@ -77,70 +90,124 @@ static bool fit(onda_strip *strip, const tile *t, const rule *r)
     return true;
 }
 
-static onda_status fill_tile(onda_strip *strip, tile *t, onda_context *ctx)
+static onda_point center_of(const onda_strip *strip, block b, double i, double j)
 {
-    const int32_t nx = t->columns, ny = strip->rows;
+    return onda_pixel_center(&strip->pixels, b.column + i, strip->first_row + b.row + j);
+}
+
+/* A rule with fewer nodes is not worth trying on a wave that gains this phase across a block. A slack asks
+ * for about three digits. */
+static double fewest_nodes(const onda_strip *strip, double phase)
+{
+    const double digits = strip->slack > 0 ? 3 : -log10(TOLERANCE);
+    return phase / 2 + 1.5 * cbrt(digits * digits * phase / 2) + 2;
+}
+
+/* The nodes lie between the centres of the block's outermost pixels. */
+static onda_status fill_block(onda_strip *strip, tile *t, block b, onda_context *ctx)
+{
+    const int32_t nx = b.columns, ny = b.rows;
+    const onda_point first = center_of(strip, b, 0, 0), last = center_of(strip, b, nx - 1, ny - 1);
+    const double fewest = fewest_nodes(strip, t->term.k * fmax(last.x - first.x, first.y - last.y));
     for (const rule *r = t->rules; r < t->rules + RULE_COUNT && r->n * r->n < nx * ny; r++) {
+        if (r->n < fewest) continue;
         for (int32_t j = 0; j < r->n; j++)
             for (int32_t i = 0; i < r->n; i++)
                 t->at[i + r->n * j] =
-                    onda_pixel_center(&strip->pixels, t->first_column + (nx * (1 + r->node[i]) - 1) / 2,
-                                      strip->first_row + (ny * (1 + r->node[j]) - 1) / 2);
+                    center_of(strip, b, (nx - 1) * (1 + r->node[i]) / 2, (ny - 1) * (1 + r->node[j]) / 2);
         ONDA_TRY(sample(strip, t, r->n, r->n, ctx));
         if (!fit(strip, t, r)) continue;
-        for (int32_t i = 0; i < nx; i++) strip->u[i] = (2 * i + 1.0) / nx - 1;
-        for (int32_t j = 0; j < ny; j++) strip->v[j] = (2 * j + 1.0) / ny - 1;
+        for (int32_t i = 0; i < nx; i++) strip->u[i] = (2 * i + 1.0 - nx) / (nx - 1);
+        for (int32_t j = 0; j < ny; j++) strip->v[j] = (2 * j + 1.0 - ny) / (ny - 1);
         onda_strip_evaluate_grid(strip, nx, ny, (double *[2]){t->values[0], t->values[1]}, TILE);
         return ONDA_OK;
     }
     for (int32_t j = 0; j < ny; j++)
-        for (int32_t i = 0; i < nx; i++)
-            t->at[i + nx * j] = onda_pixel_center(&strip->pixels, t->first_column + i, strip->first_row + j);
+        for (int32_t i = 0; i < nx; i++) t->at[i + nx * j] = center_of(strip, b, i, j);
     return sample(strip, t, nx, ny, ctx);
 }
 
-static bool is_needed(const onda_strip *strip, const tile *t, const double *weight)
+static size_t row_start(const onda_strip *strip, block b, int32_t j)
 {
-    for (int32_t j = 0; j < strip->rows; j++) {
-        const uint8_t *cover = strip->cover + t->first_column + (size_t)strip->pixels.columns * j;
-        for (int32_t i = 0; i < t->columns; i++)
-            if (weight[cover[i]] != 0) return true;
-    }
-    return false;
+    return (size_t)b.column + (size_t)strip->pixels.columns * (size_t)(b.row + j);
 }
 
-static void add_tile(onda_strip *strip, const tile *t, const double *weight)
+/* Shrinks a block to the pixels that need the term, and counts those. */
+static int32_t trim(const onda_strip *strip, const double *weight, block *b)
 {
+    int32_t count = 0, left = b->columns, right = 0, top = b->rows, bottom = 0;
+    for (int32_t j = 0; j < b->rows; j++) {
+        const uint8_t *cover = strip->cover + row_start(strip, *b, j);
+        for (int32_t i = 0; i < b->columns; i++) {
+            if (weight[cover[i]] == 0) continue;
+            count++;
+            left = onda_min(left, i);
+            right = onda_max(right, i + 1);
+            top = onda_min(top, j);
+            bottom = j + 1;
+        }
+    }
+    *b = (block){b->column + left, b->row + top, right - left, bottom - top};
+    return count;
+}
+
+static onda_status add_block(onda_strip *strip, tile *t, block b, onda_context *ctx)
+{
+    const double *weight = t->term.weight;
+    const int32_t needed = trim(strip, weight, &b);
+    if (needed == 0) return ONDA_OK;
+    if (t->term.is_partial && needed < b.columns * b.rows) {
+        const int32_t across = b.columns > b.rows ? b.columns / 2 : 0, down = across ? 0 : b.rows / 2;
+        ONDA_TRY(add_block(strip, t, (block){b.column, b.row, b.columns - across, b.rows - down}, ctx));
+        return add_block(strip, t,
+                         across ? (block){b.column + b.columns - across, b.row, across, b.rows}
+                                : (block){b.column, b.row + b.rows - down, b.columns, down},
+                         ctx);
+    }
+    ONDA_TRY(fill_block(strip, t, b, ctx));
     for (int32_t plane = 0; plane < strip->plane_count; plane++)
-        for (int32_t j = 0; j < strip->rows; j++) {
-            const size_t first = t->first_column + (size_t)strip->pixels.columns * j;
-            const uint8_t *cover = strip->cover + first;
-            double *sum = strip->plane[plane] + first;
+        for (int32_t j = 0; j < b.rows; j++) {
+            const uint8_t *cover = strip->cover + row_start(strip, b, j);
+            double *sum = strip->plane[plane] + row_start(strip, b, j);
             const double *known = t->values[plane] + (size_t)TILE * j;
-            for (int32_t i = 0; i < t->columns; i++)
+            for (int32_t i = 0; i < b.columns; i++)
                 if (weight[cover[i]] != 0) sum[i] += weight[cover[i]] * known[i];
         }
+    return onda_progress(ctx, "sampling", (double)strip->first_row / strip->pixels.rows);
+}
+
+static onda_status add_term(onda_strip *strip, tile *t, term own, onda_context *ctx)
+{
+    t->term = own;
+    for (int32_t column = 0; column < strip->pixels.columns; column += TILE)
+        ONDA_TRY(add_block(
+            strip, t, (block){column, 0, onda_min(TILE, strip->pixels.columns - column), strip->rows}, ctx));
+    return ONDA_OK;
+}
+
+static onda_status sample_continuation(const void *state, size_t count, const onda_point *at, onda_jet *out,
+                                       onda_context *ctx)
+{
+    onda_continuation *continuation = ((const onda_field *)state)->continuation;
+    return continuation->sample(continuation, count, at, false, out, ctx);
 }
 
 onda_status onda_strip_add_analytic(onda_strip *strip, onda_context *ctx)
 {
-    const double weight[] = {[ONDA_UNCOVERED] = 0,
-                             [ONDA_IN_BACKGROUND] = strip->field->background_weight,
-                             [ONDA_IN_REGION] = strip->field->region_weight};
-    if (!strip->field->analytic.sample || (weight[ONDA_IN_BACKGROUND] == 0 && weight[ONDA_IN_REGION] == 0))
-        return ONDA_OK;
+    const onda_field *field = strip->field;
+    if (!field->analytic.sample && !field->continuation) return ONDA_OK;
     tile *t = ONDA_NEW(tile, 1, ctx);
     if (!t) return ONDA_EMEMORY;
     for (int32_t r = 0; r < RULE_COUNT; r++) make_rule(NODE_COUNTS[r], &t->rules[r]);
-    onda_status status = ONDA_OK;
-    for (; t->first_column < strip->pixels.columns && status == ONDA_OK; t->first_column += TILE) {
-        t->columns = onda_min(TILE, strip->pixels.columns - t->first_column);
-        if (!is_needed(strip, t, weight)) continue;
-        status = fill_tile(strip, t, ctx);
-        if (status != ONDA_OK) break;
-        add_tile(strip, t, weight);
-        status = onda_progress(ctx, "sampling", (double)strip->first_row / strip->pixels.rows);
-    }
+    const double k = field->continuation ? field->continuation->k : 0;
+    const term known = {.function = field->analytic,
+                        .weight = {[ONDA_IN_BACKGROUND] = field->background_weight,
+                                   [ONDA_IN_REGION] = field->region_weight,
+                                   [ONDA_BEYOND_WINDOW] = field->background_weight},
+                        .k = k};
+    const term continued = {{sample_continuation, field, true}, {[ONDA_BEYOND_WINDOW] = 1}, true, k};
+    onda_status status = field->analytic.sample ? add_term(strip, t, known, ctx) : ONDA_OK;
+    if (status == ONDA_OK && field->continuation) status = add_term(strip, t, continued, ctx);
     onda_free(t);
     return status;
 }

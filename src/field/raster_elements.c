@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "field/raster_strip.h"
+#include "geometry/plane.h"
 
 enum { CELLS = 8, NODES = CELLS + 1, DEEPEST_CUT = 40 };
 static const double STRAIGHT_ENOUGH = 0.03; /* pixels */
@@ -19,6 +20,13 @@ typedef struct {
 typedef struct {
     int32_t x0, x1, y0, y1;
 } block;
+
+/* A pixel's centre, in the mesh's axes. */
+static onda_point in_mesh(const onda_strip *strip, int32_t x, int32_t y)
+{
+    return turned(onda_pixel_center(&strip->pixels, x, strip->first_row + y),
+                  (onda_point){strip->turn.x, -strip->turn.y});
+}
 
 static onda_point in_pixels(const onda_strip *strip, onda_point at)
 {
@@ -209,7 +217,7 @@ static double map_nodes(const onda_strip *strip, int32_t e, onda_box part, node 
     *box = (onda_box){INFINITY, -INFINITY, INFINITY, -INFINITY};
     for (int32_t j = 0; j < NODES; j++)
         for (int32_t i = 0; i < NODES; i++) {
-            const onda_point at = in_pixels(strip, frames[i + NODES * j].at);
+            const onda_point at = in_pixels(strip, turned(frames[i + NODES * j].at, strip->turn));
             grid[j][i] = (node){at.x, at.y, u[i], v[j]};
             include(box, &grid[j][i]);
         }
@@ -254,6 +262,17 @@ static bool has_covered_neighbour(const onda_strip *strip, int32_t x, int32_t y)
            (y + 1 < strip->rows && here[columns]);
 }
 
+static void mark_beyond(onda_strip *strip)
+{
+    size_t index = 0;
+    for (int32_t y = 0; y < strip->rows; y++)
+        for (int32_t x = 0; x < strip->pixels.columns; x++, index++) {
+            if (strip->cover[index] || !onda_field_is_beyond(strip->field, in_mesh(strip, x, y))) continue;
+            strip->cover[index] = ONDA_BEYOND_WINDOW;
+            strip->plane[0][index] = strip->plane[1][index] = 0;
+        }
+}
+
 /* Neighbours' triangles do not quite meet. The few pixels between them are located one by one. */
 static void fill_cracks(onda_strip *strip)
 {
@@ -263,8 +282,7 @@ static void fill_cracks(onda_strip *strip)
         for (int32_t x = 0; x < strip->pixels.columns; x++, index++) {
             if (strip->cover[index] || !has_covered_neighbour(strip, x, y)) continue;
             double u, v;
-            const int32_t e = onda_mesh_locate(
-                field->mesh, onda_pixel_center(&strip->pixels, x, strip->first_row + y), &u, &v);
+            const int32_t e = onda_mesh_locate(field->mesh, in_mesh(strip, x, y), &u, &v);
             if (e < 0 || !onda_field_is_physical(field, e)) continue;
             const onda_complex value =
                 field->polynomials ? strip->rotation * onda_piecewise_value(field->polynomials, e, u, v) : 0;
@@ -279,7 +297,8 @@ onda_status onda_strip_fill_elements(onda_strip *strip, onda_context *ctx)
     const onda_mesh *mesh = strip->field->mesh;
     memset(strip->cover, ONDA_UNCOVERED, (size_t)strip->pixels.columns * (size_t)strip->rows);
     for (int32_t e = 0; e < mesh->element_count; e++) {
-        const onda_box bounds = mesh->elements[e].bounds;
+        const onda_box bounds =
+            box_moved(mesh->elements[e].bounds, &(onda_similarity){.turn = strip->turn, .scale = 1});
         const onda_point top_left = in_pixels(strip, (onda_point){bounds.x0, bounds.y1});
         const onda_point bottom_right = in_pixels(strip, (onda_point){bounds.x1, bounds.y0});
         const onda_box box = {top_left.x, bottom_right.x, top_left.y, bottom_right.y};
@@ -287,13 +306,14 @@ onda_status onda_strip_fill_elements(onda_strip *strip, onda_context *ctx)
         if (is_empty(near) || !onda_field_is_physical(strip->field, e)) continue;
         ONDA_TRY(onda_status_of(ctx));
         load_polynomial(strip, e);
-        if (mesh->elements[e].is_rectangle) {
+        if (mesh->elements[e].is_rectangle && strip->field->angle == 0) {
             fill_rectangle(strip, box, near, cover_of(strip, e));
         } else {
             fill_curved(strip, e, (onda_box){-1, 1, -1, 1}, 0);
             evaluate_waiting(strip);
         }
     }
+    if (strip->field->is_endless) mark_beyond(strip);
     fill_cracks(strip);
     return ONDA_OK;
 }

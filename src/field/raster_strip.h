@@ -9,7 +9,7 @@
 enum { ONDA_STRIP_ROWS = 64, ONDA_BATCH = 64, ONDA_MODES = ONDA_MAX_DEGREE + 1 };
 
 /* What covers a pixel. */
-enum { ONDA_UNCOVERED, ONDA_IN_BACKGROUND, ONDA_IN_REGION };
+enum { ONDA_UNCOVERED, ONDA_IN_BACKGROUND, ONDA_IN_REGION, ONDA_BEYOND_WINDOW, ONDA_COVERS };
 
 /* A polynomial with real coefficients c[i + (pu + 1) j] for each plane. */
 typedef struct {
@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     const onda_field *field;
     onda_pixels pixels; /* of the whole picture */
+    onda_point turn;    /* from the mesh's axes to the plane's */
     onda_complex rotation;
     double slack;
     int32_t first_row, rows;
@@ -43,7 +44,7 @@ void onda_strip_evaluate_grid(onda_strip *strip, int32_t nu, int32_t nv, double 
 /* Sets the planes and the cover from the element polynomials. */
 onda_status onda_strip_fill_elements(onda_strip *strip, onda_context *ctx);
 
-/* Adds the analytic part to the covered pixels. */
+/* Adds the analytic part and the continuation to the covered pixels. */
 onda_status onda_strip_add_analytic(onda_strip *strip, onda_context *ctx);
 
 #endif

@@ -19,8 +19,16 @@ onda_status onda_export_npy(const onda_field *field, onda_lattice lattice, const
                             onda_context *ctx);
 
 /* A VTK unstructured grid of the elements in the field's window, each cut into `cuts` by `cuts`
- * quadrilaterals; if cuts is 0, into as many as its degree. */
-onda_status onda_export_vtu(const onda_field *field, int32_t cuts, const char *path, onda_context *ctx);
+ * quadrilaterals; if cuts is 0, into as many as its degree. An endless field has tiles too, cut likewise,
+ * over the rest of `domain`; there its waves have this length. */
+typedef struct {
+    int32_t cuts;
+    onda_box domain;
+    double wavelength;
+} onda_vtu_options;
+
+onda_status onda_export_vtu(const onda_field *field, const onda_vtu_options *options, const char *path,
+                            onda_context *ctx);
 
 enum { ONDA_MAX_CUTS = 128 };
 

@@ -4,8 +4,12 @@
 #include "base/memory.h"
 #include "file/export.h"
 #include "file/output.h"
+#include "file/trapezoids.h"
 
 enum { VTK_QUAD = 9, LEAST_CUTS = 4, CUTS_WITHOUT_POLYNOMIALS = 16 };
+
+/* Outside the mesh: the longest side of a tile, and the default cuts. */
+enum { TILE_WAVELENGTHS = 4, TILE_CUTS = 24 };
 
 typedef struct {
     size_t point_count, cell_count;
@@ -17,7 +21,7 @@ typedef struct {
 
 /* One row of an element's points. */
 typedef struct {
-    double t[ONDA_MAX_CUTS + 1];
+    double u[ONDA_MAX_CUTS + 1];
     onda_frame frames[ONDA_MAX_CUTS + 1];
     onda_point at[ONDA_MAX_CUTS + 1];
     onda_jet known[ONDA_MAX_CUTS + 1];
@@ -29,13 +33,31 @@ static int32_t degree_of(const onda_field *field, int32_t e)
                               : 0;
 }
 
-static int32_t cuts_of(const onda_field *field, int32_t e, int32_t asked)
+/* The part of an element's reference square to write. Where the core reaches out of the domain, upright
+ * rectangles are trimmed to it, and other elements are kept if they may meet it. */
+static onda_box part_of(const onda_field *field, int32_t e, onda_box domain)
 {
-    if (!onda_field_is_physical(field, e)) return 0;
-    if (asked > 0) return asked;
+    const onda_element *element = &field->mesh->elements[e];
+    const onda_box whole = {-1, 1, -1, 1},
+                   own = box_moved(element->bounds,
+                                   &(onda_similarity){.turn = polar(field->angle), .scale = 1}),
+                   shared = box_intersection(own, domain);
+    if (!field->is_endless) return whole;
+    if (!(shared.x0 < shared.x1 && shared.y0 < shared.y1)) return EMPTY_BOX;
+    if (!element->is_rectangle || field->angle != 0) return whole;
+    const double width = own.x1 - own.x0, height = own.y1 - own.y0;
+    return (onda_box){2 * (shared.x0 - own.x0) / width - 1, 2 * (shared.x1 - own.x0) / width - 1,
+                      2 * (shared.y0 - own.y0) / height - 1, 2 * (shared.y1 - own.y0) / height - 1};
+}
+
+static int32_t cuts_of(const onda_field *field, int32_t e, const onda_vtu_options *options)
+{
+    if (!onda_field_is_physical(field, e) || box_is_empty(part_of(field, e, options->domain))) return 0;
+    if (options->cuts > 0) return options->cuts;
     return field->polynomials ? onda_max(degree_of(field, e), LEAST_CUTS) : CUTS_WITHOUT_POLYNOMIALS;
 }
 
+/* e is -1 for a tile. */
 static void add_cells(const onda_field *field, int32_t e, int32_t cuts, grid *out)
 {
     for (int64_t j = 0; j < cuts; j++)
@@ -47,49 +69,89 @@ static void add_cells(const onda_field *field, int32_t e, int32_t cuts, grid *ou
             out->offsets[cell] = 4 * (int64_t)(cell + 1);
             out->types[cell] = VTK_QUAD;
             out->element[cell] = e + 1;
-            out->region[cell] = field->mesh->elements[e].region;
-            out->degree[cell] = degree_of(field, e);
+            out->region[cell] = e < 0 ? 0 : field->mesh->elements[e].region;
+            out->degree[cell] = e < 0 ? 0 : degree_of(field, e);
         }
 }
 
-static onda_status add_points(const onda_field *field, int32_t e, int32_t cuts, grid *out, onda_context *ctx)
+static void add_point(grid *out, onda_point at, onda_complex value)
+{
+    const size_t point = out->point_count++;
+    out->xyz[3 * point] = at.x;
+    out->xyz[3 * point + 1] = at.y;
+    out->re[point] = creal(value);
+    out->im[point] = cimag(value);
+    out->magnitude[point] = cabs(value);
+}
+
+static onda_status add_points(const onda_field *field, int32_t e, onda_box part, int32_t cuts, grid *out,
+                              onda_context *ctx)
 {
     const double weight = onda_field_weight(field, field->mesh->elements[e].region);
     row line;
-    for (int32_t i = 0; i <= cuts; i++) line.t[i] = 2.0 * i / cuts - 1;
+    for (int32_t i = 0; i <= cuts; i++) line.u[i] = part.x0 + (part.x1 - part.x0) * i / cuts;
     for (int32_t j = 0; j <= cuts; j++) {
-        onda_mesh_map(field->mesh, e, cuts + 1, line.t, 1, &line.t[j], line.frames);
-        for (int32_t i = 0; i <= cuts; i++) line.at[i] = line.frames[i].at;
+        const double v = part.y0 + (part.y1 - part.y0) * j / cuts;
+        onda_mesh_map(field->mesh, e, cuts + 1, line.u, 1, &v, line.frames);
+        for (int32_t i = 0; i <= cuts; i++) line.at[i] = onda_rotated(line.frames[i].at, field->angle);
         if (weight != 0)
             ONDA_TRY(
                 field->analytic.sample(field->analytic.state, (size_t)cuts + 1, line.at, line.known, ctx));
         for (int32_t i = 0; i <= cuts; i++) {
-            const size_t point = out->point_count++;
             onda_complex value = weight != 0 ? weight * line.known[i].value : 0;
-            if (field->polynomials)
-                value += onda_piecewise_value(field->polynomials, e, line.t[i], line.t[j]);
-            out->xyz[3 * point] = line.at[i].x;
-            out->xyz[3 * point + 1] = line.at[i].y;
-            out->re[point] = creal(value);
-            out->im[point] = cimag(value);
-            out->magnitude[point] = cabs(value);
+            if (field->polynomials) value += onda_piecewise_value(field->polynomials, e, line.u[i], v);
+            add_point(out, line.at[i], value);
         }
     }
     return ONDA_OK;
 }
 
-static onda_status build(const onda_field *field, int32_t asked, onda_arena *arena, grid *out)
+static onda_status add_tiles(const onda_field *field, const onda_trapezoids *tiles, int32_t cuts,
+                             onda_arena *arena, grid *out)
+{
+    const int32_t side = cuts + 1, count = side * side;
+    onda_point *at = ONDA_TAKE(arena, onda_point, count);
+    onda_complex *values = ONDA_TAKE(arena, onda_complex, count);
+    if (!at || !values) return ONDA_EMEMORY;
+    for (int32_t t = 0; t < tiles->count; t++) {
+        for (int32_t j = 0; j < side; j++)
+            for (int32_t i = 0; i < side; i++)
+                at[i + side * j] = onda_trapezoid_at(&tiles->at[t], (double)i / cuts, (double)j / cuts);
+        ONDA_TRY(onda_field_values(field, (size_t)count, at, values, arena->ctx));
+        add_cells(field, -1, cuts, out);
+        for (int32_t i = 0; i < count; i++) add_point(out, at[i], values[i]);
+    }
+    return ONDA_OK;
+}
+
+static onda_status check_room(double points, double cells, onda_context *ctx)
+{
+    if (48 * points + 53 * cells <= onda_memory_available()) return ONDA_OK;
+    return onda_fail(ctx, ONDA_EMEMORY, "%.0f cells do not fit in memory; ask for fewer 'cuts'", cells);
+}
+
+static onda_status build(const onda_field *field, const onda_vtu_options *options, onda_trapezoids *tiles,
+                         onda_arena *arena, grid *out)
 {
     const int32_t count = field->mesh->element_count;
-    size_t points = 0, cells = 0;
+    const size_t tile_cuts = options->cuts > 0 ? (size_t)options->cuts : TILE_CUTS;
+    if (field->is_endless) {
+        const onda_box box = options->domain;
+        const double longest = TILE_WAVELENGTHS * options->wavelength,
+                     least = (double)(tile_cuts * tile_cuts) * (box.x1 - box.x0) / longest *
+                             (box.y1 - box.y0) / longest;
+        ONDA_TRY(check_room(least, least, arena->ctx));
+        ONDA_TRY(
+            onda_tile_outside(box, &(onda_core){field->window, field->angle}, longest, tiles, arena->ctx));
+    }
+    size_t points = (size_t)tiles->count * (tile_cuts + 1) * (tile_cuts + 1),
+           cells = (size_t)tiles->count * tile_cuts * tile_cuts;
     for (int32_t e = 0; e < count; e++) {
-        const size_t cuts = (size_t)cuts_of(field, e, asked);
+        const size_t cuts = (size_t)cuts_of(field, e, options);
         if (cuts > 0) points += (cuts + 1) * (cuts + 1);
         cells += cuts * cuts;
     }
-    if (48.0 * (double)points + 53.0 * (double)cells > onda_memory_available())
-        return onda_fail(arena->ctx, ONDA_EMEMORY, "%zu cells do not fit in memory; ask for fewer 'cuts'",
-                         cells);
+    ONDA_TRY(check_room((double)points, (double)cells, arena->ctx));
     *out = (grid){.xyz = ONDA_TAKE(arena, double, 3 * points),
                   .re = ONDA_TAKE(arena, double, points),
                   .im = ONDA_TAKE(arena, double, points),
@@ -102,13 +164,13 @@ static onda_status build(const onda_field *field, int32_t asked, onda_arena *are
                   .types = ONDA_TAKE(arena, uint8_t, cells)};
     if (arena->failed) return ONDA_EMEMORY;
     for (int32_t e = 0; e < count; e++) {
-        const int32_t cuts = cuts_of(field, e, asked);
+        const int32_t cuts = cuts_of(field, e, options);
         if (cuts == 0) continue;
         ONDA_TRY(onda_progress(arena->ctx, "sampling", (double)e / count));
         add_cells(field, e, cuts, out);
-        ONDA_TRY(add_points(field, e, cuts, out, arena->ctx));
+        ONDA_TRY(add_points(field, e, part_of(field, e, options->domain), cuts, out, arena->ctx));
     }
-    return ONDA_OK;
+    return add_tiles(field, tiles, (int32_t)tile_cuts, arena, out);
 }
 
 /* Base 64 of the size in eight bytes, followed by the data. */
@@ -165,13 +227,17 @@ static onda_status write_vtu(const void *content, FILE *stream, onda_context *ct
     return ONDA_OK;
 }
 
-onda_status onda_export_vtu(const onda_field *field, int32_t cuts, const char *path, onda_context *ctx)
+onda_status onda_export_vtu(const onda_field *field, const onda_vtu_options *options, const char *path,
+                            onda_context *ctx)
 {
+    const int32_t cuts = options->cuts;
     if (cuts < 0 || cuts > ONDA_MAX_CUTS)
         return onda_fail(ctx, ONDA_EINPUT, "'cuts' must be at most %d, got %d", ONDA_MAX_CUTS, cuts);
     onda_arena arena = {.ctx = ctx};
     grid content;
-    onda_status status = build(field, cuts, &arena, &content);
+    onda_trapezoids tiles = {0};
+    onda_status status = build(field, options, &tiles, &arena, &content);
+    onda_free(tiles.at);
     if (status == ONDA_OK) status = onda_write_file(path, write_vtu, &content, ctx);
     onda_arena_release(&arena);
     return status;

@@ -41,6 +41,7 @@ void onda_canvas_set_color(onda_canvas *canvas, onda_color color);
 typedef struct {
     onda_box box;
     double left, top, width, height;
+    double angle; /* of the axes in which meshes and outlines are given */
 } onda_view;
 
 static inline onda_point onda_view_point(const onda_view *view, onda_point at)

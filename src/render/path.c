@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "field/outline.h"
+#include "mesh/core.h"
 
 static const double TOLERANCE = 0.02; /* points */
 static const double BLEED = 10;       /* beyond the clip: more than half of any line's width */
@@ -39,8 +40,9 @@ static pen new_pen(onda_canvas *canvas, const onda_view *view)
 
 static knot viewed(const onda_view *view, double t, onda_point at, onda_point velocity)
 {
+    velocity = onda_rotated(velocity, view->angle);
     return (knot){t,
-                  onda_view_point(view, at),
+                  onda_view_point(view, onda_rotated(at, view->angle)),
                   {velocity.x * view->width / (view->box.x1 - view->box.x0),
                    -velocity.y * view->height / (view->box.y1 - view->box.y0)}};
 }
@@ -168,6 +170,7 @@ static void trace_arc(pen *p, const onda_arc *arc, double from, double to, bool 
 
 static bool is_in_sight(const pen *p, onda_box bounds)
 {
+    bounds = box_moved(bounds, &(onda_similarity){.turn = polar(p->view->angle), .scale = 1});
     const onda_point low = onda_view_point(p->view, (onda_point){bounds.x0, bounds.y1});
     const onda_point high = onda_view_point(p->view, (onda_point){bounds.x1, bounds.y0});
     return !is_hidden(p, (onda_box){low.x, high.x, low.y, high.y}, 0);
@@ -189,14 +192,17 @@ void onda_path_polyline(onda_canvas *canvas, size_t count, const onda_point *poi
 }
 
 onda_status onda_path_edges(onda_canvas *canvas, const onda_view *view, const onda_mesh *mesh,
-                            onda_context *ctx)
+                            onda_box within, onda_context *ctx)
 {
+    within = box_grown(within, 1e-9 * box_size(within));
     pen p = new_pen(canvas, view);
     p.mesh = mesh;
     for (int32_t i = 0; i < mesh->edge_count; i++) {
         const onda_edge *edge = &mesh->edges[i];
         if (i % 1024 == 0) ONDA_TRY(onda_progress(ctx, "drawing", (double)i / mesh->edge_count));
-        if (is_in_sight(&p, mesh->elements[edge->element].bounds))
+        if (box_holds(within, mesh->vertices[edge->vertex[0]].at) &&
+            box_holds(within, mesh->vertices[edge->vertex[1]].at) &&
+            is_in_sight(&p, mesh->elements[edge->element].bounds))
             trace_side(&p, edge->element, edge->side, -1, true);
     }
     return ONDA_OK;
@@ -215,12 +221,13 @@ void onda_path_element(onda_canvas *canvas, const onda_view *view, const onda_me
 }
 
 onda_status onda_path_arcs(onda_canvas *canvas, const onda_view *view, const onda_arrangement *arrangement,
-                           onda_context *ctx)
+                           bool wants_boundary, onda_context *ctx)
 {
     pen p = new_pen(canvas, view);
     for (int32_t i = 0; i < arrangement->arc_count; i++) {
         const onda_arc *arc = &arrangement->arcs[i];
         ONDA_TRY(onda_progress(ctx, "drawing", (double)i / arrangement->arc_count));
+        if (!wants_boundary && (arc->left == ONDA_OUTSIDE || arc->right == ONDA_OUTSIDE)) continue;
         if (is_in_sight(&p, arc->bounds)) trace_arc(&p, arc, arc->t0, arc->t1, true);
     }
     return ONDA_OK;

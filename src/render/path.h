@@ -9,16 +9,16 @@
 /* Points of the page. One that is not finite leaves a gap. */
 void onda_path_polyline(onda_canvas *canvas, size_t count, const onda_point *points);
 
-/* Every edge that may be visible, once. */
+/* Every edge in a box of the mesh that may be visible, once. */
 onda_status onda_path_edges(onda_canvas *canvas, const onda_view *view, const onda_mesh *mesh,
-                            onda_context *ctx);
+                            onda_box within, onda_context *ctx);
 
 /* A loop round one element. */
 void onda_path_element(onda_canvas *canvas, const onda_view *view, const onda_mesh *mesh, int32_t element);
 
-/* Every arc, once. */
+/* Every arc, once; the domain's own boundary only if it is wanted. */
 onda_status onda_path_arcs(onda_canvas *canvas, const onda_view *view, const onda_arrangement *arrangement,
-                           onda_context *ctx);
+                           bool wants_boundary, onda_context *ctx);
 
 /* Loops round the labels i < label_count for which is_chosen[i]. */
 onda_status onda_path_labels(onda_canvas *canvas, const onda_view *view, const onda_arrangement *arrangement,

@@ -3,27 +3,46 @@
 #define ONDA_STUDY_SCATTERING_H
 
 #include "problem/adaptive/model.h"
+#include "study/turned.h"
 #include "wave/exterior/exterior.h"
-#include "wave/scene/scene.h"
+#include "wave/scene/layout.h"
 
 typedef struct {
     const onda_scene *scene;
-    onda_region *regions; /* by label */
+    onda_layout layout;
+    onda_turned_region *given; /* by label, in the plane's axes */
+    onda_region *regions;      /* the same in the mesh's */
     onda_surroundings surroundings;
     onda_problem problem;
     onda_model *model;
 } onda_scattering;
 
-/* Borrows the scene and the options' state. `mesh` is the user's, or NULL. The first mesh is refined for the
- * sources in `expected`. Nothing is solved yet. */
-onda_status onda_scattering_new(const onda_scene *scene, const onda_incident *expected, onda_mesh *mesh,
-                                const onda_solve_options *options, onda_scattering **out, onda_context *ctx);
+/* A mesh of the user's, and the core that it was made for. */
+typedef struct {
+    onda_mesh *mesh;
+    onda_core core;
+} onda_given_mesh;
+
+/* Borrows the scene and the options' state. Unless a mesh, a PML or a degree is given, the core hugs the
+ * objects. The first mesh is refined for the sources in `expected`. Nothing is solved yet. */
+onda_status onda_scattering_new(const onda_scene *scene, const onda_incident *expected,
+                                const onda_given_mesh *given, const onda_solve_options *options,
+                                onda_scattering **out, onda_context *ctx);
 void onda_scattering_release(onda_scattering *scattering); /* accepts NULL */
+
+/* As onda_model_solve and onda_model_scatter. The waves, the surface data and the place of the worst error
+ * are in the plane's axes, and the polynomials in the mesh's. */
+onda_status onda_scattering_solve(onda_scattering *scattering, const onda_incident *incident,
+                                  onda_solution **out, onda_context *ctx);
+onda_status onda_scattering_scatter(onda_scattering *scattering, int32_t count, const onda_incident *incident,
+                                    onda_cauchy *out, onda_context *ctx);
 
 typedef enum { ONDA_TOTAL, ONDA_SCATTERED, ONDA_INCIDENT } onda_wave_part;
 
-/* A view of a solution for these sources. It borrows all three. */
-onda_field onda_scattering_field(const onda_scene *scene, const onda_solution *solution,
-                                 const onda_incident *incident, onda_wave_part part);
+/* One part of a solution for these sources, over the whole plane. It borrows the scene and the sources. Drop
+ * *out afterwards, also on failure. */
+onda_status onda_scattering_field(const onda_scene *scene, const onda_core *core,
+                                  const onda_solution *solution, const onda_incident *incident,
+                                  onda_wave_part part, onda_field *out, onda_context *ctx);
 
 #endif

@@ -3,22 +3,19 @@
 #include "base/ranks.h"
 
 /* far[o + observed_count s] for each wave s, whose phase is 0 at the band's centre. */
-static onda_status solve_block(onda_model *model, const onda_sweep *sweep, const double *angles,
+static onda_status solve_block(onda_scattering *scattering, const onda_sweep *sweep, const double *angles,
                                int32_t count, onda_complex *far, onda_context *ctx)
 {
     onda_source sources[ONDA_MAX_COLUMNS];
     onda_incident sums[ONDA_MAX_COLUMNS];
-    onda_analytic waves[ONDA_MAX_COLUMNS];
     for (int32_t c = 0; c < count; c++) {
         sources[c] = (onda_source){
             .kind = ONDA_PLANE_WAVE, .amplitude = 1, .position = sweep->band.center, .angle = angles[c]};
         sums[c] = (onda_incident){sweep->background, 1, &sources[c]};
-        waves[c] = onda_incident_field(&sums[c]);
     }
-    const onda_load load = onda_incident_load(count, waves);
     onda_cauchy cauchy;
     onda_matrix by_angle = {0};
-    onda_status status = onda_model_scatter(model, &load, &cauchy, ctx);
+    onda_status status = onda_scattering_scatter(scattering, count, sums, &cauchy, ctx);
     if (status == ONDA_OK) status = onda_matrix_init(&by_angle, count, sweep->observed_count, 2, ctx);
     if (status == ONDA_OK)
         status = onda_far_field(sweep->background, &cauchy, sweep->observed_count, sweep->observed,
@@ -37,7 +34,8 @@ static double cardinal(int32_t count, double x)
     return half == 0 ? 1 : sin(count * half) / (count * sin(half));
 }
 
-static onda_status run_sweep(onda_model *model, const onda_sweep *sweep, double *rcs, onda_arena *arena)
+static onda_status run_sweep(onda_scattering *scattering, const onda_sweep *sweep, double *rcs,
+                             onda_arena *arena)
 {
     const int32_t solved = onda_min(sweep->incident_count, 2 * sweep->band.order + 1),
                   observed = sweep->observed_count;
@@ -49,11 +47,11 @@ static onda_status run_sweep(onda_model *model, const onda_sweep *sweep, double 
     if (!angles || !far || !row) return ONDA_EMEMORY;
     for (int32_t s = 0; s < solved; s++)
         angles[s] = interpolates ? 2 * ONDA_PI * s / solved : sweep->incident[s];
-    const int32_t most = onda_model_block_size(model), blocks = onda_divide_up(solved, most);
+    const int32_t most = onda_model_block_size(scattering->model), blocks = onda_divide_up(solved, most);
     for (int32_t b = 0; b < blocks; b++) {
         const int32_t first = (int32_t)((int64_t)solved * b / blocks),
                       end = (int32_t)((int64_t)solved * (b + 1) / blocks);
-        ONDA_TRY(solve_block(model, sweep, angles + first, end - first,
+        ONDA_TRY(solve_block(scattering, sweep, angles + first, end - first,
                              far + (size_t)first * (size_t)observed, arena->ctx));
     }
     for (int32_t i = 0; i < sweep->incident_count; i++) {
@@ -68,10 +66,11 @@ static onda_status run_sweep(onda_model *model, const onda_sweep *sweep, double 
     return ONDA_OK;
 }
 
-onda_status onda_sweep_rcs(onda_model *model, const onda_sweep *sweep, double *rcs, onda_context *ctx)
+onda_status onda_sweep_rcs(onda_scattering *scattering, const onda_sweep *sweep, double *rcs,
+                           onda_context *ctx)
 {
     onda_arena arena = {.ctx = ctx};
-    run_sweep(model, sweep, rcs, &arena);
+    run_sweep(scattering, sweep, rcs, &arena);
     onda_arena_release(&arena);
     return onda_ranks_agree(ctx);
 }

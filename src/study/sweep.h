@@ -2,7 +2,7 @@
 #ifndef ONDA_STUDY_SWEEP_H
 #define ONDA_STUDY_SWEEP_H
 
-#include "problem/adaptive/model.h"
+#include "study/scattering.h"
 #include "wave/measure/far_field.h"
 
 typedef struct {
@@ -15,6 +15,7 @@ typedef struct {
 
 /* 2 pi |F|^2: rcs[i * observed_count + o], or rcs[i] if paired. However many waves there are, at most
  * 2 order + 1 are solved for, and the rest are interpolated in angle. Collective. */
-onda_status onda_sweep_rcs(onda_model *model, const onda_sweep *sweep, double *rcs, onda_context *ctx);
+onda_status onda_sweep_rcs(onda_scattering *scattering, const onda_sweep *sweep, double *rcs,
+                           onda_context *ctx);
 
 #endif

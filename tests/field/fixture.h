@@ -114,9 +114,13 @@ static inline onda_field fixture_field(const double *k)
     onda_free(degree);
     onda_mesh_release(mesh);
     static const bool is_background[] = {true, false, false};
-    return (onda_field){mesh,          piecewise,         {sample_wave, k, true},
-                        is_background, BACKGROUND_WEIGHT, REGION_WEIGHT,
-                        FIXTURE_WINDOW};
+    return (onda_field){.mesh = mesh,
+                        .polynomials = piecewise,
+                        .analytic = {sample_wave, k, true},
+                        .is_background = is_background,
+                        .background_weight = BACKGROUND_WEIGHT,
+                        .region_weight = REGION_WEIGHT,
+                        .window = FIXTURE_WINDOW};
 }
 
 static inline void release_fixture(onda_field *field)

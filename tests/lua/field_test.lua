@@ -91,18 +91,37 @@ local function vtk_array(xml, attribute, format)
   return items
 end
 
-test.case("VTU holds the physical elements, the right way round, and the field on them", function()
+---Exports a field, checks its values at the centre of each element, and returns the area that it covers.
+---@param field onda.field
+---@return number
+local function vtu_area(field)
   local path = test.temporary ".vtu"
-  solution.total:export(path, { cuts = 4 })
+  field:export(path, { cuts = 4 })
   local xml = test.read(path)
   local xyz, corners = vtk_array(xml, 'Components="3"', "d"), vtk_array(xml, '"connectivity"', "i8")
   local re, im, area = vtk_array(xml, 'Name="re"', "d"), vtk_array(xml, 'Name="im"', "d"), 0
-  for i = 13, #re, 25 do test.near(re[i] + j * im[i], solution.total(xyz[3 * i - 2], xyz[3 * i - 1]), 1e-10) end
+  for i = 13, #re, 25 do test.near(re[i] + j * im[i], field(xyz[3 * i - 2], xyz[3 * i - 1]), 1e-10) end
   for i, corner in ipairs(corners) do
     local a, b = 3 * corner, 3 * corners[i % 4 == 0 and i - 3 or i + 1]
     area = area + (xyz[a + 1] * xyz[b + 2] - xyz[b + 1] * xyz[a + 2]) / 2
   end
-  test.close(area, 12 - math.pi * 0.09, 1e-3, "chords for arcs")
+  return area
+end
+
+test.case("VTU covers the domain once, wherever the core lies", function()
+  for _, case in ipairs { { 0, 20, 9 }, { 0, 5, 1 }, { 0.5, 20, 9 } } do
+    local total = onda.scene {
+      wavelength = 1,
+      domain = shape.rectangle { size = { case[2], case[3] } },
+      objects = { { shape.rectangle { size = { 4, 0.5 } }:rotate(case[1]), material { eps = 2 } } },
+      source = source.plane_wave { angle = 1 },
+    }:solve { tolerance = 1e-2 }.total
+    test.close(vtu_area(total), case[2] * case[3], 1e-10)
+  end
+end)
+
+test.case("VTU holds the physical elements, the right way round, and the field on them", function()
+  test.close(vtu_area(solution.total), 12 - math.pi * 0.09, 1e-3, "chords for arcs")
   test.raises("'cuts' does not apply", u.export, u, "u.csv", { cuts = 2 })
   test.raises(".csv, .npy or .vtu", u.export, u, "u.txt")
 end)
@@ -152,6 +171,11 @@ test.case("a line source does not set the range", function()
     test.close(pages.layout(plot).cells[1].content.scale.high, incident(0.06 * half, -1):abs(), 0.1)
     test.at_least(#test.read(pages.save(plot, { dpi = 50 }, ".png")), 1000)
   end
+end)
+
+test.case("a window far wider than the domain still finds its range", function()
+  local wide = u:plot { part = "abs", window = { x = { -1e4, 1e4 }, y = { -1e4, 1e4 } } }
+  test.close(pages.layout(wide).cells[1].content.scale.high, harmonic(2, 1):abs(), 0.05)
 end)
 
 test.case("frames share a scale, and run through one period", function()

@@ -64,6 +64,7 @@ function run.dense_coarse_matrix()
   local factors = onda.scene {
     wavelength = 0.3,
     domain = shape.rectangle { size = { 70, 70 } },
+    pml = onda.pml { thickness = 1, sigma = 20 }, -- so that the whole domain is meshed
     objects = { { shape.circle { radius = 1 }, onda.material { eps = 2 } } },
   }:factorize { solver = direct }
   assert(factors:solve(onda.source.plane_wave { angle = 0 }).stats.coarse_size > 1000)

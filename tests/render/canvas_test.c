@@ -23,7 +23,7 @@ static onda_format format;
 
 static onda_status draw(onda_canvas *canvas, onda_box box, onda_context *ctx)
 {
-    const onda_view view = {box, 0, 0, WIDTH, HEIGHT};
+    const onda_view view = {box, 0, 0, WIDTH, HEIGHT, 0};
     onda_overflow overflow;
     ONDA_TRY(onda_picture_of_field(canvas, &view, &field, (onda_quantity){ONDA_PART_REAL, 1, 0},
                                    (onda_color_scale){ramp, 256, -2, 2, false}, &overflow, ctx));
@@ -92,7 +92,7 @@ static onda_status export_all(onda_context *ctx)
 {
     ONDA_TRY(onda_export_csv(&field, (onda_lattice){FIXTURE_WINDOW, 30, 20}, "out", ctx));
     ONDA_TRY(onda_export_npy(&field, (onda_lattice){FIXTURE_WINDOW, 30, 20}, "out", ctx));
-    return onda_export_vtu(&field, 1, "out", ctx);
+    return onda_export_vtu(&field, &(onda_vtu_options){.cuts = 1}, "out", ctx);
 }
 
 static int files_here(void)

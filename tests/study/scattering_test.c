@@ -45,6 +45,8 @@ typedef struct {
     onda_solution *solution;
     onda_cross_sections widths;
     double rcs;
+    onda_field total;
+    onda_complex beyond;
 } job;
 
 static onda_status run(job *j, onda_mesh *mesh, double k, const onda_solve_options *options,
@@ -62,11 +64,14 @@ static onda_status run(job *j, onda_mesh *mesh, double k, const onda_solve_optio
     const onda_background *background = &j->scene.background;
     const onda_incident wave = {background, 1, &(onda_source){.kind = ONDA_PLANE_WAVE, .amplitude = 1}};
     const onda_analytic incident = onda_incident_field(&wave);
-    const onda_load load = onda_incident_load(1, &incident);
     ONDA_TRY(onda_scene_init(&j->scene, wave.count, wave.sources, ctx));
-    ONDA_TRY(onda_scattering_new(&j->scene, &wave, mesh, options, &j->posed, ctx));
-    ONDA_TRY(onda_model_solve(j->posed->model, &load, &j->solution, ctx));
+    ONDA_TRY(onda_scattering_new(&j->scene, &wave, &(onda_given_mesh){mesh, {WINDOW, 0}}, options, &j->posed,
+                                 ctx));
+    ONDA_TRY(onda_scattering_solve(j->posed, &wave, &j->solution, ctx));
     ONDA_TRY(onda_find_cross_sections(background, &j->solution->cauchy, &incident, &j->widths, ctx));
+    ONDA_TRY(onda_scattering_field(&j->scene, &j->posed->layout.core, j->solution, &wave, ONDA_TOTAL,
+                                   &j->total, ctx));
+    ONDA_TRY(onda_field_value(&j->total, (onda_point){5, 1}, &j->beyond, ctx));
     const onda_sweep sweep = {background,
                               onda_bandwidth_of(background, &j->solution->cauchy, 1e-9),
                               1,
@@ -74,11 +79,12 @@ static onda_status run(job *j, onda_mesh *mesh, double k, const onda_solve_optio
                               (double[]){0},
                               (double[]){ONDA_PI},
                               true};
-    return onda_sweep_rcs(j->posed->model, &sweep, &j->rcs, ctx);
+    return onda_sweep_rcs(j->posed, &sweep, &j->rcs, ctx);
 }
 
 static void finish(job *j)
 {
+    onda_field_drop(&j->total);
     onda_solution_release(j->solution);
     onda_scattering_release(j->posed);
 }

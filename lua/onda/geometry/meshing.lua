@@ -10,6 +10,7 @@ local errors = require "onda.schema.errors"
 ---@field rectangles integer
 ---@field regions integer
 ---@field degrees? integer[] by element, if a solution was computed on it
+---@field window? onda.Core of a scene's mesh
 
 local Shape = class.named "shape"
 
@@ -116,7 +117,15 @@ Mesh:method {
   example = [[
 local mesh = onda.mesh { domain = onda.shape.circle { radius = 1 } }
 print(mesh:refine(function(x, y, size) return size > 0.01 and x * x + y * y < size * size end))]],
-  run = function(self, split) return meshing.wrap(core.mesh_refine(meshing.handle(self), split)) end,
+  run = function(self, split)
+    local state = Mesh:state(self)
+    local angle = state.window and state.window.angle or 0
+    local cos, sin = math.cos(angle), math.sin(angle)
+    local function in_plane(x, y, size) return split(cos * x - sin * y, sin * x + cos * y, size) end
+    local refined = meshing.wrap(core.mesh_refine(state.handle, angle == 0 and split or in_plane))
+    Mesh:state(refined).window = state.window
+    return refined
+  end,
 }
 
 return meshing

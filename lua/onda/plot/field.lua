@@ -59,6 +59,11 @@ local function survey(state, part, rotation, shows_pml, box)
     return core.field_extent(state.handle, part, rotation, shows_pml, within, nx, ny, state.singular_points, radius)
   end
 
+  if shows_pml or not state.is_endless then -- lest a small mesh fall between the samples
+    local own = plane.upright(state.bounds)
+    for i, pick in ipairs { math.max, math.min, math.max, math.min } do own[i] = pick(own[i], box[i]) end
+    if own[1] < own[2] and own[3] < own[4] then box = own end
+  end
   local nx, ny = field.even_counts(box, PROBE)
   local lowest, highest, least, peak = probe(box, math.max(nx, 32), math.max(ny, 32))
   if lowest > highest then errors.raise "field:plot: 'window' holds no part of the field's domain" end
@@ -111,20 +116,20 @@ local function picture(self, options, box, scale, rotation)
   content.scale = scale
   function content.paint(page, view, shown)
     local mesh <close> = core.field_mesh(state.handle)
-    local geometry, ink = plane.geometry_of_mesh(mesh), colors.ink_on(shown.colormap)
-    local part = PARTS[options.part][1]
+    local geometry, ink = plane.geometry_of_mesh(mesh, state.core.angle), colors.ink_on(shown.colormap)
+    local part, is_endless = PARTS[options.part][1], state.is_endless and not options.pml
     if part == "real" or part == "phase" then warn_if_aliased(state, page, view) end
     local overflow = {
       core.canvas_field(page.canvas, view, state.handle, part, rotation, options.pml, colorbar.arguments(shown)),
     }
     plane.fill_conductors(page, view, geometry)
-    if options.mesh then plane.draw_edges(page, view, geometry, ink) end
+    if options.mesh then plane.draw_edges(page, view, geometry, ink, is_endless and state.core or nil) end
     if options.outlines then
-      plane.draw_interfaces(page, view, geometry, ink)
-      plane.trace_labels(page, view, geometry, geometry.meshed)
+      plane.draw_interfaces(page, view, geometry, ink, is_endless)
+      plane.trace_labels(page, view, geometry, is_endless and geometry.voids or geometry.meshed)
       page:stroke(colors.BLACK, page.style.axis_width)
     end
-    if options.pml then plane.mark_pml(page, view, state.window, state.bounds, ink) end
+    if options.pml then plane.mark_pml(page, view, state.core, state.bounds, ink) end
     return overflow
   end
   return figure.of(content)
@@ -135,7 +140,7 @@ end
 ---@return onda.FieldState state, number[] box
 local function prepare(self, options)
   local state = Field:state(self)
-  local box = plane.window(options.window, options.pml and state.bounds or state.window)
+  local box = plane.window(options.window, options.pml and plane.upright(state.bounds) or state.window)
   plane.panel("", box, options) -- refuses a window that cannot be drawn, before it is probed
   return state, box
 end
@@ -154,7 +159,7 @@ local function picture_options(own)
     "range", "colormap", "label", "colorbar", "window", "aspect", "xticks", "yticks",
     { "outlines", api.boolean, default = true, doc = "Draw the boundaries of materials." },
     { "mesh", api.boolean, default = false, doc = "Draw the elements' edges." },
-    { "pml", api.boolean, default = false, doc = "Show the PML too, where the field is not physical." },
+    { "pml", api.boolean, default = false, doc = "Show only what was meshed, with the PML, which is not physical." },
   }
   return shared_options.of(table.move(shared, 1, #shared, #own + 1, own))
 end

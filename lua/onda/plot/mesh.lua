@@ -18,7 +18,7 @@ local EDGE_COLOR, BACKGROUND_COLOR = 0x303030, 0xF6F4EE -- not white, so that ho
 
 ---Fills the elements, one path to a colour, so that no seams show.
 ---@param page onda.Page
----@param view onda.View
+---@param view number[] from plane.view_of
 ---@param handle userdata
 ---@param values number[] by element; NaN is left white
 ---@param scale onda.ColorScale
@@ -49,12 +49,12 @@ end
 ---@return onda.plot
 function mesh_plot.picture(mesh, options, values, scale)
   local state = Mesh:state(mesh)
-  local geometry = plane.geometry_of_mesh(state.handle)
-  local window = plane.window(options.window, geometry.bounds)
+  local geometry = plane.geometry_of_mesh(state.handle, state.window and state.window.angle)
+  local window = plane.window(options.window, plane.upright(geometry.bounds))
   local content = plane.panel(("a mesh of %d elements"):format(geometry.element_count), window, options)
   content.scale = scale
   function content.paint(page, view, shown)
-    local overflow = values and fill_elements(page, view, state.handle, values, shown)
+    local overflow = values and fill_elements(page, plane.view_of(view, geometry), state.handle, values, shown)
     if not values then
       plane.fill_labels(page, view, geometry, geometry.meshed, function(label)
         return label > 0 and colors.of_region(label) or BACKGROUND_COLOR
@@ -63,7 +63,7 @@ function mesh_plot.picture(mesh, options, values, scale)
     plane.fill_conductors(page, view, geometry)
     plane.draw_edges(page, view, geometry, values and colors.ink_on(shown.colormap) or EDGE_COLOR)
     if state.window then plane.mark_pml(page, view, state.window, geometry.bounds, colors.BLACK) end
-    core.canvas_arcs(page.canvas, view, state.handle, true)
+    core.canvas_arcs(page.canvas, plane.view_of(view, geometry), state.handle, true, true)
     page:stroke(colors.BLACK, 0.8 * page.style.axis_width)
     return overflow
   end

@@ -11,7 +11,8 @@ local shape = require "onda.geometry.shape"
 ---@class onda.Geometry
 ---@field handle userdata
 ---@field is_mesh boolean
----@field bounds? number[] of a mesh
+---@field bounds? onda.Core of a mesh
+---@field angle? number of a mesh's axes
 ---@field element_count? integer
 ---@field meshed? integer[] its labels that have elements
 ---@field voids? integer[] the others
@@ -65,11 +66,42 @@ function plane.panel(subject, box, options)
   }
 end
 
+---@param box onda.Core
+---@return number[] # x1, y1, x2, y2, ... in the plane
+local function corners_of(box)
+  local cos, sin, corners = math.cos(box.angle or 0), math.sin(box.angle or 0), {}
+  for i, corner in ipairs { { 1, 3 }, { 2, 3 }, { 2, 4 }, { 1, 4 } } do
+    local x, y = box[corner[1]], box[corner[2]]
+    corners[2 * i - 1], corners[2 * i] = cos * x - sin * y, sin * x + cos * y
+  end
+  return corners
+end
+
+---@param box onda.Core
+---@return number[] # the least upright box that holds it
+function plane.upright(box)
+  local c = corners_of(box)
+  return {
+    math.min(c[1], c[3], c[5], c[7]), math.max(c[1], c[3], c[5], c[7]),
+    math.min(c[2], c[4], c[6], c[8]), math.max(c[2], c[4], c[6], c[8]),
+  }
+end
+
+---A view as the engine takes it, for drawing a geometry.
+---@param view onda.View
+---@param geometry onda.Geometry
+---@return number[]
+function plane.view_of(view, geometry)
+  return table.move(view, 1, 8, 1, { [9] = geometry.angle })
+end
+
 ---@param handle userdata a mesh's
+---@param angle? number of its axes
 ---@return onda.Geometry
-function plane.geometry_of_mesh(handle)
+function plane.geometry_of_mesh(handle, angle)
   local bounds, count, is_void = core.mesh_survey(handle)
   local geometry = { handle = handle, is_mesh = true, bounds = bounds, element_count = count, meshed = {}, voids = {} }
+  geometry.angle, bounds.angle = angle, angle
   for label = 0, #is_void do table.insert(is_void[label] and geometry.voids or geometry.meshed, label) end
   return geometry
 end
@@ -95,7 +127,7 @@ end
 ---@param geometry onda.Geometry
 ---@param labels integer[] ascending
 function plane.trace_labels(page, view, geometry, labels)
-  core.canvas_labels(page.canvas, view, geometry.handle, geometry.is_mesh, labels)
+  core.canvas_labels(page.canvas, plane.view_of(view, geometry), geometry.handle, geometry.is_mesh, labels)
 end
 
 ---Fills each label with its colour.
@@ -129,8 +161,9 @@ end
 ---@param view onda.View
 ---@param geometry onda.Geometry
 ---@param color integer
-function plane.draw_interfaces(page, view, geometry, color)
-  core.canvas_arcs(page.canvas, view, geometry.handle, geometry.is_mesh)
+---@param is_endless? boolean leaves out the outer boundary
+function plane.draw_interfaces(page, view, geometry, color, is_endless)
+  core.canvas_arcs(page.canvas, plane.view_of(view, geometry), geometry.handle, geometry.is_mesh, not is_endless)
   page:stroke(color, page.style.axis_width)
 end
 
@@ -139,29 +172,30 @@ end
 ---@param view onda.View
 ---@param geometry onda.Geometry
 ---@param color integer
-function plane.draw_edges(page, view, geometry, color)
+---@param within? onda.Core the part to draw
+function plane.draw_edges(page, view, geometry, color, within)
   local bounds = geometry.bounds
   local area = (bounds[2] - bounds[1]) * (bounds[4] - bounds[3]) * view.width * view.height
   local spacing = math.sqrt(area / ((view[2] - view[1]) * (view[4] - view[3]) * geometry.element_count))
-  core.canvas_edges(page.canvas, view, geometry.handle)
+  core.canvas_edges(page.canvas, plane.view_of(view, geometry), geometry.handle, within or bounds)
   page:stroke(color, page.style.axis_width * math.max(0.2, math.min(0.5, spacing / 8)))
 end
 
 ---Adds a box of the plane to the path.
 ---@param page onda.Page
 ---@param view onda.View
----@param box number[]
+---@param box onda.Core
 function plane.trace_box(page, view, box)
-  local left, top = view.point(box[1], box[4])
-  local right, bottom = view.point(box[2], box[3])
-  page:rectangle { left = left, top = top, width = right - left, height = bottom - top }
+  local corners = corners_of(box)
+  for i = 1, #corners, 2 do corners[i], corners[i + 1] = view.point(corners[i], corners[i + 1]) end
+  page:polyline(corners, true)
 end
 
 ---Marks where the PML begins, if it is anywhere.
 ---@param page onda.Page
 ---@param view onda.View
----@param physical number[]
----@param bounds number[]
+---@param physical onda.Core
+---@param bounds onda.Core
 ---@param color integer
 function plane.mark_pml(page, view, physical, bounds, color)
   if plane.size(bounds) <= (1 + 1e-9) * plane.size(physical) then return end

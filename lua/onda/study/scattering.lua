@@ -16,6 +16,7 @@ local scattering = {}
 ---@field scene onda.SceneState
 ---@field settings onda.Settings
 ---@field handle userdata the engine's, with its factors; close it when done
+---@field core onda.Core the meshed rectangle
 
 ---@param scene onda.SceneState
 ---@return boolean # whether it is so far below a wavelength that rounding decides
@@ -54,8 +55,9 @@ function scattering.pose(scene, options, keeps_factors)
   core.make_room()
   local expected = core.incident_new(scene.handle, scene.sources or {})
   local mesh = options.mesh and meshing.handle(options.mesh)
-  local handle = explain_size(scene, pcall(core.scene_pose, scene.handle, expected, settings, mesh))
-  return { scene = scene, settings = settings, handle = handle }
+  local made_for = options.mesh and meshing.Mesh:state(options.mesh).window or scene.domain
+  local handle, meshed = explain_size(scene, pcall(core.scene_pose, scene.handle, expected, settings, mesh, made_for))
+  return { scene = scene, settings = settings, handle = handle, core = meshed }
 end
 
 ---@param posed onda.Posed
@@ -63,7 +65,7 @@ end
 ---@param started number core.seconds() at the start of the work that the solution is charged with
 ---@return onda.solution
 function scattering.solve(posed, sources, started)
-  local scene, meshed = posed.scene, core.seconds()
+  local scene, window, meshed = posed.scene, posed.core, core.seconds()
   local incident = core.incident_new(scene.handle, sources)
   local handle = explain_size(scene, pcall(core.scene_solve, posed.handle, incident))
   local positions = {}
@@ -72,11 +74,12 @@ function scattering.solve(posed, sources, started)
     if kind == "field" then
       errors.raise "the solution of a scene has 'total', 'scattered' and 'incident', not 'field'"
     end
-    return field.wrap(core.scene_field(handle, scene.handle, incident, kind), {
+    return field.wrap(core.scene_field(handle, scene.handle, incident, kind, window), {
       name = scene.is_te and "$H_z$" or "$E_z$",
       kind = kind,
       singular_points = positions,
       wavelength = scene.wavelength,
+      domain = scene.domain,
     })
   end
   local is_plane_wave = #sources == 1 and sources[1].kind == "plane_wave"
@@ -86,8 +89,8 @@ function scattering.solve(posed, sources, started)
     make_field = make_field,
     scene = scene.handle,
     wave = incident,
-    window = scene.domain,
     hint = is_tiny(scene) and units_hint(scene) or nil,
+    window = window,
     intensity = amplitude > 0 and amplitude * amplitude or 1,
   }, posed.settings, started, meshed)
 end
@@ -165,13 +168,14 @@ Solution:method {
 Solution:method {
   name = "flux",
   doc = "The net power out of a shape, in units where a unit plane wave carries 1 through unit length.",
-  args = { { "shape", api.instance "shape", doc = "Within the domain." } },
+  args = { { "shape", api.instance "shape", doc = "A bounded shape, in the domain or beyond it." } },
   returns = "number",
   example = scattering.EXAMPLE .. "print(scene:solve():flux(onda.shape.circle { radius = 1.5 }))",
   run = function(self, shape)
     local state = state_of(self, "flux")
     local _ <close> = solving.lock(state, "solution")
-    return core.flux(state.handle, state.scene, state.wave, class.named("shape"):state(shape).handle)
+    local total = class.named("field"):state(self.total).handle
+    return core.flux(total, state.scene, class.named("shape"):state(shape).handle, state.error_estimate)
   end,
 }
 

@@ -22,7 +22,7 @@ local Scene = class.define {
 
 Scene:method {
   name = "mesh",
-  doc = "A mesh of its domain and PML. Scenes with the same shapes, conductors and domain can share it.",
+  doc = "A mesh of its domain and PML. Scenes with the same shapes and conductors can share it.",
   options = meshing.options,
   returns = "mesh",
   example = scattering.EXAMPLE .. "print(scene:mesh { max_size = 1 })",
@@ -62,7 +62,7 @@ Scene:method {
 
 Scene:method {
   name = "plot",
-  doc = "A plot of its objects, materials, sources and PML. It solves nothing.",
+  doc = "A plot of its objects, materials, sources and `pml`. It solves nothing.",
   options = scene_plot.OPTIONS,
   returns = "plot",
   example = scattering.EXAMPLE .. "print(scene:plot())",
@@ -103,10 +103,11 @@ return api.define {
     { "source", system.SOURCES, doc = "One source, or a list that is summed." },
     {
       "domain", api.instance "shape",
-      doc = "An upright rectangle round the objects, in which the field is wanted. By default it holds the objects \z
-        and nearby line sources, with a margin of at least half their size.",
+      doc = "An upright rectangle round the objects, which plots and exports show. By default it holds the objects \z
+        and nearby line sources, with a margin of at least half their size. Its empty space is meshed only if a \z
+        `pml`, `degree` or `mesh` is given.",
     },
-    { "pml", api.instance "pml", doc = "Outside the domain. By default it is designed from the tolerance." },
+    { "pml", api.instance "pml", doc = "Round the domain. By default one is designed from the tolerance." },
   },
   returns = "scene",
   example = scattering.EXAMPLE .. "print(scene)",

@@ -88,7 +88,7 @@ local REASONS = {
 ---@field handle userdata
 ---@field error_estimate number
 ---@field stats table
----@field window? number[] { x0, x1, y0, y1 } of a scene
+---@field window? onda.Core of a scene
 ---@field fields table<string, onda.field> those made so far
 ---@field make_field fun(kind: string): onda.field
 

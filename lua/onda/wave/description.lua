@@ -16,7 +16,7 @@ local description = {}
 ---@field shapes onda.shape[] of the objects
 ---@field materials table[] for the engine: the background's, then the objects'
 ---@field domain number[] { x0, x1, y0, y1 }
----@field thickness number of the PML
+---@field thickness? number of the user's PML
 ---@field sigma? number of the user's PML
 ---@field sources? onda.SourceState[]
 
@@ -77,7 +77,7 @@ function description.new(options)
     scene.shapes[i], scene.materials[i + 1] = object.shape, material_at(object.material, wavelength)
     handles[i] = Shape:state(object.shape).handle
   end
-  scene.handle, scene.domain, scene.wavelength, scene.thickness =
+  scene.handle, scene.domain, scene.wavelength =
     core.scene_new(scene, handles, scene.sources or {}, options.domain and box_of(options.domain))
   return scene
 end

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/ranks.h"
+#include "problem/operator/panels.h"
 
 /* On the surface's unknowns, the background's residual is minus the moments of alpha dw/dn. */
 static onda_status sum_residuals(const onda_discrete *d, const onda_trace *trace, double *residual,
@@ -62,6 +63,7 @@ onda_status onda_cauchy_init(onda_cauchy *out, const onda_discrete *discrete, co
     const size_t points = (size_t)surface->point_count, entries = points * (size_t)trace->columns;
     const int32_t width = 2 * trace->columns;
     ONDA_TRY(onda_cauchy_allocate(out, surface->point_count, trace->columns, ctx));
+    if (!(out->edge_start = onda_panel_starts(surface, ctx))) return ONDA_EMEMORY;
     onda_background_alpha(discrete, out->alpha);
     memcpy(out->at, surface->at, sizeof(onda_point) * points);
     memcpy(out->normal, surface->normal, sizeof(onda_point) * points);
@@ -104,6 +106,7 @@ void onda_cauchy_clear(onda_cauchy *cauchy)
     if (cauchy->currents) onda_cauchy_clear(cauchy->currents);
     onda_free(cauchy->currents);
     onda_free(cauchy->at);
+    onda_free(cauchy->edge_start);
     onda_free(cauchy->value);
     *cauchy = (onda_cauchy){0};
 }

@@ -13,6 +13,7 @@
 typedef struct onda_cauchy {
     int32_t count, columns;
     onda_point *at, *normal;
+    int32_t *edge_start; /* the first point of each edge, and then `count`; NULL for currents */
     onda_complex *value, *flux;
     onda_complex *alpha; /* of the background, at each point */
     double absorbed; /* Im a(u, conj u) over the objects, for the first column: the integral of their loss */

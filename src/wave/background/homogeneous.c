@@ -1,5 +1,7 @@
 #include "wave/background/homogeneous.h"
 
+#include "wave/background/radiation.h"
+
 static onda_status add_source(const onda_background *background, const onda_source *source, size_t count,
                               const onda_point *at, onda_jet *sum, onda_context *ctx)
 {
@@ -19,6 +21,12 @@ static void far_kernel(const onda_background *background, double angle, size_t c
     }
 }
 
+static onda_status continue_field(const onda_background *background, const onda_cauchy *cauchy,
+                                  const onda_core *core, onda_continuation **out, onda_context *ctx)
+{
+    return onda_radiation_new(background->k[0], cauchy, core, out, ctx);
+}
+
 static bool is_scalar(const onda_property *property)
 {
     const onda_tensor *t = &property->constant;
@@ -28,7 +36,7 @@ static bool is_scalar(const onda_property *property)
 onda_status onda_homogeneous_background(const onda_material *material, onda_background *out,
                                         onda_context *ctx)
 {
-    static const onda_background_calls calls = {add_source, far_kernel};
+    static const onda_background_calls calls = {add_source, far_kernel, continue_field};
     if (material->is_conductor || !is_scalar(&material->eps) || !is_scalar(&material->mu))
         return onda_fail(ctx, ONDA_EINPUT,
                          "scene: the 'background' must be a homogeneous, isotropic dielectric");
@@ -39,6 +47,6 @@ onda_status onda_homogeneous_background(const onda_material *material, onda_back
                          "eps = %g%+gj and mu = %g%+gj",
                          creal(eps), cimag(eps), creal(mu), cimag(mu));
     const double k = material->k * sqrt(creal(eps) * creal(mu));
-    *out = (onda_background){&calls, {k, k, k, k}, k / creal(material->is_te ? eps : mu)};
+    *out = (onda_background){&calls, {k, k, k, k}, k / creal(material->is_te ? eps : mu), true};
     return ONDA_OK;
 }

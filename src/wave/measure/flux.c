@@ -2,7 +2,7 @@
 
 #include "spectral/legendre.h"
 
-enum { POINTS = 12, DEEPEST = 40, MOST_HALVINGS = 2000 /* for each first panel */ };
+enum { POINTS = 12, DEEPEST = 40, MOST_PANELS = 10000000, MOST_HALVINGS = 2000 /* for each first panel */ };
 
 typedef struct {
     const onda_scene *scene;
@@ -22,21 +22,17 @@ typedef struct {
 static onda_status sample(const integrator *w, onda_point at, onda_point normal, onda_complex *value,
                           onda_complex *flux)
 {
-    double u, v;
-    const int32_t e = onda_mesh_locate(w->total->mesh, at, &u, &v);
+    onda_jet total;
+    int32_t label;
     *value = *flux = 0;
-    if (e < 0) return ONDA_OK;
-    const int32_t label = w->total->mesh->elements[e].region;
+    ONDA_TRY(onda_field_probe(w->total, at, &total, &label, w->ctx));
+    if (w->scene->materials[label].is_conductor) return ONDA_OK;
     onda_region region;
     ONDA_TRY(onda_material_region(&w->scene->materials[label], &region, w->ctx));
-    const onda_jet own = onda_piecewise_at(w->total->polynomials, e, u, v);
-    onda_jet incident = {0};
     onda_coefficients c = region.constant;
-    if (w->scene->is_background[label])
-        ONDA_TRY(w->total->analytic.sample(w->total->analytic.state, 1, &at, &incident, w->ctx));
     if (region.sample) ONDA_TRY(region.sample(region.state, 1, &at, &c, w->ctx));
-    const onda_complex dx = own.dx + incident.dx, dy = own.dy + incident.dy, *alpha = c.value;
-    *value = own.value + incident.value;
+    const onda_complex dx = total.dx, dy = total.dy, *alpha = c.value;
+    *value = total.value;
     *flux = normal.x * (alpha[ONDA_XX] * dx + alpha[ONDA_XY] * dy) +
             normal.y * (alpha[ONDA_XY] * dx + alpha[ONDA_YY] * dy);
     return ONDA_OK;
@@ -93,18 +89,18 @@ static onda_status integrate_adaptively(const integrator *w, double from, double
 static onda_status integrate_arcs(integrator *w, const onda_arrangement *outline, double accuracy,
                                   double *sum)
 {
-    const onda_box box = outline->bounds, window = w->total->window;
     w->inset = 10 * outline->resolution;
-    if (box.x0 < window.x0 - w->inset || box.x1 > window.x1 + w->inset || box.y0 < window.y0 - w->inset ||
-        box.y1 > window.y1 + w->inset)
-        return onda_fail(
-            w->ctx, ONDA_EINPUT,
-            "the shape of a flux must lie in the domain, which is x from %g to %g and y from %g to %g",
-            window.x0, window.x1, window.y0, window.y1);
     for (w->arc = outline->arcs; w->arc < outline->arcs + outline->arc_count; w->arc++) {
         const onda_box own = w->arc->bounds;
-        const int32_t panels = 4 + (int32_t)(onda_largest_wavenumber(&w->scene->background) *
-                                             (own.x1 - own.x0 + own.y1 - own.y0));
+        const double phase =
+            onda_largest_wavenumber(&w->scene->background) * (own.x1 - own.x0 + own.y1 - own.y0);
+        if (phase > MOST_PANELS)
+            return onda_fail(
+                w->ctx, ONDA_ELIMIT,
+                "the shape of a flux is %.3g wavelengths across, which is too many; a smaller one "
+                "round the same objects and sources has the same flux",
+                phase / (2 * ONDA_PI));
+        const int32_t panels = 4 + (int32_t)phase;
         const double step = (w->arc->t1 - w->arc->t0) / panels;
         for (int32_t i = 0; i < panels; i++) {
             ONDA_TRY(

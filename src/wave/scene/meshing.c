@@ -7,19 +7,19 @@
 #include "problem/space/sizes.h"
 
 /* A designed PML's real thickness means nothing, so it is whatever makes one row of well-shaped cells. */
-double onda_scene_strip(const onda_scene *scene, double cell)
+static double strip_of(const onda_scene *scene, onda_box core, double cell)
 {
-    const onda_box box = scene->domain;
     return scene->pml_thickness > 0 ? scene->pml_thickness
-                                    : fmin(cell, fmin(box.x1 - box.x0, box.y1 - box.y0) / 8);
+                                    : fmin(cell, fmin(core.x1 - core.x0, core.y1 - core.y0) / 8);
 }
 
-static onda_status generate(const onda_scene *scene, onda_mesh_options options, double tolerance,
-                            bool is_adaptive, onda_mesh **out, onda_arena *arena)
+static onda_status generate(const onda_scene *scene, const onda_layout *layout, onda_mesh_options options,
+                            double tolerance, bool is_adaptive, onda_mesh **out, onda_arena *arena)
 {
+    const onda_box core = layout->core.box;
     const int32_t labels = scene->object_count + 1;
     const double k = onda_largest_wavenumber(&scene->background);
-    ONDA_TRY(onda_check_wavelengths(box_grown(scene->domain, scene->pml_thickness), k, 1, arena->ctx));
+    ONDA_TRY(onda_check_wavelengths(box_grown(core, scene->pml_thickness), k, 1, arena->ctx));
     bool *is_void = ONDA_TAKE(arena, bool, labels);
     double *rectangle = ONDA_TAKE(arena, double, labels), *curved = ONDA_TAKE(arena, double, labels);
     double *contrast = ONDA_TAKE(arena, double, labels);
@@ -36,41 +36,49 @@ static onda_status generate(const onda_scene *scene, onda_mesh_options options, 
         curved[label] = sizes.curved;
     }
     options.region_count = scene->object_count;
-    options.regions = scene->shapes;
+    options.regions = layout->shapes;
     options.is_void = is_void;
     options.contrast = contrast;
-    options.core = scene->domain;
+    options.core = core;
     options.rectangle_size = options.max_size > 0 ? NULL : rectangle;
     options.curved_size = options.max_size > 0 || options.interface_size > 0 ? NULL : curved;
-    const double strip = onda_scene_strip(scene, options.max_size > 0 ? options.max_size : rectangle[0]);
+    const double strip = strip_of(scene, core, options.max_size > 0 ? options.max_size : rectangle[0]);
     onda_shape *outer;
-    ONDA_TRY(onda_shape_rectangle(box_grown(scene->domain, strip), 0, &outer, arena->ctx));
+    ONDA_TRY(onda_shape_rectangle(box_grown(core, strip), 0, &outer, arena->ctx));
     options.domain = outer;
     const onda_status status = onda_mesh_new(&options, out, arena->ctx);
     onda_shape_release(outer);
     return status;
 }
 
-onda_status onda_scene_mesh(const onda_scene *scene, const onda_mesh_options *wishes, double tolerance,
-                            bool is_adaptive, onda_mesh **out, onda_context *ctx)
+onda_status onda_scene_mesh(const onda_scene *scene, const onda_layout *layout,
+                            const onda_mesh_options *wishes, double tolerance, bool is_adaptive,
+                            onda_mesh **out, onda_context *ctx)
 {
     *out = NULL;
     onda_arena arena = {.ctx = ctx};
-    const onda_status status = generate(scene, *wishes, tolerance, is_adaptive, out, &arena);
+    const onda_status status = generate(scene, layout, *wishes, tolerance, is_adaptive, out, &arena);
     onda_arena_release(&arena);
     return status;
 }
 
-onda_status onda_scene_check_mesh(const onda_scene *scene, const onda_mesh *mesh, onda_context *ctx)
+onda_status onda_scene_check_mesh(const onda_scene *scene, const onda_layout *layout, const onda_mesh *mesh,
+                                  onda_context *ctx)
 {
-    const onda_box core = scene->domain;
+    const onda_box core = layout->core.box;
+    const onda_box extent = layout->extent;
+    if (scene->object_count > 0 &&
+        !(core.x0 < extent.x0 && extent.x1 < core.x1 && core.y0 < extent.y0 && extent.y1 < core.y1))
+        return onda_fail(ctx, ONDA_EINPUT,
+                         "'mesh' was made for other shapes (these reach out of it); make it with this "
+                         "scene's own mesh method");
     const double strip = scene->pml_thickness > 0 ? scene->pml_thickness : mesh->bounds.x1 - core.x1;
     if (strip <= 1e-9 * (core.x1 - core.x0))
         return onda_fail(ctx, ONDA_EINPUT,
                          "'mesh' has no room for the PML outside the domain; make it with scene:mesh");
     onda_shape *outer;
     ONDA_TRY(onda_shape_rectangle(box_grown(core, strip), 0, &outer, ctx));
-    const onda_status status = onda_check_fit(mesh, outer, scene->object_count, scene->shapes, ctx);
+    const onda_status status = onda_check_fit(mesh, outer, scene->object_count, layout->shapes, ctx);
     onda_shape_release(outer);
     ONDA_TRY(status);
     bool fits = mesh->region_count == scene->object_count;
@@ -103,18 +111,20 @@ static onda_status split_if_near(void *state, const onda_element *element, uint8
     return onda_status_of(ctx);
 }
 
-onda_status onda_scene_refine_near(const onda_scene *scene, const onda_incident *incident, onda_mesh *mesh,
-                                   onda_mesh **out, onda_context *ctx)
+onda_status onda_scene_refine_near(const onda_scene *scene, const onda_core *core,
+                                   const onda_incident *incident, onda_mesh *mesh, onda_mesh **out,
+                                   onda_context *ctx)
 {
     *out = NULL;
     near_sources near = {0, ONDA_NEW(struct near_source, incident->count, ctx)};
     if (!near.sources) return ONDA_EMEMORY;
-    const double smallest = 1e-9 * (scene->domain.x1 - scene->domain.x0);
+    const double smallest = 1e-9 * box_size(core->box);
     for (const onda_source *source = incident->sources; source < incident->sources + incident->count;
          source++)
         if (source->kind == ONDA_LINE_SOURCE)
-            near.sources[near.count++] = (struct near_source){
-                source->position, fmax(onda_scene_clearance(scene, source->position, NULL), smallest)};
+            near.sources[near.count++] =
+                (struct near_source){onda_rotated(source->position, -core->angle),
+                                     fmax(onda_scene_clearance(scene, source->position, NULL), smallest)};
     if (near.count == 0) *out = onda_mesh_retain(mesh);
     const onda_status status = *out ? ONDA_OK : onda_mesh_refine(mesh, split_if_near, &near, out, NULL, ctx);
     onda_free(near.sources);

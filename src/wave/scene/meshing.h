@@ -1,22 +1,22 @@
-/* meshing.h: a scene's first mesh: its domain, with a strip beyond each side for the exterior. */
+/* meshing.h: a scene's first mesh: its core, with a strip beyond each side for the exterior. */
 #ifndef ONDA_WAVE_SCENE_MESHING_H
 #define ONDA_WAVE_SCENE_MESHING_H
 
 #include "mesher/mesher.h"
-#include "wave/scene/scene.h"
-
-/* The thickness of the strips, if no cell is larger than `cell`. */
-double onda_scene_strip(const onda_scene *scene, double cell);
+#include "wave/scene/layout.h"
 
 /* Of `wishes`, only the sizes and corners are read. The caller owns *out, which is NULL on failure. */
-onda_status onda_scene_mesh(const onda_scene *scene, const onda_mesh_options *wishes, double tolerance,
-                            bool is_adaptive, onda_mesh **out, onda_context *ctx);
+onda_status onda_scene_mesh(const onda_scene *scene, const onda_layout *layout,
+                            const onda_mesh_options *wishes, double tolerance, bool is_adaptive,
+                            onda_mesh **out, onda_context *ctx);
 
-/* ONDA_EINPUT unless a mesh of the user's has the scene's objects, and strips round its domain. */
-onda_status onda_scene_check_mesh(const onda_scene *scene, const onda_mesh *mesh, onda_context *ctx);
+/* ONDA_EINPUT unless a mesh of the user's has the scene's objects, and strips round its core. */
+onda_status onda_scene_check_mesh(const onda_scene *scene, const onda_layout *layout, const onda_mesh *mesh,
+                                  onda_context *ctx);
 
 /* A line source near an object has an image as near, which the first mesh must already see. */
-onda_status onda_scene_refine_near(const onda_scene *scene, const onda_incident *incident, onda_mesh *mesh,
-                                   onda_mesh **out, onda_context *ctx);
+onda_status onda_scene_refine_near(const onda_scene *scene, const onda_core *core,
+                                   const onda_incident *incident, onda_mesh *mesh, onda_mesh **out,
+                                   onda_context *ctx);
 
 #endif

@@ -1,4 +1,4 @@
-/* scene.h: objects in a background, and the domain in which their field is wanted. */
+/* scene.h: objects in a background, and the domain in which their field is shown. */
 #ifndef ONDA_WAVE_SCENE_SCENE_H
 #define ONDA_WAVE_SCENE_SCENE_H
 

@@ -108,7 +108,10 @@ test.case("a mesh serves a sweep of wavelengths, but not other shapes", function
   local shared = scene { domain = domain }:mesh {}
   local reused = scene { domain = domain, wavelength = 0.8 }:solve { mesh = shared, tolerance = TOLERANCE }
   test.near(reused.total(0.3, 0.5), solve { wavelength = 0.8 }.total(0.3, 0.5), 3 * TOLERANCE)
-  test.raises("'mesh'", function() scene { domain = domain }:solve { mesh = mesh } end)
+  local again = scene { wavelength = 0.8 }:solve { mesh = mesh, tolerance = TOLERANCE }
+  test.near(again.total(0.3, 0.5), reused.total(0.3, 0.5), 3 * TOLERANCE)
+  local more = { { egg | bead:translate(50, 0), material {} }, { bead, material.pec } }
+  test.raises("reach out", function() scene { objects = more }:solve { mesh = mesh } end)
   local moved = { { egg:translate(1e-3, 0), material {} }, { bead, material.pec } }
   test.raises("other shapes", function() scene { domain = domain, objects = moved }:solve { mesh = shared } end)
 end)
@@ -132,7 +135,7 @@ test.case("faults in a scene name their cause", function()
   test.raises("lossless", function() scene { background = material { eps = 2 - j } } end)
   test.raises("upright", function() scene { domain = shape.circle { radius = 3 } } end)
   test.raises("three finite", function() solve { source = source.field(function() return 1 end) } end)
-  test.raises("domain", function() solve {}:flux(shape.circle { radius = 30 }) end)
+  test.raises("wavelengths across", function() solve {}:flux(shape.circle { radius = 1e9 }) end)
   local system
   system = scene {}:factorize { tolerance = 1e-2 }
   test.raises("in use", function() system:solve(source.field(function() system:monostatic_rcs { 0 } end)) end)

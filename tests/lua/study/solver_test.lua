@@ -72,6 +72,7 @@ test.case("clusters of subdomains keep K, and the answer", function()
   local scene = onda.scene {
     wavelength = options.wavelength,
     domain = onda.shape.rectangle { size = { 12, 12 } },
+    pml = onda.pml { thickness = 0.5, sigma = 45 }, -- so that the whole domain is meshed
     objects = { { onda.shape.circle { radius = 1 }, onda.material { eps = 3 } } },
     source = onda.source.plane_wave { angle = 0 },
   }

@@ -1,0 +1,182 @@
+/* The surface's poles are halved again and again, until each group's multipole series reaches all that is
+ * outside the core. A point then sums the largest groups that reach it: about ka terms for objects of radius
+ * a, however many poles they have. */
+#include "wave/background/radiation.h"
+
+#include <stdatomic.h>
+
+#include "wave/background/multipole.h"
+
+/* Below this order, a group's series is as cheap to make from its poles as from its halves. */
+enum { LEAF_ORDER = 56 };
+
+/* The first two Hankel functions cost about as much as this many more. */
+enum { START_COST = 60 };
+
+/* In preorder. A group with no coefficients leaves the work to its halves. */
+typedef struct {
+    onda_multipole series;
+    int32_t after; /* the first group past its halves and theirs */
+    double cost;   /* of a far point, in orders */
+} group;
+
+typedef struct {
+    onda_continuation base;
+    onda_core core;
+    onda_panels panels; /* until the groups are made */
+    atomic_bool is_ready;
+    ONDA_LIST(group) groups;
+    onda_arena coefficients;
+} radiation;
+
+/* Moves the poles on the low side of the box's middle to the front, and counts them. */
+static int32_t bisect(int32_t count, onda_pole *poles, onda_box box)
+{
+    const onda_point middle = box_center(box);
+    const bool is_wide = box.x1 - box.x0 > box.y1 - box.y0;
+    int32_t low = 0;
+    for (int32_t i = 0; i < count; i++) {
+        const onda_pole pole = poles[i];
+        if (is_wide ? pole.at.x >= middle.x : pole.at.y >= middle.y) continue;
+        poles[i] = poles[low];
+        poles[low++] = pole;
+    }
+    return low;
+}
+
+static onda_status take_coefficients(radiation *self, onda_multipole *series)
+{
+    series->coefficient = ONDA_TAKE(&self->coefficients, onda_complex, onda_multipole_size(series));
+    return series->coefficient ? ONDA_OK : ONDA_EMEMORY;
+}
+
+/* Gives a group the series of its halves, if that saves work. */
+static onda_status merge_halves(radiation *self, int32_t index)
+{
+    group *groups = self->groups.at, *whole = &groups[index];
+    const group *first = whole + 1, *second = &groups[first->after];
+    whole->cost = first->cost + second->cost;
+    if (whole->series.order > ONDA_MAX_MULTIPOLE_ORDER ||
+        whole->series.order + START_COST > 0.9 * whole->cost)
+        return ONDA_OK;
+    whole->cost = whole->series.order + START_COST;
+    ONDA_TRY(take_coefficients(self, &whole->series));
+    for (int32_t i = index + 1; i < whole->after;
+         i = groups[i].series.coefficient ? groups[i].after : i + 1) {
+        const onda_multipole *part = &groups[i].series;
+        if (!part->coefficient) continue;
+        onda_multipole_add_series(&whole->series, part);
+        whole->series.reach =
+            greater(whole->series.reach, part->reach + distance_between(part->center, whole->series.center));
+    }
+    return ONDA_OK;
+}
+
+static onda_status add_group(radiation *self, int32_t count, onda_pole *poles, onda_context *ctx)
+{
+    ONDA_TRY(onda_progress(ctx, "continuing the field", -1));
+    onda_box box = EMPTY_BOX;
+    for (int32_t i = 0; i < count; i++) box = box_union(box, box_around(poles[i].at, 0));
+    const onda_point center = box_center(box);
+    const double depth = onda_core_depth(&self->core, center);
+    double radius = 1e-3 * lesser(depth, 1 / self->base.k);
+    for (int32_t i = 0; i < count; i++) radius = greater(radius, distance_between(center, poles[i].at));
+    const int32_t index = self->groups.count;
+    group own = {onda_multipole_for(center, radius, self->base.k), index + 1, 0};
+    const bool is_small = own.series.reach <= depth && own.series.order <= LEAF_ORDER;
+    const int32_t low = is_small ? 0 : bisect(count, poles, box);
+    if (low == 0) {
+        ONDA_TRY(take_coefficients(self, &own.series));
+        onda_multipole_add_poles(&own.series, count, poles);
+        own.cost = own.series.order + START_COST;
+        return ONDA_APPEND(self->groups, own, ctx);
+    }
+    ONDA_TRY(ONDA_APPEND(self->groups, own, ctx));
+    ONDA_TRY(add_group(self, low, poles, ctx));
+    ONDA_TRY(add_group(self, count - low, poles + low, ctx));
+    self->groups.at[index].after = self->groups.count;
+    return merge_halves(self, index);
+}
+
+/* After a failure it can be tried again. */
+static onda_status make_groups(radiation *self, onda_context *ctx)
+{
+    onda_poles poles = {0};
+    onda_arena_release(&self->coefficients);
+    self->coefficients.ctx = ctx;
+    self->groups.count = 0;
+    onda_status status = onda_panels_resample(&self->panels, &self->core, &poles, ctx);
+    if (status == ONDA_OK && poles.count > 0) status = add_group(self, poles.count, poles.at, ctx);
+    onda_free(poles.at);
+    ONDA_TRY(status);
+    for (int32_t i = 0; i < self->groups.count; i++)
+        if (self->groups.at[i].series.coefficient) onda_multipole_fold(&self->groups.at[i].series);
+    onda_panels_clear(&self->panels);
+    self->is_ready = true;
+    return ONDA_OK;
+}
+
+static bool reaches(const onda_multipole *series, int32_t count, const onda_point *at)
+{
+    for (int32_t i = 0; i < count; i++)
+        if (distance_between(at[i], series->center) < series->reach) return false;
+    return series->coefficient != NULL;
+}
+
+/* For up to ONDA_LANES points, which are usually neighbours. */
+static void sum_groups(const radiation *self, int32_t count, const onda_point *at, bool wants_gradient,
+                       onda_jet *out)
+{
+    for (int32_t i = 0; i < count; i++) out[i] = (onda_jet){0};
+    for (int32_t next = 0; next < self->groups.count;) {
+        const group *own = &self->groups.at[next++];
+        const bool is_leaf = own->after == next;
+        if (!is_leaf && !reaches(&own->series, count, at)) continue;
+        if (wants_gradient)
+            for (int32_t i = 0; i < count; i++) onda_multipole_add_jet(&own->series, at[i], &out[i]);
+        else
+            onda_multipole_add_values(&own->series, count, at, out);
+        next = own->after;
+    }
+}
+
+static onda_status sample(onda_continuation *base, size_t count, const onda_point *at, bool wants_gradient,
+                          onda_jet *out, onda_context *ctx)
+{
+    radiation *self = (radiation *)base;
+    onda_status status = ONDA_OK;
+    if (!self->is_ready) {
+#pragma omp critical(onda_radiation)
+        if (!self->is_ready) status = make_groups(self, ctx);
+    }
+    ONDA_TRY(status);
+    for (size_t i = 0; i < count; i += ONDA_LANES)
+        sum_groups(self, count - i < ONDA_LANES ? (int32_t)(count - i) : ONDA_LANES, at + i, wants_gradient,
+                   out + i);
+    return ONDA_OK;
+}
+
+static void destroy(onda_continuation *base)
+{
+    radiation *self = (radiation *)base;
+    onda_panels_clear(&self->panels);
+    onda_free(self->groups.at);
+    onda_arena_release(&self->coefficients);
+    onda_free(self);
+}
+
+onda_status onda_radiation_new(double k, const onda_cauchy *cauchy, const onda_core *core,
+                               onda_continuation **out, onda_context *ctx)
+{
+    radiation *self = ONDA_NEW(radiation, 1, ctx);
+    *out = NULL;
+    if (!self) return ONDA_EMEMORY;
+    self->base = (onda_continuation){1, k, sample, destroy};
+    self->core = *core;
+    const onda_status status = onda_panels_init(&self->panels, cauchy, ctx);
+    if (status == ONDA_OK)
+        *out = &self->base;
+    else
+        destroy(&self->base);
+    return status;
+}

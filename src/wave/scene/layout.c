@@ -1,0 +1,53 @@
+#include "wave/scene/layout.h"
+
+#include "base/memory.h"
+#include "geometry/arrangement/boundary.h"
+#include "wave/scene/orientation.h"
+
+void onda_layout_clear(onda_layout *layout)
+{
+    for (int32_t i = 0; i < layout->shape_count; i++) onda_shape_release((onda_shape *)layout->shapes[i]);
+    onda_free(layout->shapes);
+    *layout = (onda_layout){0};
+}
+
+onda_status onda_layout_init(onda_layout *out, const onda_scene *scene, onda_core core, onda_context *ctx)
+{
+    *out = (onda_layout){.core = core,
+                         .shapes = ONDA_NEW(const onda_shape *, scene->object_count, ctx),
+                         .extent = core.angle == 0 ? scene->extent : EMPTY_BOX};
+    if (!out->shapes) return ONDA_EMEMORY;
+    out->shape_count = scene->object_count;
+    for (int32_t i = 0; i < scene->object_count; i++) {
+        if (core.angle == 0) {
+            out->shapes[i] = onda_shape_retain(scene->shapes[i]);
+            continue;
+        }
+        onda_shape *shape;
+        onda_box box;
+        ONDA_TRY(onda_shape_rotate(scene->shapes[i], -core.angle, &shape, ctx));
+        out->shapes[i] = shape;
+        ONDA_TRY(onda_shape_bounds(shape, &box, ctx));
+        out->extent = box_union(out->extent, box);
+    }
+    return ONDA_OK;
+}
+
+/* Any less lets evanescent waves into the PML, whose degrees do not expect them: that costs a second pass,
+ * and hides from the estimate. */
+static double margin_of(const onda_scene *scene, onda_box extent)
+{
+    const double size = box_size(extent), most = 1.5 * onda_scene_wavelength(scene);
+    return size > 0 ? fmin(size, most) : most;
+}
+
+onda_status onda_layout_hug(onda_layout *out, const onda_scene *scene, bool may_turn, onda_context *ctx)
+{
+    double angle = 0;
+    *out = (onda_layout){0};
+    if (may_turn && scene->background.is_uniform && box_size(scene->extent) > 0)
+        ONDA_TRY(onda_cheapest_angle(scene, margin_of(scene, scene->extent), &angle, ctx));
+    ONDA_TRY(onda_layout_init(out, scene, (onda_core){.angle = angle}, ctx));
+    out->core.box = box_grown(out->extent, margin_of(scene, out->extent));
+    return ONDA_OK;
+}
