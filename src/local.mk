@@ -1,9 +1,10 @@
 # The engine, one layer at a time.
 libonda_a_SOURCES = src/base/context.c src/base/context.h src/base/dense.c src/base/dense.h \
-	src/base/digest.c src/base/digest.h src/base/elimination.c src/base/elimination.h src/base/headroom.c \
-	src/base/headroom.h src/base/ldl.c src/base/ldl.h src/base/limits.h src/base/list.h src/base/memory.c \
-	src/base/memory.h src/base/mixed.c src/base/mixed.h src/base/numbers.h src/base/ranks.h src/base/threads.c \
-	src/base/threads.h src/base/worker.c src/base/worker.h
+	src/base/digest.c src/base/digest.h src/base/elimination.c src/base/elimination.h src/base/frontal.c \
+	src/base/frontal.h src/base/headroom.c src/base/headroom.h src/base/ldl.c src/base/ldl.h src/base/limits.h \
+	src/base/list.h src/base/memory.c src/base/memory.h src/base/mixed.c src/base/mixed.h src/base/numbers.h \
+	src/base/product.c src/base/product.h src/base/ranks.h src/base/threads.c src/base/threads.h \
+	src/base/worker.c src/base/worker.h
 
 libonda_a_SOURCES += src/spectral/affine.c src/spectral/affine.h src/spectral/bessel.c src/spectral/bessel.h \
 	src/spectral/chebyshev.c src/spectral/chebyshev.h src/spectral/exponent.c src/spectral/exponent.h \
@@ -72,7 +73,8 @@ libonda_a_SOURCES += src/solver/dual_primal/cluster.c src/solver/dual_primal/clu
 	src/solver/sparse/matrix.c src/solver/sparse/matrix.h src/solver/sparse/sparse.c src/solver/sparse/sparse.h \
 	src/solver/sparse/suitesparse.c src/solver/tree/assembly_tree.c src/solver/tree/assembly_tree.h \
 	src/solver/tree/dissection.c src/solver/tree/dissection.h src/solver/tree/substitution.c \
-	src/solver/tree/substitution.h src/solver/tree/substructure.c src/solver/tree/substructure.h
+	src/solver/tree/substitution.h src/solver/tree/substructure.c src/solver/tree/substructure.h \
+	src/solver/tree/traversal.c src/solver/tree/traversal.h
 
 libonda_a_SOURCES += src/field/continuation.h src/field/field.c src/field/field.h src/field/outline.c \
 	src/field/outline.h src/field/pixels.h src/field/raster.c src/field/raster.h src/field/raster_analytic.c \

@@ -1,6 +1,6 @@
 # Test programs link the engine without Lua. tests/x/y_test is built from tests/x/y_test.c.
 LDADD = libonda.a $(engine_libs) $(CMOCKA_LIBS)
-check_PROGRAMS = tests/base/elimination_test tests/base/headroom_test tests/base/ldl_test \
+check_PROGRAMS = tests/base/elimination_test tests/base/headroom_test tests/base/product_test \
 	tests/base/worker_test tests/cli/repl_test tests/element/kronecker_test tests/element/operator_test \
 	tests/field/field_test tests/field/outline_test tests/field/raster_test \
 	tests/geometry/arrangement/arrangement_test tests/geometry/arrangement/piles_test \

@@ -1,6 +1,7 @@
 #include "base/dense.h"
 
 #include <cblas.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/mixed.h"
@@ -8,16 +9,36 @@
 /* Some of OpenBLAS's gemv kernels read a few numbers past the end of an array. */
 enum { PADDING = 8 };
 
+/* Columns are read this many at a time, so that their rows are written a cache line at a time. */
+enum { TILE = 16 };
+
 onda_status onda_matrix_init(onda_matrix *a, int32_t rows, int32_t columns, int32_t parts, onda_context *ctx)
 {
     *a = (onda_matrix){rows, columns, parts, ONDA_NEW(double, (size_t)rows *columns *parts + PADDING, ctx)};
     return a->entry ? ONDA_OK : ONDA_EMEMORY;
 }
 
+onda_status onda_matrix_init_unset(onda_matrix *a, int32_t rows, int32_t columns, int32_t parts,
+                                   onda_context *ctx)
+{
+    const size_t count = (size_t)rows * (size_t)columns * (size_t)parts;
+    *a = (onda_matrix){rows, columns, parts, onda_alloc_unset(count + PADDING, sizeof(double), ctx)};
+    return a->entry ? ONDA_OK : ONDA_EMEMORY;
+}
+
+/* With the square on the diagonal, which products add to as a whole. */
+static void zero_lower_tile(void *matrix, int32_t tile)
+{
+    const onda_matrix *a = matrix;
+    for (int32_t first = tile * TILE, j = first; j < onda_min(a->rows, first + TILE); j++)
+        memset(onda_matrix_at(a, first, j), 0, sizeof(double) * (size_t)(a->rows - first) * (size_t)a->parts);
+}
+
 onda_status onda_matrix_init_lower(onda_matrix *a, int32_t n, int32_t parts, onda_context *ctx)
 {
-    ONDA_TRY(onda_matrix_init(a, n, n, parts, ctx));
+    ONDA_TRY(onda_matrix_init_unset(a, n, n, parts, ctx));
     onda_alloc_is_sparse(a->entry);
+    onda_share_work(onda_divide_up(n, TILE), n > 512, zero_lower_tile, a);
     return ONDA_OK;
 }
 
@@ -25,59 +46,6 @@ void onda_matrix_clear(onda_matrix *a)
 {
     onda_free(a->entry);
     a->entry = NULL;
-}
-
-/* Columns are read this many at a time, so that their rows are written a cache line at a time. */
-enum { TILE = 16 };
-
-/* Where a run of consecutive places ends. */
-static int32_t run_end(const int32_t *place, int32_t i, int32_t limit)
-{
-    for (i++; i < limit && place[i] == place[i - 1] + 1;) i++;
-    return i;
-}
-
-static inline void add_entries(double *restrict to, int32_t to_parts, const double *restrict from,
-                               int32_t from_parts, size_t stride, int32_t count)
-{
-    if (to_parts == from_parts && stride == (size_t)from_parts) {
-        onda_row_add(to, 1, from, count * from_parts);
-    } else if (from_parts == 2) {
-        for (size_t k = 0; k < (size_t)count; k++)
-            ((onda_complex *)to)[k] += *(const onda_complex *)(from + k * stride);
-    } else {
-        for (size_t k = 0; k < (size_t)count; k++) to[k * (size_t)to_parts] += from[k * stride];
-    }
-}
-
-/* Columns j0 to j1 have consecutive places. A run of rows that lands above a's diagonal goes in transposed.
- */
-static void scatter_columns(onda_matrix *a, const onda_matrix *b, const int32_t *place, int32_t j0,
-                            int32_t j1)
-{
-    for (int32_t i0 = j0, i1; i0 < b->rows; i0 = i1) {
-        i1 = run_end(place, i0, b->rows);
-        if (place[i0] >= place[j0]) {
-            for (int32_t j = j0; j < j1; j++) {
-                const int32_t i = onda_max(i0, j);
-                add_entries(onda_matrix_at(a, place[i], place[j]), a->parts, onda_matrix_at(b, i, j),
-                            b->parts, (size_t)b->parts, i1 - i);
-            }
-        } else {
-            for (int32_t i = i0; i < i1; i++)
-                add_entries(onda_matrix_at(a, place[j0], place[i]), a->parts, onda_matrix_at(b, i, j0),
-                            b->parts, (size_t)b->rows * (size_t)b->parts, j1 - j0);
-        }
-    }
-}
-
-void onda_matrix_scatter(onda_matrix *a, const onda_matrix *b, const int32_t *place)
-{
-    const int32_t n = b->columns, width = 4 * TILE;
-#pragma omp taskloop num_tasks(ONDA_TASKS) if (n > 8 * width)
-    for (size_t panel = 0; panel < (size_t)onda_divide_up(n, width); panel++)
-        for (int32_t j0 = (int32_t)panel * width, j1, end = onda_min(n, j0 + width); j0 < end; j0 = j1)
-            scatter_columns(a, b, place, j0, j1 = run_end(place, j0, onda_min(end, j0 + TILE)));
 }
 
 void onda_matrix_transpose(const onda_matrix *from, onda_matrix *to)
@@ -94,6 +62,12 @@ void onda_matrix_transpose(const onda_matrix *from, onda_matrix *to)
         }
 }
 
+void onda_matrix_copy_lower(const onda_matrix *from, onda_matrix *to)
+{
+    for (int32_t j = 0; j < from->rows; j++)
+        onda_row_copy(onda_matrix_at(to, j, j), onda_matrix_at(from, j, j), (from->rows - j) * from->parts);
+}
+
 void onda_matrix_mirror(onda_matrix *a)
 {
     const size_t n = (size_t)a->rows;
@@ -108,45 +82,41 @@ void onda_matrix_mirror(onda_matrix *a)
         }
 }
 
-void onda_add_product(onda_submatrix c, double sign, onda_submatrix a, bool transposed, onda_submatrix b,
-                      const int32_t size[3])
+/* A block is the transpose of a column-major matrix: y^T = x^T A^T. */
+static void apply_to_block(onda_submatrix a, int32_t out, int32_t in, int32_t form, int32_t width,
+                           const double *x, double *y)
+{
+    const int32_t count = width / a.parts;
+    onda_product((onda_submatrix){y, count, a.parts}, (onda_submatrix){(double *)x, count, a.parts}, a, count,
+                 out, in, form);
+}
+
+void onda_submatrix_apply(onda_submatrix a, int32_t rows, int32_t columns, bool transposed, int32_t width,
+                          const double *x, double *y)
 {
     const enum CBLAS_TRANSPOSE how = transposed ? CblasTrans : CblasNoTrans;
-    const onda_complex one = 1, factor = sign;
-    if (size[0] == 0 || size[1] == 0 || size[2] == 0) return;
-    if (c.parts == 1)
-        cblas_dgemm(CblasColMajor, how, CblasNoTrans, size[0], size[1], size[2], sign, a.entry, a.stride,
-                    b.entry, b.stride, 1, c.entry, c.stride);
+    const onda_complex one = 1;
+    if (rows == 0 || columns == 0) return;
+    if (width > 2 && transposed)
+        apply_to_block(a, columns, rows, 0, width, x, y);
+    else if (width > 2)
+        apply_to_block(a, rows, columns, ONDA_TRANSPOSED, width, x, y);
+    else if (a.parts == 2)
+        cblas_zgemv(CblasColMajor, how, rows, columns, &one, a.entry, a.stride, x, 1, &one, y, 1);
+    else if (width == 2)
+        onda_mixed_apply(rows, columns, a.entry, a.stride, transposed, (const onda_complex *)x,
+                         (onda_complex *)y);
     else
-        cblas_zgemm(CblasColMajor, how, CblasNoTrans, size[0], size[1], size[2], &factor, a.entry, a.stride,
-                    b.entry, b.stride, &one, c.entry, c.stride);
+        cblas_dgemv(CblasColMajor, how, rows, columns, 1, a.entry, a.stride, x, 1, 1, y, 1);
 }
 
 void onda_matrix_apply(const onda_matrix *a, bool transposed, int32_t width, const double *x, double keep,
                        double *y)
 {
-    const int32_t out = transposed ? a->columns : a->rows, in = transposed ? a->rows : a->columns;
-    const int32_t count = a->parts == 2 ? width / 2 : width;
-    const onda_complex one = 1, kept = keep;
-    const enum CBLAS_TRANSPOSE as_asked = transposed ? CblasTrans : CblasNoTrans;
-    const enum CBLAS_TRANSPOSE flipped = transposed ? CblasNoTrans : CblasTrans;
-    if (out == 0) return;
-    if (in == 0 || (width == 2 && a->parts == 1)) {
-        for (size_t i = 0; i < (size_t)out * (size_t)width; i++) y[i] = keep == 0 ? 0 : keep * y[i];
-        if (in > 0)
-            onda_mixed_apply(a->rows, a->columns, a->entry, transposed, (const onda_complex *)x,
-                             (onda_complex *)y);
-    } else if (width == 1) {
-        cblas_dgemv(CblasColMajor, as_asked, a->rows, a->columns, 1, a->entry, a->rows, x, 1, keep, y, 1);
-    } else if (width <= 2) {
-        cblas_zgemv(CblasColMajor, as_asked, a->rows, a->columns, &one, a->entry, a->rows, x, 1, &kept, y, 1);
-    } else if (a->parts == 1) { /* a block is the transpose of a column-major matrix: y^T = x^T A^T */
-        cblas_dgemm(CblasColMajor, CblasNoTrans, flipped, count, out, in, 1, x, count, a->entry, a->rows,
-                    keep, y, count);
-    } else {
-        cblas_zgemm(CblasColMajor, CblasNoTrans, flipped, count, out, in, &one, x, count, a->entry, a->rows,
-                    &kept, y, count);
-    }
+    const size_t length = (size_t)(transposed ? a->columns : a->rows) * (size_t)width;
+    for (size_t i = 0; i < length && keep != 1; i++) y[i] = keep == 0 ? 0 : keep * y[i];
+    if (a->rows > 0 && a->columns > 0)
+        onda_submatrix_apply(onda_submatrix_at(a, 0, 0), a->rows, a->columns, transposed, width, x, y);
 }
 
 /* to = (from F^T)^T, for a complex array `from` with `count` rows; scratch holds from F^T. */
@@ -168,12 +138,17 @@ void onda_tensor_apply(onda_factor u, onda_factor v, const onda_complex *x, onda
     multiply_and_transpose(u, v.rows, halfway, scratch, y);
 }
 
-double onda_largest_part(const double *x, size_t count)
+ONDA_FOR_EACH_PROCESSOR static double largest_part(const double *x, size_t count)
 {
     double largest = 0;
 #pragma omp simd reduction(max : largest)
     for (size_t i = 0; i < count; i++) largest = fabs(x[i]) > largest ? fabs(x[i]) : largest;
     return largest;
+}
+
+double onda_largest_part(const double *x, size_t count)
+{
+    return largest_part(x, count);
 }
 
 double *onda_block_new(int32_t rows, int32_t width, onda_context *ctx)

@@ -6,7 +6,7 @@
 #define ONDA_DENSE_H
 
 #include "base/context.h"
-#include "base/numbers.h"
+#include "base/product.h"
 
 /* Column-major. An entry is `parts` doubles: 1 if real, 2 if complex. */
 typedef struct {
@@ -14,10 +14,12 @@ typedef struct {
     double *entry;
 } onda_matrix;
 
+/* A zero matrix; one whose entries are unset; a symmetric one of which only the lower triangle is zero. */
 onda_status onda_matrix_init(onda_matrix *a, int32_t rows, int32_t columns, int32_t parts, onda_context *ctx);
-onda_status onda_matrix_init_lower(onda_matrix *a, int32_t n, int32_t parts,
-                                   onda_context *ctx); /* for use of its lower triangle only */
-void onda_matrix_clear(onda_matrix *a);                /* frees the entries and keeps the shape */
+onda_status onda_matrix_init_unset(onda_matrix *a, int32_t rows, int32_t columns, int32_t parts,
+                                   onda_context *ctx);
+onda_status onda_matrix_init_lower(onda_matrix *a, int32_t n, int32_t parts, onda_context *ctx);
+void onda_matrix_clear(onda_matrix *a); /* frees the entries and keeps the shape */
 
 static inline double *onda_matrix_at(const onda_matrix *a, int32_t i, int32_t j)
 {
@@ -38,33 +40,35 @@ static inline void onda_matrix_add(onda_matrix *a, int32_t i, int32_t j, onda_co
     if (a->parts == 2) at[1] += cimag(z);
 }
 
-/* Work on a large matrix is cut into this many OpenMP tasks, for threads that have no matrix of their own. */
-enum { ONDA_TASKS = 32 };
-
-/* a(place[i], place[j]) += b(i, j), for symmetric matrices held in their lower triangles. a is complex if b
- * is. */
-void onda_matrix_scatter(onda_matrix *a, const onda_matrix *b, const int32_t *place);
+/* Does `count` independent pieces of work. If they are large, threads that are idle take some of them. */
+static inline void onda_share_work(int32_t count, bool is_large, void (*work)(void *state, int32_t piece),
+                                   void *state)
+{
+    if (is_large) {
+#pragma omp taskloop num_tasks(32)
+        for (uint32_t piece = 0; piece < (uint32_t)count; piece++) work(state, (int32_t)piece);
+    } else {
+        for (int32_t piece = 0; piece < count; piece++) work(state, piece);
+    }
+}
 
 /* to = from^T, both of one kind. */
 void onda_matrix_transpose(const onda_matrix *from, onda_matrix *to);
 
+/* Copies a lower triangle into the first rows and columns of a matrix of its kind. */
+void onda_matrix_copy_lower(const onda_matrix *from, onda_matrix *to);
+
 /* Copies the lower triangle onto the upper. */
 void onda_matrix_mirror(onda_matrix *a);
-
-/* A matrix from one of its entries on. */
-typedef struct {
-    double *entry;
-    int32_t stride, parts;
-} onda_submatrix;
 
 static inline onda_submatrix onda_submatrix_at(const onda_matrix *a, int32_t i, int32_t j)
 {
     return (onda_submatrix){onda_matrix_at(a, i, j), a->rows, a->parts};
 }
 
-/* c += sign a b, or with a^T, all of one kind. `size` gives c's rows and columns, then b's rows. */
-void onda_add_product(onda_submatrix c, double sign, onda_submatrix a, bool transposed, onda_submatrix b,
-                      const int32_t size[3]);
+/* y += A x, or with A^T. */
+void onda_submatrix_apply(onda_submatrix a, int32_t rows, int32_t columns, bool transposed, int32_t width,
+                          const double *x, double *y);
 
 /* y = keep y + A x, or with A^T. */
 void onda_matrix_apply(const onda_matrix *a, bool transposed, int32_t width, const double *x, double keep,

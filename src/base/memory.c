@@ -45,11 +45,13 @@ void onda_alloc_is_sparse(void *block)
     if (header_of(block)->bytes > FRESH_BYTES) ask_for_huge_pages(header_of(block), false);
 }
 
-void *onda_alloc(size_t count, size_t size, onda_context *ctx)
+static void *allocate(size_t count, size_t size, bool is_zeroed, onda_context *ctx)
 {
     const bool sabotaged = countdown >= 0 && atomic_fetch_sub(&countdown, 1) == 0;
     const bool too_large = size != 0 && count > (SIZE_MAX / 4) / size;
-    struct onda_block *header = sabotaged || too_large ? NULL : calloc(1, sizeof *header + count * size);
+    struct onda_block *header = NULL;
+    if (!sabotaged && !too_large)
+        header = is_zeroed ? calloc(1, sizeof *header + count * size) : malloc(sizeof *header + count * size);
     if (!header) {
         onda_record_failure(ctx, ONDA_EMEMORY, "out of memory: could not allocate %.3g MB",
                             1e-6 * (double)count * (double)size);
@@ -59,6 +61,16 @@ void *onda_alloc(size_t count, size_t size, onda_context *ctx)
     ask_for_huge_pages(header, true);
     bytes_in_use += (long long)header->bytes;
     return header + 1;
+}
+
+void *onda_alloc(size_t count, size_t size, onda_context *ctx)
+{
+    return allocate(count, size, true, ctx);
+}
+
+void *onda_alloc_unset(size_t count, size_t size, onda_context *ctx)
+{
+    return allocate(count, size, false, ctx);
 }
 
 void onda_free(void *block)

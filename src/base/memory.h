@@ -9,7 +9,8 @@
 
 /* count zeroed items (count may be 0), or NULL with ONDA_EMEMORY recorded. Safe on any thread. */
 void *onda_alloc(size_t count, size_t size, onda_context *ctx);
-void onda_free(void *block); /* accepts NULL */
+void *onda_alloc_unset(size_t count, size_t size, onda_context *ctx); /* likewise, but not zeroed */
+void onda_free(void *block);                                          /* accepts NULL */
 #define ONDA_NEW(type, count, ctx) ((type *)onda_alloc((size_t)(count), sizeof(type), ctx))
 
 /* Says that much of a new block will stay untouched, so that those pages take no memory. */

@@ -2,13 +2,6 @@
 
 #include <string.h>
 
-/* The loader picks the version for the processor, so the build stays portable. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define FOR_EACH_PROCESSOR __attribute__((target_clones("avx2", "default")))
-#else
-#define FOR_EACH_PROCESSOR
-#endif
-
 /* Rows go a strip at a time, with real and imaginary parts apart so that the loops vectorise. */
 enum { STRIP = 1024 };
 
@@ -24,7 +17,7 @@ static inline const double *column_of(strip a, int32_t j)
     return a.entry + (size_t)a.stride * (size_t)j;
 }
 
-FOR_EACH_PROCESSOR static void add_columns(strip a, const onda_complex *x, onda_complex *y)
+ONDA_FOR_EACH_PROCESSOR static void add_columns(strip a, const onda_complex *x, onda_complex *y)
 {
     double re[STRIP], im[STRIP];
     memset(re, 0, sizeof(double) * (size_t)a.rows);
@@ -46,7 +39,7 @@ FOR_EACH_PROCESSOR static void add_columns(strip a, const onda_complex *x, onda_
     for (int32_t i = 0; i < a.rows; i++) y[i] += onda_complex_of(re[i], im[i]);
 }
 
-FOR_EACH_PROCESSOR static void add_dots(strip a, const onda_complex *x, onda_complex *y)
+ONDA_FOR_EACH_PROCESSOR static void add_dots(strip a, const onda_complex *x, onda_complex *y)
 {
     double re[STRIP], im[STRIP];
     for (int32_t i = 0; i < a.rows; i++) {
@@ -72,11 +65,11 @@ FOR_EACH_PROCESSOR static void add_dots(strip a, const onda_complex *x, onda_com
     }
 }
 
-void onda_mixed_apply(int32_t rows, int32_t columns, const double *a, bool transposed, const onda_complex *x,
-                      onda_complex *y)
+void onda_mixed_apply(int32_t rows, int32_t columns, const double *a, int32_t stride, bool transposed,
+                      const onda_complex *x, onda_complex *y)
 {
     for (int32_t first = 0; first < rows; first += STRIP) {
-        const strip part = {a + first, onda_min(STRIP, rows - first), columns, rows};
+        const strip part = {a + first, onda_min(STRIP, rows - first), columns, stride};
         if (transposed)
             add_dots(part, x + first, y);
         else

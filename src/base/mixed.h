@@ -2,10 +2,10 @@
 #ifndef ONDA_MIXED_H
 #define ONDA_MIXED_H
 
-#include "base/numbers.h"
+#include "base/product.h"
 
 /* y += A x, or A^T x, with A column-major. */
-void onda_mixed_apply(int32_t rows, int32_t columns, const double *a, bool transposed, const onda_complex *x,
-                      onda_complex *y);
+void onda_mixed_apply(int32_t rows, int32_t columns, const double *a, int32_t stride, bool transposed,
+                      const onda_complex *x, onda_complex *y);
 
 #endif

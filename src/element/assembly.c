@@ -1,27 +1,37 @@
-/* With N and D the basis and its slope at the Gauss points, the entry for N_i N_j and N_k N_l is
+/* With N and D the basis and its slope at the Gauss points, let each direction have the tables
  *
- *   sum over v-points b and four pairings s of  G_s[(i, k), b] H_s[b, (j, l)],
+ *   T_0 = N_i N_k,   T_1 = D_i D_k,   T_2 = D_i N_k + N_i D_k,   T_3 = D_i N_k - N_i D_k,   for i >= k.
  *
- *   s = 0:  G = sum_a (xx D_i D_k + beta N_i N_k),  H = N_j N_l
- *   s = 1:  G = sum_a yy N_i N_k,                   H = D_j D_l
- *   s = 2:  G = sum_a xy D_i N_k,                   H = N_j D_l
- *   s = 3:  G = sum_a xy N_i D_k,                   H = D_j N_l
+ * With the weights folded into the coefficients, the sums over the points along u are
  *
- * with the weights folded into the coefficients. The outer sum is one product for each l, over j >= l. */
+ *   G_0 = T_0 beta + T_1 xx,   G_1 = T_0 yy,   G_2 = T_2 xy / 2,   G_3 = -T_3 xy / 2,
+ *
+ * and those along v give E = G_0 T_0^T + G_1 T_1^T + G_2 T_2^T and O = G_3 T_3^T. In row (i, k) and column
+ * (j, l), E + O is the entry for N_i N_j and N_k N_l, and E - O is that for N_k N_j and N_i N_l. */
 #include "element/assembly.h"
-
-#include <cblas.h>
 
 #include "base/memory.h"
 #include "element/layout.h"
 
+/* E and O are made this many columns at a time, which stay in the cache. */
+enum { CHUNK = 48 };
+
+/* Where an unknown is in the matrix. */
+typedef struct {
+    double *diagonal;
+    int32_t row;
+} target;
+
 typedef struct {
     const int32_t *degree;
     const onda_effective *effective;
-    const onda_rule *u, *v;
-    int32_t parts, pairings;
-    double *pairs, *weighted; /* scratch of add_inner_sum */
-    double *inner;            /* G: rows (i, k, part), columns (s, b) */
+    const onda_rule *rule[2];
+    int32_t parts, kinds;    /* 2 kinds of table without xy, or else 4 */
+    int32_t pairs[2];        /* rows of the tables */
+    onda_submatrix table[2]; /* T_0 to T_3, side by side */
+    onda_submatrix sums;     /* G likewise, with its imaginary part below its real part */
+    double *weighted;
+    target *targets; /* as a tensor */
 } assembler;
 
 static bool any_nonzero(const onda_complex *value, int32_t count, bool imaginary_only)
@@ -31,89 +41,147 @@ static bool any_nonzero(const onda_complex *value, int32_t count, bool imaginary
     return false;
 }
 
-static void add_inner_sum(const assembler *w, int32_t pairing, int32_t coefficient, const double *left,
-                          const double *right)
+ONDA_FOR_EACH_PROCESSOR static void tabulate(const assembler *w, int32_t d)
 {
-    const int32_t n = w->degree[0] + 1, qu = w->u->n, qv = w->v->n, rows = n * n * w->parts;
-    for (int32_t a = 0; a < qu; a++)
-        for (int32_t k = 0; k < n; k++)
-            for (int32_t i = 0; i < n; i++)
-                w->pairs[i + n * (k + n * a)] = left[a + qu * i] * right[a + qu * k];
-    for (int32_t part = 0; part < w->parts; part++) {
-        const double *value = (const double *)w->effective->value[coefficient] + part;
-        for (int32_t b = 0; b < qv; b++)
-            for (int32_t a = 0; a < qu; a++)
-                w->weighted[a + qu * b] = w->u->weight[a] * w->v->weight[b] * *onda_row(value, 2, a + qu * b);
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n * n, qv, qu, 1, w->pairs, n * n, w->weighted,
-                    qu, 1, onda_row(onda_row(w->inner, rows, pairing * qv), n * n, part), rows);
-    }
-}
-
-/* Writes the entries of rows (i, j) and columns (k, l), given as block[i + n k + n^2 part]. */
-static void store_block(const assembler *w, int32_t j, int32_t l, const double *block, onda_matrix *out)
-{
-    const int32_t n = w->degree[0] + 1;
-    int32_t row[ONDA_MAX_MODES];
-    for (int32_t i = 0; i < n; i++) row[i] = onda_layout_place(w->degree, i, j);
-    for (int32_t k = 0; k < n; k++) {
-        const int32_t column = onda_layout_place(w->degree, k, l);
+    const int32_t n = w->degree[d] + 1, q = w->rule[d]->n;
+    for (int32_t a = 0; a < q; a++) {
+        double value[ONDA_MAX_MODES], slope[ONDA_MAX_MODES], *t[4];
         for (int32_t i = 0; i < n; i++) {
-            double *entry = onda_matrix_at(out, onda_max(row[i], column), onda_min(row[i], column));
-            entry[0] = block[i + n * k];
-            if (w->parts == 2) entry[1] = block[i + n * (k + n)];
+            value[i] = w->rule[d]->basis[a + q * i];
+            slope[i] = w->rule[d]->slope[a + q * i];
+        }
+        for (int32_t s = 0; s < 4; s++) t[s] = onda_submatrix_from(w->table[d], 0, s * q + a).entry;
+        for (int32_t k = 0, first = 0; k < n; k++, first += n - k) {
+#pragma omp simd
+            for (int32_t i = k; i < n; i++) {
+                t[0][first + i] = value[i] * value[k];
+                t[1][first + i] = slope[i] * slope[k];
+                t[2][first + i] = slope[i] * value[k] + value[i] * slope[k];
+                t[3][first + i] = slope[i] * value[k] - value[i] * slope[k];
+            }
         }
     }
 }
 
-static onda_status assemble(assembler *w, onda_matrix *out, onda_arena *arena)
+/* G_sum gets T_kind times a multiple of a coefficient. */
+static void sum_along_u(const assembler *w, int32_t sum, int32_t kind, double factor, int32_t coefficient,
+                        int32_t form)
 {
-    const int32_t nu = w->degree[0] + 1, nv = w->degree[1] + 1, qu = w->u->n, qv = w->v->n;
-    const int32_t rows = nu * nu * w->parts, depth = w->pairings * qv;
-    w->pairs = ONDA_TAKE(arena, double, nu *nu *qu);
-    w->weighted = ONDA_TAKE(arena, double, qu *qv);
-    w->inner = ONDA_TAKE(arena, double, rows *depth);
-    double *outer = ONDA_TAKE(arena, double, depth *nv), *blocks = ONDA_TAKE(arena, double, rows *nv);
-    if (!w->pairs || !w->weighted || !w->inner || !outer || !blocks) return ONDA_EMEMORY;
-    ONDA_TRY(onda_matrix_init(out, nu * nv, nu * nv, w->parts, arena->ctx));
+    const int32_t qu = w->rule[0]->n, qv = w->rule[1]->n;
+    for (int32_t part = 0; part < w->parts; part++) {
+        const double *value = (const double *)w->effective->value[coefficient] + part;
+        for (int32_t b = 0; b < qv; b++)
+            for (int32_t a = 0; a < qu; a++)
+                w->weighted[a + qu * b] =
+                    factor * w->rule[1]->weight[b] * w->rule[0]->weight[a] * *onda_row(value, 2, a + qu * b);
+        onda_product(onda_submatrix_from(w->sums, part * w->pairs[0], sum * qv),
+                     onda_submatrix_from(w->table[0], 0, kind * qu), (onda_submatrix){w->weighted, qu, 1},
+                     w->pairs[0], qv, qu, form);
+    }
+}
 
-    add_inner_sum(w, 0, ONDA_XX, w->u->slope, w->u->slope);
-    add_inner_sum(w, 0, ONDA_BETA, w->u->basis, w->u->basis);
-    add_inner_sum(w, 1, ONDA_YY, w->u->basis, w->u->basis);
-    if (w->pairings == 4) {
-        add_inner_sum(w, 2, ONDA_XY, w->u->slope, w->u->basis);
-        add_inner_sum(w, 3, ONDA_XY, w->u->basis, w->u->slope);
+static inline double *entry_of(target a, target b, int32_t parts)
+{
+    return a.row >= b.row ? onda_row(b.diagonal, parts, a.row - b.row)
+                          : onda_row(a.diagonal, parts, b.row - a.row);
+}
+
+/* Writes one part of the entries that column (j, l) of E and O gives. */
+static inline void store_column(const assembler *w, int32_t j, int32_t l, const double *even,
+                                const double *odd, int32_t part, int32_t parts)
+{
+    const int32_t n = w->degree[0] + 1;
+    const target *of_j = w->targets + (ptrdiff_t)n * j, *of_l = w->targets + (ptrdiff_t)n * l;
+    for (int32_t k = 0; k < n; k++) {
+        const target column = of_l[k], row = of_j[k];
+        for (int32_t i = k; i < n; i++, even++, odd++) {
+            entry_of(row, of_l[i], parts)[part] = *even - *odd;
+            entry_of(of_j[i], column, parts)[part] = *even + *odd;
+        }
     }
-    const double *const of_j[4] = {w->v->basis, w->v->slope, w->v->basis, w->v->slope};
-    const double *const of_l[4] = {w->v->basis, w->v->slope, w->v->slope, w->v->basis};
-    for (int32_t l = 0; l < nv; l++) {
-        for (int32_t j = l; j < nv; j++)
-            for (int32_t s = 0; s < (w->pairings == 4 ? 4 : 2); s++)
-                for (int32_t b = 0; b < qv; b++)
-                    outer[b + qv * s + depth * (j - l)] = of_j[s][b + qv * j] * of_l[s][b + qv * l];
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rows, nv - l, depth, 1, w->inner, rows, outer,
-                    depth, 0, blocks, rows);
-        for (int32_t j = l; j < nv; j++) store_block(w, j, l, onda_row(blocks, rows, j - l), out);
+}
+
+static void sum_along_v(const assembler *w, onda_submatrix even, onda_submatrix odd)
+{
+    const int32_t qv = w->rule[1]->n, rows = w->pairs[0] * w->parts, form = ONDA_TRANSPOSED | ONDA_OVERWRITE;
+    for (int32_t l = 0, pair = 0; l <= w->degree[1]; l++)
+        for (int32_t j = l; j <= w->degree[1]; j++, pair++) {
+            const int32_t c = pair % CHUNK, count = onda_min(CHUNK, w->pairs[1] - pair);
+            if (c == 0)
+                onda_product(even, w->sums, onda_submatrix_from(w->table[1], pair, 0), rows, count,
+                             onda_min(w->kinds, 3) * qv, form);
+            if (c == 0)
+                onda_product(odd, onda_submatrix_from(w->sums, 0, 3 * qv),
+                             onda_submatrix_from(w->table[1], pair, 3 * qv), rows, count,
+                             w->kinds == 4 ? qv : 0, form);
+            const double *e = onda_submatrix_from(even, 0, c).entry,
+                         *o = onda_submatrix_from(odd, 0, c).entry;
+            if (w->parts == 1) store_column(w, j, l, e, o, 0, 1);
+            for (int32_t part = 0; part < 2 && w->parts == 2; part++)
+                store_column(w, j, l, onda_row(e, w->pairs[0], part), onda_row(o, w->pairs[0], part), part,
+                             2);
+        }
+}
+
+/* Takes the next columns of one allocation. */
+static onda_submatrix carve(double **room, int32_t rows, int32_t columns)
+{
+    const onda_submatrix piece = {*room, rows, 1};
+    *room = onda_row(*room, rows, columns);
+    return piece;
+}
+
+static void assemble(assembler *w, double *room, const onda_frontal *out)
+{
+    const int32_t qu = w->rule[0]->n, qv = w->rule[1]->n, rows = w->pairs[0] * w->parts;
+    for (int32_t j = 0, next = 0; j <= w->degree[1]; j++)
+        for (int32_t i = 0; i <= w->degree[0]; i++) {
+            const int32_t row = onda_frontal_row(out, onda_layout_place(w->degree, i, j));
+            w->targets[next++] = (target){onda_frontal_at(out, row, row).entry, row};
+        }
+    w->table[0] = w->table[1] = carve(&room, w->pairs[0], 4 * qu);
+    tabulate(w, 0);
+    if (w->degree[0] != w->degree[1] || qu != qv) {
+        w->table[1] = carve(&room, w->pairs[1], 4 * qv);
+        tabulate(w, 1);
     }
-    return ONDA_OK;
+    w->weighted = carve(&room, qu, qv).entry;
+    w->sums = carve(&room, rows, 4 * qv);
+    sum_along_u(w, 0, 0, 1, ONDA_BETA, ONDA_OVERWRITE);
+    sum_along_u(w, 0, 1, 1, ONDA_XX, 0);
+    sum_along_u(w, 1, 0, 1, ONDA_YY, ONDA_OVERWRITE);
+    if (w->kinds == 4) {
+        sum_along_u(w, 2, 2, 0.5, ONDA_XY, ONDA_OVERWRITE);
+        sum_along_u(w, 3, 3, -0.5, ONDA_XY, ONDA_OVERWRITE);
+    }
+    const onda_submatrix even = carve(&room, rows, CHUNK);
+    sum_along_v(w, even, carve(&room, rows, CHUNK));
 }
 
 onda_status onda_assemble_matrix(const int32_t degree[2], const onda_effective *effective,
-                                 onda_tables *tables, onda_matrix *out, onda_context *ctx)
+                                 onda_tables *tables, onda_frontal *out, onda_context *ctx)
 {
-    const int32_t count = effective->n[0] * effective->n[1];
-    *out = (onda_matrix){0};
+    const int32_t qu = effective->n[0], qv = effective->n[1], size = onda_tensor_size(degree);
+    *out = (onda_frontal){0};
     assembler w = {
         .degree = degree,
         .effective = effective,
-        .u = onda_tables_rule(tables, effective->n[0], ctx),
-        .v = onda_tables_rule(tables, effective->n[1], ctx),
-        .parts = any_nonzero(effective->value[0], ONDA_TERMS * count, true) ? 2 : 1,
-        .pairings = any_nonzero(effective->value[ONDA_XY], count, false) ? 4 : 2,
+        .rule = {onda_tables_rule(tables, qu, ctx), onda_tables_rule(tables, qv, ctx)},
+        .parts = any_nonzero(effective->value[0], ONDA_TERMS * qu * qv, true) ? 2 : 1,
+        .kinds = any_nonzero(effective->value[ONDA_XY], qu * qv, false) ? 4 : 2,
+        .pairs = {(degree[0] + 1) * (degree[0] + 2) / 2, (degree[1] + 1) * (degree[1] + 2) / 2},
     };
-    if (!w.u || !w.v) return ONDA_EMEMORY;
-    onda_arena arena = {.ctx = ctx};
-    const onda_status status = assemble(&w, out, &arena);
-    onda_arena_release(&arena);
+    if (!w.rule[0] || !w.rule[1]) return ONDA_EMEMORY;
+    ONDA_TRY(
+        onda_frontal_init(out, size - onda_boundary_size(degree), onda_boundary_size(degree), w.parts, ctx));
+    const int32_t numbers =
+        4 * (w.pairs[0] * qu + w.pairs[1] * qv) + qu * qv + w.pairs[0] * w.parts * (4 * qv + 2 * CHUNK);
+    double *room = onda_alloc_unset((size_t)numbers, sizeof *room, ctx);
+    w.targets = onda_alloc_unset((size_t)size, sizeof *w.targets, ctx);
+    const onda_status status = room && w.targets ? ONDA_OK : ONDA_EMEMORY;
+    if (status == ONDA_OK) assemble(&w, room, out);
+    onda_free(room);
+    onda_free(w.targets);
     return status;
 }
 

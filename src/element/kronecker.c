@@ -194,12 +194,12 @@ static void symmetrise(onda_matrix *a)
 }
 
 /* For each boundary function: assembly, LDL^T, and the two triangular solves. tests/bench/kronecker.c shows
- * that these operations and ours run at about the same rate. */
+ * that these operations take about 0.7 of the time of as many of ours. */
 static double dense_cost(const int32_t degree[2], const onda_effective *effective)
 {
     const double all = onda_tensor_size(degree), boundary = onda_boundary_size(degree),
                  inside = all - boundary;
-    return (2 * all * all * effective->n[1] + inside * inside * (inside / 3 + 2 * boundary)) / boundary;
+    return 0.7 * (all * all * effective->n[1] + inside * inside * (inside / 3 + 2 * boundary)) / boundary;
 }
 
 static onda_status condense(condenser *w, const onda_operator_options *options, bool *done,

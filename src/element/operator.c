@@ -9,15 +9,28 @@
 _Static_assert(ONDA_OPERATOR_SCRATCH >= ONDA_MAX_MODES * ONDA_MAX_MODES + ONDA_KRONECKER_SCRATCH,
                "a tensor and the iteration must fit");
 
-static onda_status copy_boundary_block(onda_operator *op, const onda_matrix *a, onda_context *ctx)
+/* With zero rows for the retained unknowns. */
+static onda_status keep_boundary_block(onda_operator *op, const onda_matrix *block, onda_context *ctx)
 {
-    const int32_t boundary = onda_boundary_size(op->degree), size = op->condensed.schur.rows;
-    ONDA_TRY(onda_matrix_init(&op->uncondensed, size, size, a->parts, ctx));
-    for (int32_t j = 0; j < boundary; j++)
-        for (int32_t i = j; i < boundary; i++)
-            onda_matrix_add(&op->uncondensed, i, j, onda_matrix_get(a, i, j));
+    const int32_t size = op->condensed.schur.rows;
+    ONDA_TRY(onda_matrix_init(&op->uncondensed, size, size, block->parts, ctx));
+    onda_matrix_copy_lower(block, &op->uncondensed);
     onda_matrix_mirror(&op->uncondensed);
     return ONDA_OK;
+}
+
+static onda_status condense_dense(onda_operator *op, onda_frontal *a, const onda_operator_options *options,
+                                  onda_matrix *block, onda_context *ctx)
+{
+    if (options->keeps_uncondensed) {
+        ONDA_TRY(onda_matrix_init_lower(block, a->outer.rows, a->outer.parts, ctx));
+        onda_matrix_copy_lower(&a->outer, block);
+    }
+    ONDA_TRY(onda_eliminate_frontal(a, options->growth_limit,
+                                    options->has_loads ? ONDA_FEW_LOADS : ONDA_WITHOUT_LOADS, &op->condensed,
+                                    ctx));
+    onda_matrix_mirror(&op->condensed.schur);
+    return options->keeps_uncondensed ? keep_boundary_block(op, block, ctx) : ONDA_OK;
 }
 
 onda_status onda_operator_init_dense(onda_operator *op, const int32_t degree[2],
@@ -25,15 +38,12 @@ onda_status onda_operator_init_dense(onda_operator *op, const int32_t degree[2],
                                      onda_tables *tables, onda_context *ctx)
 {
     *op = (onda_operator){.degree = {degree[0], degree[1]}};
-    onda_matrix a;
+    onda_frontal a;
+    onda_matrix block = {0};
     onda_status status = onda_assemble_matrix(degree, effective, tables, &a, ctx);
-    if (status == ONDA_OK)
-        status =
-            onda_eliminate(&a, onda_boundary_size(degree), options->growth_limit,
-                           options->has_loads ? ONDA_FEW_LOADS : ONDA_WITHOUT_LOADS, &op->condensed, ctx);
-    if (status == ONDA_OK) onda_matrix_mirror(&op->condensed.schur);
-    if (status == ONDA_OK && options->keeps_uncondensed) status = copy_boundary_block(op, &a, ctx);
-    onda_matrix_clear(&a);
+    if (status == ONDA_OK) status = condense_dense(op, &a, options, &block, ctx);
+    onda_frontal_clear(&a);
+    onda_matrix_clear(&block);
     return status;
 }
 

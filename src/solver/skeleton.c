@@ -15,7 +15,6 @@ typedef struct {
 
 typedef struct {
     onda_skeleton *skeleton;
-    term_list rows;
     term_list resolved;     /* each vertex's value in free unknowns */
     size_t *first_resolved; /* by vertex */
     int32_t *resolved_size; /* 0 until it is resolved */
@@ -95,64 +94,108 @@ static onda_status resolve_vertex(builder *b, int32_t vertex)
     return ONDA_OK;
 }
 
-static onda_status add_vertex_row(builder *b, int32_t vertex)
+/* Writes an element's rows, or only counts their terms if it has nowhere to put them. */
+typedef struct {
+    onda_term *terms;
+    size_t *row_end, count;
+} row_writer;
+
+static inline void write_term(row_writer *out, int32_t unknown, double weight)
 {
-    ONDA_TRY(resolve_vertex(b, vertex));
-    for (int32_t i = 0; i < b->resolved_size[vertex]; i++) {
-        const onda_term term = b->resolved.terms[b->first_resolved[vertex] + (size_t)i];
-        ONDA_TRY(append(&b->rows, term.unknown, term.weight, b->ctx));
-    }
-    return ONDA_OK;
+    if (fabs(weight) < NEGLIGIBLE) return;
+    if (out->terms) out->terms[out->count] = (onda_term){unknown, weight};
+    out->count++;
+}
+
+static inline void end_row(row_writer *out)
+{
+    if (out->terms) *out->row_end++ = out->count;
 }
 
 /* The rows of modes 2..degree of a side whose parameter runs from t0 to t1 on the edge. */
-static onda_status add_side_rows(builder *b, int32_t edge, double t0, double t1, int32_t degree,
-                                 size_t *first_term)
+static void write_side_rows(const onda_skeleton *skeleton, int32_t edge, double t0, double t1, int32_t degree,
+                            row_writer *out)
 {
-    const int32_t edge_degree = onda_edge_degree(b->skeleton, edge);
+    const int32_t edge_degree = onda_edge_degree(skeleton, edge),
+                  first = onda_edge_unknown(skeleton, edge, 2) - 2;
     const bool is_whole = fabs(t1 - t0) == 2;
+    if (is_whole && !out->terms) {
+        out->count += (size_t)onda_min(degree, edge_degree) - 1;
+        return;
+    }
+    const double sign[2] = {1, onda_edge_sign(skeleton->mesh, edge, 3)}; /* of even and of odd modes */
     double affine[ONDA_MAX_MODES * ONDA_MAX_MODES];
     if (!is_whole) onda_affine_basis(edge_degree, (t1 - t0) / 2, (t1 + t0) / 2, affine);
     for (int32_t j = 2; j <= degree; j++) {
         for (int32_t i = j; i <= (is_whole ? onda_min(j, edge_degree) : edge_degree); i++) {
             const double weight = !is_whole ? affine[i * (edge_degree + 1) + j] : t1 < t0 && j % 2 ? -1 : 1;
-            ONDA_TRY(append(&b->rows, onda_edge_unknown(b->skeleton, edge, i),
-                            onda_edge_sign(b->skeleton->mesh, edge, i) * weight, b->ctx));
+            write_term(out, first + i, sign[i % 2] * weight);
         }
-        first_term[j - 1] = b->rows.count;
+        end_row(out);
     }
-    return ONDA_OK;
 }
 
-static onda_status add_element_rows(builder *b, int32_t e)
+static void write_element_rows(const builder *b, int32_t e, row_writer *out)
 {
-    onda_skeleton *skeleton = b->skeleton;
+    const onda_skeleton *skeleton = b->skeleton;
     const onda_element *element = &skeleton->mesh->elements[e];
     const int32_t *degree = skeleton->placements[e].op->degree, symmetry = skeleton->placements[e].symmetry;
-    size_t *first_term = skeleton->first_term + skeleton->first_row[e];
     int32_t vertex_at[4] = {0}, index[2];
     for (int32_t corner = 0; corner < 4; corner++) {
         onda_symmetry_mode(symmetry, corner % 2, corner / 2, index);
         vertex_at[index[0] + 2 * index[1]] = element->vertex[corner];
     }
     for (int32_t corner = 0; corner < 4; corner++) {
-        ONDA_TRY(add_vertex_row(b, vertex_at[corner]));
-        *++first_term = b->rows.count;
+        const onda_term *terms = b->resolved.terms + b->first_resolved[vertex_at[corner]];
+        for (int32_t i = 0; i < b->resolved_size[vertex_at[corner]]; i++)
+            write_term(out, terms[i].unknown, terms[i].weight);
+        end_row(out);
     }
     for (int32_t side = 0; side < 4; side++) {
         const int32_t along = onda_side_direction(side), across = 1 - along;
         const int32_t flipped_side = symmetry & (ONDA_FLIP_U << across) ? side ^ 1 : side;
         const onda_side own = element->side[symmetry & ONDA_SWAP ? flipped_side ^ 2 : flipped_side];
         const bool reversed = symmetry & (ONDA_FLIP_U << along);
-        ONDA_TRY(add_side_rows(b, own.edge, reversed ? own.t1 : own.t0, reversed ? own.t0 : own.t1,
-                               degree[along], first_term));
-        first_term += degree[along] - 1;
+        write_side_rows(skeleton, own.edge, reversed ? own.t1 : own.t0, reversed ? own.t0 : own.t1,
+                        degree[along], out);
     }
     for (int32_t unknown = skeleton->first_retained[e]; unknown < skeleton->first_retained[e + 1];
          unknown++) {
-        ONDA_TRY(append(&b->rows, unknown, 1, b->ctx));
-        *++first_term = b->rows.count;
+        write_term(out, unknown, 1);
+        end_row(out);
     }
+}
+
+/* first[e] is element e's first term. Until there is room for the terms, this counts them into first[e + 1].
+ */
+static void write_rows(const builder *b, size_t *first)
+{
+    const onda_skeleton *s = b->skeleton;
+#pragma omp parallel for schedule(dynamic, 256) if (s->mesh->element_count > 512)
+    for (int32_t e = 0; e < s->mesh->element_count; e++) {
+        row_writer out = {s->terms, s->first_term + s->first_row[e] + 1, s->terms ? first[e] : 0};
+        if (s->placements[e].op) write_element_rows(b, e, &out);
+        if (!s->terms) first[e + 1] = out.count;
+    }
+}
+
+static onda_status make_rows(builder *b, onda_arena *scratch)
+{
+    onda_skeleton *s = b->skeleton;
+    const onda_mesh *mesh = s->mesh;
+    b->first_resolved = ONDA_TAKE(scratch, size_t, mesh->vertex_count);
+    b->resolved_size = ONDA_TAKE(scratch, int32_t, mesh->vertex_count);
+    b->pending = ONDA_TAKE(scratch, int32_t, mesh->vertex_count);
+    size_t *first = ONDA_TAKE(scratch, size_t, mesh->element_count + 1);
+    if (!b->first_resolved || !b->resolved_size || !b->pending || !first) return ONDA_EMEMORY;
+    for (int32_t e = 0; e < mesh->element_count; e++)
+        for (int32_t corner = 0; corner < 4 && s->placements[e].op; corner++)
+            ONDA_TRY(resolve_vertex(b, mesh->elements[e].vertex[corner]));
+    write_rows(b, first);
+    for (int32_t e = 0; e < mesh->element_count; e++) first[e + 1] += first[e];
+    if (!(s->terms = onda_alloc_unset(first[mesh->element_count], sizeof *s->terms, b->ctx)))
+        return ONDA_EMEMORY;
+    write_rows(b, first);
     return ONDA_OK;
 }
 
@@ -196,16 +239,7 @@ onda_status onda_skeleton_init(onda_skeleton *skeleton, const onda_mesh *mesh,
     ONDA_TRY(number_unknowns(skeleton, edge_degree, edge_is_fixed));
     onda_arena scratch = {.ctx = ctx};
     builder b = {.skeleton = skeleton, .ctx = ctx};
-    b.first_resolved = ONDA_TAKE(&scratch, size_t, mesh->vertex_count);
-    b.resolved_size = ONDA_TAKE(&scratch, int32_t, mesh->vertex_count);
-    b.pending = ONDA_TAKE(&scratch, int32_t, mesh->vertex_count);
-    onda_status status = b.first_resolved && b.resolved_size && b.pending
-                             ? ONDA_RESERVE(b.rows.terms, b.rows.capacity,
-                                            2 * (size_t)skeleton->first_row[mesh->element_count], ctx)
-                             : ONDA_EMEMORY;
-    for (int32_t e = 0; e < mesh->element_count && status == ONDA_OK; e++)
-        if (placements[e].op) status = add_element_rows(&b, e);
-    skeleton->terms = b.rows.terms;
+    const onda_status status = make_rows(&b, &scratch);
     onda_free(b.resolved.terms);
     onda_arena_release(&scratch);
     return status;
@@ -247,8 +281,9 @@ void onda_skeleton_scatter(const onda_skeleton *skeleton, int32_t element, int32
 }
 
 /* to += from T P: whole columns at a time. */
-static void combine_columns(const onda_skeleton *skeleton, int32_t element, const int32_t *place,
-                            const onda_matrix *from, onda_matrix *to)
+ONDA_FOR_EACH_PROCESSOR static void combine_columns(const onda_skeleton *skeleton, int32_t element,
+                                                    const int32_t *place, const onda_matrix *from,
+                                                    onda_matrix *to)
 {
     const size_t *first = skeleton->first_term + skeleton->first_row[element];
     for (int32_t j = 0; j < from->columns; j++)
@@ -258,18 +293,71 @@ static void combine_columns(const onda_skeleton *skeleton, int32_t element, cons
                              onda_matrix_at(from, 0, j), from->rows * from->parts);
 }
 
-onda_status onda_skeleton_project(const onda_skeleton *skeleton, int32_t element, const onda_matrix *s,
-                                  const int32_t *place, onda_matrix *out, onda_context *ctx)
+static onda_status multiply_out(const onda_skeleton *skeleton, int32_t element, const onda_matrix *s,
+                                const int32_t *place, onda_matrix *out, onda_context *ctx)
 {
     onda_matrix half, transposed = {0};
     onda_status status = onda_matrix_init(&half, s->rows, out->rows, s->parts, ctx);
-    if (status == ONDA_OK) status = onda_matrix_init(&transposed, out->rows, s->rows, s->parts, ctx);
+    if (status == ONDA_OK) status = onda_matrix_init_unset(&transposed, out->rows, s->rows, s->parts, ctx);
     if (status == ONDA_OK) {
         combine_columns(skeleton, element, place, s, &half);
         onda_matrix_transpose(&half, &transposed);
+        memset(out->entry, 0, sizeof(double) * (size_t)out->rows * (size_t)out->rows * (size_t)out->parts);
         combine_columns(skeleton, element, place, &transposed, out);
     }
     onda_matrix_clear(&half);
     onda_matrix_clear(&transposed);
     return status;
+}
+
+/* T P, where each of its columns has a single entry, as it does unless a side or a vertex hangs. */
+typedef struct {
+    int32_t size, row[4 * ONDA_MAX_MODES];
+    double weight[4 * ONDA_MAX_MODES];
+} selection;
+
+static bool find_selection(const onda_skeleton *skeleton, int32_t element, const int32_t *place, int32_t size,
+                           selection *out)
+{
+    const size_t *first = skeleton->first_term + skeleton->first_row[element];
+    if (size > 4 * ONDA_MAX_MODES) return false;
+    out->size = size;
+    for (int32_t i = 0; i < size; i++) out->row[i] = -1;
+    for (int32_t row = 0; row < onda_element_rows(skeleton, element); row++)
+        for (size_t t = first[row]; t < first[row + 1]; t++) {
+            const int32_t i = place[t - first[0]];
+            if (i < 0) continue;
+            if (out->row[i] >= 0) return false;
+            out->row[i] = row;
+            out->weight[i] = skeleton->terms[t].weight;
+        }
+    for (int32_t i = 0; i < size; i++)
+        if (out->row[i] < 0) return false;
+    return true;
+}
+
+static void select_entries(const selection *chosen, const onda_matrix *s, onda_matrix *out)
+{
+    const double *weight = chosen->weight;
+    for (int32_t j = 0; j < chosen->size; j++) {
+        const double *restrict from = onda_matrix_at(s, 0, chosen->row[j]);
+        double *restrict to = onda_matrix_at(out, 0, j);
+        if (s->parts == 1)
+            for (int32_t i = j; i < chosen->size; i++) to[i] = weight[j] * weight[i] * from[chosen->row[i]];
+        else
+            for (int32_t i = j; i < chosen->size; i++)
+                ((onda_complex *)to)[i] =
+                    weight[j] * weight[i] * ((const onda_complex *)from)[chosen->row[i]];
+    }
+}
+
+onda_status onda_skeleton_project(const onda_skeleton *skeleton, int32_t element, const onda_matrix *s,
+                                  const int32_t *place, int32_t size, onda_matrix *out, onda_context *ctx)
+{
+    selection chosen;
+    ONDA_TRY(onda_matrix_init_unset(out, size, size, s->parts, ctx));
+    if (!find_selection(skeleton, element, place, size, &chosen))
+        return multiply_out(skeleton, element, s, place, out, ctx);
+    select_entries(&chosen, s, out);
+    return ONDA_OK;
 }

@@ -84,8 +84,9 @@ void onda_skeleton_gather(const onda_skeleton *skeleton, int32_t element, int32_
 void onda_skeleton_scatter(const onda_skeleton *skeleton, int32_t element, int32_t width, double factor,
                            const double *local, double *global);
 
-/* out += P^T T^T s T P, where the element's term t goes to row place[t] of out, unless that is negative. */
+/* The lower triangle of P^T T^T s T P, of this size, where the element's term t goes to row place[t] unless
+ * that is negative. Clear *out afterwards, also on failure. */
 onda_status onda_skeleton_project(const onda_skeleton *skeleton, int32_t element, const onda_matrix *s,
-                                  const int32_t *place, onda_matrix *out, onda_context *ctx);
+                                  const int32_t *place, int32_t size, onda_matrix *out, onda_context *ctx);
 
 #endif

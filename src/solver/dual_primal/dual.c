@@ -12,7 +12,7 @@ onda_status onda_dual_init(onda_dual *dual, const onda_system *system, int32_t w
         system,
         width,
         onda_block_new(system->coarse.clusters.unknown_count, width, ctx),
-        onda_block_new(all->row_count, width, ctx),
+        onda_block_new(all->slot_count + all->row_count, width, ctx),
         {onda_block_new(all->slot_count, width, ctx), onda_block_new(all->slot_count, width, ctx)}};
     return dual->primal && dual->local && dual->slots[0] && dual->slots[1] ? ONDA_OK : ONDA_EMEMORY;
 }
@@ -37,6 +37,12 @@ void onda_dual_zero_primal(onda_dual *dual)
            sizeof(double) * (size_t)dual->system->coarse.clusters.unknown_count * (size_t)dual->width);
 }
 
+/* A subdomain's rows of dual->local: its slots, and then its primal unknowns. */
+static double *local_rows(const onda_dual *dual, const onda_subdomain *own)
+{
+    return onda_row(dual->local, dual->width, own->first_slot + own->first_row);
+}
+
 onda_status onda_dual_solve(onda_dual *dual, const double *load, double *solution, onda_context *ctx)
 {
     const onda_subdomains *all = &dual->system->subdomains;
@@ -44,21 +50,26 @@ onda_status onda_dual_solve(onda_dual *dual, const double *load, double *solutio
 #pragma omp parallel for schedule(dynamic) if (all->slot_count > THREADED_SLOTS)
     for (int32_t s = 0; s < all->count; s++) {
         const onda_subdomain *own = &all->subdomains[s];
-        const double *own_load = onda_row(load, width, own->first_slot);
-        onda_matrix_apply(&own->factors->elimination.response, true, width, own_load, 0,
-                          onda_row(dual->local, width, own->first_row));
-        onda_matrix_apply(&own->factors->elimination.inverse, false, width, own_load, 0,
-                          onda_row(solution, width, own->first_slot));
+        const onda_elimination *elimination = &own->factors->elimination;
+        double *x = local_rows(dual, own);
+        onda_row_copy(x, onda_row(load, width, own->first_slot), elimination->eliminated * width);
+        memset(onda_row(x, width, elimination->eliminated), 0,
+               sizeof *x * (size_t)elimination->schur.rows * (size_t)width);
+        onda_elimination_forward(elimination, width, x);
     }
-    onda_rows_add(all->row_count, all->rows, width, dual->local, dual->primal);
+    for (const onda_subdomain *own = all->subdomains; own < all->subdomains + all->count; own++)
+        onda_rows_add(own->factors->elimination.schur.rows, all->rows + own->first_row, width,
+                      onda_row(local_rows(dual, own), width, own->factors->dual_count), dual->primal);
     ONDA_TRY(onda_coarse_solve(&dual->system->coarse, width, dual->primal, ctx));
-    onda_rows_gather(all->row_count, all->rows, width, dual->primal, dual->local);
 #pragma omp parallel for schedule(dynamic) if (all->slot_count > THREADED_SLOTS)
     for (int32_t s = 0; s < all->count; s++) {
         const onda_subdomain *own = &all->subdomains[s];
-        onda_matrix_apply(&own->factors->elimination.response, false, width,
-                          onda_row(dual->local, width, own->first_row), 1,
-                          onda_row(solution, width, own->first_slot));
+        const onda_elimination *elimination = &own->factors->elimination;
+        double *x = local_rows(dual, own);
+        onda_rows_gather(elimination->schur.rows, all->rows + own->first_row, width, dual->primal,
+                         onda_row(x, width, elimination->eliminated));
+        onda_elimination_backward(elimination, width, x);
+        onda_row_copy(onda_row(solution, width, own->first_slot), x, elimination->eliminated * width);
     }
     return ONDA_OK;
 }

@@ -13,7 +13,7 @@ typedef struct {
     const onda_system *system;
     int32_t width;
     double *primal; /* by unknown of the clusters */
-    double *local;  /* by entry of the subdomains' `rows` */
+    double *local;  /* each subdomain's slots and primal unknowns, in turn */
     double *slots[2];
 } onda_dual;
 

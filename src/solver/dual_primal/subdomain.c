@@ -88,8 +88,6 @@ static onda_status lump(const builder *b, onda_subdomain_factors *factors)
     const size_t first = skeleton->first_term[skeleton->first_row[e]],
                  count = skeleton->first_term[skeleton->first_row[e + 1]] - first;
     const onda_matrix *uncondensed = &skeleton->placements[e].op->uncondensed;
-    ONDA_TRY(onda_matrix_init(&factors->preconditioner, factors->dual_count, factors->dual_count,
-                              uncondensed->parts, b->ctx));
     int32_t *place = ONDA_NEW(int32_t, count, b->ctx);
     if (!place) return ONDA_EMEMORY;
     for (size_t t = 0; t < count; t++) {
@@ -98,24 +96,25 @@ static onda_status lump(const builder *b, onda_subdomain_factors *factors)
             if (kept[i] == skeleton->terms[first + t].unknown)
                 place[t] = factors->place[i] - factors->primal_count;
     }
-    const onda_status status =
-        onda_skeleton_project(skeleton, e, uncondensed, place, &factors->preconditioner, b->ctx);
+    const onda_status status = onda_skeleton_project(skeleton, e, uncondensed, place, factors->dual_count,
+                                                     &factors->preconditioner, b->ctx);
+    if (status == ONDA_OK) onda_matrix_mirror(&factors->preconditioner);
     onda_free(place);
     return status;
 }
 
-static onda_status copy_dual_block(onda_subdomain_factors *factors, const onda_matrix *a, onda_context *ctx)
+static onda_status copy_dual_block(onda_subdomain_factors *factors, const onda_frontal *a, onda_context *ctx)
 {
-    const int32_t n = factors->dual_count, first = factors->primal_count;
-    ONDA_TRY(onda_matrix_init(&factors->preconditioner, n, n, a->parts, ctx));
+    const int32_t n = factors->dual_count, parts = a->outer.parts;
+    ONDA_TRY(onda_matrix_init_unset(&factors->preconditioner, n, n, parts, ctx));
     for (int32_t j = 0; j < n; j++)
-        onda_row_copy(onda_matrix_at(&factors->preconditioner, 0, j), onda_matrix_at(a, first, first + j),
-                      n * a->parts);
+        onda_row_copy(onda_matrix_at(&factors->preconditioner, j, j), onda_frontal_entry(a, j, j),
+                      (n - j) * parts);
     onda_matrix_mirror(&factors->preconditioner);
     return ONDA_OK;
 }
 
-static void add_robin_terms(const builder *b, const onda_subdomain_factors *factors, onda_matrix *a)
+static void add_robin_terms(const builder *b, const onda_subdomain_factors *factors, const onda_frontal *a)
 {
     const onda_tree_node *node = node_of(b, factors->representative);
     const int32_t *place = factors->place;
@@ -123,23 +122,24 @@ static void add_robin_terms(const builder *b, const onda_subdomain_factors *fact
         const int32_t entity = node->uses[u].entity, size = onda_entity_size(b->input->skeleton, entity);
         const double gamma = robin_term(b, node, entity);
         for (int32_t j = 0; j < size && gamma != 0; j++)
-            for (int32_t i = 0; i < size; i++)
-                onda_matrix_add(a, place[i], place[j],
-                                onda_complex_of(0, gamma * onda_basis_mass(i + 2, j + 2)));
+            for (int32_t i = j; i < size; i++)
+                onda_frontal_entry(a, onda_frontal_row(a, place[i]), onda_frontal_row(a, place[j]))[1] +=
+                    gamma * onda_basis_mass(i + 2, j + 2);
         place += size;
     }
 }
 
-static onda_status eliminate_dual(const builder *b, onda_subdomain_factors *factors, onda_matrix *a)
+static onda_status eliminate_dual(const builder *b, onda_subdomain_factors *factors, onda_frontal *a)
 {
     const onda_matrix *schur = &condensed_of(b, factors->representative)->elimination->schur;
-    ONDA_TRY(onda_matrix_init_lower(a, schur->rows, b->space->colour ? 2 : schur->parts, b->ctx));
-    onda_matrix_scatter(a, schur, factors->place);
+    ONDA_TRY(onda_frontal_init(a, factors->dual_count, factors->primal_count,
+                               b->space->colour ? 2 : schur->parts, b->ctx));
+    ONDA_TRY(onda_frontal_add(a, schur, factors->place, b->ctx));
     onda_substructure_release_subdomain(b->substructure, factors->representative);
     ONDA_TRY(b->options->is_lumped ? lump(b, factors) : copy_dual_block(factors, a, b->ctx));
     add_robin_terms(b, factors, a);
-    return onda_eliminate(a, factors->primal_count, onda_growth_limit(b->options), ONDA_MANY_LOADS,
-                          &factors->elimination, b->ctx);
+    return onda_eliminate_frontal(a, onda_growth_limit(b->options), ONDA_MANY_LOADS, &factors->elimination,
+                                  b->ctx);
 }
 
 static onda_status number_primal(builder *b)
@@ -232,10 +232,10 @@ onda_status onda_subdomains_init(onda_subdomains *out, const onda_solver_input *
     ONDA_TRY(status);
 #pragma omp parallel for schedule(dynamic)
     for (int32_t k = 0; k < out->distinct_count; k++) {
-        onda_matrix a = {0};
+        onda_frontal a = {0};
         if (onda_progress(ctx, "eliminating dual unknowns", (double)k / out->distinct_count) == ONDA_OK)
             eliminate_dual(&b, &out->distinct[k], &a);
-        onda_matrix_clear(&a);
+        onda_frontal_clear(&a);
     }
     ONDA_TRY(onda_status_of(ctx));
     return number_unknowns(&b);

@@ -7,11 +7,15 @@
 
 /* Small nodes always pay; time is flat around these sizes. A large node's elimination gets no help from the
  * dual unknowns, but is shared, threaded and often real, so it beats the sparse solver unless K keeps only a
- * small part of each cut. The last cut is left to K. */
+ * small part of each cut. The last cut is left to K. But while the largest matrix is of moderate size, the
+ * top of the tree takes less time than K and the iteration would, so it stays unless the user has set out to
+ * iterate. */
 static onda_node_limits node_limits(const onda_solver_input *input, const onda_solver_options *options)
 {
     const bool is_worth_joining = onda_primal_share(input, options) > 0.5;
-    return (onda_node_limits){{600, 250}, is_worth_joining ? 0.999 : 0};
+    const bool may_stay_whole =
+        onda_rank_count() == 1 && options->tolerance == 0 && options->max_iterations == 0;
+    return (onda_node_limits){{600, 250}, is_worth_joining ? 0.999 : 0, may_stay_whole ? 1500 : 0};
 }
 
 /* Time is flat around this many dual unknowns to a subdomain. Clusters make factoring cheaper and iterating
@@ -46,13 +50,13 @@ static onda_status find_weights(onda_system *system, onda_context *ctx)
     return ONDA_OK;
 }
 
-/* Growth amplifies rounding once on the way up through a node, and again on the way down. */
+/* The backward error of a factorisation is in proportion to its growth; the constant is empirical. */
 static onda_status bound_rounding(onda_system *system, onda_context *ctx)
 {
     double growth = fmax(1, fmax(system->substructure.growth, system->coarse.clusters.growth));
     for (int32_t k = 0; k < system->subdomains.distinct_count; k++)
         growth = fmax(growth, system->subdomains.distinct[k].elimination.growth);
-    system->rounding = 100 * DBL_EPSILON * growth * growth;
+    system->rounding = 1000 * DBL_EPSILON * growth;
     return onda_ranks_max(&system->rounding, 1, ctx);
 }
 

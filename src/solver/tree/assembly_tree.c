@@ -12,25 +12,27 @@ typedef struct {
     double *all_users; /* by entity, over all ranks */
     int32_t *users;    /* by entity: zero between calls */
     onda_use *joined;  /* the entities of the node at hand */
+    onda_use *room;    /* for the lists of further nodes */
+    int32_t room_left;
 } builder;
 
-/* Lists an element's free entities in w->joined, in the order of its rows, and returns their number. */
-static int32_t list_element(builder *w, int32_t element)
+/* Lists an element's free entities, in the order of its rows, and returns their number. */
+static int32_t list_element(const onda_skeleton *s, int32_t element, int32_t *list)
 {
-    const onda_skeleton *s = w->skeleton;
-    int32_t count = 0;
-    for (size_t t = s->first_term[s->first_row[element]]; t < s->first_term[s->first_row[element + 1]]; t++) {
+    const size_t end = s->first_term[s->first_row[element + 1]];
+    int32_t count = 0, previous = -1;
+    for (size_t t = s->first_term[s->first_row[element]]; t < end; t++) {
         if (s->terms[t].unknown >= s->first[s->entity_count]) continue;
         const int32_t entity = s->entity_of[s->terms[t].unknown];
-        if (s->is_fixed[entity] || w->users[entity]) continue;
-        w->users[entity] = 1;
-        w->joined[count++] = (onda_use){entity, 1};
+        if (entity == previous || s->is_fixed[entity]) continue;
+        int32_t same = 0;
+        for (list[count] = previous = entity; list[same] != entity;) same++;
+        count += same == count;
     }
-    for (int32_t i = 0; i < count; i++) w->users[w->joined[i].entity] = 0;
     return count;
 }
 
-/* Likewise the open entities of two nodes. */
+/* Lists the open entities of two nodes in w->joined, and returns their number. */
 static int32_t list_union(builder *w, const int32_t node[2])
 {
     int32_t count = 0;
@@ -48,26 +50,36 @@ static int32_t list_union(builder *w, const int32_t node[2])
     return count;
 }
 
+/* Each element first lists its entities where it has room for as many as it has terms. */
 static onda_status find_incidence(builder *w, onda_context *ctx)
 {
-    size_t capacity = 0;
-    for (int32_t e = 0; e < w->skeleton->mesh->element_count; e++) {
-        const int32_t count = list_element(w, e), first = w->incidence.first[e];
-        ONDA_TRY(ONDA_RESERVE(w->incidence.entity, capacity, first + count, ctx));
-        w->incidence.first[e + 1] = first + count;
-        for (int32_t i = 0; i < count; i++) {
-            w->incidence.entity[first + i] = w->joined[i].entity;
-            w->all_users[w->joined[i].entity]++;
-        }
+    const onda_skeleton *s = w->skeleton;
+    const int32_t elements = s->mesh->element_count;
+    int32_t *first = w->incidence.first,
+            *list = w->incidence.entity =
+                onda_alloc_unset(s->first_term[s->first_row[elements]], sizeof *list, ctx);
+    if (!list) return ONDA_EMEMORY;
+#pragma omp parallel for schedule(dynamic, 256) if (elements > 512)
+    for (int32_t e = 0; e < elements; e++)
+        first[e + 1] = list_element(s, e, list + s->first_term[s->first_row[e]]);
+    for (int32_t e = 0; e < elements; e++) {
+        const int32_t *own = list + s->first_term[s->first_row[e]];
+        first[e + 1] += first[e];
+        for (int32_t i = first[e]; i < first[e + 1]; i++) w->all_users[list[i] = *own++]++;
     }
-    return onda_ranks_sum(w->all_users, (size_t)w->skeleton->entity_count, ctx);
+    return onda_ranks_sum(w->all_users, (size_t)s->entity_count, ctx);
 }
 
 /* Adds a node with the first `count` entities of w->joined. */
 static onda_status add_node(builder *w, onda_tree_node node, int32_t count)
 {
-    node.uses = ONDA_TAKE(&w->out->arena, onda_use, count);
-    if (!node.uses) return ONDA_EMEMORY;
+    if (!w->room || count > w->room_left) {
+        w->room_left = onda_max(count, w->skeleton->entity_count);
+        if (!(w->room = ONDA_TAKE(&w->out->arena, onda_use, w->room_left))) return ONDA_EMEMORY;
+    }
+    node.uses = w->room;
+    w->room += count;
+    w->room_left -= count;
     for (const onda_use *use = w->joined; use < w->joined + count; use++) {
         if (use->users == w->all_users[use->entity]) continue;
         node.uses[node.open_count++] = *use;
@@ -85,26 +97,70 @@ static onda_status add_node(builder *w, onda_tree_node node, int32_t count)
 
 static onda_status add_element(builder *w, int32_t e)
 {
+    const int32_t first = w->incidence.first[e], count = w->incidence.first[e + 1] - first;
+    for (int32_t i = 0; i < count; i++) w->joined[i] = (onda_use){w->incidence.entity[first + i], 1};
     return add_node(w, (onda_tree_node){.element = e, .child = {-1, -1}, .parts = w->leaves[e].schur->parts},
-                    list_element(w, e));
+                    count);
 }
 
-/* Joins two nodes, unless their matrix would be too large. */
-static onda_status try_union(builder *w, const int32_t child[2], double share, const onda_node_limits *limits)
+static onda_status add_union(builder *w, const int32_t child[2])
 {
-    if (child[0] < 0 || child[1] < 0) return ONDA_OK;
     onda_tree_node *a = &w->out->nodes[child[0]], *b = &w->out->nodes[child[1]];
-    const int32_t count = list_union(w, child), parts = onda_max(a->parts, b->parts);
-    int32_t size = 0;
-    for (int32_t i = 0; i < count; i++) size += onda_entity_size(w->skeleton, w->joined[i].entity);
-    if (size > limits->rows[parts - 1] && share > limits->share) return ONDA_OK;
     a->parent = b->parent = w->out->count;
     return add_node(w,
                     (onda_tree_node){.element = a->element,
                                      .child = {child[0], child[1]},
                                      .depth = onda_max(a->depth, b->depth) + 1,
-                                     .parts = parts},
-                    count);
+                                     .parts = onda_max(a->parts, b->parts)},
+                    list_union(w, child));
+}
+
+/* Lists each part straight after all those within it, which are 2 count - 2, and gives its place in the list.
+ */
+static void order_depth_first(const onda_dissection_part *parts, int32_t count, int32_t *place,
+                              int32_t *order)
+{
+    for (int32_t p = 0; p < count; p++) {
+        if (p == 0) place[p] = count - 1;
+        order[place[p]] = p;
+        if (parts[p].count == 1) continue;
+        place[parts[p].half + 1] = place[p] - 1;
+        place[parts[p].half] = place[p] - 2 * parts[parts[p].half + 1].count;
+    }
+}
+
+static int32_t rows_of(const onda_tree_node *node)
+{
+    return node->open_size + node->closed_size;
+}
+
+static bool stays_whole(const onda_assembly_tree *tree, const onda_node_limits *limits)
+{
+    for (int32_t g = 0; g < tree->count; g++)
+        if (rows_of(&tree->nodes[g]) > limits->whole_rows) return false;
+    return true;
+}
+
+/* Removes the unions that pass the limits, and all above them. Node g is part order[g]. */
+static void prune(builder *w, const onda_node_limits *limits, const onda_dissection_part *parts,
+                  const int32_t *order, int32_t *new_index)
+{
+    onda_assembly_tree *tree = w->out;
+    const int32_t count = tree->count;
+    tree->count = 0;
+    for (int32_t g = 0; g < count; g++) {
+        onda_tree_node node = tree->nodes[g];
+        const double share = (double)parts[order[g]].count / w->skeleton->mesh->element_count;
+        new_index[g] = -1;
+        node.parent = -1;
+        if (node.depth > 0) {
+            for (int32_t c = 0; c < 2; c++) node.child[c] = new_index[node.child[c]];
+            if (node.child[0] < 0 || node.child[1] < 0) continue;
+            if (rows_of(&node) > limits->rows[node.parts - 1] && share > limits->share) continue;
+            for (int32_t c = 0; c < 2; c++) tree->nodes[node.child[c]].parent = tree->count;
+        }
+        tree->nodes[new_index[g] = tree->count++] = node;
+    }
 }
 
 static onda_status join_parts(builder *w, const onda_node_limits *limits, onda_arena *scratch)
@@ -112,15 +168,14 @@ static onda_status join_parts(builder *w, const onda_node_limits *limits, onda_a
     onda_dissection_part *parts;
     int32_t count;
     ONDA_TRY(onda_dissect(w->skeleton, &w->incidence, &parts, &count, scratch));
-    int32_t *node_of = ONDA_TAKE(scratch, int32_t, count); /* by part; -1 if it is too large to be one */
-    if (!node_of) return ONDA_EMEMORY;
-    for (int32_t p = count - 1; p >= 0; p--) {
-        const int32_t next = w->out->count;
-        const double share = (double)parts[p].count / w->skeleton->mesh->element_count;
-        ONDA_TRY(parts[p].count == 1 ? add_element(w, parts[p].element)
-                                     : try_union(w, node_of + parts[p].half, share, limits));
-        node_of[p] = w->out->count > next ? next : -1;
+    int32_t *node_of = ONDA_TAKE(scratch, int32_t, count), *order = ONDA_TAKE(scratch, int32_t, count);
+    if (!node_of || !order) return ONDA_EMEMORY;
+    order_depth_first(parts, count, node_of, order);
+    for (int32_t g = 0; g < count; g++) {
+        const onda_dissection_part *part = &parts[order[g]];
+        ONDA_TRY(part->count == 1 ? add_element(w, part->element) : add_union(w, node_of + part->half));
     }
+    if (!stays_whole(w->out, limits)) prune(w, limits, parts, order, node_of);
     return ONDA_OK;
 }
 
@@ -175,7 +230,7 @@ onda_status onda_assembly_tree_check_memory(const onda_assembly_tree *tree, cons
             kept += onda_node_bytes(node);
         }
         look[g] = *first;
-        largest = fmax(largest, 8.0 * node->parts * pow(node->open_size + node->closed_size, 2));
+        largest = fmax(largest, 8.0 * node->parts * pow(node->open_size, 2));
     }
     onda_digest_table_clear(&looks);
     onda_free(look);

@@ -33,15 +33,16 @@ typedef struct {
 
 typedef struct {
     int32_t count;
-    onda_tree_node *nodes;
+    onda_tree_node *nodes; /* depth first: each straight after its first subtree and then its second */
     onda_arena arena;
 } onda_assembly_tree;
 
 /* Two nodes are joined if their matrix has at most rows[parts - 1] rows, or else if they hold at most
- * `share` of the whole mesh. */
+ * `share` of the whole mesh. All are joined if no matrix then has more than `whole_rows`. */
 typedef struct {
     int32_t rows[2];
     double share;
+    int32_t whole_rows;
 } onda_node_limits;
 
 /* Joins this rank's elements; NULL limits leave each alone. Collective. Clear *tree afterwards, also on
@@ -54,7 +55,7 @@ void onda_assembly_tree_clear(onda_assembly_tree *tree);
 /* What a node's elimination keeps. */
 static inline double onda_node_bytes(const onda_tree_node *node)
 {
-    return 8.0 * node->parts * node->closed_size * (node->open_size + node->closed_size);
+    return 8.0 * node->parts * node->closed_size * (node->open_size + 0.5 * node->closed_size);
 }
 
 /* Refuses nodes that cannot fit in memory, even if all that look alike turn out to be equal. */

@@ -16,7 +16,8 @@ typedef struct {
     entry *sorted[2]; /* along x and along y, within each part */
     entry *spare;
     onda_sweep_line line;
-    bool *is_lower; /* by element */
+    double *weight; /* by element */
+    bool *is_lower; /* likewise */
 } dissector;
 
 typedef struct {
@@ -43,11 +44,23 @@ static int32_t pass_element(const dissector *w, int32_t e)
 }
 
 /* One complex element makes every node that holds it complex, at four times the work. Its weight draws the
- * cuts toward it, so that real nodes grow large first; the total work is least near this factor. */
-static double weight_of(const dissector *w, int32_t e)
+ * cuts toward it, so that real nodes grow large first. The total work is least near a factor of 8 if elements
+ * are of one size. Cuts pass between clouds of smaller ones, which so count for less than their number. */
+static void weigh_elements(const dissector *w)
 {
-    const bool is_complex = w->skeleton->placements[e].op->condensed.schur.parts == 2;
-    return onda_element_rows(w->skeleton, e) * (is_complex ? 8 : 1);
+    const onda_skeleton *s = w->skeleton;
+    double count[2] = {0, 0}, area[2] = {0, 0}; /* of real and of complex elements */
+    for (int32_t e = 0; e < s->mesh->element_count; e++) {
+        if (!s->placements[e].op) continue;
+        const int32_t kind = s->placements[e].op->condensed.schur.parts - 1;
+        count[kind]++;
+        area[kind] += s->mesh->elements[e].length[0] * s->mesh->elements[e].length[1];
+    }
+    const double smaller = count[0] * count[1] > 0 ? sqrt(area[1] / count[1] * count[0] / area[0]) : 1;
+    const double factor[2] = {1, 8 * fmin(fmax(round(smaller), 1), 8)};
+    for (int32_t e = 0; e < s->mesh->element_count; e++)
+        if (s->placements[e].op)
+            w->weight[e] = onda_element_rows(s, e) * factor[s->placements[e].op->condensed.schur.parts - 1];
 }
 
 /* A cut costs its shared unknowns over the product of the two sides' weights. */
@@ -57,13 +70,13 @@ static void sweep(const dissector *w, const onda_dissection_part *part, int32_t 
     double total = 0, passed = 0, shared = 0;
     for (int32_t k = 0; k < part->count; k++) {
         const int32_t e = list[k].element;
-        total += weight_of(w, e);
+        total += w->weight[e];
         for (int32_t i = w->incidence->first[e]; i < w->incidence->first[e + 1]; i++)
             w->line.ahead[w->incidence->entity[i]]++;
     }
     for (int32_t k = 0; k < part->count; k++) {
         shared += pass_element(w, list[k].element);
-        passed += weight_of(w, list[k].element);
+        passed += w->weight[list[k].element];
         /* Centres that differ only by rounding stay together. */
         if (k + 1 == part->count ||
             list[k + 1].position - list[k].position < 1e-6 * fmin(list[k].size, list[k + 1].size))
@@ -123,9 +136,11 @@ onda_status onda_dissect(const onda_skeleton *skeleton, const onda_incidence *in
     w.spare = ONDA_TAKE(arena, entry, 3 * elements);
     w.line.ahead =
         ONDA_TAKE(arena, int32_t, 2 * (size_t)skeleton->entity_count * (size_t)omp_get_max_threads());
+    w.weight = ONDA_TAKE(arena, double, elements);
     w.is_lower = ONDA_TAKE(arena, bool, elements);
     onda_dissection_part *list = *parts = ONDA_TAKE(arena, onda_dissection_part, 2 * elements);
-    if (!w.spare || !w.line.ahead || !w.is_lower || !list) return ONDA_EMEMORY;
+    if (!w.spare || !w.line.ahead || !w.weight || !w.is_lower || !list) return ONDA_EMEMORY;
+    weigh_elements(&w);
     w.sorted[0] = w.spare + elements;
     w.sorted[1] = w.sorted[0] + elements;
     int32_t own = 0;

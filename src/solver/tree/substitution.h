@@ -4,7 +4,7 @@
 
 #include "solver/tree/substructure.h"
 
-/* Moves the loads in x to the subdomains' boundaries, and leaves their particular solutions inside. */
+/* Moves the loads in x to the subdomains' boundaries, and leaves inside what the next call needs. */
 onda_status onda_substitute_forward(const onda_substructure *substructure, int32_t width, double *x,
                                     onda_context *ctx);
 

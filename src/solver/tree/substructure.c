@@ -1,33 +1,28 @@
 #include "solver/tree/substructure.h"
 
 #include <omp.h>
-#include <stdlib.h>
 
 #include "base/digest.h"
+#include "solver/tree/traversal.h"
 
 /* The frontal matrix of a set of equal nodes. */
 typedef struct onda_front {
     int32_t representative; /* one of those nodes */
-    int32_t size;           /* of its matrix */
-    int32_t waiting;        /* those whose parent, or whose subdomain, has yet to read it */
+    int32_t waiting;        /* the fronts and subdomains that have yet to read it */
+    int32_t unready;        /* its children that are not condensed yet */
+    /* The fronts that read it, as a list of 2 front + child, which ends at -1. Each has the next for a child.
+     */
+    int32_t first_reader, next_reader[2];
+    int32_t *child_rows;
     onda_elimination elimination;
 } onda_front;
 
 /* How a node's front is assembled. Its unknowns stand as: open entities, an element's own retained modes
- * (all kept); closed entities, the children's retained modes (all eliminated). Each thread has a plan. */
+ * (all kept); closed entities, the children's retained modes (all eliminated). */
 typedef struct {
     int32_t kept, size;
-    int32_t *offset; /* by entity: its first place */
-    int32_t *place;  /* of an element's terms, or of the children's kept unknowns in turn */
-    size_t count, capacity;
-    char own_cache_line[64];
+    int32_t *place; /* of an element's terms, or of the children's kept unknowns in turn */
 } plan;
-
-/* What tells equal nodes. */
-typedef struct {
-    onda_digest digest;
-    int32_t size;
-} signature;
 
 typedef struct {
     onda_substructure *out;
@@ -36,10 +31,8 @@ typedef struct {
     const onda_leaf *leaves;
     const onda_subdomain_leaf *subdomain_leaves;
     double growth_limit;
-    plan *plans;           /* by thread */
-    signature *signatures; /* by node */
-    onda_front **queue;    /* the fronts of one depth, largest first so that threads finish together */
-    onda_digest_table known_fronts;
+    onda_digest *signatures; /* by node */
+    int32_t *offsets;        /* by thread and entity: its first place in the node at hand */
     onda_context *ctx;
 } builder;
 
@@ -48,157 +41,247 @@ static int32_t kept_count(const onda_condensed_node *own)
     return own->elimination->schur.rows;
 }
 
-static int32_t lay_out(const builder *b, plan *p, const onda_use *uses, int32_t count, int32_t next)
+static int32_t entity_size(const builder *b, int32_t entity)
 {
-    for (int32_t i = 0; i < count; i++) {
-        p->offset[uses[i].entity] = next;
-        next += b->numbering.first[uses[i].entity + 1] - b->numbering.first[uses[i].entity];
-    }
-    return next;
+    return b->numbering.first[entity + 1] - b->numbering.first[entity];
 }
 
-static int32_t place_of(const builder *b, const plan *p, int32_t unknown)
+/* Gives the node's entities their places, in this thread's array. It holds until the thread takes a task. */
+static const int32_t *lay_out(const builder *b, const onda_tree_node *node, plan *p)
 {
-    const int32_t entity = b->numbering.entity_of[unknown];
-    return p->offset[entity] + unknown - b->numbering.first[entity];
+    int32_t *offset = b->offsets + (size_t)omp_get_thread_num() * (size_t)b->numbering.entity_count;
+    const int32_t *retained = b->numbering.first_retained + node->element;
+    *p = (plan){0};
+    for (int32_t i = 0; i < node->open_count; i++) {
+        offset[node->uses[i].entity] = p->kept;
+        p->kept += entity_size(b, node->uses[i].entity);
+    }
+    p->size = p->kept += node->depth == 0 ? retained[1] - retained[0] : 0;
+    for (int32_t i = node->open_count; i < node->open_count + node->closed_count; i++) {
+        offset[node->uses[i].entity] = p->size;
+        p->size += entity_size(b, node->uses[i].entity);
+    }
+    return offset;
+}
+
+/* Of an unknown in an element's rows; -1 if it is fixed. */
+static int32_t place_in_element(const onda_skeleton *s, const onda_tree_node *node, const int32_t *offset,
+                                int32_t unknown)
+{
+    const int32_t retained = s->first_retained[node->element];
+    if (unknown >= retained) return node->open_size + unknown - retained;
+    const int32_t entity = s->entity_of[unknown];
+    return s->is_fixed[entity] ? -1 : offset[entity] + unknown - s->first[entity];
 }
 
 static onda_status plan_element(const builder *b, const onda_tree_node *node, plan *p)
 {
     const onda_skeleton *s = b->skeleton;
-    const int32_t e = node->element, retained = s->first_retained[e];
-    const size_t first = s->first_term[s->first_row[e]];
-    p->count = s->first_term[s->first_row[e + 1]] - first;
-    ONDA_TRY(ONDA_RESERVE(p->place, p->capacity, p->count, b->ctx));
-    p->kept = lay_out(b, p, node->uses, node->open_count, 0) + s->first_retained[e + 1] - retained;
-    p->size = lay_out(b, p, node->uses + node->open_count, node->closed_count, p->kept);
-    for (size_t t = 0; t < p->count; t++) {
-        const int32_t unknown = s->terms[first + t].unknown;
-        p->place[t] = unknown >= retained                  ? node->open_size + unknown - retained
-                      : s->is_fixed[s->entity_of[unknown]] ? -1
-                                                           : place_of(b, p, unknown);
-    }
+    const size_t first = s->first_term[s->first_row[node->element]],
+                 count = s->first_term[s->first_row[node->element + 1]] - first;
+    const int32_t *offset = lay_out(b, node, p);
+    if (!(p->place = onda_alloc_unset(count, sizeof *p->place, b->ctx))) return ONDA_EMEMORY;
+    for (size_t t = 0; t < count; t++)
+        p->place[t] = place_in_element(s, node, offset, s->terms[first + t].unknown);
     return ONDA_OK;
 }
 
 static onda_status plan_union(const builder *b, const onda_tree_node *node, plan *p)
 {
-    p->count = 0;
-    p->kept = lay_out(b, p, node->uses, node->open_count, 0);
-    p->size = lay_out(b, p, node->uses + node->open_count, node->closed_count, p->kept);
-    for (int32_t c = 0; c < 2; c++) {
-        const onda_condensed_node *child = &b->out->condensed[node->child[c]];
-        const int32_t on_entities = b->out->tree->nodes[node->child[c]].open_size;
-        ONDA_TRY(ONDA_RESERVE(p->place, p->capacity, p->count + (size_t)kept_count(child), b->ctx));
-        for (int32_t i = 0; i < kept_count(child); i++)
-            p->place[p->count++] = i < on_entities ? place_of(b, p, child->kept[i]) : p->size++;
+    const int32_t *offset = lay_out(b, node, p);
+    const int32_t rows[2] = {kept_count(&b->out->condensed[node->child[0]]),
+                             kept_count(&b->out->condensed[node->child[1]])};
+    if (!(p->place = onda_alloc_unset((size_t)rows[0] + (size_t)rows[1], sizeof *p->place, b->ctx)))
+        return ONDA_EMEMORY;
+    for (int32_t c = 0, next = 0, end = 0; c < 2; c++) {
+        const onda_tree_node *child = &b->out->tree->nodes[node->child[c]];
+        for (const onda_use *use = child->uses; use < child->uses + child->open_count; use++)
+            for (int32_t k = 0; k < entity_size(b, use->entity); k++)
+                p->place[next++] = offset[use->entity] + k;
+        for (end += rows[c]; next < end;) p->place[next++] = p->size++;
     }
     return ONDA_OK;
 }
 
-/* This thread's plan, made for the node; NULL on failure. */
-static const plan *plan_node(const builder *b, const onda_tree_node *node)
+/* What tells equal nodes. Equal children retain equally many modes, so no number need be known yet. */
+static void sign_node(void *state, int32_t g)
 {
-    plan *p = &b->plans[omp_get_thread_num()];
-    if (node->depth == 0 && !b->skeleton) {
-        p->kept = p->size = b->subdomain_leaves[node->element].schur->rows;
-        p->count = 0;
-        return p;
-    }
-    return (node->depth == 0 ? plan_element(b, node, p) : plan_union(b, node, p)) == ONDA_OK ? p : NULL;
-}
-
-static void sign_node(const builder *b, int32_t g)
-{
+    const builder *b = state;
     const onda_skeleton *s = b->skeleton;
     const onda_tree_node *node = &b->out->tree->nodes[g];
-    const plan *p = plan_node(b, node);
-    if (!p) return;
     onda_digest digest = {0};
     if (node->depth == 0 && !s) {
-        onda_digest_add(&digest, -1 - (int64_t)b->subdomain_leaves[node->element].id);
-    } else if (node->depth == 0) {
+        onda_digest_add(&b->signatures[g], -1 - (int64_t)b->subdomain_leaves[node->element].id);
+        return;
+    }
+    plan p;
+    const int32_t *offset = lay_out(b, node, &p);
+    onda_digest_add(&digest, p.kept);
+    onda_digest_add(&digest, p.size);
+    if (node->depth == 0) {
         const size_t *first = s->first_term + s->first_row[node->element];
         onda_digest_add(&digest, -1 - (int64_t)b->leaves[node->element].id);
-        for (int32_t row = 0; row < onda_element_rows(s, node->element); row++) {
-            onda_digest_add(&digest, (int64_t)(first[row + 1] - first[row]));
-            for (size_t t = first[row]; t < first[row + 1]; t++)
-                onda_digest_add_real(&digest, s->terms[t].weight);
-        }
+        for (int32_t row = 0; row < onda_element_rows(s, node->element); row++)
+            for (const onda_term *term = s->terms + first[row]; term < s->terms + first[row + 1]; term++) {
+                onda_digest_add(&digest,
+                                ((int64_t)row << 32) + place_in_element(s, node, offset, term->unknown));
+                onda_digest_add_real(&digest, term->weight);
+            }
     }
-    for (int32_t c = 0; c < 2 && node->depth > 0; c++)
-        onda_digest_add(&digest, b->out->condensed[node->child[c]].front);
-    onda_digest_add(&digest, p->kept);
-    onda_digest_add(&digest, p->size);
-    for (size_t i = 0; i < p->count; i++) onda_digest_add(&digest, p->place[i]);
-    b->signatures[g] = (signature){digest, p->size};
+    for (int32_t c = 0; c < 2 && node->depth > 0; c++) {
+        const onda_tree_node *child = &b->out->tree->nodes[node->child[c]];
+        onda_digest_add(&digest, (int64_t)b->signatures[node->child[c]].low);
+        onda_digest_add(&digest, (int64_t)b->signatures[node->child[c]].high);
+        for (const onda_use *use = child->uses; use < child->uses + child->open_count; use++)
+            onda_digest_add(&digest, ((int64_t)entity_size(b, use->entity) << 32) + offset[use->entity]);
+    }
+    b->signatures[g] = digest;
+}
+
+static onda_front *front_of(const onda_substructure *out, int32_t g)
+{
+    return &out->fronts[out->condensed[g].front];
 }
 
 /* Frees a node's Schur complement once its last reader has no more need of it. Safe on any thread. */
 static void release_node(const onda_substructure *out, int32_t g)
 {
-    onda_front *front = &out->fronts[out->condensed[g].front];
+    onda_front *front = front_of(out, g);
     if (__atomic_sub_fetch(&front->waiting, 1, __ATOMIC_ACQ_REL) == 0)
         onda_matrix_clear(&front->elimination.schur);
 }
 
-static void release_children(const onda_substructure *out, const onda_tree_node *node)
+static int32_t add_front(onda_substructure *out, int32_t g)
 {
-    for (int32_t c = 0; c < 2 && node->depth > 0; c++) release_node(out, node->child[c]);
+    const onda_tree_node *node = &out->tree->nodes[g];
+    onda_front *front = &out->fronts[out->front_count];
+    *front = (onda_front){.representative = g, .first_reader = -1};
+    for (int32_t c = 0; c < 2 && node->depth > 0; c++) {
+        onda_front *child = front_of(out, node->child[c]);
+        front->unready++;
+        front->next_reader[c] = child->first_reader;
+        child->first_reader = 2 * out->front_count + c;
+        child->waiting++;
+    }
+    return out->front_count++;
 }
 
-static onda_status classify(builder *b, int32_t g)
+/* Gives each node its front. The nodes of a subtree follow each other, and so do their fronts. */
+static onda_status classify(builder *b, onda_digest_table *known)
 {
     onda_substructure *out = b->out;
-    int32_t *index = onda_digest_lookup(&b->known_fronts, b->signatures[g].digest, b->ctx);
-    if (!index) return ONDA_EMEMORY;
-    if (*index < 0) {
-        *index = out->front_count++;
-        out->fronts[*index] = (onda_front){.representative = g, .size = b->signatures[g].size};
-    } else {
-        release_children(out, &out->tree->nodes[g]); /* its front's representative reads equal ones */
+    const onda_tree_node *nodes = out->tree->nodes;
+    ONDA_TRY(onda_tree_ascend(out->tree, sign_node, b, b->ctx));
+    for (int32_t g = 0; g < out->tree->count; g++) {
+        int32_t *index = onda_digest_lookup(known, b->signatures[g], b->ctx);
+        if (!index) return ONDA_EMEMORY;
+        if (*index < 0) *index = add_front(out, g);
+        out->condensed[g] =
+            (onda_condensed_node){.elimination = &out->fronts[*index].elimination, .front = *index};
+        if (nodes[g].parent >= 0) continue;
+        out->subdomains[out->subdomain_count++] = g;
+        out->fronts[*index].waiting++;
     }
-    out->fronts[*index].waiting++;
-    out->condensed[g] =
-        (onda_condensed_node){.elimination = &out->fronts[*index].elimination, .front = *index};
     return ONDA_OK;
 }
 
-static onda_status assemble(const builder *b, const onda_tree_node *node, const plan *p, onda_matrix *a)
+/* All the factors stay, and the largest matrix is there beside its children's. */
+static onda_status check_memory(const builder *b, double *largest)
 {
+    double bytes = 0;
+    for (int32_t f = 0; f < b->out->front_count; f++) {
+        const onda_tree_node *node = &b->out->tree->nodes[b->out->fronts[f].representative];
+        const double block = 4.0 * node->parts * node->open_size * node->open_size;
+        bytes += onda_node_bytes(node) + (node->parent < 0 ? block : 0);
+        *largest = fmax(*largest, 2 * block);
+    }
+    return onda_memory_check(bytes + *largest, "the subdomain matrices", b->ctx);
+}
+
+static onda_status condense_element(const builder *b, const onda_tree_node *node, const plan *p,
+                                    onda_elimination *out)
+{
+    const onda_matrix *schur = b->leaves[node->element].schur;
+    onda_matrix a;
+    onda_status status =
+        onda_skeleton_project(b->skeleton, node->element, schur, p->place, p->size, &a, b->ctx);
+    if (status == ONDA_OK && p->kept == p->size) {
+        out->schur = a;
+        return ONDA_OK;
+    }
+    if (status == ONDA_OK)
+        status = onda_eliminate(&a, p->kept, b->growth_limit, ONDA_MANY_LOADS, out, b->ctx);
+    onda_matrix_clear(&a);
+    return status;
+}
+
+/* Leaves the plan's places as rows of the front. */
+static onda_status condense_union(const builder *b, const onda_tree_node *node, const plan *p,
+                                  onda_frontal *a, onda_elimination *out)
+{
+    const onda_matrix *first = &b->out->condensed[node->child[0]].elimination->schur;
+    const onda_matrix *second = &b->out->condensed[node->child[1]].elimination->schur;
+    const int32_t parts = onda_max(first->parts, second->parts);
+    onda_memory_trim(8.0 * parts * p->size * p->size);
+    ONDA_TRY(onda_frontal_init(a, p->size - p->kept, p->kept, parts, b->ctx));
+    ONDA_TRY(onda_frontal_add(a, first, p->place, b->ctx));
+    release_node(b->out, node->child[0]);
+    ONDA_TRY(onda_frontal_add(a, second, p->place + first->rows, b->ctx));
+    release_node(b->out, node->child[1]);
+    for (int32_t i = 0; i < first->rows + second->rows; i++) p->place[i] = onda_frontal_row(a, p->place[i]);
+    return onda_eliminate_frontal(a, b->growth_limit, ONDA_MANY_LOADS, out, b->ctx);
+}
+
+static onda_status condense(const builder *b, onda_front *front)
+{
+    const onda_tree_node *node = &b->out->tree->nodes[front->representative];
     if (node->depth == 0 && !b->skeleton) {
-        *a = *b->subdomain_leaves[node->element].schur;
+        front->elimination.schur = *b->subdomain_leaves[node->element].schur;
         b->subdomain_leaves[node->element].schur->entry = NULL;
         return ONDA_OK;
     }
-    if (node->depth == 0) {
-        const onda_matrix *schur = b->leaves[node->element].schur;
-        ONDA_TRY(onda_matrix_init(a, p->size, p->size, schur->parts, b->ctx));
-        return onda_skeleton_project(b->skeleton, node->element, schur, p->place, a, b->ctx);
-    }
-    const onda_matrix *first = &b->out->condensed[node->child[0]].elimination->schur;
-    const onda_matrix *second = &b->out->condensed[node->child[1]].elimination->schur;
-    ONDA_TRY(onda_matrix_init_lower(a, p->size, onda_max(first->parts, second->parts), b->ctx));
-    onda_matrix_scatter(a, first, p->place);
-    onda_matrix_scatter(a, second, p->place + first->rows);
-    release_children(b->out, node);
-    return ONDA_OK;
+    plan p;
+    ONDA_TRY(node->depth == 0 ? plan_element(b, node, &p) : plan_union(b, node, &p));
+    onda_frontal a = {0};
+    const onda_status status = node->depth == 0 ? condense_element(b, node, &p, &front->elimination)
+                                                : condense_union(b, node, &p, &a, &front->elimination);
+    onda_frontal_clear(&a);
+    if (node->depth > 0)
+        front->child_rows = p.place;
+    else
+        onda_free(p.place);
+    return status;
 }
 
-static void condense(const builder *b, onda_front *front)
+/* Condenses a front, and then each that was waiting only for it. So a child's matrix is read while it is
+ * still in the cache, and few are alive at once. Of several readers, all but one are left to any thread. */
+static void condense_upward(const builder *b, onda_front *front)
 {
-    const onda_tree_node *node = &b->out->tree->nodes[front->representative];
-    const plan *p = plan_node(b, node);
-    onda_matrix a = {0};
-    if (p && assemble(b, node, p, &a) == ONDA_OK) {
-        if (p->kept == p->size) {
-            front->elimination.schur = a;
-            a.entry = NULL;
-        } else {
-            onda_eliminate(&a, p->kept, b->growth_limit, ONDA_MANY_LOADS, &front->elimination, b->ctx);
+    while (front && onda_status_of(b->ctx) == ONDA_OK && condense(b, front) == ONDA_OK) {
+        int32_t link = front->first_reader;
+        for (front = NULL; link >= 0; link = b->out->fronts[link / 2].next_reader[link % 2]) {
+            onda_front *reader = &b->out->fronts[link / 2];
+            if (__atomic_sub_fetch(&reader->unready, 1, __ATOMIC_ACQ_REL) > 0) continue;
+            if (front) {
+#pragma omp task
+                condense_upward(b, reader);
+            } else {
+                front = reader;
+            }
         }
     }
-    onda_matrix_clear(&a);
+}
+
+/* A thread that finds no more leaves helps the others with their large fronts. */
+static onda_status condense_fronts(const builder *b)
+{
+    const onda_substructure *out = b->out;
+#pragma omp parallel for schedule(dynamic, onda_traversal_chunk(out->front_count))
+    for (int32_t f = 0; f < out->front_count; f++)
+        if (out->tree->nodes[out->fronts[f].representative].depth == 0 &&
+            onda_progress(b->ctx, "condensing subdomains", (double)f / out->front_count) == ONDA_OK)
+            condense_upward(b, &out->fronts[f]);
+    return onda_status_of(b->ctx);
 }
 
 static int32_t *list_entities(const onda_numbering *numbering, const onda_use *uses, int32_t count,
@@ -212,8 +295,9 @@ static int32_t *list_entities(const onda_numbering *numbering, const onda_use *u
 }
 
 /* The node's own retained modes are in its list already. */
-static void list_unknowns(const builder *b, int32_t g)
+static void list_unknowns(void *state, int32_t g)
 {
+    const builder *b = state;
     const onda_substructure *out = b->out;
     const onda_tree_node *node = &out->tree->nodes[g];
     const onda_condensed_node *own = &out->condensed[g];
@@ -231,91 +315,42 @@ static void list_unknowns(const builder *b, int32_t g)
 }
 
 /* Makes room for the nodes' lists, and numbers the modes that they retain. */
-static onda_status start_lists(onda_substructure *out, const int32_t *nodes, int32_t count)
+static onda_status start_lists(onda_substructure *out)
 {
-    size_t total = 0, kept = 0;
-    for (int32_t i = 0; i < count; i++)
-        total += (size_t)(kept_count(&out->condensed[nodes[i]]) +
-                          out->condensed[nodes[i]].elimination->response.rows);
-    int32_t *next = ONDA_TAKE(&out->arena, int32_t, total);
+    onda_condensed_node *const end = out->condensed + out->tree->count;
+    size_t total = 0;
+    for (const onda_condensed_node *own = out->condensed; own < end; own++)
+        total += (size_t)(kept_count(own) + own->elimination->eliminated);
+    int32_t *next = out->lists = onda_alloc_unset(total, sizeof *next, out->arena.ctx);
     if (!next) return ONDA_EMEMORY;
-    for (int32_t i = 0; i < count; i++) {
-        onda_condensed_node *own = &out->condensed[nodes[i]];
-        own->kept = next;
-        own->eliminated = next + kept_count(own);
-        own->first_kept = kept;
-        kept += (size_t)own->elimination->response.columns;
-        next = own->eliminated + own->elimination->response.rows;
+    for (onda_condensed_node *own = out->condensed; own < end; own++) {
+        own->eliminated = next;
+        own->kept = next + own->elimination->eliminated;
+        own->child_rows = out->fronts[own->front].child_rows;
+        next = own->kept + kept_count(own);
         out->growth = fmax(out->growth, own->elimination->growth);
-        out->longest = onda_max(out->longest, (int32_t)(next - own->kept));
-        for (int32_t m = own->elimination->retained; m > 0; m--) own->eliminated[-m] = out->unknown_count++;
+        out->longest = onda_max(out->longest, (int32_t)(next - own->eliminated));
+        for (int32_t m = own->elimination->retained; m > 0; m--) next[-m] = out->unknown_count++;
     }
-    if (kept > out->most_kept) out->most_kept = kept;
     return ONDA_OK;
-}
-
-static int by_falling_size(const void *left, const void *right)
-{
-    return (*(onda_front *const *)right)->size - (*(onda_front *const *)left)->size;
-}
-
-static onda_status condense_depth(builder *b, int32_t depth)
-{
-    enum { THREADED_NODES = 64 };
-    onda_substructure *out = b->out;
-    const int32_t *nodes = out->by_depth + out->first_at_depth[depth];
-    const int32_t known = out->front_count,
-                  count = out->first_at_depth[depth + 1] - out->first_at_depth[depth];
-#pragma omp parallel for schedule(dynamic, 16) if (count > THREADED_NODES)
-    for (int32_t i = 0; i < count; i++) sign_node(b, nodes[i]);
-    ONDA_TRY(onda_status_of(b->ctx));
-    for (int32_t i = 0; i < count; i++) ONDA_TRY(classify(b, nodes[i]));
-    double bytes = 0, largest = 0;
-    for (const onda_front *front = out->fronts + known; front < out->fronts + out->front_count; front++) {
-        const onda_tree_node *representative = &out->tree->nodes[front->representative];
-        bytes += onda_node_bytes(representative);
-        largest = fmax(largest, 8.0 * representative->parts * front->size * front->size);
-    }
-    ONDA_TRY(onda_memory_check(bytes + largest * onda_min(omp_get_max_threads(), out->front_count - known),
-                               "the subdomain matrices", b->ctx));
-    onda_memory_trim(largest);
-    for (int32_t f = known; f < out->front_count; f++) b->queue[f - known] = &out->fronts[f];
-    qsort(b->queue, (size_t)(out->front_count - known), sizeof(onda_front *), by_falling_size);
-#pragma omp parallel for schedule(dynamic)
-    for (int32_t i = 0; i < out->front_count - known; i++)
-        if (onda_progress(b->ctx, "condensing subdomains", (double)depth / out->depth_count) == ONDA_OK)
-            condense(b, b->queue[i]);
-    ONDA_TRY(onda_status_of(b->ctx));
-    ONDA_TRY(start_lists(out, nodes, count));
-#pragma omp parallel for schedule(dynamic, 16) if (count > THREADED_NODES)
-    for (int32_t i = 0; i < count; i++) list_unknowns(b, nodes[i]);
-    return ONDA_OK;
-}
-
-static void sort_nodes(onda_substructure *out)
-{
-    const onda_assembly_tree *tree = out->tree;
-    for (int32_t g = 0; g < tree->count; g++) {
-        if (tree->nodes[g].parent < 0) out->subdomains[out->subdomain_count++] = g;
-        out->depth_count = onda_max(out->depth_count, tree->nodes[g].depth + 1);
-        out->first_at_depth[tree->nodes[g].depth]++;
-    }
-    for (int32_t d = 0; d < out->depth_count; d++) out->first_at_depth[d + 1] += out->first_at_depth[d];
-    for (int32_t g = tree->count - 1; g >= 0; g--)
-        out->by_depth[--out->first_at_depth[tree->nodes[g].depth]] = g;
 }
 
 static onda_status build(builder *b, onda_arena *scratch)
 {
-    b->signatures = ONDA_TAKE(scratch, signature, b->out->tree->count);
-    b->plans = ONDA_TAKE(scratch, plan, omp_get_max_threads());
-    b->queue = ONDA_TAKE(scratch, onda_front *, b->out->tree->count);
-    if (!b->signatures || !b->plans || !b->queue) return ONDA_EMEMORY;
-    for (int32_t t = 0; t < omp_get_max_threads(); t++)
-        b->plans[t].offset = ONDA_TAKE(scratch, int32_t, b->numbering.entity_count);
-    if (scratch->failed) return ONDA_EMEMORY;
-    for (int32_t depth = 0; depth < b->out->depth_count; depth++) ONDA_TRY(condense_depth(b, depth));
-    return ONDA_OK;
+    b->signatures = ONDA_TAKE(scratch, onda_digest, b->out->tree->count);
+    b->offsets =
+        ONDA_TAKE(scratch, int32_t, (size_t)omp_get_max_threads() * (size_t)b->numbering.entity_count);
+    if (!b->signatures || !b->offsets) return ONDA_EMEMORY;
+    onda_digest_table known = {0};
+    const onda_status status = classify(b, &known);
+    onda_digest_table_clear(&known);
+    ONDA_TRY(status);
+    double largest = 0;
+    ONDA_TRY(check_memory(b, &largest));
+    ONDA_TRY(condense_fronts(b));
+    onda_memory_trim(largest);
+    ONDA_TRY(start_lists(b->out));
+    return onda_tree_ascend(b->out->tree, list_unknowns, b, b->ctx);
 }
 
 static onda_status init(builder b, const onda_assembly_tree *tree)
@@ -325,17 +360,11 @@ static onda_status init(builder b, const onda_assembly_tree *tree)
         .tree = tree, .unknown_count = b.numbering.unknown_count, .arena = {.ctx = b.ctx}};
     out->condensed = ONDA_TAKE(&out->arena, onda_condensed_node, tree->count);
     out->fronts = ONDA_TAKE(&out->arena, onda_front, tree->count);
-    out->first_at_depth = ONDA_TAKE(&out->arena, int32_t, tree->count + 1);
-    out->by_depth = ONDA_TAKE(&out->arena, int32_t, tree->count);
     out->subdomains = ONDA_TAKE(&out->arena, int32_t, tree->count);
-    if (!out->condensed || !out->fronts || !out->first_at_depth || !out->by_depth || !out->subdomains)
-        return ONDA_EMEMORY;
-    sort_nodes(out);
+    if (!out->condensed || !out->fronts || !out->subdomains) return ONDA_EMEMORY;
     onda_arena scratch = {.ctx = b.ctx};
     const onda_status status = build(&b, &scratch);
-    for (int32_t t = 0; b.plans && t < omp_get_max_threads(); t++) onda_free(b.plans[t].place);
     onda_arena_release(&scratch);
-    onda_digest_table_clear(&b.known_fronts);
     return status;
 }
 
@@ -370,8 +399,11 @@ void onda_substructure_release_subdomain(const onda_substructure *substructure, 
 
 void onda_substructure_clear(onda_substructure *substructure)
 {
-    for (int32_t f = 0; f < substructure->front_count; f++)
+    for (int32_t f = 0; f < substructure->front_count; f++) {
         onda_elimination_clear(&substructure->fronts[f].elimination);
+        onda_free(substructure->fronts[f].child_rows);
+    }
+    onda_free(substructure->lists);
     onda_arena_release(&substructure->arena);
     *substructure = (onda_substructure){0};
 }

@@ -23,22 +23,20 @@ typedef struct {
 typedef struct {
     const onda_elimination *elimination; /* only a subdomain's still has its Schur complement */
     int32_t front;                       /* equal nodes share one */
-    int32_t *kept;                       /* the open entities' unknowns, then retained modes */
     int32_t *eliminated;
-    size_t first_kept; /* the kept unknowns of the earlier nodes of its depth */
+    int32_t *kept;             /* follows that list: the open entities' unknowns, then retained modes */
+    const int32_t *child_rows; /* where its children's kept unknowns are in those two lists, in turn */
 } onda_condensed_node;
 
 typedef struct {
     const onda_assembly_tree *tree;
     onda_condensed_node *condensed; /* by node */
     int32_t unknown_count;
-    int32_t longest;  /* list of any node */
-    size_t most_kept; /* by the nodes of one depth together */
-    double growth;    /* the most of any elimination */
+    int32_t *lists;  /* of all nodes, in turn */
+    int32_t longest; /* of those */
+    double growth;   /* the most of any elimination */
     int32_t front_count;
     struct onda_front *fronts; /* the distinct ones */
-    int32_t depth_count;
-    int32_t *first_at_depth, *by_depth; /* nodes of one depth do not depend on each other */
     int32_t subdomain_count;
     int32_t *subdomains; /* their nodes */
     onda_arena arena;

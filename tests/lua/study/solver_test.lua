@@ -76,8 +76,9 @@ test.case("clusters of subdomains keep K, and the answer", function()
     objects = { { onda.shape.circle { radius = 1 }, onda.material { eps = 3 } } },
     source = onda.source.plane_wave { angle = 0 },
   }
-  local split = scene:solve { tolerance = 1e-10 }
-  local whole = scene:factorize { tolerance = 1e-10 }:solve(onda.source.plane_wave { angle = 0 })
+  local solver = dual_primal { max_iterations = 80 } -- the default would not iterate on so small a problem
+  local split = scene:solve { tolerance = 1e-10, solver = solver }
+  local whole = scene:factorize { tolerance = 1e-10, solver = solver }:solve(onda.source.plane_wave { angle = 0 })
   test.at_least(split.stats.subdomains, 2 * whole.stats.subdomains)
   test.equal(split.stats.coarse_size, whole.stats.coarse_size)
   test.at_most(split.stats.iterations, whole.stats.iterations + 4)
@@ -91,6 +92,15 @@ test.case("clusters keep a positive definite problem real and its iteration shor
   test.equal(clustered.stats.backend, "cholmod")
   test.at_most(clustered.stats.lambda_max, 4)
   for x = -0.95, 0.95, 0.1 do test.near(clustered.field(x, 0.6 * x), direct.field(x, 0.6 * x), 1e-11) end
+end)
+
+test.case("a problem with only moderate fronts is one subdomain, unless it is told to iterate", function()
+  local whole = on_grid(checkerboard(8), 32, 20, dual_primal {})
+  local iterated = on_grid(checkerboard(8), 32, 20, dual_primal { tolerance = 1e-12 })
+  test.equal(whole.stats.subdomains, 1)
+  test.equal(whole.stats.iterations, 0)
+  test.at_least(iterated.stats.iterations, 1)
+  for x = -0.95, 0.95, 0.1 do test.near(whole.field(x, 0.6 * x), iterated.field(x, 0.6 * x), 1e-11) end
 end)
 
 test.case("every back end in the build gives the same answer", function()
