@@ -142,6 +142,13 @@ static double wave_rounding(const onda_space *space, int32_t e)
     return 4 * space->scales[e].mass * (space->scales[e].is_rectangle ? 4 * DBL_EPSILON : 1e-13);
 }
 
+/* What rounding in one element adds to a quadratic functional. Those of different elements are independent.
+ * The factors are empirical. */
+static double rounding_energy(const onda_space *space, int32_t e, double rms)
+{
+    return rms * rms * (60 * level_rounding(&space->scales[e]) + 10 * wave_rounding(space, e));
+}
+
 /* A speck reflects what reaches it. That has the energy alpha a^2 in each radian, for the slope a round it.
  */
 static void weigh_speck(const onda_space *space, int32_t e, const onda_complex *c, onda_element_estimate *out)
@@ -371,7 +378,7 @@ static void sum_up(const estimator *w, double total_peak)
 {
     const onda_space *space = w->discrete->space;
     onda_estimate *out = w->out;
-    double at_window = 0, all_loads = 0, rounding_loads = 0;
+    double at_window = 0, all_loads = 0, rounding_loads = 0, noise = 0;
     int32_t most_polluting = 0;
     out->scale = w->trace->incident_peak;
     for (int32_t e = 0; e < space->mesh->element_count; e++) {
@@ -381,13 +388,14 @@ static void sum_up(const estimator *w, double total_peak)
         all_loads += whole_load(own);
         rounding_loads += own->rounding_load;
         out->energy += own->energy;
-        out->rounding_energy += own->rounding_load * own->tail.rms;
+        noise += pow(rounding_energy(space, e, own->tail.rms), 2);
         if (!space->scales[e].is_physical)
             at_window = fmax(at_window, own->tail.peak);
         else if (onda_in_background(space, e))
             out->scattered = fmax(out->scattered, own->tail.peak);
         if (space->scales[e].is_physical && !(own->tail.peak <= out->scale)) out->scale = own->tail.peak;
     }
+    out->rounding_energy = sqrt(noise);
     /* Round a small conductor, the scattered field all but cancels the incident one. */
     if (total_peak < out->scale) out->scale = fmax(total_peak, 0.03 * out->scale);
     out->local = onda_own_error(&out->elements[out->worst]);

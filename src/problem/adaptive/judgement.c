@@ -55,7 +55,7 @@ static onda_status weigh_far_field(onda_estimate *estimate, const onda_discrete 
     if (incident == 0 || estimate->scattered == 0) return ONDA_OK;
     const double strength = incident * onda_cauchy_strength(cauchy, problem);
     estimate->far = estimate->energy / strength;
-    estimate->far_rounding = 10 * estimate->rounding_energy / strength;
+    estimate->far_rounding = estimate->rounding_energy / strength;
     if (estimate->scattered < ONDA_WEAK * incident &&
         !(estimate->far + estimate->far_rounding <= 0.3 * tolerance)) {
         ONDA_TRY(onda_add_currents(cauchy, discrete, trace, ctx));
