@@ -62,7 +62,9 @@ static onda_status weigh_far_field(onda_estimate *estimate, const onda_discrete 
         const onda_contrast contrast = onda_contrast_of(discrete);
         const double own = incident * onda_cauchy_strength(cauchy->currents, problem);
         estimate->far = own > 0 ? contrast.any * estimate->energy / own : 0;
-        estimate->far_rounding = 30 * DBL_EPSILON * contrast.alpha * incident / estimate->scattered;
+        /* The contrast itself is a rounded difference. */
+        estimate->far_rounding = DBL_EPSILON * (30 * contrast.alpha * incident / estimate->scattered +
+                                                (contrast.any > 0 ? 1 / contrast.any : 0));
     }
     estimate->total = fmax(estimate->total, fmin(estimate->far + estimate->far_rounding, 1));
     return ONDA_OK;
