@@ -381,7 +381,7 @@ function onda.solver.direct(options) end
 ---@field coarse_only? boolean # For studying the method: return the solution of the coarse problem, with its jumps.
 ---@field spectrum? boolean # For studying the method: put the preconditioned operator's eigenvalues in `stats.spectrum`.
 
----Dual-primal domain decomposition, the default. It uses CG if the problem is positive definite, and GMRES otherwise.
+---Dual-primal domain decomposition, the default. It uses CG if the problem is positive definite, and GMRES otherwise. A problem of moderate size is factored whole, with no iteration, unless an option asks for one.
 ---@param options? onda.solver.dual_primal.options
 ---@return onda.solver
 function onda.solver.dual_primal(options) end

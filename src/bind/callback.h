@@ -33,7 +33,7 @@ typedef struct {
     onda_complex entry[4]; /* those four, if constant; NaN where one was left out */
 } onda_tensor_callback;
 
-/* Pops { xx, xy, yy, zz } or { f = function, unpack = function }, as lua/onda/schema/tensor.lua makes them. */
+/* Pops { xx, xy, yy, zz } or { f = function, unpack = function }, as schema/tensor.lua makes them. */
 void onda_tensor_callback_set(lua_State *L, int holder, onda_tensor_callback *callback, const char *name);
 onda_status onda_tensor_callback_at(const onda_tensor_callback *callback, onda_point at,
                                     onda_complex entry[4], onda_context *ctx);

@@ -35,7 +35,7 @@ local shapes = {}
 
 function shapes.disc(x, y, radius) return onda.shape.circle { center = { x, y }, radius = radius } end
 
-function shapes.post(x, y, width, height) return onda.shape.rectangle { center = { x, y }, size = { width, height } } end
+function shapes.post(x, y, ...) return onda.shape.rectangle { center = { x, y }, size = { ... } } end
 
 function shapes.flower(a2, a3, a7)
   return onda.shape.curve(function(s)

@@ -72,6 +72,24 @@ function run.dense_coarse_matrix()
   print "right"
 end
 
+-- Resonances, weak far fields, fans, clouds and breaks, and parts that are sealed off or float.
+function run.hard_problems()
+  package.path = arg[0]:gsub("[^/]*$", "../lua/?.lua;", 1) .. package.path
+  local hunt = require "hunt"
+  for _, kind in ipairs { "resonant", "tiny", "polygon", "cloud", "electrode", "piston", "contrast" } do
+    for seed = 1, 2 do
+      local result = hunt.try(kind, seed)
+      assert(result.warning == "" and result.error <= result.tolerance, kind)
+    end
+  end
+  local tube = { shape.circle { radius = 1.1 } - shape.circle { radius = 1 }, onda.material.pec }
+  local sealed = onda.scene { k = 2.404825557695773, objects = { tube }, source = onda.source.plane_wave {} }
+  near(sealed:solve().total(0.3, 0.1), 0, 1e-6)
+  local floating = onda.pde { domain = shape.circle { radius = 1 }, f = -4, boundary = { { q = 2 } } }
+  near(floating:solve().field(0.3, 0.4), 0.25 - 0.5, 1e-6)
+  print "right"
+end
+
 function run.lua_error()
   if rank == 1 then error "only here" end
   scene(4):solve()

@@ -22,7 +22,8 @@ local backend = {
 solver.dual_primal = api.define {
   name = "solver.dual_primal",
   doc = "Dual-primal domain decomposition, the default. It uses CG if the problem is positive definite, and \z
-    GMRES otherwise.",
+    GMRES otherwise. A problem of moderate size is factored whole, with no iteration, unless an option asks \z
+    for one.",
   options = {
     {
       "coarse_degree", api.any_of(api.integer(1, 64), api.enum { "auto" }), default = "auto",

@@ -67,7 +67,8 @@ test.case("the field can be read at and beside a corner, and its mesh can be use
   local domain = box - shape.rectangle { x = { 0, 1 }, y = { -1, 0 } }
   local problem = onda.pde { domain = domain, boundary = { { dirichlet = exact } } }
   local first = problem:solve { tolerance = 1e-4 }
-  local solution = problem:solve { tolerance = 1e-9, mesh = first.mesh:refine(function(_, _, size) return size > 0.5 end) }
+  local finer = first.mesh:refine(function(_, _, size) return size > 0.5 end)
+  local solution = problem:solve { tolerance = 1e-9, mesh = finer }
   test.near(solution.field(0, 0), 0, 1e-5)
   for power = 1, 300 do
     local r, angle = 0.9 ^ power, power % 47 / 10
@@ -85,5 +86,6 @@ test.case("a row of posts takes one pass, and a tighter tolerance is better", fu
   test.equal(coarse.stats.passes, 1)
   test.at_most(fine.error_estimate, 1e-9)
   test.at_most(fine.stats.unknowns, 3 * coarse.stats.unknowns)
-  test.at_most(known.error({ exact = fine.total, points = { { 0.5, 0.31 }, { 0.7, 0 }, { 1, -0.4 } } }, coarse.total), 1e-6)
+  local points = { { 0.5, 0.31 }, { 0.7, 0 }, { 1, -0.4 } }
+  test.at_most(known.error({ exact = fine.total, points = points }, coarse.total), 1e-6)
 end)
