@@ -62,7 +62,7 @@ print(("scattered   %8.1e   (just outside the cloak; paper: about 1e-5)"):format
 local figure = plot.grid {
   { solution.total:plot(), solution.scattered:plot { scale = "log", range = { 1e-9, 2 } } },
   {
-    solution:plot_convergence(),
+    as_in_paper and solution:plot_convergence() or solution:plot_error(),
     plot.lines {
       { x = degrees, y = rcs, label = "Cloaked" },
       { x = degrees, y = bare_rcs, label = "Bare conductor" },

@@ -41,7 +41,7 @@ print(("error       %8.1e   (estimated)"):format(solution.error_estimate))
 local corner = shape.rectangle { center = { -0.4 + PITCH / 4, -0.4 + PITCH / 4 }, size = { 2.5 * PITCH, 2.5 * PITCH } }
 local figure = plot.grid {
   { solution.mesh:plot():outline { corner, color = "red" }, solution.mesh:plot { window = corner } },
-  { solution.total:plot(), solution:plot_convergence() },
+  { solution.total:plot(), as_in_paper and solution:plot_convergence() or solution:plot_error() },
 }
 figure:save("crystal.png", { width = "183mm" }):save("crystal.pdf", { width = "183mm" })
 print "wrote crystal.png and crystal.pdf"

@@ -64,7 +64,7 @@ local panels = {
 local figure = plot.grid {
   { panels.mesh, panels.field, panels.error },
   {
-    solution:plot_convergence(),
+    as_in_paper and solution:plot_convergence() or solution:plot_error(),
     panels.rcs,
     plot.lines {
       { x = degrees, y = rcs_error, width = 0.5 },

@@ -50,7 +50,7 @@ local profile = plot.lines { { x = radii, y = indices }, xlabel = "Radius $r$", 
 
 local figure = plot.grid {
   { solution.total:plot(), solution.total:plot { part = "abs" } },
-  { profile, solution:plot_convergence() },
+  { profile, as_in_paper and solution:plot_convergence() or solution:plot_error() },
 }
 figure:save("eaton.png", { width = "183mm" }):save("eaton.pdf", { width = "183mm" })
 print "wrote eaton.png and eaton.pdf"

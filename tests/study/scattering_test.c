@@ -49,10 +49,9 @@ typedef struct {
     onda_complex beyond;
 } job;
 
-static onda_status run(job *j, onda_mesh *mesh, double k, const onda_solve_options *options,
-                       onda_context *ctx)
+static onda_status run_filled(job *j, onda_mesh *mesh, double k, onda_complex eps,
+                              const onda_solve_options *options, onda_context *ctx)
 {
-    const onda_complex eps = onda_complex_of(3, -1);
     const onda_property vacuum = {.constant = {1, 0, 1, 1}}, lossy = {.constant = {eps, 0, eps, eps}};
     *j = (job){.materials = {{.eps = vacuum, .mu = vacuum, .k = k}, {.eps = lossy, .mu = vacuum, .k = k}}};
     j->scene = (onda_scene){.object_count = 1,
@@ -80,6 +79,12 @@ static onda_status run(job *j, onda_mesh *mesh, double k, const onda_solve_optio
                               (double[]){ONDA_PI},
                               true};
     return onda_sweep_rcs(j->posed, &sweep, &j->rcs, ctx);
+}
+
+static onda_status run(job *j, onda_mesh *mesh, double k, const onda_solve_options *options,
+                       onda_context *ctx)
+{
+    return run_filled(j, mesh, k, onda_complex_of(3, -1), options, ctx);
 }
 
 static void finish(job *j)
@@ -118,6 +123,36 @@ static void each_failed_allocation_is_an_error_and_leaks_nothing(void **state)
             assert_int_equal(status, fired ? ONDA_EMEMORY : ONDA_OK);
             assert_int_equal(onda_memory_in_use(), before);
         }
+}
+
+/* Counts the solves that a failed allocation cuts short after the given number of passes or more. */
+static int32_t solves_cut_short(onda_mesh *mesh, onda_complex eps, int32_t passes)
+{
+    const double tolerance = 1e-6;
+    const size_t before = onda_memory_in_use();
+    int32_t cut_short = 0;
+    for (int64_t count = 0, fired = 1; fired; count += 397) {
+        onda_context ctx = {0};
+        job j;
+        onda_memory_fail_after(count);
+        run_filled(&j, mesh, 0.5 * K, eps, &(onda_solve_options){.tolerance = tolerance}, &ctx);
+        fired = onda_memory_fail_after(-1) < 0;
+        if (j.solution) {
+            cut_short += j.solution->shortfall == ONDA_SHORTFALL_SIZE && j.solution->passes >= passes;
+            assert_int_equal(j.solution->shortfall != ONDA_SHORTFALL_NONE,
+                             j.solution->error_estimate > tolerance);
+        }
+        finish(&j);
+        assert_int_equal(onda_memory_in_use(), before);
+    }
+    return cut_short;
+}
+
+static void a_refinement_that_runs_out_of_memory_keeps_a_solution_and_says_so(void **state)
+{
+    assert_true(solves_cut_short(*state, onda_complex_of(3, -1), 1) > 0);
+    /* Here the first step is long, and is tried again for less. */
+    assert_true(solves_cut_short(*state, onda_complex_of(40, -0.01), 2) > 0);
 }
 
 static bool count_down(void *state, const char *phase, double fraction)
@@ -170,6 +205,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(power_is_conserved_without_lua),
         cmocka_unit_test(each_failed_allocation_is_an_error_and_leaks_nothing),
+        cmocka_unit_test(a_refinement_that_runs_out_of_memory_keeps_a_solution_and_says_so),
         cmocka_unit_test(a_solve_can_be_stopped_at_any_point),
         cmocka_unit_test(fronts_that_cannot_fit_are_refused_before_any_is_condensed)};
     return cmocka_run_group_tests(tests, make_mesh, free_mesh);
