@@ -136,10 +136,10 @@ static double level_rounding(const onda_scales *scales)
     return DBL_EPSILON * (scales->stiffness[0] + scales->stiffness[1]);
 }
 
-/* Likewise it shifts a wave. Curved edges are right to about 1e-13 of a cell. */
+/* Likewise it shifts a wave. The figure for curved elements is empirical, from resonant discs. */
 static double wave_rounding(const onda_space *space, int32_t e)
 {
-    return 4 * space->scales[e].mass * (space->scales[e].is_rectangle ? 4 * DBL_EPSILON : 1e-13);
+    return 4 * space->scales[e].mass * (space->scales[e].is_rectangle ? 4 * DBL_EPSILON : 2e-14);
 }
 
 /* What rounding in one element adds to a quadratic functional. Those of different elements are independent.
