@@ -81,7 +81,7 @@ onda_status onda_factored_solve(onda_factored *op, const onda_load *load, onda_t
 {
     onda_solver_options *solver = &op->options.solver;
     const onda_goal goal = {.reduction = solver->tolerance,
-                            .accuracy = solver->tolerance > 0 ? 0 : 0.1 * op->options.tolerance};
+                            .accuracy = solver->tolerance > 0 ? 0 : 0.01 * op->options.tolerance};
     for (;;) {
         if (!onda_is_factored(op)) ONDA_TRY(factor(op, ctx));
         double clock = onda_seconds();

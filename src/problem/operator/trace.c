@@ -134,7 +134,7 @@ static onda_status solve(onda_trace *trace, const onda_discrete *d, const onda_l
      * scattered field needs as many again, since it is the small difference of what was solved for. */
     bool is_weak;
     ONDA_TRY(find_weakness(trace, d, &is_weak, scratch->ctx));
-    if (!is_weak && d->system->rounding <= 0.1 * goal.accuracy) return ONDA_OK;
+    if (!is_weak && d->system->rounding <= goal.accuracy) return ONDA_OK;
     onda_history unreported = {0};
     const onda_status status =
         correct(trace, d, is_weak ? goal : ONDA_ROUGH_GOAL, x, &unreported, scratch->ctx);
