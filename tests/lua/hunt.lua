@@ -53,7 +53,7 @@ end
 function hunt.kinds.resonant(tolerance)
   local n, kind = between(1.8, 8), polarization()
   local wanted, mode = log_between(10, math.min(1e10, 1e11 * tolerance))
-  for m = 3, 40 do
+  for m = 2, 40 do
     local next_mode = known.gallery_mode(n, m, kind)
     if mode and next_mode.re > 2 * wanted * math.abs(next_mode.im) then break end
     mode = next_mode

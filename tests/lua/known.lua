@@ -72,7 +72,10 @@ function known.gallery_mode(n, m, polarization)
   end
   local a = (m + 1.856 * m ^ (1 / 3) + 1.033 * m ^ (-1 / 3) - contrast / math.sqrt(n * n - 1)) / n + 0 * j
   local b = a + 1e-3
-  while abs(b - a) > 1e-13 do a, b = b, b - mismatch(b) * (b - a) / (mismatch(b) - mismatch(a)) end
+  while abs(b - a) > 1e-13 do
+    local step = mismatch(b) * (b - a) / (mismatch(b) - mismatch(a))
+    a, b = b, b - step * math.min(1, 0.3 / abs(step))
+  end
   return b
 end
 
