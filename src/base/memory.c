@@ -40,6 +40,33 @@ static void ask_for_huge_pages(struct onda_block *header, bool is_wanted)
 #endif
 }
 
+/* The end of the main heap when it was last seen, or NULL if the heap is left alone. */
+static char *_Atomic heap_end;
+
+void onda_memory_prefer_huge_pages(void)
+{
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+    if (isfinite(onda_address_headroom())) return;
+    /* The heap must grow by several huge pages at once. That fixes the thresholds, so they get the highest
+     * values to which they would adapt. */
+    (void)mallopt(M_TOP_PAD, 16 << 20);
+    (void)mallopt(M_MMAP_THRESHOLD, FRESH_BYTES);
+    (void)mallopt(M_TRIM_THRESHOLD, 2 * FRESH_BYTES);
+    heap_end = sbrk(0);
+#endif
+}
+
+static void follow_heap(void)
+{
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+    char *before = heap_end, *end = before ? sbrk(0) : NULL;
+    if (end == before) return;
+    heap_end = end;
+    before -= (uintptr_t)before % (uintptr_t)getpagesize();
+    if (end > before) (void)madvise(before, (size_t)(end - before), MADV_HUGEPAGE);
+#endif
+}
+
 void onda_alloc_is_sparse(void *block)
 {
     if (header_of(block)->bytes > FRESH_BYTES) ask_for_huge_pages(header_of(block), false);
@@ -58,6 +85,7 @@ static void *allocate(size_t count, size_t size, bool is_zeroed, onda_context *c
         return NULL;
     }
     header->bytes = count * size;
+    follow_heap();
     ask_for_huge_pages(header, true);
     bytes_in_use += (long long)header->bytes;
     return header + 1;

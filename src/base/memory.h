@@ -54,4 +54,9 @@ onda_status onda_memory_check(double bytes, const char *what, onda_context *ctx)
  * Returns what was left of the last countdown: negative if it fired or was off. */
 int64_t onda_memory_fail_after(int64_t count);
 
+/* Backs the heap with huge pages, unless the address space is limited. Page faults otherwise take a fifth of
+ * a solve with many small elements. It changes malloc for the whole process, so it is for a program to call,
+ * at its start. */
+void onda_memory_prefer_huge_pages(void);
+
 #endif

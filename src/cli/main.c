@@ -8,6 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/memory.h"
 #include "base/worker.h"
 #include "cli/cli.h"
 
@@ -98,6 +99,7 @@ static int run(char **argv)
 int main(int argc, char **argv)
 {
     (void)argc;
+    onda_memory_prefer_huge_pages();
     onda_prepare_blas();
     const int status = run(argv);
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == EXIT_SUCCESS) {
