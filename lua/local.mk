@@ -37,8 +37,8 @@ dist_ondawave_DATA = lua/onda/wave/description.lua lua/onda/wave/exact.lua lua/o
 
 ondadispersiondir = $(ondaluadir)/wave/dispersion
 dist_ondadispersion_DATA = lua/onda/wave/dispersion/csv.lua lua/onda/wave/dispersion/curve.lua \
-	lua/onda/wave/dispersion/header.lua lua/onda/wave/dispersion/init.lua lua/onda/wave/dispersion/layout.lua \
-	lua/onda/wave/dispersion/prose.lua lua/onda/wave/dispersion/quantity.lua lua/onda/wave/dispersion/text.lua \
-	lua/onda/wave/dispersion/yaml.lua
+	lua/onda/wave/dispersion/drude.lua lua/onda/wave/dispersion/header.lua lua/onda/wave/dispersion/init.lua \
+	lua/onda/wave/dispersion/layout.lua lua/onda/wave/dispersion/prose.lua lua/onda/wave/dispersion/quantity.lua \
+	lua/onda/wave/dispersion/text.lua lua/onda/wave/dispersion/yaml.lua
 
 EXTRA_DIST += lua/onda-dev-1.rockspec

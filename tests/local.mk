@@ -16,17 +16,17 @@ EXTRA_PROGRAMS = tests/bench/kronecker
 tests_cli_repl_test_SOURCES = tests/cli/repl_test.c tests/cli/terminal.c tests/cli/terminal.h
 tests_cli_repl_test_LDADD = $(LDADD) -lutil
 
-lua_tests = tests/lua/cli/command_line_test.lua tests/lua/cli/complete_test.lua \
-	tests/lua/cli/resources_test.lua tests/lua/cli/session_test.lua tests/lua/examples_test.lua \
-	tests/lua/field_test.lua tests/lua/geometry/cloud_test.lua tests/lua/geometry/keyhole_test.lua \
-	tests/lua/geometry/mesh_test.lua tests/lua/geometry/piles_test.lua tests/lua/geometry/shape_test.lua \
-	tests/lua/geometry/thin_test.lua tests/lua/numerics/expand_test.lua tests/lua/numerics/math_test.lua \
-	tests/lua/numerics/ode_test.lua tests/lua/plot/label_test.lua tests/lua/plot/plot_test.lua \
-	tests/lua/schema/api_test.lua tests/lua/schema/arguments_test.lua tests/lua/schema/class_test.lua \
-	tests/lua/schema/complex_test.lua tests/lua/study/core_test.lua tests/lua/study/corner_test.lua \
-	tests/lua/study/features_test.lua tests/lua/study/pde_test.lua tests/lua/study/physics_test.lua \
-	tests/lua/study/solver_test.lua tests/lua/study/tolerance_test.lua tests/lua/study/trust_test.lua \
-	tests/lua/wave/columns_test.lua tests/lua/wave/dispersion_test.lua tests/lua/wave/exact_test.lua
+lua_tests = tests/lua/cli/command_line_test.lua tests/lua/cli/complete_test.lua tests/lua/cli/resources_test.lua \
+	tests/lua/cli/session_test.lua tests/lua/examples_test.lua tests/lua/field_test.lua \
+	tests/lua/geometry/cloud_test.lua tests/lua/geometry/keyhole_test.lua tests/lua/geometry/mesh_test.lua \
+	tests/lua/geometry/piles_test.lua tests/lua/geometry/shape_test.lua tests/lua/geometry/thin_test.lua \
+	tests/lua/numerics/expand_test.lua tests/lua/numerics/math_test.lua tests/lua/numerics/ode_test.lua \
+	tests/lua/plot/label_test.lua tests/lua/plot/plot_test.lua tests/lua/schema/api_test.lua \
+	tests/lua/schema/arguments_test.lua tests/lua/schema/class_test.lua tests/lua/schema/complex_test.lua \
+	tests/lua/study/core_test.lua tests/lua/study/corner_test.lua tests/lua/study/features_test.lua \
+	tests/lua/study/pde_test.lua tests/lua/study/physics_test.lua tests/lua/study/solver_test.lua \
+	tests/lua/study/tolerance_test.lua tests/lua/study/trust_test.lua tests/lua/wave/columns_test.lua \
+	tests/lua/wave/dispersion_test.lua tests/lua/wave/exact_test.lua tests/lua/wave/material_test.lua
 
 EXTRA_DIST += $(lua_tests) tests/bench/accuracy.lua tests/bench/case.lua tests/bench/hunt.lua \
 	tests/bench/irregular.lua tests/bench/ngsolve_irregular.py tests/bench/ngsolve_peer.py tests/bench/piles.lua \

@@ -87,6 +87,18 @@ onda.j = nil
 ---@field kappa? number # κ, 0 by default. It is positive for loss.
 ---@field gain? boolean # Allows gain, which is otherwise taken for a mistake of sign.
 
+---@class onda.material.drude.options
+---@field eps_inf? number # ε∞.
+---@field plasma? number # Of the free carriers.
+---@field damping? number # Of the free carriers.
+---@field poles? (table)[] # Lorentz oscillators, each `{ strength, center, width }`.
+---@field gain? boolean # Allows a negative strength.
+
+---ε(k) = ε∞ − plasma²/(k² − j·damping·k) + Σ strength·center²/(center² − k² + j·width·k). All rates are wavenumbers in vacuum, 2π/λ in the scene's unit. It holds at complex k.
+---@param options? onda.material.drude.options
+---@return onda.material
+function onda.material.drude(options) end
+
 ---@class onda.material.load.options
 ---@field unit "nm"|"um"|"mm"|"m" # The scene's unit of length.
 ---@field columns? (string)[] # What a table's columns hold, where it does not say, as in `{ "eV", "eps1", "eps2" }` or `{ "nm", "n", "k" }`. `""` skips a column, and `"-eps2"` or `"-k"` negates one.
@@ -270,7 +282,7 @@ function onda.plot.polar(options) end
 function onda.pml(options) end
 
 ---@class onda.scene.options
----@field wavelength? number # In vacuum, in the shapes' unit of length.
+---@field wavelength? number # In vacuum, in the shapes' unit of length. A spectrum needs none.
 ---@field k? number # The wavenumber in vacuum, instead.
 ---@field polarization? "TM"|"Ez"|"TE"|"Hz" # The field is E_z for "TM" or "Ez", and H_z for "TE" or "Hz".
 ---@field objects? (table)[] # Each is `{ shape, material }`. Later ones lie on top.
@@ -539,9 +551,13 @@ function field_object:plot(options) end
 local material_object = {}
 
 ---Its refractive index n − jκ.
----@param wavelength? number # In vacuum. A loaded material needs it.
+---@param wavelength? number # In vacuum. A dispersive material needs it.
 ---@return onda.complex
 function material_object:index(wavelength) end
+
+---The same material with the real parts of ε and μ.
+---@return onda.material
+function material_object:lossless() end
 
 ---@class onda.mesh.plot.options
 ---@field color? "region"|"degree"|"quality" # What the colours show; "degree" needs the mesh of a solution.
@@ -741,6 +757,16 @@ local pml_object = {}
 ---@field mesh? onda.mesh # The mesh to use, or to start from.
 ---@field solver? onda.solver # `onda.solver.dual_primal {}` by default.
 
+---@class onda.scene.with.options
+---@field wavelength? number|boolean # As in `onda.scene`; `false` restores the default.
+---@field k? number|boolean # As in `onda.scene`; `false` restores the default.
+---@field polarization? "TM"|"Ez"|"TE"|"Hz"|boolean # As in `onda.scene`; `false` restores the default.
+---@field objects? (table)[]|boolean # As in `onda.scene`; `false` restores the default.
+---@field background? onda.material|boolean # As in `onda.scene`; `false` restores the default.
+---@field source? onda.source|(onda.source)[]|boolean # As in `onda.scene`; `false` restores the default.
+---@field domain? onda.shape|boolean # As in `onda.scene`; `false` restores the default.
+---@field pml? onda.pml|boolean # As in `onda.scene`; `false` restores the default.
+
 ---A scattering problem.
 ---@class onda.scene
 local scene_object = {}
@@ -764,6 +790,11 @@ function scene_object:plot(options) end
 ---@param options? onda.scene.solve.options
 ---@return onda.solution
 function scene_object:solve(options) end
+
+---The same scene with some options replaced. A `wavelength` replaces a `k` too, and a `k` a `wavelength`.
+---@param options? onda.scene.with.options
+---@return onda.scene
+function scene_object:with(options) end
 
 ---A function as a Legendre series, or in two variables as a short sum of products of them.
 ---@class onda.series

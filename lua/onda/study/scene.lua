@@ -15,6 +15,11 @@ local Scene = class.define {
   doc = "A scattering problem.",
   ---@param scene onda.SceneState
   summary = function(scene)
+    if not (scene.options.k or scene.options.wavelength) then
+      local count = #scene.options.objects
+      return ("%s scene of %d object%s, with no wavelength"):format(scene.is_te and "TE" or "TM", count,
+        count == 1 and "" or "s")
+    end
     return ("%s scene of %d object%s, in a domain of %s"):format(scene.is_te and "TE" or "TM", #scene.shapes,
       #scene.shapes == 1 and "" or "s", description.in_wavelengths(scene))
   end,
@@ -88,11 +93,31 @@ local object = api.record {
   { "material", api.instance "material", position = 2, required = true },
 }
 
-return api.define {
+-- The state of a scene with no wavelength holds only its options.
+local WITHOUT_WAVELENGTH = {
+  __index = function()
+    errors.raise "the scene has no 'wavelength' or 'k'; give it one, as in scene:with { wavelength = 1 }"
+  end,
+}
+
+---@param options table the checked options of onda.scene, which its state keeps as `options`
+---@return onda.scene
+local function new(options)
+  if options.wavelength and options.k then errors.raise "scene: give 'wavelength' or 'k', not both" end
+  if not (options.wavelength or options.k) then
+    local is_te = options.polarization == "TE" or options.polarization == "Hz"
+    return Scene:new(setmetatable({ options = options, is_te = is_te }, WITHOUT_WAVELENGTH))
+  end
+  local state = description.new(options)
+  state.options = options
+  return Scene:new(state)
+end
+
+local create = api.define {
   name = "scene",
   doc = "Objects in a homogeneous background, lit by a source. The time factor is exp(+jωt).",
   options = {
-    { "wavelength", api.positive, doc = "In vacuum, in the shapes' unit of length." },
+    { "wavelength", api.positive, doc = "In vacuum, in the shapes' unit of length. A spectrum needs none." },
     { "k", api.positive, doc = "The wavenumber in vacuum, instead." },
     {
       "polarization", api.enum { "TM", "Ez", "TE", "Hz" }, default = "TM",
@@ -111,10 +136,31 @@ return api.define {
   },
   returns = "scene",
   example = scattering.EXAMPLE .. "print(scene)",
-  run = function(options)
-    if (options.wavelength == nil) == (options.k == nil) then
-      errors.raise("scene: give 'wavelength' or 'k'%s", options.k and ", not both" or "")
+  run = new,
+}
+
+local OPTIONS, CHANGES = api.declaration_of(create).options, {}
+local REMOVED = api.where(api.boolean, "false", function(value) return not value end)
+for i, entry in ipairs(OPTIONS) do
+  CHANGES[i] = { entry[1], api.any_of(entry[2], REMOVED), doc = "As in `onda.scene`; `false` restores the default." }
+end
+
+Scene:method {
+  name = "with",
+  doc = "The same scene with some options replaced. A `wavelength` replaces a `k` too, and a `k` a `wavelength`.",
+  options = CHANGES,
+  returns = "scene",
+  example = scattering.EXAMPLE .. 'print(scene:with { wavelength = 3, polarization = "TE" })',
+  run = function(self, changes)
+    local options = {}
+    for key, value in pairs(Scene:state(self).options) do options[key] = value end
+    if changes.wavelength or changes.k then options.wavelength, options.k = nil, nil end
+    for _, entry in ipairs(OPTIONS) do
+      local key = entry[1]
+      if changes[key] ~= nil then options[key] = changes[key] or entry.default end
     end
-    return Scene:new(description.new(options))
+    return new(options)
   end,
 }
+
+return create

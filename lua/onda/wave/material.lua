@@ -3,6 +3,7 @@ local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 local core = require "onda.core"
 local dispersion = require "onda.wave.dispersion"
+local drude = require "onda.wave.dispersion.drude"
 local errors = require "onda.schema.errors"
 local tensor = require "onda.schema.tensor"
 
@@ -30,6 +31,31 @@ local Material = class.define {
     return ("material with eps = %s, mu = %s"):format(describe(state.eps), describe(state.mu))
   end,
 }
+
+---ε and μ at a wavenumber in vacuum. Constant materials and models hold at complex k too; measured ones do not.
+---@param material onda.material
+---@param k number|onda.complex
+---@return onda.TensorCoefficient eps, onda.TensorCoefficient mu # both 1 for a conductor
+function Material.at(material, k)
+  local state = Material:state(material)
+  local law, re, im = state.dispersion, core.complex_parts(k)
+  if not law then return state.eps or 1, state.mu or 1 end
+  if law.permittivity then
+    local eps = law:permittivity(k)
+    if eps:abs() < math.huge then return eps, 1 end
+    errors.raise("the %s has no finite eps at k = %s", material, k)
+  end
+  if im ~= 0 then
+    errors.raise("%s is measured at real wavelengths only, and this needs eps at a complex one; make a model of it \z
+      with material:fit { wavelength = { a, b } }", law.path)
+  end
+  local index = law:index(2 * math.pi / re)
+  if index.im > 0 and not state.gain then
+    errors.raise("scene: %s has k < 0 at this wavelength, which is gain; load it with gain = true to allow that",
+      law.path)
+  end
+  return index * index, 1
+end
 
 ---@param name string
 ---@param value onda.TensorCoefficient
@@ -111,22 +137,74 @@ os.remove(path)]],
   end,
 }
 
+local POLE = api.record {
+  { "strength", api.number, position = 1, required = true },
+  { "center", api.positive, position = 2, required = true },
+  { "width", api.nonnegative, position = 3, required = true },
+}
+
+material.drude = api.define {
+  name = "material.drude",
+  doc = "ε(k) = ε∞ − plasma²/(k² − j·damping·k) + Σ strength·center²/(center² − k² + j·width·k). All rates are \z
+    wavenumbers in vacuum, 2π/λ in the scene's unit. It holds at complex k.",
+  options = {
+    { "eps_inf", api.number, default = 1, doc = "ε∞." },
+    { "plasma", api.nonnegative, default = 0, doc = "Of the free carriers." },
+    { "damping", api.nonnegative, default = 0, doc = "Of the free carriers." },
+    { "poles", api.list(POLE), default = {}, doc = "Lorentz oscillators, each `{ strength, center, width }`." },
+    { "gain", api.boolean, default = false, doc = "Allows a negative strength." },
+  },
+  returns = "material",
+  example = "print(onda.material.drude { eps_inf = 4, plasma = 45, damping = 0.3 }:index(0.5))",
+  run = function(options)
+    for i, pole in ipairs(options.poles) do
+      if pole.strength < 0 and not options.gain then
+        errors.raise("material.drude: 'poles[%d]' has a negative strength, which is gain; add gain = true to allow \z
+          that", i)
+      end
+    end
+    return Material:new { dispersion = drude.new(options), gain = options.gain }
+  end,
+}
+
+---@param value any a number, a tensor, or a function that gives either
+---@return any # with the real part of each number
+local function real_part(value)
+  if type(value) == "function" then return function(x, y) return real_part(value(x, y)) end end
+  if type(value) ~= "table" then return core.complex_parts(value) or value end
+  local entries = {}
+  for key, entry in pairs(value) do entries[key] = real_part(entry) end
+  return entries
+end
+
+Material:method {
+  name = "lossless",
+  doc = "The same material with the real parts of ε and μ.",
+  returns = "material",
+  example = "print(onda.material { n = 1.33, kappa = 1e-8 }:lossless())",
+  run = function(self)
+    local state = Material:state(self)
+    if state.is_conductor then return self end
+    if state.dispersion then return Material:new { dispersion = dispersion.lossless(state.dispersion) } end
+    return Material:new { eps = real_part(state.eps), mu = real_part(state.mu) }
+  end,
+}
+
 Material:method {
   name = "index",
   doc = "Its refractive index n − jκ.",
-  args = { { "wavelength", api.positive, optional = true, doc = "In vacuum. A loaded material needs it." } },
+  args = { { "wavelength", api.positive, optional = true, doc = "In vacuum. A dispersive material needs it." } },
   returns = "complex",
   example = "print(onda.material { eps = -9.5 - 1.2 * onda.j }:index())",
   run = function(self, wavelength)
     local state = Material:state(self)
     if state.dispersion then
-      return state.dispersion:index(wavelength or errors.raise "material:index: a loaded material needs a 'wavelength'")
+      if not wavelength then errors.raise "material:index: a dispersive material needs a 'wavelength'" end
+      return state.dispersion:index(wavelength)
     end
     local eps, mu = tensor.scalar(state.eps), tensor.scalar(state.mu)
     if not (eps and mu) then errors.raise("material:index: a %s has no single index", self) end
-    -- Each root is taken from below the real axis, where passive materials lie.
-    local function root(z) return z.im == 0 and z.re < 0 and core.complex(0, -math.sqrt(-z.re)) or z ^ 0.5 end
-    return root(eps) * root(mu)
+    return dispersion.root(eps) * dispersion.root(mu)
   end,
 }
 

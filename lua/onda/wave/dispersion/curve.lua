@@ -5,6 +5,7 @@ local errors = require "onda.schema.errors"
 ---@field first number the shortest wavelength
 ---@field last number the longest
 ---@field description string
+---@field rows? onda.CurveRow[] of a table
 ---@field at fun(L: number): number for L in that range
 
 local curve = {}
@@ -70,7 +71,7 @@ function curve.table(file, name, rows)
   end
 
   local description = ("a table of %d row%s"):format(#rows, #rows == 1 and "" or "s")
-  return { first = rows[1].wavelength, last = rows[#rows].wavelength, description = description, at = at }
+  return { first = rows[1].wavelength, last = rows[#rows].wavelength, description = description, rows = rows, at = at }
 end
 
 ---A term that is absent, because its weight is zero, has no pole either.
