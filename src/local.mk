@@ -109,9 +109,11 @@ libonda_a_SOURCES += src/wave/background/background.c src/wave/background/backgr
 	src/wave/exact/layered_cylinder.c src/wave/exact/layered_cylinder.h src/wave/exterior/exterior.c \
 	src/wave/exterior/exterior.h src/wave/exterior/pml.c src/wave/exterior/pml.h src/wave/measure/far_field.c \
 	src/wave/measure/far_field.h src/wave/measure/flux.c src/wave/measure/flux.h src/wave/medium/material.c \
-	src/wave/medium/material.h src/wave/multilayer/multilayer.h src/wave/scene/layout.c src/wave/scene/layout.h \
-	src/wave/scene/meshing.c src/wave/scene/meshing.h src/wave/scene/orientation.c src/wave/scene/orientation.h \
-	src/wave/scene/scene.c src/wave/scene/scene.h src/wave/source/source.c src/wave/source/source.h
+	src/wave/medium/material.h src/wave/multilayer/modes.c src/wave/multilayer/modes.h \
+	src/wave/multilayer/multilayer.h src/wave/multilayer/roots.c src/wave/multilayer/roots.h \
+	src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c src/wave/scene/meshing.h \
+	src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/scene.c src/wave/scene/scene.h \
+	src/wave/source/source.c src/wave/source/source.h
 
 libonda_a_SOURCES += src/study/scattering.c src/study/scattering.h src/study/sweep.c src/study/sweep.h \
 	src/study/turned.c src/study/turned.h
