@@ -19,9 +19,9 @@ dist_ondaplot_DATA = lua/onda/plot/annotation.lua lua/onda/plot/axis.lua lua/ond
 	lua/onda/plot/colors.lua lua/onda/plot/curves.lua lua/onda/plot/diagnostics.lua lua/onda/plot/field.lua \
 	lua/onda/plot/figure.lua lua/onda/plot/frame.lua lua/onda/plot/image.lua lua/onda/plot/init.lua \
 	lua/onda/plot/label.lua lua/onda/plot/layout.lua lua/onda/plot/legend.lua lua/onda/plot/mesh.lua \
-	lua/onda/plot/options.lua lua/onda/plot/page.lua lua/onda/plot/panel.lua lua/onda/plot/plane.lua \
-	lua/onda/plot/scene.lua lua/onda/plot/show.lua lua/onda/plot/style.lua lua/onda/plot/tex.lua \
-	lua/onda/plot/ticks.lua
+	lua/onda/plot/options.lua lua/onda/plot/overlay.lua lua/onda/plot/page.lua lua/onda/plot/panel.lua \
+	lua/onda/plot/plane.lua lua/onda/plot/scene.lua lua/onda/plot/show.lua lua/onda/plot/style.lua \
+	lua/onda/plot/tex.lua lua/onda/plot/ticks.lua
 
 ondaschemadir = $(ondaluadir)/schema
 dist_ondaschema_DATA = lua/onda/schema/api.lua lua/onda/schema/class.lua lua/onda/schema/errors.lua \

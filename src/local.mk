@@ -77,8 +77,9 @@ libonda_a_SOURCES += src/solver/dual_primal/cluster.c src/solver/dual_primal/clu
 	src/solver/tree/traversal.c src/solver/tree/traversal.h
 
 libonda_a_SOURCES += src/field/continuation.h src/field/field.c src/field/field.h src/field/outline.c \
-	src/field/outline.h src/field/pixels.h src/field/raster.c src/field/raster.h src/field/raster_analytic.c \
-	src/field/raster_elements.c src/field/raster_strip.h src/field/tail.c src/field/tail.h
+	src/field/outline.h src/field/piecewise.c src/field/pixels.h src/field/place.c src/field/raster.c \
+	src/field/raster.h src/field/raster_analytic.c src/field/raster_elements.c src/field/raster_strip.h \
+	src/field/tail.c src/field/tail.h
 
 libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estimate.h \
 	src/problem/adaptive/judgement.c src/problem/adaptive/judgement.h src/problem/adaptive/model.c \

@@ -474,6 +474,7 @@ function exact_solution_object:rcs(angle) end
 ---@field y? [number, number] # The same for y.
 ---@field samples? integer|[number, number] # Points along the grid's longer side, or each way; by default ten to a wavelength, from 201 to 2001.
 ---@field cuts? integer # For `.vtu`: cells along an element's side; by default, its degree.
+---@field periods? integer|[number, number] # For a periodic field: how many periods to show along each lattice vector; by default, one.
 
 ---@class onda.field.frames.options
 ---@field count? integer # How many frames.
@@ -488,6 +489,7 @@ function exact_solution_object:rcs(angle) end
 ---@field outlines? boolean # Draw the boundaries of materials.
 ---@field mesh? boolean # Draw the elements' edges.
 ---@field pml? boolean # Show only what was meshed, with the PML, which is not physical.
+---@field periods? integer|[number, number] # For a periodic field: how many periods to show along each lattice vector; by default, one.
 ---@field title? string # The text above the plot.
 ---@field xlabel? string # The horizontal axis's label.
 ---@field ylabel? string # The vertical axis's label.
@@ -507,6 +509,7 @@ function exact_solution_object:rcs(angle) end
 ---@field outlines? boolean # Draw the boundaries of materials.
 ---@field mesh? boolean # Draw the elements' edges.
 ---@field pml? boolean # Show only what was meshed, with the PML, which is not physical.
+---@field periods? integer|[number, number] # For a periodic field: how many periods to show along each lattice vector; by default, one.
 ---@field title? string # The text above the plot.
 ---@field xlabel? string # The horizontal axis's label.
 ---@field ylabel? string # The vertical axis's label.

@@ -21,7 +21,9 @@ local errors = require "onda.schema.errors"
 ---@field window number[] { x0, x1, y0, y1 } that plots and exports show by default
 ---@field core onda.Core the physical part of its mesh
 ---@field bounds onda.Core the same, with the PML
----@field is_endless boolean
+---@field is_endless boolean whether it goes on beyond its mesh
+---@field faces number[] the heights of the interfaces between its layers, which fall
+---@field lattice [number, number][] none, one or two vectors along which it repeats
 
 local field = {}
 
@@ -45,12 +47,15 @@ local Field = class.define {
 function field.wrap(handle, info)
   info = info or {}
   local physical, bounds = core.field_boxes(handle)
+  local faces, lattice = core.field_layout(handle)
   return Field:new {
+    faces = faces,
+    lattice = lattice,
     handle = handle,
     window = info.domain or physical,
     core = physical,
     bounds = bounds,
-    is_endless = info.domain ~= nil,
+    is_endless = info.domain ~= nil or #lattice > 0,
     name = info.name or "$u$",
     kind = info.kind or "field",
     singular_points = info.singular_points or {},
@@ -144,11 +149,42 @@ function field.even_counts(box, longer)
   return math.max(2, math.floor(width * steps + 1.5)), math.max(2, math.floor(height * steps + 1.5))
 end
 
+local PERIOD_COUNT = api.integer(1, 100)
+
+field.PERIODS = {
+  "periods",
+  api.any_of(PERIOD_COUNT, api.pair("a pair of such, one for each lattice vector", PERIOD_COUNT)),
+  doc = "For a periodic field: how many periods to show along each lattice vector; by default, one.",
+}
+
+---The default window, widened to some periods.
+---@param state onda.FieldState
+---@param periods integer|integer[]|nil
+---@return number[] box, number[] cells { first, last, first, last } multiples of the lattice vectors
+function field.window_of(state, periods)
+  local box, cells = { table.unpack(state.window) }, { 0, 0, 0, 0 }
+  if not periods then return box, cells end
+  if #state.lattice == 0 then errors.raise "'periods' is for a periodic field, and this one has no period" end
+  if type(periods) == "table" and #state.lattice == 1 then
+    errors.raise "'periods' must be one number, since this field repeats only along x"
+  end
+  for i, vector in ipairs(state.lattice) do
+    local count = type(periods) == "table" and periods[i] or periods
+    local first, last = -((count - 1) // 2), count // 2
+    cells[2 * i - 1], cells[2 * i] = first, last
+    for axis, step in ipairs(vector) do
+      box[2 * axis - 1] = box[2 * axis - 1] + math.min(first * step, last * step)
+      box[2 * axis] = box[2 * axis] + math.max(first * step, last * step)
+    end
+  end
+  return box, cells
+end
+
 ---@param state onda.FieldState
 ---@param options table of field:export
 ---@return number[] box, integer nx, integer ny
 local function export_grid(state, options)
-  local window = state.window
+  local window = field.window_of(state, options.periods)
   local x, y = options.x or { window[1], window[2] }, options.y or { window[3], window[4] }
   local box, samples = { x[1], x[2], y[1], y[2] }, options.samples
   if not samples then
@@ -179,6 +215,7 @@ Field:method {
       doc = "Points along the grid's longer side, or each way; by default ten to a wavelength, from 201 to 2001.",
     },
     { "cuts", api.integer(1, 128), doc = "For `.vtu`: cells along an element's side; by default, its degree." },
+    field.PERIODS,
   },
   example = field.EXAMPLE .. 'u:export("u.csv", { samples = 21 })',
   run = function(self, path, options)
@@ -187,7 +224,8 @@ Field:method {
       if options[name] then errors.raise("field:export: '%s' does not apply to a .%s file", name, format) end
     end
     if format == "vtu" then
-      return core.field_export_vtu(state.handle, path, options.cuts or 0, state.window, state.wavelength)
+      local window, cells = field.window_of(state, options.periods)
+      return core.field_export_vtu(state.handle, path, options.cuts or 0, window, state.wavelength, cells)
     end
     core.field_export_grid(state.handle, path, format, export_grid(state, options))
   end,

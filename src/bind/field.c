@@ -49,6 +49,7 @@ onda_field onda_hold_quantity(lua_State *L, int index, onda_quantity *quantity)
     if (lua_toboolean(L, index + 3)) {
         field.window = field.mesh->bounds;
         field.is_endless = false;
+        field.periods.count = 0;
     }
     return field;
 }
@@ -155,6 +156,28 @@ static int field_boxes(lua_State *L)
     return 2;
 }
 
+/* field_layout(field): the heights of its faces, and its lattice vectors. */
+static int field_layout(lua_State *L)
+{
+    const onda_field *field = onda_check_handle(L, 1, &field_handle);
+    onda_push_numbers(L, field->face, (size_t)field->face_count);
+    lua_createtable(L, field->periods.count, 0);
+    for (int32_t i = 0; i < field->periods.count; i++) {
+        onda_push_point(L, field->periods.vector[i]);
+        lua_rawseti(L, -2, i + 1);
+    }
+    return 2;
+}
+
+/* field_cells(field, box): the multiples of the lattice vectors, { first, last, first, last }, that meet it.
+ */
+static int field_cells(lua_State *L)
+{
+    const onda_box box = onda_check_box(L, 2);
+    onda_push_box(L, onda_field_cells_in(onda_check_handle(L, 1, &field_handle), box));
+    return 1;
+}
+
 /* field_mesh(field): a new handle. */
 static int field_mesh(lua_State *L)
 {
@@ -200,13 +223,13 @@ static int field_export_grid(lua_State *L)
     return 0;
 }
 
-/* field_export_vtu(field, path, cuts, domain, wavelength or nil) */
+/* field_export_vtu(field, path, cuts, domain, wavelength or nil, cells) */
 static int field_export_vtu(lua_State *L)
 {
-    lua_settop(L, 5);
+    lua_settop(L, 6);
     const char *path = luaL_checkstring(L, 2);
     const onda_vtu_options options = {onda_check_integer(L, 3, 0, ONDA_MAX_CUTS), onda_check_box(L, 4),
-                                      lua_tonumber(L, 5)};
+                                      lua_tonumber(L, 5), onda_check_box(L, 6)};
     onda_context ctx = onda_bind_context(L);
     onda_field field = onda_hold_field(L, 1);
     conclude(L, &field, onda_export_vtu(&field, &options, path, &ctx), &ctx);
@@ -238,6 +261,8 @@ void onda_bind_field(lua_State *L)
                                          {"field_caller", field_caller},
                                          {"field_gradient", field_gradient},
                                          {"field_boxes", field_boxes},
+                                         {"field_layout", field_layout},
+                                         {"field_cells", field_cells},
                                          {"field_mesh", field_mesh},
                                          {"field_extent", field_extent},
                                          {"field_export_grid", field_export_grid},

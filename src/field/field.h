@@ -35,6 +35,24 @@ typedef struct {
     bool is_thread_safe; /* if not, sample it on the calling thread, outside parallel regions */
 } onda_analytic;
 
+/* A function of a field's value and gradient and of the medium, such as a component of E. It borrows `state`.
+ */
+typedef struct {
+    /* At points of the mesh's own cell that share a label. */
+    onda_status (*apply)(const void *state, int32_t label, size_t count, const onda_point *at,
+                         const onda_jet *jets, onda_complex *out, onda_context *ctx);
+    const void *state;
+    bool is_thread_safe;
+} onda_derivation;
+
+/* u(x + vector[i]) = factor[i] u(x). The mesh's own cell has the centre of its window. One vector lies along
+ * +x, and is as long as the window is wide; with two, the mesh is their parallelogram. */
+typedef struct {
+    int32_t count;
+    onda_point vector[2];
+    onda_complex factor[2];
+} onda_periods;
+
 /* A view that owns nothing: polynomials + weight * analytic, with the weight chosen by the point's label. */
 typedef struct {
     const onda_mesh *mesh;
@@ -45,8 +63,15 @@ typedef struct {
     double region_weight; /* on the other labels, void ones too */
     onda_box window;      /* the physical part of the mesh; the PML lies outside it */
     double angle;         /* of the mesh's axes, in which the window is given. All else is in the plane's. */
-    bool is_endless;      /* whether it goes on beyond the window, in the background's label 0 */
+    bool is_endless;      /* whether it goes on beyond the window, with the label of the layer */
     onda_continuation *continuation; /* takes the polynomials' place there; NULL for none */
+    /* Layer i has label i, and lies between face[i - 1] and face[i], which fall. A face belongs to the layer
+     * above, unless that is void. The analytic part and the continuation are smooth only within a layer. */
+    int32_t face_count;
+    const double *face;
+    const onda_analytic *own;   /* NULL, or by label: added in that label alone, unless its sample is NULL */
+    onda_periods periods;       /* with these or with faces, the angle is 0 */
+    onda_derivation derivation; /* unless its apply is NULL, it gives the values, from all of the above */
 } onda_field;
 
 /* Makes a view keep its mesh, polynomials and continuation, until it is dropped. */
@@ -67,6 +92,47 @@ onda_status onda_field_value(const onda_field *field, onda_point at, onda_comple
 /* Values at many points, on threads. A point outside gets NaN. */
 onda_status onda_field_values(const onda_field *field, size_t count, const onda_point *at, onda_complex *out,
                               onda_context *ctx);
+
+/* A copy of the mesh's own cell: how far it is moved, and the field there over that in the original. */
+typedef struct {
+    onda_point shift;
+    onda_complex factor;
+} onda_cell;
+
+/* The copy that is moved by these whole multiples of the vectors. */
+onda_cell onda_field_cell(const onda_field *field, double first, double second);
+
+/* The least and the greatest such multiples, in x and y of the result, of the cells that meet a box. */
+onda_box onda_field_cells_in(const onda_field *field, onda_box box);
+
+/* The cell that holds a point. */
+onda_cell onda_field_cell_at(const onda_field *field, onda_point at);
+
+/* Where a point lies. */
+typedef struct {
+    onda_point at;       /* moved into the mesh's own cell, in the plane's axes */
+    onda_complex factor; /* of the cell that it came from */
+    int32_t label;
+    int32_t element; /* -1 in a void, beyond the window, and outside */
+    double u, v;
+    bool is_beyond;
+} onda_place;
+
+onda_place onda_field_find(const onda_field *field, onda_point at);
+
+/* The place (u, v) of an element in a cell, where the element's map gives `in_mesh`. */
+onda_place onda_field_place_in(const onda_field *field, onda_cell cell, int32_t element, double u, double v,
+                               onda_point in_mesh);
+
+/* Values at places, in batches on the calling thread. A place outside gets NaN. */
+onda_status onda_field_evaluate(const onda_field *field, size_t count, const onda_place *places,
+                                onda_complex *out, onda_context *ctx);
+
+/* The label of the layer at a height; 0 without faces. */
+int32_t onda_field_layer(const onda_field *field, double y);
+
+/* Whether a label is that of a layer with no field. */
+bool onda_field_is_void_layer(const onda_field *field, int32_t label);
 
 static inline bool onda_field_is_background(const onda_field *field, int32_t label)
 {

@@ -3,8 +3,53 @@
 #include "base/memory.h"
 #include "base/threads.h"
 #include "field/raster_strip.h"
+#include "geometry/plane.h"
+
+enum { MOST_CELLS = 10000 };
 
 _Static_assert((int)ONDA_STRIP_ROWS <= (int)ONDA_BATCH, "a strip's rows are evaluated as one batch");
+
+/* Replaces the first two planes by the derived values, for a run of pixels in a row that share a label. */
+static onda_status derive_run(onda_strip *strip, onda_complex rotation, int32_t column, int32_t row,
+                              int32_t count, onda_context *ctx)
+{
+    const onda_derivation *derivation = &strip->field->derivation;
+    const size_t first = (size_t)column + (size_t)strip->pixels.columns * (size_t)row;
+    onda_point at[ONDA_BATCH] = {{0}};
+    onda_jet jets[ONDA_BATCH] = {{0}};
+    onda_complex values[ONDA_BATCH];
+    double *const *p = strip->plane;
+    for (int32_t i = 0; i < count; i++) {
+        const size_t k = first + (size_t)i;
+        at[i] = onda_pixel_center(&strip->pixels, column + i, strip->first_row + row);
+        if (strip->field->periods.count > 0)
+            at[i] = minus(at[i], onda_field_cell_at(strip->field, at[i]).shift);
+        jets[i] = (onda_jet){onda_complex_of(p[0][k], p[1][k]), onda_complex_of(p[2][k], p[3][k]),
+                             onda_complex_of(p[4][k], p[5][k])};
+    }
+    ONDA_TRY(derivation->apply(derivation->state, strip->label[first], (size_t)count, at, jets, values, ctx));
+    for (int32_t i = 0; i < count; i++) {
+        p[0][first + i] = creal(rotation * values[i]);
+        p[1][first + i] = cimag(rotation * values[i]);
+    }
+    return ONDA_OK;
+}
+
+static onda_status derive(onda_strip *strip, onda_complex rotation, onda_context *ctx)
+{
+    const int32_t columns = strip->pixels.columns;
+    for (int32_t row = 0; strip->field->derivation.apply && row < strip->rows; row++) {
+        const uint8_t *cover = strip->cover + (size_t)columns * row;
+        const int32_t *label = strip->label + (size_t)columns * row;
+        for (int32_t first = 0, end = 1; first < columns; first = end++) {
+            if (!cover[first]) continue;
+            while (end < onda_min(columns, first + ONDA_BATCH) && cover[end] && label[end] == label[first])
+                end++;
+            ONDA_TRY(derive_run(strip, rotation, first, row, end - first, ctx));
+        }
+    }
+    return ONDA_OK;
+}
 
 /* Reduces each row to the quantity, in place, and hands it over. */
 static void emit_rows(const onda_strip *strip, onda_part part, onda_row_sink sink)
@@ -32,19 +77,24 @@ static onda_strip *strip_new(const onda_field *field, onda_quantity quantity, on
                              onda_arena *arena)
 {
     const size_t size = (size_t)pixels.columns * ONDA_STRIP_ROWS;
-    const int32_t plane_count = quantity.part == ONDA_PART_REAL ? 1 : 2;
+    const bool is_derived = field->derivation.apply != NULL;
+    const int32_t plain_count = quantity.part == ONDA_PART_REAL ? 1 : 2;
+    const int32_t plane_count = is_derived ? ONDA_JET_PLANES : plain_count;
     onda_strip *strip = ONDA_TAKE(arena, onda_strip, 1);
     double *planes = ONDA_TAKE(arena, double, size *(size_t)plane_count);
     uint8_t *cover = ONDA_TAKE(arena, uint8_t, size);
-    if (!strip || !planes || !cover) return NULL;
+    int32_t *label = ONDA_TAKE(arena, int32_t, size);
+    if (!strip || !planes || !cover || !label) return NULL;
     strip->field = field;
     strip->pixels = pixels;
     strip->turn = (onda_point){cos(field->angle), sin(field->angle)};
-    strip->rotation = quantity.rotation;
-    strip->slack = quantity.slack;
+    strip->rotation = is_derived ? 1 : quantity.rotation;
+    strip->slack = is_derived ? 0 : quantity.slack;
+    strip->is_coarse = quantity.slack > 0;
     strip->plane_count = plane_count;
-    strip->plane[0] = planes;
-    strip->plane[1] = planes + size * (size_t)(plane_count - 1);
+    for (int32_t i = 0; i < ONDA_JET_PLANES; i++)
+        strip->plane[i] = planes + size * (size_t)onda_min(i, plane_count - 1);
+    strip->label = label;
     strip->cover = cover;
     return strip;
 }
@@ -56,6 +106,11 @@ onda_status onda_raster(const onda_field *field, onda_quantity quantity, onda_pi
     if (pixels.columns < 1 || pixels.rows < 1 || !(box.x1 > box.x0 && box.y1 > box.y0))
         return onda_fail(ctx, ONDA_EINPUT,
                          "a picture needs at least one pixel, and a window that is not empty");
+    const onda_box cells = onda_field_cells_in(field, box);
+    const double cell_count = (cells.x1 - cells.x0 + 1) * (cells.y1 - cells.y0 + 1);
+    if (cell_count > MOST_CELLS)
+        return onda_fail(ctx, ONDA_ELIMIT, "the window holds %.3g periods, and a picture can show %d",
+                         cell_count, MOST_CELLS);
     const int32_t blas_threads = onda_blas_threads(1);
 #pragma omp parallel if (onda_field_is_thread_safe(field))
     {
@@ -67,7 +122,8 @@ onda_status onda_raster(const onda_field *field, onda_quantity quantity, onda_pi
             strip->first_row = row;
             strip->rows = onda_min(ONDA_STRIP_ROWS, pixels.rows - row);
             if (onda_strip_fill_elements(strip, ctx) == ONDA_OK &&
-                onda_strip_add_analytic(strip, ctx) == ONDA_OK)
+                onda_strip_add_analytic(strip, ctx) == ONDA_OK &&
+                derive(strip, quantity.rotation, ctx) == ONDA_OK)
                 emit_rows(strip, quantity.part, sink);
         }
         onda_arena_release(&arena);

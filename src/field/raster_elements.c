@@ -21,16 +21,21 @@ typedef struct {
     int32_t x0, x1, y0, y1;
 } block;
 
-/* A pixel's centre, in the mesh's axes. */
-static onda_point in_mesh(const onda_strip *strip, int32_t x, int32_t y)
+static onda_point center_of(const onda_strip *strip, int32_t x, int32_t y)
 {
-    return turned(onda_pixel_center(&strip->pixels, x, strip->first_row + y),
-                  (onda_point){strip->turn.x, -strip->turn.y});
+    return onda_pixel_center(&strip->pixels, x, strip->first_row + y);
 }
 
+static onda_point in_mesh(const onda_strip *strip, onda_point at)
+{
+    return turned(at, (onda_point){strip->turn.x, -strip->turn.y});
+}
+
+/* Of a point's copy in the cell that is being drawn. */
 static onda_point in_pixels(const onda_strip *strip, onda_point at)
 {
     const onda_box box = strip->pixels.box;
+    at = plus(at, strip->cell.shift);
     return (onda_point){(at.x - box.x0) / (box.x1 - box.x0) * strip->pixels.columns - 0.5,
                         (box.y1 - at.y) / (box.y1 - box.y0) * strip->pixels.rows - 0.5 - strip->first_row};
 }
@@ -62,10 +67,17 @@ static void include(onda_box *box, const node *n)
     if (n->y > box->y1) box->y1 = n->y;
 }
 
-static uint8_t cover_of(const onda_strip *strip, int32_t e)
+static void claim(onda_strip *strip, size_t index)
 {
-    return onda_field_is_background(strip->field, strip->field->mesh->elements[e].region) ? ONDA_IN_BACKGROUND
-                                                                                          : ONDA_IN_REGION;
+    strip->cover[index] = ONDA_IN_ELEMENT;
+    strip->label[index] = strip->field->mesh->elements[strip->element].region;
+}
+
+static void store(onda_strip *strip, size_t index, onda_jet jet)
+{
+    const onda_complex parts[3] = {jet.value, jet.dx, jet.dy};
+    for (int32_t plane = 0; plane < onda_min(strip->plane_count, ONDA_JET_PLANES); plane++)
+        strip->plane[plane][index] = plane % 2 ? cimag(parts[plane / 2]) : creal(parts[plane / 2]);
 }
 
 /* table[i + ONDA_BATCH k] = P_k(x[i]). */
@@ -92,14 +104,29 @@ static void sum_over_u(onda_strip *strip, int32_t plane, int32_t count)
                 ONDA_BATCH, p->c[plane], p->pu + 1, 0, strip->partial, ONDA_BATCH);
 }
 
-void onda_strip_evaluate_grid(onda_strip *strip, int32_t nu, int32_t nv, double *const out[2], int32_t stride)
+void onda_strip_evaluate_grid(onda_strip *strip, int32_t nu, int32_t nv, double *const *out, int32_t stride)
 {
     tabulate_legendre(strip->polynomial.pu, nu, strip->u, strip->in_u);
     tabulate_legendre(strip->polynomial.pv, nv, strip->v, strip->in_v);
-    for (int32_t plane = 0; plane < onda_min(strip->plane_count, 2); plane++) {
+    for (int32_t plane = 0; plane < onda_min(strip->plane_count, ONDA_JET_PLANES); plane++) {
         sum_over_u(strip, plane, nu);
         cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, nu, nv, strip->polynomial.pv + 1, 1,
                     strip->partial, ONDA_BATCH, strip->in_v, ONDA_BATCH, 0, out[plane], stride);
+    }
+}
+
+/* Turns a waiting pixel's derivatives in u and v into those in x and y. */
+static void map_gradient(onda_strip *strip, int32_t i)
+{
+    onda_frame frame;
+    onda_mesh_map(strip->field->mesh, strip->element, 1, &strip->u[i], 1, &strip->v[i], &frame);
+    const onda_point du = turned(frame.du, strip->turn), dv = turned(frame.dv, strip->turn);
+    const double inverse = 1 / cross(du, dv);
+    for (int32_t part = 0; part < 2; part++) {
+        double *dx = strip->plane[2 + part] + strip->index[i], *dy = strip->plane[4 + part] + strip->index[i];
+        const double by_u = *dx * inverse, by_v = *dy * inverse;
+        *dx = by_u * dv.y - by_v * du.y;
+        *dy = by_v * du.x - by_u * dv.x;
     }
 }
 
@@ -119,6 +146,7 @@ static void evaluate_waiting(onda_strip *strip)
         }
         for (int32_t i = 0; i < count; i++) strip->plane[plane][strip->index[i]] = sum[i];
     }
+    for (int32_t i = 0; strip->plane_count == ONDA_JET_PLANES && i < count; i++) map_gradient(strip, i);
 }
 
 /* The least degree in one direction for which the terms left out, each at most |c|, sum to `slack` at most.
@@ -145,34 +173,57 @@ static void load_polynomial(onda_strip *strip, int32_t e)
             by_u[i] += size;
             by_v[j] += size;
         }
-    p->pu = visible_degree(by_u, pu, strip->slack / 2);
-    p->pv = visible_degree(by_v, pv, strip->slack / 2);
+    const double slack = strip->slack / (2 * cabs(strip->cell.factor));
+    p->pu = visible_degree(by_u, pu, slack);
+    p->pv = visible_degree(by_v, pv, slack);
     for (int32_t j = 0; j <= p->pv; j++)
         for (int32_t i = 0; i <= p->pu; i++) {
-            const onda_complex turned = strip->rotation * c[i + (pu + 1) * j];
+            const onda_complex turned = strip->rotation * strip->cell.factor * c[i + (pu + 1) * j];
             p->c[0][i + (p->pu + 1) * j] = creal(turned);
             p->c[1][i + (p->pu + 1) * j] = cimag(turned);
         }
 }
 
-static void fill_rectangle(onda_strip *strip, onda_box box, block b, uint8_t cover)
+/* P_n' is the sum of (2k + 1) P_k over k = n - 1, n - 3, ... */
+static void differentiate(const double *c, int32_t degree, size_t stride, double scale, double *out)
+{
+    double sums[2] = {0, 0};
+    for (int32_t k = degree; k >= 0; k--) {
+        out[stride * k] = scale * (2 * k + 1) * sums[(k + 1) % 2];
+        sums[k % 2] += c[stride * k];
+    }
+}
+
+/* Adds the polynomial's derivatives in u and v, times these scales, if the planes need them. */
+static void load_slopes(onda_strip *strip, double scale_u, double scale_v)
+{
+    onda_planar *p = &strip->polynomial;
+    const size_t row = (size_t)p->pu + 1;
+    for (int32_t part = 0; strip->plane_count == ONDA_JET_PLANES && part < 2; part++) {
+        for (int32_t j = 0; j <= p->pv; j++)
+            differentiate(p->c[part] + row * j, p->pu, 1, scale_u, p->c[2 + part] + row * j);
+        for (int32_t i = 0; i <= p->pu; i++)
+            differentiate(p->c[part] + i, p->pv, row, scale_v, p->c[4 + part] + i);
+    }
+}
+
+static void fill_rectangle(onda_strip *strip, onda_box box, block b)
 {
     const size_t columns = (size_t)strip->pixels.columns;
     for (int32_t y = b.y0; y < b.y1; y++) {
         strip->v[y - b.y0] = 1 - 2 * (y - box.y0) / (box.y1 - box.y0);
-        memset(strip->cover + b.x0 + columns * y, cover, (size_t)(b.x1 - b.x0));
+        for (int32_t x = b.x0; x < b.x1; x++) claim(strip, x + columns * y);
     }
     for (int32_t x = b.x0; x < b.x1; x += ONDA_BATCH) {
         const int32_t count = onda_min(ONDA_BATCH, b.x1 - x);
-        const size_t corner = x + columns * b.y0;
+        double *corner[ONDA_JET_PLANES];
+        for (int32_t i = 0; i < ONDA_JET_PLANES; i++) corner[i] = strip->plane[i] + x + columns * b.y0;
         for (int32_t i = 0; i < count; i++) strip->u[i] = 2 * (x + i - box.x0) / (box.x1 - box.x0) - 1;
-        onda_strip_evaluate_grid(strip, count, b.y1 - b.y0,
-                                 (double *[2]){strip->plane[0] + corner, strip->plane[1] + corner},
-                                 (int32_t)columns);
+        onda_strip_evaluate_grid(strip, count, b.y1 - b.y0, corner, (int32_t)columns);
     }
 }
 
-static void fill_triangle(onda_strip *strip, const node *a, const node *b, const node *c, uint8_t cover)
+static void fill_triangle(onda_strip *strip, const node *a, const node *b, const node *c)
 {
     onda_box box = {a->x, a->x, a->y, a->y};
     include(&box, b);
@@ -189,7 +240,7 @@ static void fill_triangle(onda_strip *strip, const node *a, const node *b, const
             const double t = ((y - a->y) * ab.x - (x - a->x) * ab.y) * inverse;
             const size_t index = x + (size_t)strip->pixels.columns * y;
             if (s < 0 || t < 0 || s + t > 1 || strip->cover[index]) continue;
-            strip->cover[index] = cover;
+            claim(strip, index);
             strip->index[strip->waiting] = index;
             strip->u[strip->waiting] = a->u + s * ab.u + t * ac.u;
             strip->v[strip->waiting] = a->v + s * ab.v + t * ac.v;
@@ -246,11 +297,10 @@ static void fill_curved(onda_strip *strip, int32_t e, onda_box part, int32_t dep
         fill_curved(strip, e, (onda_box){u, part.x1, v, part.y1}, depth + 1);
         return;
     }
-    const uint8_t cover = cover_of(strip, e);
     for (int32_t j = 0; j < CELLS; j++)
         for (int32_t i = 0; i < CELLS; i++) {
-            fill_triangle(strip, &grid[j][i], &grid[j][i + 1], &grid[j + 1][i + 1], cover);
-            fill_triangle(strip, &grid[j][i], &grid[j + 1][i + 1], &grid[j + 1][i], cover);
+            fill_triangle(strip, &grid[j][i], &grid[j][i + 1], &grid[j + 1][i + 1]);
+            fill_triangle(strip, &grid[j][i], &grid[j + 1][i + 1], &grid[j + 1][i]);
         }
 }
 
@@ -264,13 +314,19 @@ static bool has_covered_neighbour(const onda_strip *strip, int32_t x, int32_t y)
 
 static void mark_beyond(onda_strip *strip)
 {
-    size_t index = 0;
-    for (int32_t y = 0; y < strip->rows; y++)
+    const onda_field *field = strip->field;
+    for (int32_t y = 0; y < strip->rows; y++) {
+        const int32_t layer = onda_field_layer(field, center_of(strip, 0, y).y);
+        if (onda_field_is_void_layer(field, layer)) continue;
+        size_t index = (size_t)strip->pixels.columns * y;
         for (int32_t x = 0; x < strip->pixels.columns; x++, index++) {
-            if (strip->cover[index] || !onda_field_is_beyond(strip->field, in_mesh(strip, x, y))) continue;
+            if (strip->cover[index] || !onda_field_is_beyond(field, in_mesh(strip, center_of(strip, x, y))))
+                continue;
             strip->cover[index] = ONDA_BEYOND_WINDOW;
-            strip->plane[0][index] = strip->plane[1][index] = 0;
+            strip->label[index] = layer;
+            store(strip, index, (onda_jet){0});
         }
+    }
 }
 
 /* Neighbours' triangles do not quite meet. The few pixels between them are located one by one. */
@@ -282,37 +338,62 @@ static void fill_cracks(onda_strip *strip)
         for (int32_t x = 0; x < strip->pixels.columns; x++, index++) {
             if (strip->cover[index] || !has_covered_neighbour(strip, x, y)) continue;
             double u, v;
-            const int32_t e = onda_mesh_locate(field->mesh, in_mesh(strip, x, y), &u, &v);
+            const onda_point at = center_of(strip, x, y);
+            const onda_cell cell = onda_field_cell_at(field, at);
+            const int32_t e = onda_mesh_locate(field->mesh, in_mesh(strip, minus(at, cell.shift)), &u, &v);
             if (e < 0 || !onda_field_is_physical(field, e)) continue;
-            const onda_complex value =
-                field->polynomials ? strip->rotation * onda_piecewise_value(field->polynomials, e, u, v) : 0;
-            strip->cover[index] = cover_of(strip, e);
-            strip->plane[0][index] = creal(value);
-            if (strip->plane_count == 2) strip->plane[1][index] = cimag(value);
+            const onda_complex factor = strip->rotation * cell.factor;
+            onda_jet jet = {0};
+            if (field->polynomials)
+                jet = onda_jet_turned(onda_piecewise_at(field->polynomials, e, u, v), strip->turn);
+            strip->element = e;
+            claim(strip, index);
+            store(strip, index, (onda_jet){factor * jet.value, factor * jet.dx, factor * jet.dy});
         }
 }
 
-onda_status onda_strip_fill_elements(onda_strip *strip, onda_context *ctx)
+/* A box of the mesh, in the strip's pixel coordinates. */
+static onda_box pixel_box(const onda_strip *strip, onda_box in_own_axes)
+{
+    const onda_box bounds = box_moved(in_own_axes, &(onda_similarity){.turn = strip->turn, .scale = 1});
+    const onda_point top_left = in_pixels(strip, (onda_point){bounds.x0, bounds.y1});
+    const onda_point bottom_right = in_pixels(strip, (onda_point){bounds.x1, bounds.y0});
+    return (onda_box){top_left.x, bottom_right.x, top_left.y, bottom_right.y};
+}
+
+static onda_status fill_cell(onda_strip *strip, onda_context *ctx)
 {
     const onda_mesh *mesh = strip->field->mesh;
-    memset(strip->cover, ONDA_UNCOVERED, (size_t)strip->pixels.columns * (size_t)strip->rows);
+    if (is_empty(block_within(strip, pixel_box(strip, mesh->bounds)))) return ONDA_OK;
     for (int32_t e = 0; e < mesh->element_count; e++) {
-        const onda_box bounds =
-            box_moved(mesh->elements[e].bounds, &(onda_similarity){.turn = strip->turn, .scale = 1});
-        const onda_point top_left = in_pixels(strip, (onda_point){bounds.x0, bounds.y1});
-        const onda_point bottom_right = in_pixels(strip, (onda_point){bounds.x1, bounds.y0});
-        const onda_box box = {top_left.x, bottom_right.x, top_left.y, bottom_right.y};
+        const onda_box box = pixel_box(strip, mesh->elements[e].bounds);
         const block near = block_within(strip, box);
         if (is_empty(near) || !onda_field_is_physical(strip->field, e)) continue;
         ONDA_TRY(onda_status_of(ctx));
+        strip->element = e;
         load_polynomial(strip, e);
-        if (mesh->elements[e].is_rectangle && strip->field->angle == 0) {
-            fill_rectangle(strip, box, near, cover_of(strip, e));
+        const onda_element *own = &mesh->elements[e];
+        if (own->is_rectangle && strip->field->angle == 0) {
+            load_slopes(strip, 2 / own->length[0], 2 / own->length[1]);
+            fill_rectangle(strip, box, near);
         } else {
+            load_slopes(strip, 1, 1);
             fill_curved(strip, e, (onda_box){-1, 1, -1, 1}, 0);
             evaluate_waiting(strip);
         }
     }
+    return ONDA_OK;
+}
+
+onda_status onda_strip_fill_elements(onda_strip *strip, onda_context *ctx)
+{
+    const onda_box cells = onda_field_cells_in(strip->field, strip->pixels.box);
+    memset(strip->cover, ONDA_UNCOVERED, (size_t)strip->pixels.columns * (size_t)strip->rows);
+    for (int32_t j = 0; j <= cells.y1 - cells.y0; j++)
+        for (int32_t i = 0; i <= cells.x1 - cells.x0; i++) {
+            strip->cell = onda_field_cell(strip->field, cells.x0 + i, cells.y0 + j);
+            ONDA_TRY(fill_cell(strip, ctx));
+        }
     if (strip->field->is_endless) mark_beyond(strip);
     fill_cracks(strip);
     return ONDA_OK;

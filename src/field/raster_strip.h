@@ -9,12 +9,15 @@
 enum { ONDA_STRIP_ROWS = 64, ONDA_BATCH = 64, ONDA_MODES = ONDA_MAX_DEGREE + 1 };
 
 /* What covers a pixel. */
-enum { ONDA_UNCOVERED, ONDA_IN_BACKGROUND, ONDA_IN_REGION, ONDA_BEYOND_WINDOW, ONDA_COVERS };
+enum { ONDA_UNCOVERED, ONDA_IN_ELEMENT, ONDA_BEYOND_WINDOW };
+
+/* The real and imaginary parts of a value, and of its derivatives in x and y. */
+enum { ONDA_JET_PLANES = 6 };
 
 /* A polynomial with real coefficients c[i + (pu + 1) j] for each plane. */
 typedef struct {
     int32_t pu, pv;
-    double c[2][ONDA_MODES * ONDA_MODES];
+    double c[ONDA_JET_PLANES][ONDA_MODES * ONDA_MODES];
 } onda_planar;
 
 /* Pixel (column, row) of the strip has the index column + columns * row. */
@@ -23,11 +26,17 @@ typedef struct {
     onda_pixels pixels; /* of the whole picture */
     onda_point turn;    /* from the mesh's axes to the plane's */
     onda_complex rotation;
-    double slack;
+    double slack;   /* an error in the planes that would not show */
+    bool is_coarse; /* whether a few digits will do */
     int32_t first_row, rows;
-    int32_t plane_count; /* the real part, and the imaginary part if the quantity needs it */
-    double *plane[2];
+    int32_t plane_count; /* the real part; the imaginary one if the quantity needs it; all for a derivation */
+    double *plane[ONDA_JET_PLANES];
     uint8_t *cover;
+    int32_t *label; /* where it is covered */
+
+    /* The element that is being drawn, and its cell. */
+    int32_t element;
+    onda_cell cell;
 
     /* Up to ONDA_BATCH points that wait for `polynomial` to be evaluated. */
     onda_planar polynomial;
@@ -38,13 +47,12 @@ typedef struct {
 } onda_strip;
 
 /* Evaluates strip->polynomial at (u[i], v[j]) into out[plane][i + stride j], for i < nu and j < nv. */
-void onda_strip_evaluate_grid(onda_strip *strip, int32_t nu, int32_t nv, double *const out[2],
-                              int32_t stride);
+void onda_strip_evaluate_grid(onda_strip *strip, int32_t nu, int32_t nv, double *const *out, int32_t stride);
 
 /* Sets the planes and the cover from the element polynomials. */
 onda_status onda_strip_fill_elements(onda_strip *strip, onda_context *ctx);
 
-/* Adds the analytic part and the continuation to the covered pixels. */
+/* Adds the analytic parts and the continuation to the covered pixels. */
 onda_status onda_strip_add_analytic(onda_strip *strip, onda_context *ctx);
 
 #endif

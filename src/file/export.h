@@ -20,11 +20,13 @@ onda_status onda_export_npy(const onda_field *field, onda_lattice lattice, const
 
 /* A VTK unstructured grid of the elements in the field's window, each cut into `cuts` by `cuts`
  * quadrilaterals; if cuts is 0, into as many as its degree. An endless field has tiles too, cut likewise,
- * over the rest of `domain`; there its waves have this length. */
+ * over the rest of `domain`; there its waves have this length. With one period, the cells cover `domain`;
+ * with two, they are those of `cells`, a range as from onda_field_cells_in. */
 typedef struct {
     int32_t cuts;
     onda_box domain;
     double wavelength;
+    onda_box cells;
 } onda_vtu_options;
 
 onda_status onda_export_vtu(const onda_field *field, const onda_vtu_options *options, const char *path,

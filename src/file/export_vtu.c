@@ -23,8 +23,8 @@ typedef struct {
 typedef struct {
     double u[ONDA_MAX_CUTS + 1];
     onda_frame frames[ONDA_MAX_CUTS + 1];
-    onda_point at[ONDA_MAX_CUTS + 1];
-    onda_jet known[ONDA_MAX_CUTS + 1];
+    onda_place places[ONDA_MAX_CUTS + 1];
+    onda_complex values[ONDA_MAX_CUTS + 1];
 } row;
 
 static int32_t degree_of(const onda_field *field, int32_t e)
@@ -42,7 +42,7 @@ static onda_box part_of(const onda_field *field, int32_t e, onda_box domain)
                    own = box_moved(element->bounds,
                                    &(onda_similarity){.turn = polar(field->angle), .scale = 1}),
                    shared = box_intersection(own, domain);
-    if (!field->is_endless) return whole;
+    if (!field->is_endless || field->periods.count == 2) return whole;
     if (!(shared.x0 < shared.x1 && shared.y0 < shared.y1)) return EMPTY_BOX;
     if (!element->is_rectangle || field->angle != 0) return whole;
     const double width = own.x1 - own.x0, height = own.y1 - own.y0;
@@ -58,7 +58,7 @@ static int32_t cuts_of(const onda_field *field, int32_t e, const onda_vtu_option
 }
 
 /* e is -1 for a tile. */
-static void add_cells(const onda_field *field, int32_t e, int32_t cuts, grid *out)
+static void add_cells(const onda_field *field, int32_t e, int32_t label, int32_t cuts, grid *out)
 {
     for (int64_t j = 0; j < cuts; j++)
         for (int64_t i = 0; i < cuts; i++) {
@@ -69,7 +69,7 @@ static void add_cells(const onda_field *field, int32_t e, int32_t cuts, grid *ou
             out->offsets[cell] = 4 * (int64_t)(cell + 1);
             out->types[cell] = VTK_QUAD;
             out->element[cell] = e + 1;
-            out->region[cell] = e < 0 ? 0 : field->mesh->elements[e].region;
+            out->region[cell] = label;
             out->degree[cell] = e < 0 ? 0 : degree_of(field, e);
         }
 }
@@ -84,24 +84,19 @@ static void add_point(grid *out, onda_point at, onda_complex value)
     out->magnitude[point] = cabs(value);
 }
 
-static onda_status add_points(const onda_field *field, int32_t e, onda_box part, int32_t cuts, grid *out,
-                              onda_context *ctx)
+static onda_status add_points(const onda_field *field, onda_cell cell, int32_t e, onda_box part, int32_t cuts,
+                              grid *out, onda_context *ctx)
 {
-    const double weight = onda_field_weight(field, field->mesh->elements[e].region);
     row line;
     for (int32_t i = 0; i <= cuts; i++) line.u[i] = part.x0 + (part.x1 - part.x0) * i / cuts;
     for (int32_t j = 0; j <= cuts; j++) {
         const double v = part.y0 + (part.y1 - part.y0) * j / cuts;
         onda_mesh_map(field->mesh, e, cuts + 1, line.u, 1, &v, line.frames);
-        for (int32_t i = 0; i <= cuts; i++) line.at[i] = onda_rotated(line.frames[i].at, field->angle);
-        if (weight != 0)
-            ONDA_TRY(
-                field->analytic.sample(field->analytic.state, (size_t)cuts + 1, line.at, line.known, ctx));
-        for (int32_t i = 0; i <= cuts; i++) {
-            onda_complex value = weight != 0 ? weight * line.known[i].value : 0;
-            if (field->polynomials) value += onda_piecewise_value(field->polynomials, e, line.u[i], v);
-            add_point(out, line.at[i], value);
-        }
+        for (int32_t i = 0; i <= cuts; i++)
+            line.places[i] = onda_field_place_in(field, cell, e, line.u[i], v, line.frames[i].at);
+        ONDA_TRY(onda_field_evaluate(field, (size_t)cuts + 1, line.places, line.values, ctx));
+        for (int32_t i = 0; i <= cuts; i++)
+            add_point(out, plus(line.places[i].at, cell.shift), line.values[i]);
     }
     return ONDA_OK;
 }
@@ -113,12 +108,16 @@ static onda_status add_tiles(const onda_field *field, const onda_trapezoids *til
     onda_point *at = ONDA_TAKE(arena, onda_point, count);
     onda_complex *values = ONDA_TAKE(arena, onda_complex, count);
     if (!at || !values) return ONDA_EMEMORY;
+    /* A tile's points on a face or on the window take its own side's values. */
+    const double inset = field->face_count > 0 ? 1e-10 : 0;
     for (int32_t t = 0; t < tiles->count; t++) {
+        const onda_trapezoid *tile = &tiles->at[t];
         for (int32_t j = 0; j < side; j++)
             for (int32_t i = 0; i < side; i++)
-                at[i + side * j] = onda_trapezoid_at(&tiles->at[t], (double)i / cuts, (double)j / cuts);
+                at[i + side * j] =
+                    onda_trapezoid_at(tile, (double)i / cuts, clamp((double)j / cuts, inset, 1 - inset));
         ONDA_TRY(onda_field_values(field, (size_t)count, at, values, arena->ctx));
-        add_cells(field, -1, cuts, out);
+        add_cells(field, -1, onda_field_layer(field, onda_trapezoid_at(tile, 0.5, 0.5).y), cuts, out);
         for (int32_t i = 0; i < count; i++) add_point(out, at[i], values[i]);
     }
     return ONDA_OK;
@@ -130,27 +129,66 @@ static onda_status check_room(double points, double cells, onda_context *ctx)
     return onda_fail(ctx, ONDA_EMEMORY, "%.0f cells do not fit in memory; ask for fewer 'cuts'", cells);
 }
 
+/* Layer by layer, over what the window and its copies leave of the domain. */
+static onda_status make_tiles(const onda_field *field, const onda_vtu_options *options, size_t cuts,
+                              onda_trapezoids *tiles, onda_context *ctx)
+{
+    if (!field->is_endless || field->periods.count == 2) return ONDA_OK;
+    const onda_box box = options->domain;
+    const double longest = TILE_WAVELENGTHS * options->wavelength,
+                 least = (double)(cuts * cuts) * (box.x1 - box.x0) / longest * (box.y1 - box.y0) / longest;
+    ONDA_TRY(check_room(least, least, ctx));
+    onda_core core = {field->window, field->angle};
+    if (field->periods.count == 1) core.box = (onda_box){box.x0, box.x1, core.box.y0, core.box.y1};
+    for (int32_t layer = 0; layer <= field->face_count; layer++) {
+        onda_box band = box;
+        if (layer > 0) band.y1 = lesser(band.y1, field->face[layer - 1]);
+        if (layer < field->face_count) band.y0 = greater(band.y0, field->face[layer]);
+        if (band.y0 < band.y1 && !onda_field_is_void_layer(field, layer))
+            ONDA_TRY(onda_tile_outside(band, &core, longest, tiles, ctx));
+    }
+    return ONDA_OK;
+}
+
+/* Adds the elements of every cell to *out, or if it has no arrays yet, only counts their points and cells. */
+static onda_status add_elements(const onda_field *field, const onda_vtu_options *options, grid *out,
+                                onda_context *ctx)
+{
+    const int32_t count = field->mesh->element_count;
+    const onda_box range =
+        field->periods.count == 2 ? options->cells : onda_field_cells_in(field, options->domain);
+    const int64_t across = (int64_t)(range.x1 - range.x0) + 1, up = (int64_t)(range.y1 - range.y0) + 1;
+    for (int64_t i = 0; i < across * up; i++) {
+        const int64_t column = i % across, line = i / across;
+        const onda_cell cell = onda_field_cell(field, range.x0 + (double)column, range.y0 + (double)line);
+        onda_vtu_options own = *options;
+        own.domain.x0 -= cell.shift.x;
+        own.domain.x1 -= cell.shift.x;
+        for (int32_t e = 0; e < count; e++) {
+            const int32_t cuts = cuts_of(field, e, &own);
+            if (cuts == 0) continue;
+            ONDA_TRY(onda_progress(ctx, "sampling", (double)e / count));
+            if (out->xyz) {
+                add_cells(field, e, field->mesh->elements[e].region, cuts, out);
+                ONDA_TRY(add_points(field, cell, e, part_of(field, e, own.domain), cuts, out, ctx));
+            } else {
+                out->point_count += (size_t)(cuts + 1) * (size_t)(cuts + 1);
+                out->cell_count += (size_t)cuts * (size_t)cuts;
+            }
+        }
+    }
+    return ONDA_OK;
+}
+
 static onda_status build(const onda_field *field, const onda_vtu_options *options, onda_trapezoids *tiles,
                          onda_arena *arena, grid *out)
 {
-    const int32_t count = field->mesh->element_count;
     const size_t tile_cuts = options->cuts > 0 ? (size_t)options->cuts : TILE_CUTS;
-    if (field->is_endless) {
-        const onda_box box = options->domain;
-        const double longest = TILE_WAVELENGTHS * options->wavelength,
-                     least = (double)(tile_cuts * tile_cuts) * (box.x1 - box.x0) / longest *
-                             (box.y1 - box.y0) / longest;
-        ONDA_TRY(check_room(least, least, arena->ctx));
-        ONDA_TRY(
-            onda_tile_outside(box, &(onda_core){field->window, field->angle}, longest, tiles, arena->ctx));
-    }
-    size_t points = (size_t)tiles->count * (tile_cuts + 1) * (tile_cuts + 1),
-           cells = (size_t)tiles->count * tile_cuts * tile_cuts;
-    for (int32_t e = 0; e < count; e++) {
-        const size_t cuts = (size_t)cuts_of(field, e, options);
-        if (cuts > 0) points += (cuts + 1) * (cuts + 1);
-        cells += cuts * cuts;
-    }
+    grid counted = {0};
+    ONDA_TRY(make_tiles(field, options, tile_cuts, tiles, arena->ctx));
+    ONDA_TRY(add_elements(field, options, &counted, arena->ctx));
+    const size_t points = counted.point_count + (size_t)tiles->count * (tile_cuts + 1) * (tile_cuts + 1),
+                 cells = counted.cell_count + (size_t)tiles->count * tile_cuts * tile_cuts;
     ONDA_TRY(check_room((double)points, (double)cells, arena->ctx));
     *out = (grid){.xyz = ONDA_TAKE(arena, double, 3 * points),
                   .re = ONDA_TAKE(arena, double, points),
@@ -163,13 +201,7 @@ static onda_status build(const onda_field *field, const onda_vtu_options *option
                   .degree = ONDA_TAKE(arena, int32_t, cells),
                   .types = ONDA_TAKE(arena, uint8_t, cells)};
     if (arena->failed) return ONDA_EMEMORY;
-    for (int32_t e = 0; e < count; e++) {
-        const int32_t cuts = cuts_of(field, e, options);
-        if (cuts == 0) continue;
-        ONDA_TRY(onda_progress(arena->ctx, "sampling", (double)e / count));
-        add_cells(field, e, cuts, out);
-        ONDA_TRY(add_points(field, e, part_of(field, e, options->domain), cuts, out, arena->ctx));
-    }
+    ONDA_TRY(add_elements(field, options, out, arena->ctx));
     return add_tiles(field, tiles, (int32_t)tile_cuts, arena, out);
 }
 

@@ -233,6 +233,21 @@ onda_status onda_path_arcs(onda_canvas *canvas, const onda_view *view, const ond
     return ONDA_OK;
 }
 
+onda_status onda_path_void_arcs(onda_canvas *canvas, const onda_view *view, const onda_mesh *mesh,
+                                onda_context *ctx)
+{
+    const onda_arrangement *arrangement = onda_mesh_arrangement(mesh);
+    pen p = new_pen(canvas, view);
+    for (int32_t i = 0; i < arrangement->arc_count; i++) {
+        const onda_arc *arc = &arrangement->arcs[i];
+        ONDA_TRY(onda_progress(ctx, "drawing", (double)i / arrangement->arc_count));
+        if (arc->left != ONDA_OUTSIDE && arc->right != ONDA_OUTSIDE && is_in_sight(&p, arc->bounds) &&
+            onda_mesh_is_void(mesh, arc->left) != onda_mesh_is_void(mesh, arc->right))
+            trace_arc(&p, arc, arc->t0, arc->t1, true);
+    }
+    return ONDA_OK;
+}
+
 typedef struct {
     size_t count;
     const bool *is_chosen;

@@ -20,6 +20,10 @@ void onda_path_element(onda_canvas *canvas, const onda_view *view, const onda_me
 onda_status onda_path_arcs(onda_canvas *canvas, const onda_view *view, const onda_arrangement *arrangement,
                            bool wants_boundary, onda_context *ctx);
 
+/* Every arc between a void and another label of a mesh. */
+onda_status onda_path_void_arcs(onda_canvas *canvas, const onda_view *view, const onda_mesh *mesh,
+                                onda_context *ctx);
+
 /* Loops round the labels i < label_count for which is_chosen[i]. */
 onda_status onda_path_labels(onda_canvas *canvas, const onda_view *view, const onda_arrangement *arrangement,
                              size_t label_count, const bool *is_chosen, onda_context *ctx);

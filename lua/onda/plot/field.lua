@@ -7,6 +7,7 @@ local core = require "onda.core"
 local errors = require "onda.schema.errors"
 local field = require "onda.field"
 local figure = require "onda.plot.figure"
+local overlay = require "onda.plot.overlay"
 local plane = require "onda.plot.plane"
 local shared_options = require "onda.plot.options"
 
@@ -115,21 +116,12 @@ local function picture(self, options, box, scale, rotation)
   local content = plane.panel(tostring(self), box, options)
   content.scale = scale
   function content.paint(page, view, shown)
-    local mesh <close> = core.field_mesh(state.handle)
-    local geometry, ink = plane.geometry_of_mesh(mesh, state.core.angle), colors.ink_on(shown.colormap)
-    local part, is_endless = PARTS[options.part][1], state.is_endless and not options.pml
+    local part = PARTS[options.part][1]
     if part == "real" or part == "phase" then warn_if_aliased(state, page, view) end
     local overflow = {
       core.canvas_field(page.canvas, view, state.handle, part, rotation, options.pml, colorbar.arguments(shown)),
     }
-    plane.fill_conductors(page, view, geometry)
-    if options.mesh then plane.draw_edges(page, view, geometry, ink, is_endless and state.core or nil) end
-    if options.outlines then
-      plane.draw_interfaces(page, view, geometry, ink, is_endless)
-      plane.trace_labels(page, view, geometry, is_endless and geometry.voids or geometry.meshed)
-      page:stroke(colors.BLACK, page.style.axis_width)
-    end
-    if options.pml then plane.mark_pml(page, view, state.core, state.bounds, ink) end
+    overlay.draw(page, view, state, options, colors.ink_on(shown.colormap))
     return overflow
   end
   return figure.of(content)
@@ -140,7 +132,8 @@ end
 ---@return onda.FieldState state, number[] box
 local function prepare(self, options)
   local state = Field:state(self)
-  local box = plane.window(options.window, options.pml and plane.upright(state.bounds) or state.window)
+  local window = field.window_of(state, options.periods)
+  local box = plane.window(options.window, options.pml and plane.upright(state.bounds) or window)
   plane.panel("", box, options) -- refuses a window that cannot be drawn, before it is probed
   return state, box
 end
@@ -160,6 +153,7 @@ local function picture_options(own)
     { "outlines", api.boolean, default = true, doc = "Draw the boundaries of materials." },
     { "mesh", api.boolean, default = false, doc = "Draw the elements' edges." },
     { "pml", api.boolean, default = false, doc = "Show only what was meshed, with the PML, which is not physical." },
+    field.PERIODS,
   }
   return shared_options.of(table.move(shared, 1, #shared, #own + 1, own))
 end
