@@ -117,6 +117,12 @@ AS_IF([test $have_lapacke = yes], [
   ONDA_ASSERT([lapacke.h], [$BLAS_CFLAGS $LAPACKE_CFLAGS], [sizeof(lapack_int) == 4], [LAPACKE has 32-bit integers],
               [use a build without LAPACK_ILP64])])
 
+ONDA_PACKAGE([ARPACK], [arpack], [ARPACK-NG], [3.8], [libarpack2-dev], [
+  ONDA_LINKS([arpack.h], [znaupd_c], [$ARPACK_CFLAGS], [$ARPACK_LIBS], [
+    ONDA_ASSERT([arpack.h], [$ARPACK_CFLAGS], [sizeof(a_int) == 4], [ARPACK-NG has 32-bit integers],
+                [use a build without INTERFACE64])],
+    [ONDA_UNFIT([ARPACK-NG lacks its C interface: use a build with ICB])])])
+
 ONDA_PACKAGE([FFTW], [fftw3], [FFTW], [3.0], [libfftw3-dev])
 ONDA_PACKAGE([CAIRO], [cairo cairo-pdf cairo-svg], [Cairo], [1.16], [libcairo2-dev])
 ONDA_PACKAGE([PANGO], [pangocairo], [Pango], [1.44], [libpango1.0-dev])
