@@ -35,9 +35,9 @@ libonda_a_SOURCES += src/geometry/arrangement/arrangement.c src/geometry/arrange
 	src/geometry/shape/shape.h src/geometry/shape/tree.h
 
 libonda_a_SOURCES += src/mesh/bend.c src/mesh/bend.h src/mesh/connect.c src/mesh/core.h src/mesh/draft.c \
-	src/mesh/draft.h src/mesh/fan.c src/mesh/fan.h src/mesh/locate.c src/mesh/mesh.c src/mesh/mesh.h \
-	src/mesh/pairs.c src/mesh/pairs.h src/mesh/patch.c src/mesh/patch.h src/mesh/plane.h src/mesh/search.c \
-	src/mesh/search.h src/mesh/split.c src/mesh/store.h
+	src/mesh/draft.h src/mesh/fan.c src/mesh/fan.h src/mesh/lattice.c src/mesh/lattice.h src/mesh/locate.c \
+	src/mesh/mesh.c src/mesh/mesh.h src/mesh/pairs.c src/mesh/pairs.h src/mesh/patch.c src/mesh/patch.h \
+	src/mesh/plane.h src/mesh/search.c src/mesh/search.h src/mesh/split.c src/mesh/store.h
 
 libonda_a_SOURCES += src/mesher/cavity/cavity.c src/mesher/cavity/cavity.h src/mesher/cavity/constraints.c \
 	src/mesher/cavity/constraints.h src/mesher/cavity/delaunay.c src/mesher/cavity/delaunay.h \
@@ -49,8 +49,9 @@ libonda_a_SOURCES += src/mesher/cavity/cavity.c src/mesher/cavity/cavity.h src/m
 	src/mesher/ogrid/blocks.c src/mesher/ogrid/blocks.h src/mesher/ogrid/diagram.c src/mesher/ogrid/diagram.h \
 	src/mesher/ogrid/ghost.c src/mesher/ogrid/ghost.h src/mesher/ogrid/hub.c src/mesher/ogrid/hub.h \
 	src/mesher/ogrid/ogrid.c src/mesher/ogrid/ogrid.h src/mesher/ogrid/reshape.c src/mesher/ogrid/reshape.h \
-	src/mesher/ogrid/site.c src/mesher/ogrid/site.h src/mesher/ogrid/stretch.h src/mesher/pillow/pillow.c \
-	src/mesher/pillow/pillow.h src/mesher/pillow/smooth.c src/mesher/pillow/smooth.h \
+	src/mesher/ogrid/site.c src/mesher/ogrid/site.h src/mesher/ogrid/stretch.h src/mesher/periodic/periodic.c \
+	src/mesher/periodic/periodic.h src/mesher/periodic/placement.c src/mesher/periodic/placement.h \
+	src/mesher/pillow/pillow.c src/mesher/pillow/pillow.h src/mesher/pillow/smooth.c src/mesher/pillow/smooth.h \
 	src/mesher/pillow/staircase.c src/mesher/pillow/staircase.h src/mesher/plan/blocking.c \
 	src/mesher/plan/blocking.h src/mesher/plan/demand.c src/mesher/plan/demand.h src/mesher/plan/options.h \
 	src/mesher/plan/outline.c src/mesher/plan/outline.h src/mesher/plan/plan.c src/mesher/plan/plan.h \
@@ -62,14 +63,15 @@ libonda_a_SOURCES += src/element/assembly.c src/element/assembly.h src/element/c
 	src/element/operator.c src/element/operator.h src/element/separable.c src/element/separable.h \
 	src/element/tables.c src/element/tables.h src/element/tensor.c src/element/tensor.h
 
-libonda_a_SOURCES += src/solver/dual_primal/cluster.c src/solver/dual_primal/cluster.h \
-	src/solver/dual_primal/coarse.c src/solver/dual_primal/coarse.h src/solver/dual_primal/coarse_space.c \
-	src/solver/dual_primal/coarse_space.h src/solver/dual_primal/dual.c src/solver/dual_primal/dual.h \
-	src/solver/dual_primal/krylov.c src/solver/dual_primal/krylov.h src/solver/dual_primal/options.h \
-	src/solver/dual_primal/pairing.c src/solver/dual_primal/pairing.h src/solver/dual_primal/solve.c \
-	src/solver/dual_primal/solve.h src/solver/dual_primal/spectrum.c src/solver/dual_primal/spectrum.h \
-	src/solver/dual_primal/subdomain.c src/solver/dual_primal/subdomain.h src/solver/dual_primal/system.c \
-	src/solver/dual_primal/system.h src/solver/skeleton.c src/solver/skeleton.h src/solver/sparse/backend.h \
+libonda_a_SOURCES += src/solver/closure.h src/solver/dual_primal/closed.c src/solver/dual_primal/closed.h \
+	src/solver/dual_primal/cluster.c src/solver/dual_primal/cluster.h src/solver/dual_primal/coarse.c \
+	src/solver/dual_primal/coarse.h src/solver/dual_primal/coarse_space.c src/solver/dual_primal/coarse_space.h \
+	src/solver/dual_primal/dual.c src/solver/dual_primal/dual.h src/solver/dual_primal/krylov.c \
+	src/solver/dual_primal/krylov.h src/solver/dual_primal/options.h src/solver/dual_primal/pairing.c \
+	src/solver/dual_primal/pairing.h src/solver/dual_primal/solve.c src/solver/dual_primal/solve.h \
+	src/solver/dual_primal/spectrum.c src/solver/dual_primal/spectrum.h src/solver/dual_primal/subdomain.c \
+	src/solver/dual_primal/subdomain.h src/solver/dual_primal/system.c src/solver/dual_primal/system.h \
+	src/solver/skeleton.c src/solver/skeleton.h src/solver/sparse/backend.h src/solver/sparse/lapack.c \
 	src/solver/sparse/matrix.c src/solver/sparse/matrix.h src/solver/sparse/sparse.c src/solver/sparse/sparse.h \
 	src/solver/sparse/suitesparse.c src/solver/tree/assembly_tree.c src/solver/tree/assembly_tree.h \
 	src/solver/tree/dissection.c src/solver/tree/dissection.h src/solver/tree/substitution.c \
@@ -86,23 +88,25 @@ libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estima
 	src/problem/adaptive/model.h src/problem/adaptive/probe.c src/problem/adaptive/probe.h \
 	src/problem/adaptive/refinement.c src/problem/adaptive/refinement.h src/problem/adaptive/solution.c \
 	src/problem/adaptive/solution.h src/problem/breaks.c src/problem/breaks.h src/problem/fit.c \
-	src/problem/fit.h src/problem/operator/cauchy.c src/problem/operator/cauchy.h \
-	src/problem/operator/components.c src/problem/operator/components.h src/problem/operator/currents.c \
-	src/problem/operator/currents.h src/problem/operator/definiteness.c src/problem/operator/definiteness.h \
-	src/problem/operator/discrete.c src/problem/operator/discrete.h src/problem/operator/enclosure.c \
-	src/problem/operator/enclosure.h src/problem/operator/factored.c src/problem/operator/factored.h \
-	src/problem/operator/floating.c src/problem/operator/floating.h src/problem/operator/load.c \
-	src/problem/operator/load.h src/problem/operator/panels.c src/problem/operator/panels.h \
+	src/problem/fit.h src/problem/operator/cauchy.c src/problem/operator/cauchy.h src/problem/operator/closure.c \
+	src/problem/operator/closure.h src/problem/operator/components.c src/problem/operator/components.h \
+	src/problem/operator/currents.c src/problem/operator/currents.h src/problem/operator/definiteness.c \
+	src/problem/operator/definiteness.h src/problem/operator/discrete.c src/problem/operator/discrete.h \
+	src/problem/operator/enclosure.c src/problem/operator/enclosure.h src/problem/operator/factored.c \
+	src/problem/operator/factored.h src/problem/operator/floating.c src/problem/operator/floating.h \
+	src/problem/operator/load.c src/problem/operator/load.h src/problem/operator/modal.c \
+	src/problem/operator/modal.h src/problem/operator/panels.c src/problem/operator/panels.h \
 	src/problem/operator/quadrature.c src/problem/operator/quadrature.h src/problem/operator/recovery.c \
-	src/problem/operator/recovery.h src/problem/operator/surface.c src/problem/operator/surface.h \
-	src/problem/operator/trace.c src/problem/operator/trace.h src/problem/problem.h src/problem/space/corners.c \
-	src/problem/space/corners.h src/problem/space/fanning.c src/problem/space/fanning.h \
-	src/problem/space/features.c src/problem/space/features.h src/problem/space/focus.c \
-	src/problem/space/focus.h src/problem/space/partition.c src/problem/space/partition.h \
-	src/problem/space/prior.c src/problem/space/prior.h src/problem/space/regular.c src/problem/space/regular.h \
-	src/problem/space/rings.c src/problem/space/rings.h src/problem/space/scan.c src/problem/space/scan.h \
-	src/problem/space/side_scan.c src/problem/space/side_scan.h src/problem/space/sizes.c \
-	src/problem/space/sizes.h src/problem/space/space.c src/problem/space/space.h
+	src/problem/operator/recovery.h src/problem/operator/seam.c src/problem/operator/seam.h \
+	src/problem/operator/surface.c src/problem/operator/surface.h src/problem/operator/trace.c \
+	src/problem/operator/trace.h src/problem/problem.h src/problem/space/corners.c src/problem/space/corners.h \
+	src/problem/space/fanning.c src/problem/space/fanning.h src/problem/space/features.c \
+	src/problem/space/features.h src/problem/space/focus.c src/problem/space/focus.h \
+	src/problem/space/partition.c src/problem/space/partition.h src/problem/space/prior.c \
+	src/problem/space/prior.h src/problem/space/regular.c src/problem/space/regular.h src/problem/space/rings.c \
+	src/problem/space/rings.h src/problem/space/scan.c src/problem/space/scan.h src/problem/space/side_scan.c \
+	src/problem/space/side_scan.h src/problem/space/sizes.c src/problem/space/sizes.h src/problem/space/space.c \
+	src/problem/space/space.h
 
 libonda_a_SOURCES += src/wave/background/background.c src/wave/background/background.h \
 	src/wave/background/homogeneous.c src/wave/background/homogeneous.h src/wave/background/multipole.c \

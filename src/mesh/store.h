@@ -3,6 +3,7 @@
 #define ONDA_MESH_STORE_H
 
 #include "base/list.h"
+#include "mesh/lattice.h"
 #include "mesh/patch.h"
 #include "mesh/search.h"
 
@@ -14,7 +15,8 @@ typedef struct onda_atlas {
     bool *is_void; /* by label */
     double *area;  /* by label */
     ONDA_LIST(onda_patch) patches;
-    onda_arena bends; /* and sectors */
+    onda_arena bends;     /* and sectors */
+    onda_lattice lattice; /* of the first atlas, which has no parent */
 } onda_atlas;
 
 struct onda_mesh_store {

@@ -25,6 +25,19 @@ typedef struct {
 
 enum { ONDA_ZERO_FLUX = -1 };
 
+/* n . alpha grad u = -sum_m admittance[m] shape_m (the integral of weight_m u), along a straight stretch of
+ * the mesh's outer boundary that ends at vertices. It holds for the unknown, which in a background is the
+ * scattered field. Modes that are left out get zero flux. */
+typedef struct {
+    onda_point from, to;
+    int32_t count;
+    const onda_complex *admittance; /* finite, but as large as at a pole */
+    double k;                       /* the largest wavenumber of any mode along the stretch */
+    /* All the modes at one point. */
+    void (*sample)(const void *state, onda_point at, onda_complex *shape, onda_complex *weight);
+    const void *state;
+} onda_modal_condition;
+
 /* Everything here is borrowed, and every function runs on the calling thread. */
 typedef struct {
     const onda_region *regions; /* by label */
@@ -43,11 +56,26 @@ typedef struct {
     onda_box window;                  /* the physical part of the mesh */
     double reflection;                /* of the PML, at worst */
     double length; /* over which the solution changes much; "near a corner" is a small part of it */
+    /* The closure. On a mesh with a lattice, u(x + vector[i]) = bloch[i] u(x), and given values must be zero
+     * on the seam. Neither the seam nor a modal stretch takes any other condition. The factors and the modes,
+     * but not the stretches, may change between solves: see onda_factored_reclose. */
+    onda_complex bloch[2];
+    int32_t modal_count;
+    const onda_modal_condition *modal;
 } onda_problem;
 
 static inline bool onda_is_background(const onda_problem *problem, int32_t label)
 {
     return problem->is_background && label >= 0 && problem->is_background[label];
+}
+
+/* Whether a point of the outer boundary lies on a modal condition's stretch. */
+static inline bool onda_stretch_holds(const onda_modal_condition *modal, onda_point at)
+{
+    const onda_point along = {modal->to.x - modal->from.x, modal->to.y - modal->from.y},
+                     own = {at.x - modal->from.x, at.y - modal->from.y};
+    const double length2 = along.x * along.x + along.y * along.y, forward = along.x * own.x + along.y * own.y;
+    return forward > 0 && forward < length2 && fabs(along.x * own.y - along.y * own.x) < 1e-11 * length2;
 }
 
 /* The coefficients that an object replaces. */

@@ -21,6 +21,7 @@ typedef struct {
     int32_t *first;          /* entity i has the unknowns first[i] to first[i + 1] */
     int32_t *entity_of;      /* of each unknown below first[entity_count] */
     bool *is_fixed;          /* by entity: its values are given */
+    const bool *is_held;     /* NULL, or by entity: a closure needs it, so it stays open up to K */
     int32_t *first_retained; /* by element */
     int32_t unknown_count;
     /* Row first_row[e] + i gives entry i of element e's boundary vector, in its operator's frame,

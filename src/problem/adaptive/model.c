@@ -84,7 +84,7 @@ static onda_status describe(const onda_model *model, const onda_estimate *estima
     solution->coarse_size = system->coarse.size;
     solution->subdomains = (int32_t)counts[0];
     solution->operators = (int32_t)counts[1];
-    solution->library = onda_sparse_library(system->coarse.factors);
+    solution->library = onda_coarse_library(&system->coarse);
     return model->op.options.wants_spectrum
                ? onda_system_spectrum(system, &solution->spectrum, &solution->spectrum_count, ctx)
                : ONDA_OK;
@@ -263,6 +263,14 @@ onda_status onda_model_solve(onda_model *model, const onda_load *load, onda_solu
     memcpy(run.best->seconds, model->op.seconds, sizeof model->op.seconds);
     *out = run.best;
     return ONDA_OK;
+}
+
+onda_status onda_model_reclose(onda_model *model, onda_context *ctx)
+{
+    const int32_t threads = onda_blas_threads(1);
+    const onda_status status = onda_factored_reclose(&model->op, ctx);
+    onda_blas_threads(threads);
+    return status;
 }
 
 onda_status onda_model_scatter(onda_model *model, const onda_load *load, onda_cauchy *out, onda_context *ctx)

@@ -18,6 +18,9 @@ void onda_model_release(onda_model *model); /* accepts NULL */
 onda_status onda_model_solve(onda_model *model, const onda_load *load, onda_solution **out,
                              onda_context *ctx);
 
+/* As onda_factored_reclose. */
+onda_status onda_model_reclose(onda_model *model, onda_context *ctx);
+
 /* The surface data for a load of incident waves, with the factors as they are and no estimate.
  * Collective. Clear *out afterwards, also on failure. */
 onda_status onda_model_scatter(onda_model *model, const onda_load *load, onda_cauchy *out, onda_context *ctx);

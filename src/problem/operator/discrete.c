@@ -202,6 +202,8 @@ static onda_status factor(onda_discrete *d, const onda_solve_options *options, o
     for (int32_t edge = 0; edge < mesh->edge_count; edge++) is_fixed[edge] = is_dirichlet(d, edge);
     describe_edges(d->space, onda_is_adaptive(options), edge_degree, edges);
     ONDA_TRY(onda_skeleton_init(&d->skeleton, mesh, d->placements, edge_degree, is_fixed, ctx));
+    ONDA_TRY(onda_discrete_closure_init(&d->closure, d->space, &d->skeleton, ctx));
+    d->skeleton.is_held = d->closure.is_held;
     ONDA_TRY(find_surfaces(d, scratch));
 
     const onda_surface *robin = &d->surface[ONDA_ROBIN_SURFACE];
@@ -220,7 +222,15 @@ static onda_status factor(onda_discrete *d, const onda_solve_options *options, o
                                      wavelengths_across(d->space),
                                      onda_is_positive_definite(d->space, robin->point_count, gamma),
                                      options->keeps_factors};
-    return onda_system_new(&input, &options->solver, &d->system, ctx);
+    ONDA_TRY(onda_system_new(&input, &options->solver, &d->system, ctx));
+    return onda_discrete_close(d, ctx);
+}
+
+onda_status onda_discrete_close(onda_discrete *discrete, onda_context *ctx)
+{
+    if (!discrete->closure.is_held) return ONDA_OK;
+    ONDA_TRY(onda_discrete_closure_update(&discrete->closure, discrete->space, &discrete->skeleton, ctx));
+    return onda_system_close(discrete->system, &discrete->closure.closure, ctx);
 }
 
 onda_status onda_discrete_init(onda_discrete *discrete, const onda_space *space, onda_library *library,
@@ -254,6 +264,7 @@ void onda_discrete_clear(onda_discrete *discrete)
     for (int32_t i = 0; i < 2; i++) onda_surface_clear(&discrete->surface[i]);
     for (int32_t e = 0; discrete->robin && e < discrete->space->mesh->element_count; e++)
         onda_matrix_clear(&discrete->robin[e]);
+    onda_discrete_closure_clear(&discrete->closure);
     onda_skeleton_clear(&discrete->skeleton);
     onda_arena_release(&discrete->arena);
     *discrete = (onda_discrete){0};

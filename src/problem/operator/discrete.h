@@ -2,6 +2,7 @@
 #ifndef ONDA_PROBLEM_OPERATOR_DISCRETE_H
 #define ONDA_PROBLEM_OPERATOR_DISCRETE_H
 
+#include "problem/operator/closure.h"
 #include "problem/operator/components.h"
 #include "problem/space/space.h"
 #include "solver/dual_primal/system.h"
@@ -29,6 +30,7 @@ typedef struct {
      * background. Otherwise they are the Dirichlet and the Robin edges, with outward normals. */
     onda_surface surface[2];
     onda_components components;
+    onda_discrete_closure closure;
     onda_system *system;
     onda_arena arena;
 } onda_discrete;
@@ -41,6 +43,9 @@ onda_status onda_discrete_init(onda_discrete *discrete, const onda_space *space,
                                const onda_solve_options *options, double seconds[ONDA_PHASES],
                                onda_context *ctx);
 void onda_discrete_clear(onda_discrete *discrete);
+
+/* Factors K for the problem's closure as it is now. Collective. After a failure it can only be cleared. */
+onda_status onda_discrete_close(onda_discrete *discrete, onda_context *ctx);
 
 /* The background's alpha at every point of the objects' surface. */
 void onda_background_alpha(const onda_discrete *discrete, onda_complex *alpha);

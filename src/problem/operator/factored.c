@@ -75,6 +75,17 @@ static onda_status factor(onda_factored *op, onda_context *ctx)
     return status;
 }
 
+onda_status onda_factored_reclose(onda_factored *op, onda_context *ctx)
+{
+    if (!onda_is_factored(op)) return ONDA_OK;
+    double clock = onda_seconds();
+    onda_discrete_close(&op->discrete, ctx);
+    op->seconds[ONDA_FACTORING] += onda_lap(&clock);
+    const onda_status status = onda_ranks_agree(ctx);
+    if (status != ONDA_OK) onda_factored_forget(op);
+    return status;
+}
+
 /* The default solver turns to the direct one if it does not converge. */
 onda_status onda_factored_solve(onda_factored *op, const onda_load *load, onda_trace *trace,
                                 onda_history *history, onda_context *ctx)

@@ -32,6 +32,10 @@ static inline bool onda_is_factored(const onda_factored *op)
 /* Frees the factors. The space may change only after that. */
 void onda_factored_forget(onda_factored *op);
 
+/* Call it after changing the problem's Bloch factors or modes. Of what is factored, only K is factored again.
+ * Collective. */
+onda_status onda_factored_reclose(onda_factored *op, onda_context *ctx);
+
 /* Factors if need be, and solves. Collective. Clear *trace afterwards, also on failure. */
 onda_status onda_factored_solve(onda_factored *op, const onda_load *load, onda_trace *trace,
                                 onda_history *history, onda_context *ctx);

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "geometry/plane.h"
 #include "mesh/fan.h"
+#include "mesh/lattice.h"
 #include "spectral/exponent.h"
 
 /* Below this angle an element ends in a cusp, where log-polar coordinates do not help. */
@@ -19,6 +20,14 @@ typedef struct {
     int32_t condition[2]; /* on those sides, or INNER */
 } wedge;
 
+static bool is_in_closure(const onda_space *space, const onda_edge *edge)
+{
+    const onda_problem *problem = space->problem;
+    for (int32_t i = 0; i < problem->modal_count && edge->beyond == ONDA_OUTSIDE; i++)
+        if (onda_stretch_holds(&problem->modal[i], onda_edge_middle(space->mesh, edge))) return true;
+    return onda_seam_side(space->mesh, edge) >= 0;
+}
+
 onda_status onda_edge_conditions(const onda_space *space, int32_t *condition, onda_context *ctx)
 {
     const onda_mesh *mesh = space->mesh;
@@ -26,7 +35,7 @@ onda_status onda_edge_conditions(const onda_space *space, int32_t *condition, on
     for (int32_t index = 0; index < mesh->edge_count; index++) {
         const onda_edge *edge = &mesh->edges[index];
         condition[index] = ONDA_ZERO_FLUX;
-        if (edge->side_count == 1 && edge->beyond != ONDA_APEX)
+        if (edge->side_count == 1 && edge->beyond != ONDA_APEX && !is_in_closure(space, edge))
             ONDA_TRY(problem->choose_condition(problem->state, onda_edge_middle(mesh, edge), edge->beyond,
                                                &condition[index], ctx));
     }
@@ -47,6 +56,10 @@ onda_status onda_mark_singular(const onda_mesh *mesh, const int32_t *edge_condit
             seen[v] = 2 + edge_condition[index];
         }
     }
+    /* Whatever meets the seam goes on smoothly beyond it. */
+    for (const onda_edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
+        if (onda_seam_side(mesh, edge) >= 0)
+            is_singular[edge->vertex[0]] = is_singular[edge->vertex[1]] = false;
     onda_free(seen);
     return ONDA_OK;
 }

@@ -60,33 +60,55 @@ static onda_status list_cliques(onda_coarse *coarse, const onda_numbering *prima
                 entity < 0 ? next_retained++ : space->first_row[entity] + unknown - primal->first[entity];
             coarse->unknown[rows[i]] = unknown;
         }
-        cliques[c] = (onda_clique){schur, rows};
+        cliques[c] = (onda_clique){schur, rows, NULL};
     }
     return ONDA_OK;
 }
 
-static onda_status factor(onda_coarse *coarse, const onda_subdomains *all, const onda_coarse_space *space,
-                          onda_backend backend, bool is_positive_definite, onda_arena *scratch)
+static onda_status assemble(onda_coarse *coarse, const onda_subdomains *all, const onda_coarse_space *space,
+                            onda_sparse_matrix *out, onda_arena *arena)
 {
     const int32_t count = coarse->clusters.subdomain_count;
-    onda_clique *cliques = ONDA_TAKE(scratch, onda_clique, count);
+    onda_clique *cliques = ONDA_TAKE(arena, onda_clique, count);
     if (!cliques) return ONDA_EMEMORY;
-    ONDA_TRY(list_cliques(coarse, &all->primal, space, cliques, scratch));
-    int32_t *block_first = ONDA_TAKE(scratch, int32_t, coarse->size + 1), blocks = 0;
+    ONDA_TRY(list_cliques(coarse, &all->primal, space, cliques, arena));
+    int32_t *block_first = ONDA_TAKE(arena, int32_t, coarse->size + 1), blocks = 0;
     if (!block_first) return ONDA_EMEMORY;
     for (int32_t entity = 0; entity < all->primal.entity_count; entity++)
         if (space->first_row[entity + 1] > space->first_row[entity])
             block_first[blocks++] = space->first_row[entity];
     for (int32_t row = space->size; row < coarse->size; row++) block_first[blocks++] = row;
     block_first[blocks] = coarse->size;
-    const onda_sparse_matrix matrix = {coarse->size, all->parts, is_positive_definite, count,
-                                       cliques,      blocks,     block_first};
-    ONDA_TRY(onda_sparse_new(&matrix, backend, &coarse->factors, scratch->ctx));
-    for (int32_t c = 0; c < count; c++) onda_matrix_clear(cliques[c].matrix);
+    *out = (onda_sparse_matrix){coarse->size, all->parts, false, count, cliques, blocks, block_first, false};
     return ONDA_OK;
 }
 
-onda_status onda_coarse_init(onda_coarse *coarse, onda_subdomains *subdomains,
+static onda_status factor(onda_coarse *coarse, const onda_subdomains *all, const onda_coarse_space *space,
+                          onda_backend backend, bool is_positive_definite, onda_arena *scratch)
+{
+    onda_sparse_matrix matrix;
+    ONDA_TRY(assemble(coarse, all, space, &matrix, scratch));
+    matrix.is_positive_definite = is_positive_definite;
+    ONDA_TRY(onda_sparse_new(&matrix, backend, &coarse->factors, scratch->ctx));
+    for (int32_t c = 0; c < matrix.clique_count; c++) onda_matrix_clear(matrix.cliques[c].matrix);
+    return ONDA_OK;
+}
+
+/* A held entity lies on the boundary, so all its unknowns are primal. */
+static onda_status keep_open(onda_coarse *coarse, const onda_skeleton *skeleton, const onda_subdomains *all,
+                             const onda_coarse_space *space)
+{
+    const int32_t count = skeleton->first[skeleton->entity_count];
+    if (!(coarse->row_of = ONDA_TAKE(&coarse->arena, int32_t, count))) return ONDA_EMEMORY;
+    for (int32_t unknown = 0; unknown < count; unknown++) {
+        const int32_t entity = skeleton->entity_of[unknown],
+                      row = space->first_row[entity] + unknown - skeleton->first[entity];
+        coarse->row_of[unknown] = row < space->first_row[entity + 1] ? row : -1;
+    }
+    return assemble(coarse, all, space, &coarse->open, &coarse->arena);
+}
+
+onda_status onda_coarse_init(onda_coarse *coarse, const onda_skeleton *skeleton, onda_subdomains *subdomains,
                              const onda_assembly_tree *clusters, const onda_coarse_space *space,
                              const onda_solver_options *options, bool is_positive_definite, onda_context *ctx)
 {
@@ -95,13 +117,23 @@ onda_status onda_coarse_init(onda_coarse *coarse, onda_subdomains *subdomains,
     onda_status status =
         condense_clusters(coarse, subdomains, clusters, onda_growth_limit(options), &scratch);
     if (status == ONDA_OK)
-        status = factor(coarse, subdomains, space, options->backend, is_positive_definite, &scratch);
+        status = skeleton->is_held
+                     ? keep_open(coarse, skeleton, subdomains, space)
+                     : factor(coarse, subdomains, space, options->backend, is_positive_definite, &scratch);
     onda_arena_release(&scratch);
     return status;
 }
 
+onda_status onda_coarse_close(onda_coarse *coarse, const onda_closure *closure, onda_backend backend,
+                              onda_context *ctx)
+{
+    onda_closed_clear(&coarse->closed);
+    return onda_closed_init(&coarse->closed, &coarse->open, coarse->row_of, closure, backend, ctx);
+}
+
 void onda_coarse_clear(onda_coarse *coarse)
 {
+    onda_closed_clear(&coarse->closed);
     onda_sparse_release(coarse->factors);
     onda_substructure_clear(&coarse->clusters);
     onda_arena_release(&coarse->arena);
@@ -113,7 +145,8 @@ static onda_status solve_boundaries(const onda_coarse *coarse, int32_t width, do
 {
     onda_rows_gather(coarse->size, coarse->unknown, width, x, by_row);
     ONDA_TRY(onda_ranks_sum(by_row, (size_t)coarse->size * (size_t)width, ctx));
-    ONDA_TRY(onda_sparse_solve(coarse->factors, width, by_row, ctx));
+    ONDA_TRY(coarse->factors ? onda_sparse_solve(coarse->factors, width, by_row, ctx)
+                             : onda_closed_solve(&coarse->closed, width, by_row, ctx));
     onda_rows_put(coarse->size, coarse->unknown, width, by_row, x);
     return ONDA_OK;
 }

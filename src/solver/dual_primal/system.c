@@ -9,13 +9,13 @@
  * dual unknowns, but is shared, threaded and often real, so it beats the sparse solver unless K keeps only a
  * small part of each cut. The last cut is left to K. But while the largest matrix is of moderate size, the
  * top of the tree takes less time than K and the iteration would, so it stays unless the user has set out to
- * iterate. */
+ * iterate. A closure's unknowns are never eliminated below K, so a node along a long side stops early. */
 static onda_node_limits node_limits(const onda_solver_input *input, const onda_solver_options *options)
 {
     const bool is_worth_joining = onda_primal_share(input, options) > 0.5;
     const bool may_stay_whole =
         onda_rank_count() == 1 && options->tolerance == 0 && options->max_iterations == 0;
-    return (onda_node_limits){{600, 250}, is_worth_joining ? 0.999 : 0, may_stay_whole ? 1500 : 0};
+    return (onda_node_limits){{600, 250}, is_worth_joining ? 0.999 : 0, may_stay_whole ? 1500 : 0, 300};
 }
 
 /* Time is flat around this many dual unknowns to a subdomain. Clusters make factoring cheaper and iterating
@@ -76,11 +76,12 @@ static onda_status set_up(onda_system *system, const onda_solver_input *input, o
     ONDA_TRY(onda_substructure_init(&system->substructure, input->skeleton, &system->tree, input->leaves,
                                     onda_growth_limit(options), ctx));
     ONDA_TRY(onda_subdomains_init(&system->subdomains, input, &system->substructure, space, options, ctx));
+    if (input->skeleton->is_held) system->subdomains.parts = 2;
     system->is_positive_definite = input->is_positive_definite && system->subdomains.parts == 1;
     ONDA_TRY(onda_pairing_init(&system->pairing, input, space, &system->subdomains, ctx));
     ONDA_TRY(find_weights(system, ctx));
-    ONDA_TRY(onda_coarse_init(&system->coarse, &system->subdomains, &system->clusters, space, options,
-                              system->is_positive_definite, ctx));
+    ONDA_TRY(onda_coarse_init(&system->coarse, input->skeleton, &system->subdomains, &system->clusters, space,
+                              options, system->is_positive_definite, ctx));
     return bound_rounding(system, ctx);
 }
 
@@ -100,6 +101,11 @@ onda_status onda_system_new(const onda_solver_input *input, const onda_solver_op
     else
         onda_system_release(system);
     return status;
+}
+
+onda_status onda_system_close(onda_system *system, const onda_closure *closure, onda_context *ctx)
+{
+    return onda_coarse_close(&system->coarse, closure, system->options.backend, ctx);
 }
 
 void onda_system_mark_cuts(const onda_system *system, bool *is_on_cut)

@@ -24,6 +24,10 @@ onda_status onda_system_new(const onda_solver_input *input, const onda_solver_op
                             onda_system **out, onda_context *ctx);
 void onda_system_release(onda_system *system); /* accepts NULL */
 
+/* If the skeleton held entities open, this must follow before any solve. It may be called again with another
+ * closure of those entities, which it does not borrow. After a failure the system can only be released. */
+onda_status onda_system_close(onda_system *system, const onda_closure *closure, onda_context *ctx);
+
 /* Marks the skeleton's unknowns that lie on the boundaries of this rank's subdomains. */
 void onda_system_mark_cuts(const onda_system *system, bool *is_on_cut);
 

@@ -16,5 +16,6 @@ typedef struct {
 } onda_backend_calls;
 
 extern const onda_backend_calls onda_umfpack, onda_cholmod, onda_mumps;
+extern const onda_backend_calls onda_lapack; /* for a complex, unsymmetric K on one rank */
 
 #endif

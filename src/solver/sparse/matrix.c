@@ -7,7 +7,7 @@ size_t onda_sparse_entry_count(const onda_sparse_matrix *matrix)
     size_t count = 0;
     for (int32_t c = 0; c < matrix->clique_count; c++) {
         const size_t n = (size_t)matrix->cliques[c].matrix->rows;
-        count += n * (n + 1) / 2;
+        count += matrix->is_unsymmetric ? n * (size_t)matrix->cliques[c].matrix->columns : n * (n + 1) / 2;
     }
     return count;
 }
@@ -28,13 +28,16 @@ onda_status onda_triplets_init(onda_triplets *out, const onda_sparse_matrix *mat
     out->column = ONDA_NEW(int32_t, out->count + spare, ctx);
     out->value = ONDA_NEW(double, (out->count + spare) * (size_t)matrix->parts, ctx);
     if (!out->row || !out->column || !out->value) return ONDA_EMEMORY;
+    const bool is_whole = matrix->is_unsymmetric;
     size_t next = 0;
     for (int32_t c = 0; c < matrix->clique_count; c++) {
         const onda_clique clique = matrix->cliques[c];
-        for (int32_t j = 0; j < clique.matrix->rows; j++)
-            for (int32_t i = j; i < clique.matrix->rows; i++, next++) {
-                out->row[next] = base + onda_max(clique.index[i], clique.index[j]);
-                out->column[next] = base + onda_min(clique.index[i], clique.index[j]);
+        for (int32_t j = 0; j < clique.matrix->columns; j++)
+            for (int32_t i = is_whole ? 0 : j; i < clique.matrix->rows; i++, next++) {
+                const int32_t row = clique.index[i],
+                              column = (is_whole ? clique.column_index : clique.index)[j];
+                out->row[next] = base + (is_whole ? row : onda_max(row, column));
+                out->column[next] = base + (is_whole ? column : onda_min(row, column));
                 onda_row_copy(out->value + next * (size_t)matrix->parts, onda_matrix_at(clique.matrix, i, j),
                               clique.matrix->parts);
             }

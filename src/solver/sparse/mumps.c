@@ -1,4 +1,4 @@
-/* MUMPS's symmetric L D L^T, on one rank or on all. Its controls are numbered from 1, as in its manual. */
+/* MUMPS's L D L^T or L U, on one rank or on all. Its controls are numbered from 1, as in its manual. */
 #include <dmumps_c.h>
 #include <zmumps_c.h>
 
@@ -26,7 +26,7 @@ typedef struct factors {
     onda_triplets triplets; /* until they are factored */
     int32_t block_count, *block_first;
     int32_t dense_block_first[DENSE_BLOCKS + 2];
-    bool is_started;
+    bool is_unsymmetric, is_started;
     int64_t bytes;
     bool is_released;
     struct factors *older;
@@ -156,7 +156,7 @@ static onda_status analyse_sparse(factors *f, onda_context *ctx)
 static onda_status analyse(factors *f, onda_context *ctx)
 {
     ONDA_TRY(analyse_sparse(f, ctx));
-    if (onda_rank_count() == 1 || f->size < DENSE_LEAST_SIZE) return ONDA_OK;
+    if (onda_rank_count() == 1 || f->size < DENSE_LEAST_SIZE || f->is_unsymmetric) return ONDA_OK;
     const int32_t sparse_megabytes = MEMBER(f, infog[15]);
     const double entries = (double)f->size * f->size / onda_rank_count();
     double sparse_flops = MEMBER(f, rinfo[0]);
@@ -175,6 +175,7 @@ static onda_status load(const onda_sparse_matrix *matrix, void **state, onda_con
     if (!f || !(f->block_first = ONDA_NEW(int32_t, matrix->block_count + 1, ctx))) return ONDA_EMEMORY;
     f->size = matrix->size;
     f->parts = matrix->parts;
+    f->is_unsymmetric = matrix->is_unsymmetric;
     f->block_count = matrix->block_count;
     for (int32_t b = 0; b <= matrix->block_count; b++) f->block_first[b] = matrix->block_first[b] + 1;
     ONDA_TRY(onda_triplets_init(&f->triplets, matrix, 1, DENSE_ENTRIES, ctx));
@@ -205,7 +206,7 @@ static onda_status analyse_and_factor(factors *f, onda_context *ctx)
     ONDA_TRY(onda_ranks_agree(ctx));
     MEMBER(f, comm_fortran) = ALL_RANKS;
     MEMBER(f, par) = 1; /* rank 0 works too */
-    MEMBER(f, sym) = 2;
+    MEMBER(f, sym) = f->is_unsymmetric ? 0 : 2;
     ONDA_TRY(status_of(f, run(f, JOB_START), ctx));
     f->is_started = true;
     if (onda_rank_count() > 1) {

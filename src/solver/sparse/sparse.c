@@ -29,6 +29,16 @@ static onda_status wait_for_libraries(onda_context *ctx)
     return ONDA_OK;
 }
 
+/* A closure often leaves K one clique with a border, or so small that a sparse analysis takes longer than LU.
+ */
+static bool is_as_good_as_full(const onda_sparse_matrix *matrix)
+{
+    enum { SMALL = 300 }; /* rows */
+    return matrix->is_unsymmetric && matrix->parts == 2 && onda_rank_count() == 1 &&
+           (matrix->size <= SMALL ||
+            (double)onda_sparse_entry_count(matrix) >= 0.4 * matrix->size * matrix->size);
+}
+
 static onda_status choose_library(const onda_sparse_matrix *matrix, onda_backend backend,
                                   const onda_backend_calls **calls, onda_context *ctx)
 {
@@ -47,6 +57,7 @@ static onda_status choose_library(const onda_sparse_matrix *matrix, onda_backend
         return onda_fail(ctx, ONDA_EINPUT,
                          "backend \"mumps\" is not in this build: install libmumps-seq-dev and build again");
 #endif
+    if (backend == ONDA_BACKEND_AUTOMATIC && is_as_good_as_full(matrix)) *calls = &onda_lapack;
     return ONDA_OK;
 }
 

@@ -16,7 +16,8 @@ void onda_sparse_release(onda_sparse *sparse); /* accepts NULL */
 /* x = K^-1 x for a block that is the same on every rank. Collective. */
 onda_status onda_sparse_solve(onda_sparse *sparse, int32_t width, double *x, onda_context *ctx);
 
-/* The library that holds the factors: "umfpack", "cholmod", "mumps", or "none" for an empty matrix. */
+/* The library that holds the factors: "umfpack", "cholmod", "mumps", "lapack", or "none" for an empty matrix.
+ */
 const char *onda_sparse_library(const onda_sparse *sparse);
 
 #endif

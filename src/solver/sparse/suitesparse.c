@@ -31,20 +31,21 @@ static onda_status fail_cholmod(const factors *f, onda_context *ctx)
 }
 
 /* CHOLMOD takes a complex matrix with one stored triangle as Hermitian, so LU gets both triangles. */
-static onda_status compress(factors *f, const onda_triplets *lower, bool both_triangles, onda_context *ctx)
+static onda_status compress(factors *f, const onda_triplets *given, bool is_lower, bool both_triangles,
+                            onda_context *ctx)
 {
     const size_t n = (size_t)f->size, parts = (size_t)f->parts;
+    const bool mirrors = is_lower && both_triangles;
     cholmod_triplet *t =
-        cholmod_l_allocate_triplet(n, n, lower->count * (both_triangles ? 2 : 1), both_triangles ? 0 : -1,
+        cholmod_l_allocate_triplet(n, n, given->count * (mirrors ? 2 : 1), both_triangles ? 0 : -1,
                                    parts == 1 ? CHOLMOD_REAL : CHOLMOD_COMPLEX, &f->common);
     if (!t) return fail_cholmod(f, ctx);
     SuiteSparse_long *row = t->i, *column = t->j;
-    for (size_t k = 0; k < lower->count; k++)
-        for (int32_t mirrored = 0; mirrored <= (both_triangles && lower->row[k] != lower->column[k]);
-             mirrored++) {
-            row[t->nnz] = mirrored ? lower->column[k] : lower->row[k];
-            column[t->nnz] = mirrored ? lower->row[k] : lower->column[k];
-            onda_row_copy((double *)t->x + parts * t->nnz++, lower->value + parts * k, f->parts);
+    for (size_t k = 0; k < given->count; k++)
+        for (int32_t mirrored = 0; mirrored <= (mirrors && given->row[k] != given->column[k]); mirrored++) {
+            row[t->nnz] = mirrored ? given->column[k] : given->row[k];
+            column[t->nnz] = mirrored ? given->row[k] : given->column[k];
+            onda_row_copy((double *)t->x + parts * t->nnz++, given->value + parts * k, f->parts);
         }
     f->matrix = cholmod_l_triplet_to_sparse(t, 0, &f->common);
     const onda_status status = f->matrix ? ONDA_OK : fail_cholmod(f, ctx);
@@ -62,10 +63,10 @@ static onda_status start(const onda_sparse_matrix *matrix, bool both_triangles, 
     f->common.metis_memory = 2; /* METIS cannot fail quietly, so it is tried only if it has room */
     f->size = matrix->size;
     f->parts = matrix->parts;
-    onda_triplets lower;
-    onda_status status = onda_triplets_init(&lower, matrix, 0, 0, ctx);
-    if (status == ONDA_OK) status = compress(f, &lower, both_triangles, ctx);
-    onda_triplets_clear(&lower);
+    onda_triplets given;
+    onda_status status = onda_triplets_init(&given, matrix, 0, 0, ctx);
+    if (status == ONDA_OK) status = compress(f, &given, !matrix->is_unsymmetric, both_triangles, ctx);
+    onda_triplets_clear(&given);
     return status;
 }
 

@@ -67,7 +67,10 @@ static onda_status find_incidence(builder *w, onda_context *ctx)
         first[e + 1] += first[e];
         for (int32_t i = first[e]; i < first[e + 1]; i++) w->all_users[list[i] = *own++]++;
     }
-    return onda_ranks_sum(w->all_users, (size_t)s->entity_count, ctx);
+    ONDA_TRY(onda_ranks_sum(w->all_users, (size_t)s->entity_count, ctx));
+    for (int32_t entity = 0; s->is_held && entity < s->entity_count; entity++)
+        w->all_users[entity] += s->is_held[entity]; /* the closure is one more user */
+    return ONDA_OK;
 }
 
 /* Adds a node with the first `count` entities of w->joined. */
@@ -134,6 +137,14 @@ static int32_t rows_of(const onda_tree_node *node)
     return node->open_size + node->closed_size;
 }
 
+static int32_t held_rows(const onda_skeleton *s, const onda_tree_node *node)
+{
+    int32_t rows = 0;
+    for (const onda_use *use = node->uses; s->is_held && use < node->uses + node->open_count; use++)
+        if (s->is_held[use->entity]) rows += onda_entity_size(s, use->entity);
+    return rows;
+}
+
 static bool stays_whole(const onda_assembly_tree *tree, const onda_node_limits *limits)
 {
     for (int32_t g = 0; g < tree->count; g++)
@@ -156,7 +167,9 @@ static void prune(builder *w, const onda_node_limits *limits, const onda_dissect
         if (node.depth > 0) {
             for (int32_t c = 0; c < 2; c++) node.child[c] = new_index[node.child[c]];
             if (node.child[0] < 0 || node.child[1] < 0) continue;
-            if (rows_of(&node) > limits->rows[node.parts - 1] && share > limits->share) continue;
+            if (rows_of(&node) > limits->rows[node.parts - 1] &&
+                (share > limits->share || held_rows(w->skeleton, &node) > limits->held_rows))
+                continue;
             for (int32_t c = 0; c < 2; c++) tree->nodes[node.child[c]].parent = tree->count;
         }
         tree->nodes[new_index[g] = tree->count++] = node;

@@ -38,11 +38,12 @@ typedef struct {
 } onda_assembly_tree;
 
 /* Two nodes are joined if their matrix has at most rows[parts - 1] rows, or else if they hold at most
- * `share` of the whole mesh. All are joined if no matrix then has more than `whole_rows`. */
+ * `share` of the whole mesh and at most `held_rows` of a closure's. All are joined if no matrix then has more
+ * than `whole_rows`. */
 typedef struct {
     int32_t rows[2];
     double share;
-    int32_t whole_rows;
+    int32_t whole_rows, held_rows;
 } onda_node_limits;
 
 /* Joins this rank's elements; NULL limits leave each alone. Collective. Clear *tree afterwards, also on

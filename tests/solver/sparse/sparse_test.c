@@ -33,10 +33,10 @@ static onda_sparse_matrix matrix_of(star c, onda_arena *arena)
                 onda_matrix_add(&blocks[b], i, j,
                                 (i == j ? c.diagonal : random_between(&seed, -1, 1)) *
                                     (c.delays_pivots && j >= c.overlap ? 1e-4 : 1));
-        cliques[b] = (onda_clique){&blocks[b], index};
+        cliques[b] = (onda_clique){&blocks[b], index, NULL};
     }
-    return (onda_sparse_matrix){size, c.parts,    c.parts == 1 && c.diagonal >= c.width, c.count, cliques,
-                                size, block_first};
+    return (onda_sparse_matrix){
+        size, c.parts, c.parts == 1 && c.diagonal >= c.width, c.count, cliques, size, block_first, false};
 }
 
 /* Solves K x = K (1, ..., 1), and gives the mean error. */

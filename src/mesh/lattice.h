@@ -1,0 +1,34 @@
+/* lattice.h: the cell of a mesh that repeats. The seam is the sides that a lattice vector joins. */
+#ifndef ONDA_MESH_LATTICE_H
+#define ONDA_MESH_LATTICE_H
+
+#include "geometry/plane.h"
+#include "mesh/mesh.h"
+
+/* The cell is origin + s vector[0] + t vector[1], for s and t in (0, 1). The first `count` vectors are
+ * periods.
+ */
+typedef struct {
+    int32_t count; /* 0 if nothing repeats */
+    onda_point origin, vector[2];
+} onda_lattice;
+
+/* s for i = 0, and t for i = 1. */
+static inline double onda_lattice_coordinate(const onda_lattice *lattice, int32_t i, onda_point at)
+{
+    const onda_point other = lattice->vector[1 - i];
+    return cross(minus(at, lattice->origin), other) / cross(lattice->vector[i], other);
+}
+
+static inline onda_point onda_lattice_point(const onda_lattice *lattice, double s, double t)
+{
+    return advance(advance(lattice->origin, s, lattice->vector[0]), t, lattice->vector[1]);
+}
+
+/* Never NULL. Refinement keeps it. */
+const onda_lattice *onda_mesh_lattice(const onda_mesh *mesh);
+
+/* The side of the seam that an edge lies on: 2 i where coordinate i is 0, 2 i + 1 where it is 1, or -1. */
+int32_t onda_seam_side(const onda_mesh *mesh, const onda_edge *edge);
+
+#endif

@@ -1,0 +1,13 @@
+/* placement.h: where to cut a periodic arrangement open. */
+#ifndef ONDA_MESHER_PERIODIC_PLACEMENT_H
+#define ONDA_MESHER_PERIODIC_PLACEMENT_H
+
+#include "mesh/lattice.h"
+
+/* The lattice coordinate i, within about half a period of 0, at which a seam is farthest from corners and
+ * from boundaries that run along it, and crosses few curves. The arrangement spans that coordinate from -1
+ * to 2. */
+onda_status onda_place_seam(const onda_arrangement *arrangement, const onda_lattice *lattice, int32_t i,
+                            double *place, onda_context *ctx);
+
+#endif

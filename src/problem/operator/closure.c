@@ -1,0 +1,59 @@
+#include "problem/operator/closure.h"
+
+#include "base/ranks.h"
+#include "mesh/lattice.h"
+
+onda_status onda_discrete_closure_init(onda_discrete_closure *out, const onda_space *space,
+                                       const onda_skeleton *skeleton, onda_context *ctx)
+{
+    const onda_mesh *mesh = space->mesh;
+    const onda_problem *problem = space->problem;
+    *out = (onda_discrete_closure){0};
+    if (onda_mesh_lattice(mesh)->count == 0 && problem->modal_count == 0) return ONDA_OK;
+    if (!(out->is_held = ONDA_NEW(bool, skeleton->entity_count, ctx))) return ONDA_EMEMORY;
+    for (int32_t index = 0; index < mesh->edge_count; index++) {
+        const onda_edge *edge = &mesh->edges[index];
+        bool is_held = onda_seam_side(mesh, edge) >= 0;
+        for (int32_t i = 0; i < problem->modal_count; i++)
+            is_held = is_held || onda_is_modal_edge(&problem->modal[i], mesh, index);
+        if (is_held)
+            out->is_held[mesh->vertex_count + index] = out->is_held[edge->vertex[0]] =
+                out->is_held[edge->vertex[1]] = true;
+    }
+    return onda_seam_init(&out->seam, skeleton, space->tables, ctx);
+}
+
+void onda_discrete_closure_clear(onda_discrete_closure *closure)
+{
+    onda_free(closure->is_held);
+    onda_seam_clear(&closure->seam);
+    onda_arena_release(&closure->blocks);
+    *closure = (onda_discrete_closure){0};
+}
+
+onda_status onda_discrete_closure_update(onda_discrete_closure *closure, const onda_space *space,
+                                         const onda_skeleton *skeleton, onda_context *ctx)
+{
+    const onda_problem *problem = space->problem;
+    const onda_seam *seam = &closure->seam;
+    ONDA_TRY(onda_ranks_match_numbers((const double *)problem->bloch, 4, ctx));
+    onda_arena_release(&closure->blocks);
+    closure->blocks.ctx = ctx;
+    onda_modal_block *blocks = ONDA_TAKE(&closure->blocks, onda_modal_block, problem->modal_count);
+    if (!blocks) return ONDA_EMEMORY;
+    closure->closure = (onda_closure){seam->ties.count,     seam->ties.at,
+                                      seam->terms.at,       {problem->bloch[0], problem->bloch[1]},
+                                      problem->modal_count, blocks};
+    for (int32_t i = 0; i < problem->modal_count; i++)
+        ONDA_TRY(
+            onda_modal_block_init(&problem->modal[i], skeleton, space->tables, &blocks[i], &closure->blocks));
+    return ONDA_OK;
+}
+
+onda_status onda_closure_add_forces(const onda_closure *closure, int32_t width, const double *u,
+                                    double factor, double *x, onda_context *ctx)
+{
+    for (int32_t i = 0; i < closure->block_count; i++)
+        ONDA_TRY(onda_modal_add_forces(&closure->blocks[i], width, u, factor, x, ctx));
+    return ONDA_OK;
+}

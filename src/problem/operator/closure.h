@@ -1,0 +1,30 @@
+/* closure.h: a problem's Bloch ties and modal conditions, on a skeleton. */
+#ifndef ONDA_PROBLEM_OPERATOR_CLOSURE_H
+#define ONDA_PROBLEM_OPERATOR_CLOSURE_H
+
+#include "problem/operator/modal.h"
+#include "problem/operator/seam.h"
+#include "problem/space/space.h"
+
+typedef struct {
+    bool *is_held; /* by entity; NULL if the problem has no closure */
+    onda_seam seam;
+    onda_closure closure; /* as the solver takes it */
+    onda_arena blocks;
+} onda_discrete_closure;
+
+/* Finds what does not change with the Bloch factors or the modes. Clear *out afterwards, also on failure. */
+onda_status onda_discrete_closure_init(onda_discrete_closure *out, const onda_space *space,
+                                       const onda_skeleton *skeleton, onda_context *ctx);
+void onda_discrete_closure_clear(onda_discrete_closure *closure);
+
+/* Finds the rest, from the problem as it is now. Collective. */
+onda_status onda_discrete_closure_update(onda_discrete_closure *closure, const onda_space *space,
+                                         const onda_skeleton *skeleton, onda_context *ctx);
+
+/* As onda_modal_add_forces, for every block. The ties need no forces: what they exert on the two sides of the
+ * seam cancels in any solve. */
+onda_status onda_closure_add_forces(const onda_closure *closure, int32_t width, const double *u,
+                                    double factor, double *x, onda_context *ctx);
+
+#endif
