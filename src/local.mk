@@ -6,11 +6,12 @@ libonda_a_SOURCES = src/base/context.c src/base/context.h src/base/dense.c src/b
 	src/base/product.c src/base/product.h src/base/ranks.h src/base/threads.c src/base/threads.h \
 	src/base/worker.c src/base/worker.h
 
-libonda_a_SOURCES += src/spectral/affine.c src/spectral/affine.h src/spectral/bessel.c src/spectral/bessel.h \
-	src/spectral/chebyshev.c src/spectral/chebyshev.h src/spectral/exponent.c src/spectral/exponent.h \
-	src/spectral/fourier.c src/spectral/fourier.h src/spectral/legendre.c src/spectral/legendre.h \
-	src/spectral/low_rank.c src/spectral/low_rank.h src/spectral/resolution.c src/spectral/resolution.h \
-	src/spectral/series.c src/spectral/series.h src/spectral/triple.c src/spectral/triple.h src/spectral/wide.h
+libonda_a_SOURCES += src/spectral/adaptive_rule.c src/spectral/adaptive_rule.h src/spectral/affine.c \
+	src/spectral/affine.h src/spectral/bessel.c src/spectral/bessel.h src/spectral/chebyshev.c \
+	src/spectral/chebyshev.h src/spectral/exponent.c src/spectral/exponent.h src/spectral/fourier.c \
+	src/spectral/fourier.h src/spectral/legendre.c src/spectral/legendre.h src/spectral/low_rank.c \
+	src/spectral/low_rank.h src/spectral/resolution.c src/spectral/resolution.h src/spectral/series.c \
+	src/spectral/series.h src/spectral/triple.c src/spectral/triple.h src/spectral/wide.h
 
 libonda_a_SOURCES += src/ode/banded.c src/ode/banded.h src/ode/equation.h src/ode/ode.c src/ode/ode.h \
 	src/ode/system.c src/ode/system.h
@@ -98,26 +99,32 @@ libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estima
 	src/problem/operator/modal.h src/problem/operator/panels.c src/problem/operator/panels.h \
 	src/problem/operator/quadrature.c src/problem/operator/quadrature.h src/problem/operator/recovery.c \
 	src/problem/operator/recovery.h src/problem/operator/seam.c src/problem/operator/seam.h \
-	src/problem/operator/surface.c src/problem/operator/surface.h src/problem/operator/trace.c \
-	src/problem/operator/trace.h src/problem/problem.h src/problem/space/corners.c src/problem/space/corners.h \
-	src/problem/space/fanning.c src/problem/space/fanning.h src/problem/space/features.c \
-	src/problem/space/features.h src/problem/space/focus.c src/problem/space/focus.h \
-	src/problem/space/partition.c src/problem/space/partition.h src/problem/space/prior.c \
-	src/problem/space/prior.h src/problem/space/regular.c src/problem/space/regular.h src/problem/space/rings.c \
-	src/problem/space/rings.h src/problem/space/scan.c src/problem/space/scan.h src/problem/space/side_scan.c \
+	src/problem/operator/singular.c src/problem/operator/singular.h src/problem/operator/surface.c \
+	src/problem/operator/surface.h src/problem/operator/trace.c src/problem/operator/trace.h \
+	src/problem/problem.h src/problem/space/corners.c src/problem/space/corners.h src/problem/space/fanning.c \
+	src/problem/space/fanning.h src/problem/space/features.c src/problem/space/features.h \
+	src/problem/space/focus.c src/problem/space/focus.h src/problem/space/partition.c \
+	src/problem/space/partition.h src/problem/space/prior.c src/problem/space/prior.h \
+	src/problem/space/regular.c src/problem/space/regular.h src/problem/space/rings.c src/problem/space/rings.h \
+	src/problem/space/scan.c src/problem/space/scan.h src/problem/space/side_scan.c \
 	src/problem/space/side_scan.h src/problem/space/sizes.c src/problem/space/sizes.h src/problem/space/space.c \
 	src/problem/space/space.h
 
 libonda_a_SOURCES += src/wave/background/background.c src/wave/background/background.h \
 	src/wave/background/homogeneous.c src/wave/background/homogeneous.h src/wave/background/multipole.c \
 	src/wave/background/multipole.h src/wave/background/radiation.c src/wave/background/radiation.h \
-	src/wave/exact/layered_cylinder.c src/wave/exact/layered_cylinder.h src/wave/exterior/exterior.c \
-	src/wave/exterior/exterior.h src/wave/exterior/pml.c src/wave/exterior/pml.h src/wave/measure/far_field.c \
+	src/wave/background/stack.c src/wave/background/stack.h src/wave/background/stack_radiation.c \
+	src/wave/background/stack_radiation.h src/wave/exact/layered_cylinder.c src/wave/exact/layered_cylinder.h \
+	src/wave/exterior/exterior.c src/wave/exterior/exterior.h src/wave/exterior/pml.c src/wave/exterior/pml.h \
+	src/wave/measure/emission.c src/wave/measure/emission.h src/wave/measure/far_field.c \
 	src/wave/measure/far_field.h src/wave/measure/flux.c src/wave/measure/flux.h src/wave/medium/material.c \
-	src/wave/medium/material.h src/wave/multilayer/modes.c src/wave/multilayer/modes.h \
-	src/wave/multilayer/multilayer.h src/wave/multilayer/roots.c src/wave/multilayer/roots.h \
+	src/wave/medium/material.h src/wave/multilayer/angles.c src/wave/multilayer/angles.h \
+	src/wave/multilayer/modes.c src/wave/multilayer/modes.h src/wave/multilayer/multilayer.h \
+	src/wave/multilayer/roots.c src/wave/multilayer/roots.h src/wave/multilayer/sommerfeld.c \
+	src/wave/multilayer/sommerfeld.h src/wave/multilayer/waves.c src/wave/multilayer/waves.h \
 	src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c src/wave/scene/meshing.h \
-	src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/scene.c src/wave/scene/scene.h \
+	src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/placing.c src/wave/scene/placing.h \
+	src/wave/scene/scene.c src/wave/scene/scene.h src/wave/source/pole.c src/wave/source/pole.h \
 	src/wave/source/source.c src/wave/source/source.h
 
 libonda_a_SOURCES += src/study/scattering.c src/study/scattering.h src/study/sweep.c src/study/sweep.h \

@@ -286,12 +286,12 @@ function onda.pml(options) end
 ---@field k? number # The wavenumber in vacuum, instead.
 ---@field polarization? "TM"|"Ez"|"TE"|"Hz" # The field is E_z for "TM" or "Ez", and H_z for "TE" or "Hz".
 ---@field objects? (table)[] # Each is `{ shape, material }`. Later ones lie on top.
----@field background? onda.material # Homogeneous and lossless; vacuum by default.
+---@field background? onda.material|onda.stack # A lossless material or a stack; vacuum by default. A trace of loss, as in measured water, is dropped, with a warning if that matters.
 ---@field source? onda.source|(onda.source)[] # One source, or a list that is summed.
----@field domain? onda.shape # An upright rectangle round the objects, which plots and exports show. By default it holds the objects and nearby line sources, with a margin of at least half their size. Its empty space is meshed only if a `pml`, `degree` or `mesh` is given.
+---@field domain? onda.shape # An upright rectangle round the objects, which plots and exports show. By default it holds the objects and nearby sources and interfaces, with a margin of at least half their size. Its empty space is meshed only if a `pml`, `degree` or `mesh` is given.
 ---@field pml? onda.pml # Round the domain. By default one is designed from the tolerance.
 
----Objects in a homogeneous background, lit by a source. The time factor is exp(+jωt).
+---Objects in a background, lit by a source. The time factor is exp(+jωt).
 ---@param options? onda.scene.options
 ---@return onda.scene
 function onda.scene(options) end
@@ -404,10 +404,20 @@ function onda.solver.dual_primal(options) end
 ---@field waist number # The half width at the focus, at 1/e of the amplitude.
 ---@field amplitude? number|onda.complex # A factor.
 
----The exact Gaussian beam J₀(kR)/I₀(kb), where R² = (s + jb)² + t², b = k·waist²/2, and s and t run along and across the beam from its focus.
+---The exact Gaussian beam J₀(kR)/I₀(kb), where R² = (s + jb)² + t², b = k·waist²/2, and s and t run along and across the beam from its focus. In a stack, it is those of its plane waves that travel toward the stack.
 ---@param options onda.source.beam.options
 ---@return onda.source
 function onda.source.beam(options) end
+
+---@class onda.source.dipole.options
+---@field position [number, number] # In any lossless, isotropic, constant medium: the background, a layer or an object.
+---@field angle? number # In radians from +x.
+---@field amplitude? number|onda.complex # A factor.
+
+---The derivative of a line source's field with respect to its position, along `angle`, over the k of vacuum. In TE it is an electric dipole in the plane, at right angles to `angle`.
+---@param options onda.source.dipole.options
+---@return onda.source
+function onda.source.dipole(options) end
 
 ---Any incident field. It must solve the background's Helmholtz equation on and inside the objects.
 ---@param f (fun(x, y): ...) # Returns u, ∂u/∂x and ∂u/∂y.
@@ -415,10 +425,10 @@ function onda.source.beam(options) end
 function onda.source.field(f) end
 
 ---@class onda.source.line.options
----@field position [number, number] # A point of the background.
+---@field position [number, number] # In any lossless, isotropic, constant medium: the background, a layer or an object.
 ---@field amplitude? number|onda.complex # A factor.
 
----−(j/4) H₀⁽²⁾(kr), the field of a unit line source.
+---−(j/4) H₀⁽²⁾(kr), the field of a unit line source, with the k of the medium that it lies in.
 ---@param options onda.source.line.options
 ---@return onda.source
 function onda.source.line(options) end
@@ -427,10 +437,19 @@ function onda.source.line(options) end
 ---@field angle? number # Where it travels to, in radians from +x.
 ---@field amplitude? number|onda.complex # A factor.
 
----exp(−jk(x cos a + y sin a)), with k the background's wavenumber.
+---exp(−jk(x cos a + y sin a)), with k the background's wavenumber. In a stack it comes from the top if sin a < 0, and else from the bottom, with that half-space's k.
 ---@param options? onda.source.plane_wave.options
 ---@return onda.source
 function onda.source.plane_wave(options) end
+
+---@class onda.stack.options
+---@field y? number # The height of the first interface.
+---@field [integer] onda.material|table # From the top down. The first and last are materials, which fill half-spaces and may be lossy or `onda.material.pec`. The others are `{ thickness, material }`. All are constant in space and isotropic.
+
+---Flat layers, as the `background` of a scene. Objects lie on top of the stack, and may cross its interfaces.
+---@param options onda.stack.options
+---@return onda.stack
+function onda.stack(options) end
 
 ---Onda's version.
 ---@type string
@@ -765,7 +784,7 @@ local pml_object = {}
 ---@field k? number|boolean # As in `onda.scene`; `false` restores the default.
 ---@field polarization? "TM"|"Ez"|"TE"|"Hz"|boolean # As in `onda.scene`; `false` restores the default.
 ---@field objects? (table)[]|boolean # As in `onda.scene`; `false` restores the default.
----@field background? onda.material|boolean # As in `onda.scene`; `false` restores the default.
+---@field background? onda.material|onda.stack|boolean # As in `onda.scene`; `false` restores the default.
 ---@field source? onda.source|(onda.source)[]|boolean # As in `onda.scene`; `false` restores the default.
 ---@field domain? onda.shape|boolean # As in `onda.scene`; `false` restores the default.
 ---@field pml? onda.pml|boolean # As in `onda.scene`; `false` restores the default.
@@ -900,11 +919,15 @@ local solution_object = {}
 ---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
 function solution_object:close() end
 
----`{ scattering =, absorption =, extinction = }`. For a single plane wave they are lengths; for other sources, powers in the units of `flux`.
+---`{ scattering =, absorption =, guided =, extinction = }`: what reaches the far field, what the objects absorb, what runs off along a stack or is lost in it, and what the incident and specular waves lose, which is their sum. For a single plane wave they are lengths; for other sources, powers in the units of `flux`.
 ---@return table
 function solution_object:cross_sections() end
 
----F, where the scattered field tends to F·exp(−jkr)/√r.
+---For one line source or dipole: the power that it gives off, over that in its own material unbounded. This is the Purcell factor.
+---@return number
+function solution_object:emission() end
+
+---F, where the scattered field tends to F·exp(−jkr)/√r. In a stack, k is that of the half-space that the angle points into, and F is 0 if that is lossy or a conductor.
 ---@param angle number|(number)[] # Of observation, in radians from +x; or a list.
 ---@return onda.complex
 function solution_object:far_field(angle) end
@@ -924,6 +947,11 @@ function solution_object:plot_convergence(options) end
 ---@return onda.plot
 function solution_object:plot_error(options) end
 
+---F of the total field, for line sources and dipoles.
+---@param angle number|(number)[] # Of observation, in radians from +x; or a list.
+---@return onda.complex
+function solution_object:radiation(angle) end
+
 ---The radar cross section 2π|F|², a length. For a single plane wave it is divided by |amplitude|².
 ---@param angle number|(number)[] # Of observation, in radians from +x; or a list.
 ---@return number
@@ -936,6 +964,11 @@ local solver_object = {}
 ---An incident wave. A scene sums a list of them.
 ---@class onda.source
 local source_object = {}
+
+---Flat layers between two half-spaces.
+---@class onda.stack
+---@field interfaces number[] # Their heights, from the top down.
+local stack_object = {}
 
 ---A scene with its factors, which it reuses for every source.
 ---@class onda.system

@@ -20,7 +20,7 @@ local onda = {
 
 local MODULES = {
   "numerics.math", "numerics.expand", "numerics.ode", "geometry.shape", "geometry.mesh", "study.pde", "wave.material",
-  "wave.source", "wave.pml", "study.solver", "study.scene", "wave.exact", "plot", "schema.help",
+  "wave.stack", "wave.source", "wave.pml", "study.solver", "study.scene", "wave.exact", "plot", "schema.help",
 }
 
 for _, path in ipairs(MODULES) do

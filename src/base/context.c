@@ -29,9 +29,17 @@ void onda_recover(onda_context *ctx)
     ctx->message[0] = '\0';
 }
 
+/* In a nested parallel region, every thread is the first of its own team. */
+static bool is_main_thread(void)
+{
+    for (int level = omp_get_level(); level > 0; level--)
+        if (omp_get_ancestor_thread_num(level) != 0) return false;
+    return true;
+}
+
 onda_status onda_progress(onda_context *ctx, const char *phase, double fraction)
 {
-    if (!ctx->monitor || omp_get_thread_num() != 0) return onda_status_of(ctx);
+    if (!ctx->monitor || !is_main_thread()) return onda_status_of(ctx);
     if (phase) {
         ctx->phase = phase;
         ctx->fraction = fraction;

@@ -7,6 +7,7 @@
 #include "bind/scene.h"
 #include "bind/shape.h"
 #include "study/sweep.h"
+#include "wave/measure/emission.h"
 #include "wave/measure/flux.h"
 
 static void release_scattering(void *scattering)
@@ -70,10 +71,11 @@ static int scene_field(lua_State *L)
     return status == ONDA_OK ? 1 : onda_raise_failure(L, &ctx);
 }
 
-/* solution, scene, angles */
+/* solution, scene, angles, and the incident wave if its own far field is to be added */
 static int far_field(lua_State *L)
 {
     const onda_scene *scene = onda_check_scene(L, 2);
+    const onda_incident *incident = lua_isnoneornil(L, 4) ? NULL : onda_check_incident(L, 4);
     size_t count;
     const double *angles = onda_check_numbers(L, 3, &count);
     onda_complex *far = onda_push_scratch(L, count, sizeof *far);
@@ -81,6 +83,7 @@ static int far_field(lua_State *L)
     onda_context ctx = onda_bind_context(L);
     if (onda_far_field(&scene->background, &solution->cauchy, (int32_t)count, angles, far, &ctx) != ONDA_OK)
         return onda_raise_failure(L, &ctx);
+    if (incident) onda_add_bare_radiation(incident, (int32_t)count, angles, far);
     lua_createtable(L, (int)count, 0);
     for (size_t i = 0; i < count; i++) {
         onda_push_complex(L, far[i]);
@@ -89,19 +92,42 @@ static int far_field(lua_State *L)
     return 1;
 }
 
-/* solution, scene, incident: scattering, absorption, extinction */
+/* solution, incident: scattering, absorption, guided, extinction */
 static int cross_sections(lua_State *L)
 {
     const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
-    const onda_analytic incident = onda_incident_field(onda_check_incident(L, 3));
+    const onda_incident *incident = onda_check_incident(L, 2);
     onda_context ctx = onda_bind_context(L);
     onda_cross_sections widths;
-    if (onda_find_cross_sections(&onda_check_scene(L, 2)->background, &solution->cauchy, &incident, &widths,
-                                 &ctx) != ONDA_OK)
+    if (onda_find_cross_sections(incident, &solution->cauchy, &widths, &ctx) != ONDA_OK)
         return onda_raise_failure(L, &ctx);
     lua_pushnumber(L, widths.scattering);
     lua_pushnumber(L, widths.absorption);
+    lua_pushnumber(L, widths.guided);
     lua_pushnumber(L, widths.extinction);
+    return 4;
+}
+
+/* solution, incident */
+static int emission(lua_State *L)
+{
+    const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
+    const onda_incident *incident = onda_check_incident(L, 2);
+    onda_context ctx = onda_bind_context(L);
+    double ratio;
+    if (onda_emission(incident, &solution->cauchy, &ratio, &ctx) != ONDA_OK)
+        return onda_raise_failure(L, &ctx);
+    lua_pushnumber(L, ratio);
+    return 1;
+}
+
+/* solution, scene: the effect of the loss that was dropped, that loss, and its medium's label */
+static int dropped_loss(lua_State *L)
+{
+    const onda_scene *scene = onda_check_scene(L, 2);
+    lua_pushnumber(L, onda_dropped_loss_effect(scene, onda_check_handle(L, 1, &onda_solution_handle)));
+    lua_pushnumber(L, scene->dropped.loss);
+    lua_pushinteger(L, scene->dropped.label);
     return 3;
 }
 
@@ -164,9 +190,16 @@ static int sweep_rcs(lua_State *L)
 
 void onda_bind_scattering(lua_State *L)
 {
-    static const luaL_Reg functions[] = {
-        {"scene_pose", scene_pose},       {"scene_solve", scene_solve},       {"scene_field", scene_field},
-        {"far_field", far_field},         {"cross_sections", cross_sections}, {"flux", flux},
-        {"solution_band", solution_band}, {"sweep_rcs", sweep_rcs},           {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"scene_pose", scene_pose},
+                                         {"scene_solve", scene_solve},
+                                         {"scene_field", scene_field},
+                                         {"far_field", far_field},
+                                         {"cross_sections", cross_sections},
+                                         {"flux", flux},
+                                         {"emission", emission},
+                                         {"dropped_loss", dropped_loss},
+                                         {"solution_band", solution_band},
+                                         {"sweep_rcs", sweep_rcs},
+                                         {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

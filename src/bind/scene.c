@@ -5,7 +5,9 @@
 #include "bind/field.h"
 #include "bind/mesh.h"
 #include "bind/shape.h"
+#include "wave/multilayer/waves.h"
 #include "wave/scene/meshing.h"
+#include "wave/scene/placing.h"
 
 static const char SCENE[] = "onda.core.scene", INCIDENT[] = "onda.core.incident";
 
@@ -41,7 +43,7 @@ static void read_materials(lua_State *L, int description, int holder, onda_scene
 {
     lua_getfield(L, description, "materials");
     const size_t count = (size_t)luaL_len(L, -1);
-    luaL_argcheck(L, count == (size_t)scene->object_count + 1, description, "a material is missing");
+    luaL_argcheck(L, count == (size_t)onda_label_count(scene), description, "a material is missing");
     onda_material *materials = onda_hold_array(L, holder, count, sizeof *materials);
     onda_tensor_callback *callbacks = onda_hold_array(L, holder, 2 * count, sizeof *callbacks);
     for (size_t i = 0; i < count; i++) {
@@ -71,9 +73,9 @@ static onda_status sample_given(const void *state, size_t count, const onda_poin
 }
 
 /* Reads the list at `list` into arrays that the holder, on top of the stack, keeps. */
-static onda_incident read_sources(lua_State *L, int list, const onda_scene *scene)
+static onda_source *read_sources(lua_State *L, int list)
 {
-    static const char *const KINDS[] = {"plane_wave", "line", "beam", "field", NULL};
+    static const char *const KINDS[] = {"plane_wave", "line", "beam", "field", "dipole", NULL};
     const size_t count = (size_t)luaL_len(L, list);
     const int holder = lua_gettop(L), item = holder + 1;
     onda_source *sources = onda_hold_array(L, holder, count, sizeof *sources);
@@ -96,10 +98,25 @@ static onda_incident read_sources(lua_State *L, int list, const onda_scene *scen
         }
         lua_settop(L, holder);
     }
-    return (onda_incident){&scene->background, (int32_t)count, sources};
+    return sources;
 }
 
-/* description, shapes, sources, domain or nil: the scene, its domain and its wavelength */
+/* The holder is on top of the stack. */
+static onda_status place_sources(lua_State *L, const onda_scene *scene, int32_t count, onda_source *sources,
+                                 onda_incident *out, onda_context *ctx)
+{
+    onda_analytic *own = onda_hold_array(L, lua_gettop(L), (size_t)onda_label_count(scene), sizeof *own);
+    return onda_scene_place_sources(scene, count, sources, own, out, ctx);
+}
+
+static void release_background(void *background)
+{
+    onda_background_clear(background);
+}
+
+static const onda_handle_type background_handle = {"background", release_background};
+
+/* description, shapes, sources, domain or nil: the scene, its domain, its wavelength and its whole core */
 static int scene_new(lua_State *L)
 {
     lua_settop(L, 4);
@@ -110,16 +127,40 @@ static int scene_new(lua_State *L)
     onda_hold(L, holder);
     lua_pushvalue(L, 2);
     onda_hold(L, holder);
+    size_t face_count;
+    lua_getfield(L, 1, "faces");
+    scene->faces = onda_check_numbers(L, lua_gettop(L), &face_count);
+    scene->layer_count = (int32_t)face_count + 1;
+    onda_hold(L, holder);
+    lua_pop(L, 1);
     read_materials(L, 1, holder, scene);
+    *onda_new_handle(L, &background_handle) = &scene->background;
+    lua_pushvalue(L, holder);
+    lua_setiuservalue(L, -2, 1);
+    onda_hold(L, holder);
     scene->domain = lua_isnil(L, 4) ? (onda_box){1, 0, 1, 0} : onda_check_box(L, 4);
     scene->pml_thickness = onda_number_field(L, 1, "thickness");
     scene->pml_sigma = onda_number_field(L, 1, "sigma");
-    const onda_incident own = read_sources(L, 3, scene);
+    onda_source *sources = read_sources(L, 3);
+    const int32_t count = (int32_t)luaL_len(L, 3);
     onda_context ctx = onda_bind_context(L);
-    if (onda_scene_init(scene, own.count, own.sources, &ctx) != ONDA_OK) return onda_raise_failure(L, &ctx);
+    onda_scene_drop_loss(scene, count, sources);
+    if (onda_scene_init(scene, count, sources, &ctx) != ONDA_OK ||
+        place_sources(L, scene, count, sources, &(onda_incident){0}, &ctx) != ONDA_OK)
+        return onda_raise_failure(L, &ctx);
     onda_push_box(L, scene->domain);
     lua_pushnumber(L, onda_scene_wavelength(scene));
-    return 3;
+    onda_push_box(L, onda_scene_whole_core(scene));
+    return 4;
+}
+
+/* scene: whether light can come from above, and from below */
+static int scene_open_sides(lua_State *L)
+{
+    const onda_multilayer *stack = onda_check_scene(L, 1)->background.layers;
+    for (int32_t is_above = 1; is_above >= 0; is_above--)
+        lua_pushboolean(L, !stack || onda_is_transparent(&stack->layer[onda_half_space(stack, is_above)]));
+    return 2;
 }
 
 /* scene, sources */
@@ -130,9 +171,9 @@ static int incident_new(lua_State *L)
     onda_incident *incident = onda_new_holder(L, sizeof *incident, INCIDENT);
     lua_pushvalue(L, 1);
     onda_hold(L, 3);
-    *incident = read_sources(L, 2, scene);
+    onda_source *sources = read_sources(L, 2);
     onda_context ctx = onda_bind_context(L);
-    if (onda_scene_check_sources(scene, incident->count, incident->sources, &ctx) != ONDA_OK)
+    if (place_sources(L, scene, (int32_t)luaL_len(L, 2), sources, incident, &ctx) != ONDA_OK)
         return onda_raise_failure(L, &ctx);
     return 1;
 }
@@ -147,7 +188,7 @@ static int scene_mesh(lua_State *L)
     onda_context ctx = onda_bind_context(L);
     onda_mesh *mesh = NULL;
     onda_layout layout;
-    onda_status status = onda_layout_init(&layout, scene, (onda_core){scene->domain, 0}, &ctx);
+    onda_status status = onda_layout_init(&layout, scene, (onda_core){onda_scene_whole_core(scene), 0}, &ctx);
     if (status == ONDA_OK) status = onda_scene_mesh(scene, &layout, &wishes, tolerance, false, &mesh, &ctx);
     onda_layout_clear(&layout);
     *slot = mesh;
@@ -165,10 +206,8 @@ static int has_gain(lua_State *L)
 
 void onda_bind_scene(lua_State *L)
 {
-    static const luaL_Reg functions[] = {{"scene_new", scene_new},
-                                         {"incident_new", incident_new},
-                                         {"scene_mesh", scene_mesh},
-                                         {"has_gain", has_gain},
-                                         {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"scene_new", scene_new},   {"incident_new", incident_new},
+                                         {"scene_mesh", scene_mesh}, {"scene_open_sides", scene_open_sides},
+                                         {"has_gain", has_gain},     {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

@@ -10,6 +10,13 @@ typedef struct {
     onda_complex value, dx, dy;
 } onda_jet;
 
+static inline void onda_jet_add(onda_jet *sum, onda_complex factor, onda_jet term)
+{
+    sum->value += factor * term.value;
+    sum->dx += factor * term.dx;
+    sum->dy += factor * term.dy;
+}
+
 /* With its gradient turned by the angle of a unit vector. */
 static inline onda_jet onda_jet_turned(onda_jet jet, onda_point turn)
 {

@@ -51,6 +51,9 @@ typedef struct {
                                     onda_context *ctx);
     /* NULL, or the PML: the complex stretch of x and y, constant on each element outside the window. */
     void (*stretch)(const void *state, onda_point at, onda_complex factor[2]);
+    /* NULL if the background is one medium, or the label that it has at a point if there are no objects. On a
+     * face it is the side whose gradient the incident wave gives there. */
+    int32_t (*bare_label)(const void *state, onda_point at);
     const void *state;
     const struct onda_breaks *breaks; /* NULL if no condition has a function */
     onda_box window;                  /* the physical part of the mesh */
@@ -78,19 +81,22 @@ static inline bool onda_stretch_holds(const onda_modal_condition *modal, onda_po
     return forward > 0 && forward < length2 && fabs(along.x * own.y - along.y * own.x) < 1e-11 * length2;
 }
 
-/* The coefficients that an object replaces. */
-static inline const onda_complex *onda_bare_coefficients(const onda_problem *problem)
+static inline int32_t onda_bare_label(const onda_problem *problem, onda_point at)
 {
-    int32_t label = 0;
-    while (!problem->is_background[label]) label++;
-    return problem->regions[label].constant.value;
+    return problem->bare_label ? problem->bare_label(problem->state, at) : 0;
 }
 
-/* Plane wave `index` of a few in the background, whose directions no symmetry relates. */
-enum { ONDA_TEST_WAVES = 6 };
-static inline onda_point onda_test_wave_vector(const onda_problem *problem, int32_t index)
+/* The coefficients that an object replaces at a point. */
+static inline const onda_complex *onda_bare_coefficients(const onda_problem *problem, onda_point at)
 {
-    const onda_complex *bare = onda_bare_coefficients(problem);
+    return problem->regions[onda_bare_label(problem, at)].constant.value;
+}
+
+/* Plane wave `index` of a few in the background at a point, whose directions no symmetry relates. */
+enum { ONDA_TEST_WAVES = 6 };
+static inline onda_point onda_test_wave_vector(const onda_problem *problem, onda_point at, int32_t index)
+{
+    const onda_complex *bare = onda_bare_coefficients(problem, at);
     const double k = sqrt(cabs(bare[ONDA_BETA] / bare[ONDA_XX])), angle = 0.3 + 2.4 * index;
     return (onda_point){k * cos(angle), k * sin(angle)};
 }

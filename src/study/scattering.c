@@ -24,12 +24,17 @@ static void stretch(const void *state, onda_point at, onda_complex factor[2])
     onda_surroundings_stretch(&((const onda_scattering *)state)->surroundings, at, factor);
 }
 
+static int32_t bare_label(const void *state, onda_point at)
+{
+    return onda_layer_at(((const onda_scattering *)state)->scene->background.layers, at.y);
+}
+
 static onda_exterior exterior_of(const onda_scattering *self, int32_t side, double thickness,
                                  const onda_solve_options *options)
 {
     const onda_scene *scene = self->scene;
     const onda_outlook view =
-        onda_outlook_of(self->layout.core.box, self->layout.extent, side, scene->background.k[side]);
+        onda_outlook_of(self->layout.core.box, self->layout.extent, side, &scene->background);
     if (scene->pml_sigma > 0)
         return onda_pml_uniform(view, thickness,
                                 onda_complex_of(1, -scene->pml_sigma / scene->materials[0].k));
@@ -43,10 +48,10 @@ static onda_status pose(onda_scattering *self, const onda_mesh *mesh, const onda
 {
     const onda_scene *scene = self->scene;
     const onda_core core = self->layout.core;
-    self->given = ONDA_NEW(onda_turned_region, scene->object_count + 1, ctx);
-    self->regions = ONDA_NEW(onda_region, scene->object_count + 1, ctx);
+    self->given = ONDA_NEW(onda_turned_region, onda_label_count(scene), ctx);
+    self->regions = ONDA_NEW(onda_region, onda_label_count(scene), ctx);
     if (!self->given || !self->regions) return ONDA_EMEMORY;
-    for (int32_t label = 0; label <= scene->object_count; label++) {
+    for (int32_t label = 0; label < onda_label_count(scene); label++) {
         self->given[label].angle = core.angle;
         ONDA_TRY(onda_material_region(&scene->materials[label], &self->given[label].region, ctx));
         self->regions[label] = onda_region_in_mesh(&self->given[label]);
@@ -58,6 +63,7 @@ static onda_status pose(onda_scattering *self, const onda_mesh *mesh, const onda
                                    .conditions = &FIXED,
                                    .choose_condition = choose_condition,
                                    .stretch = stretch,
+                                   .bare_label = scene->background.layers ? bare_label : NULL,
                                    .state = self,
                                    .window = core.box,
                                    .length = size > 0 ? fmin(size, wavelength) : wavelength};
@@ -77,7 +83,7 @@ static onda_status make_mesh(onda_scattering *self, const onda_solve_options *op
     const bool is_adaptive = onda_is_adaptive(options);
     ONDA_TRY(is_adaptive && scene->pml_sigma == 0
                  ? onda_layout_hug(&self->layout, scene, may_turn, ctx)
-                 : onda_layout_init(&self->layout, scene, (onda_core){scene->domain, 0}, ctx));
+                 : onda_layout_init(&self->layout, scene, (onda_core){onda_scene_whole_core(scene), 0}, ctx));
     const onda_status status = onda_scene_mesh(scene, &self->layout, &(onda_mesh_options){0},
                                                options->tolerance, is_adaptive, out, ctx);
     if (status != ONDA_EMESH || self->layout.core.angle == 0) return status;
@@ -139,16 +145,34 @@ void onda_scattering_release(onda_scattering *scattering)
     onda_free(scattering);
 }
 
+static onda_status solve_turned(onda_scattering *scattering, const onda_incident *incident,
+                                onda_solution **out, onda_arena *arena)
+{
+    const double angle = scattering->layout.core.angle;
+    const int32_t labels = incident->own ? onda_label_count(scattering->scene) : 0;
+    onda_turned_wave *given = ONDA_TAKE(arena, onda_turned_wave, labels + 1);
+    onda_analytic *own = ONDA_TAKE(arena, onda_analytic, labels);
+    if (!given || !own) return ONDA_EMEMORY;
+    for (int32_t label = 0; label < labels; label++) {
+        given[label] = (onda_turned_wave){incident->own[label], angle};
+        if (incident->own[label].sample) own[label] = onda_wave_in_mesh(&given[label]);
+    }
+    given[labels] = (onda_turned_wave){onda_incident_field(incident), angle};
+    const onda_excitation excitation = {onda_wave_in_mesh(&given[labels]), incident->own ? own : NULL};
+    const onda_load load = onda_excitation_load(&excitation);
+    ONDA_TRY(onda_model_solve(scattering->model, &load, out, arena->ctx));
+    onda_cauchy_to_plane(&(*out)->cauchy, angle);
+    (*out)->worst = onda_rotated((*out)->worst, angle);
+    return ONDA_OK;
+}
+
 onda_status onda_scattering_solve(onda_scattering *scattering, const onda_incident *incident,
                                   onda_solution **out, onda_context *ctx)
 {
-    const onda_turned_wave given = {onda_incident_field(incident), scattering->layout.core.angle};
-    const onda_analytic wave = onda_wave_in_mesh(&given);
-    const onda_load load = onda_incident_load(1, &wave);
-    ONDA_TRY(onda_model_solve(scattering->model, &load, out, ctx));
-    onda_cauchy_to_plane(&(*out)->cauchy, given.angle);
-    (*out)->worst = onda_rotated((*out)->worst, given.angle);
-    return ONDA_OK;
+    onda_arena arena = {.ctx = ctx};
+    const onda_status status = solve_turned(scattering, incident, out, &arena);
+    onda_arena_release(&arena);
+    return status;
 }
 
 onda_status onda_scattering_scatter(onda_scattering *scattering, int32_t count, const onda_incident *incident,
@@ -183,7 +207,19 @@ onda_status onda_scattering_field(const onda_scene *scene, const onda_core *core
                                              .region_weight = weights[part][1],
                                              .window = core->box,
                                              .angle = core->angle,
-                                             .is_endless = true});
+                                             .is_endless = true,
+                                             .face_count = scene->layer_count - 1,
+                                             .face = scene->faces,
+                                             .own = part == ONDA_INCIDENT ? NULL : incident->own});
     if (part == ONDA_INCIDENT) return ONDA_OK;
     return background->calls->continue_field(background, &solution->cauchy, core, &out->continuation, ctx);
+}
+
+/* A wave loses that part of itself in each radian that it travels. In a resonance it travels farther, as both
+ * the field's enhancement and the operator's gain show; each also has other causes. */
+double onda_dropped_loss_effect(const onda_scene *scene, const onda_solution *solution)
+{
+    const double across = scene->dropped.k * box_size(scene->domain);
+    return scene->dropped.loss *
+           fmax(across, fmin(across * solution->enhancement * solution->enhancement, solution->gain));
 }

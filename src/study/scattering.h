@@ -45,4 +45,7 @@ onda_status onda_scattering_field(const onda_scene *scene, const onda_core *core
                                   const onda_solution *solution, const onda_incident *incident,
                                   onda_wave_part part, onda_field *out, onda_context *ctx);
 
+/* About how much a solution would change, relative to itself, if the scene's dropped loss were kept. */
+double onda_dropped_loss_effect(const onda_scene *scene, const onda_solution *solution);
+
 #endif

@@ -1,6 +1,7 @@
 #include "study/sweep.h"
 
 #include "base/ranks.h"
+#include "wave/scene/placing.h"
 
 /* far[o + observed_count s] for each wave s, whose phase is 0 at the band's centre. */
 static onda_status solve_block(onda_scattering *scattering, const onda_sweep *sweep, const double *angles,
@@ -11,7 +12,7 @@ static onda_status solve_block(onda_scattering *scattering, const onda_sweep *sw
     for (int32_t c = 0; c < count; c++) {
         sources[c] = (onda_source){
             .kind = ONDA_PLANE_WAVE, .amplitude = 1, .position = sweep->band.center, .angle = angles[c]};
-        sums[c] = (onda_incident){sweep->background, 1, &sources[c]};
+        ONDA_TRY(onda_scene_place_sources(scattering->scene, 1, &sources[c], NULL, &sums[c], ctx));
     }
     onda_cauchy cauchy;
     onda_matrix by_angle = {0};
@@ -37,7 +38,8 @@ static double cardinal(int32_t count, double x)
 static onda_status run_sweep(onda_scattering *scattering, const onda_sweep *sweep, double *rcs,
                              onda_arena *arena)
 {
-    const int32_t solved = onda_min(sweep->incident_count, 2 * sweep->band.order + 1),
+    const int32_t solved = onda_min(sweep->incident_count,
+                                    sweep->background->is_uniform ? 2 * sweep->band.order + 1 : INT32_MAX),
                   observed = sweep->observed_count;
     const bool interpolates = solved < sweep->incident_count;
     ONDA_TRY(onda_memory_check(16.0 * solved * observed, "the far fields", arena->ctx));

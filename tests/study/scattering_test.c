@@ -6,6 +6,7 @@
 #include "mesher/mesher.h"
 #include "study/sweep.h"
 #include "support.h"
+#include "wave/scene/placing.h"
 
 static const onda_box WINDOW = {-2, 2, -2, 2};
 static const double K = 2;
@@ -54,20 +55,22 @@ static onda_status run_filled(job *j, onda_mesh *mesh, double k, onda_complex ep
 {
     const onda_property vacuum = {.constant = {1, 0, 1, 1}}, lossy = {.constant = {eps, 0, eps, eps}};
     *j = (job){.materials = {{.eps = vacuum, .mu = vacuum, .k = k}, {.eps = lossy, .mu = vacuum, .k = k}}};
-    j->scene = (onda_scene){.object_count = 1,
+    j->scene = (onda_scene){.layer_count = 1,
+                            .object_count = 1,
                             .shapes = (const onda_shape *const *)&disc,
                             .materials = j->materials,
                             .domain = WINDOW,
                             .pml_sigma = options->degree > 0 ? 4 : 0,
                             .is_background = j->is_background};
     const onda_background *background = &j->scene.background;
-    const onda_incident wave = {background, 1, &(onda_source){.kind = ONDA_PLANE_WAVE, .amplitude = 1}};
-    const onda_analytic incident = onda_incident_field(&wave);
-    ONDA_TRY(onda_scene_init(&j->scene, wave.count, wave.sources, ctx));
+    onda_source source = {.kind = ONDA_PLANE_WAVE, .amplitude = 1};
+    onda_incident wave;
+    ONDA_TRY(onda_scene_init(&j->scene, 1, &source, ctx));
+    ONDA_TRY(onda_scene_place_sources(&j->scene, 1, &source, NULL, &wave, ctx));
     ONDA_TRY(onda_scattering_new(&j->scene, &wave, &(onda_given_mesh){mesh, {WINDOW, 0}}, options, &j->posed,
                                  ctx));
     ONDA_TRY(onda_scattering_solve(j->posed, &wave, &j->solution, ctx));
-    ONDA_TRY(onda_find_cross_sections(background, &j->solution->cauchy, &incident, &j->widths, ctx));
+    ONDA_TRY(onda_find_cross_sections(&wave, &j->solution->cauchy, &j->widths, ctx));
     ONDA_TRY(onda_scattering_field(&j->scene, &j->posed->layout.core, j->solution, &wave, ONDA_TOTAL,
                                    &j->total, ctx));
     ONDA_TRY(onda_field_value(&j->total, (onda_point){5, 1}, &j->beyond, ctx));

@@ -17,9 +17,9 @@ local ticks = require "onda.plot.ticks"
 ---@field sources onda.SourceDescription[]
 
 ---@class onda.SourceDescription
----@field kind "plane_wave"|"line"|"beam"|"field"
+---@field kind "plane_wave"|"line"|"dipole"|"beam"|"field"
 ---@field angle? number of a plane wave or a beam
----@field position? [number, number] of a line source
+---@field position? [number, number] of a line source or a dipole
 ---@field focus? [number, number] of a beam
 ---@field waist? number
 
@@ -91,6 +91,23 @@ function DRAW_SOURCE.line(page, view, source)
   if math.abs(x) + math.abs(y) < 1e5 then page:marker("star", x, y, SOURCE_COLOR, 0.36 * page.style.em) end
 end
 
+---A dot on a bar along its angle.
+---@param page onda.Page
+---@param x number
+---@param y number
+---@param angle number
+local function draw_dipole(page, x, y, angle)
+  local dx, dy = 0.6 * page.style.em * math.cos(angle), -0.6 * page.style.em * math.sin(angle)
+  page:polyline { x - dx, y - dy, x + dx, y + dy }
+  page:stroke(SOURCE_COLOR, page.style.line_width)
+  page:marker("circle", x, y, SOURCE_COLOR, 0.2 * page.style.em)
+end
+
+function DRAW_SOURCE.dipole(page, view, source)
+  local x, y = view.point(table.unpack(source.position))
+  if math.abs(x) + math.abs(y) < 1e5 then draw_dipole(page, x, y, source.angle) end
+end
+
 ---The axis, and the edges where the amplitude is 1/e of the axis's: at t = waist sqrt(1 + (s/b)^2).
 function DRAW_SOURCE.beam(page, view, source, scene)
   local box, cos, sin = scene.domain, math.cos(source.angle), math.sin(source.angle)
@@ -120,7 +137,7 @@ function DRAW_SOURCE.beam(page, view, source, scene)
   end)
 end
 
-local SOURCE_NAMES = { plane_wave = "Plane wave", line = "Line source", beam = "Beam" }
+local SOURCE_NAMES = { plane_wave = "Plane wave", line = "Line source", dipole = "Dipole", beam = "Beam" }
 
 ---@param kind string
 ---@return onda.LegendEntry
@@ -130,6 +147,7 @@ local function source_entry(kind)
     draw = function(page, left, right, y)
       local em = page.style.em
       if kind == "line" then return page:marker("star", (left + right + em / 2) / 2, y, SOURCE_COLOR, 0.36 * em) end
+      if kind == "dipole" then return draw_dipole(page, (left + right + em / 2) / 2, y, 0) end
       if kind == "beam" then return page:arrow(left + em / 2, y, right, y, SOURCE_COLOR) end
       draw_fronts(page, left + em / 2, y, em, 0, (right - left) / em - 0.5)
     end,

@@ -55,9 +55,21 @@ function scattering.pose(scene, options, keeps_factors)
   core.make_room()
   local expected = core.incident_new(scene.handle, scene.sources or {})
   local mesh = options.mesh and meshing.handle(options.mesh)
-  local made_for = options.mesh and meshing.Mesh:state(options.mesh).window or scene.domain
+  local made_for = options.mesh and meshing.Mesh:state(options.mesh).window or scene.whole_core
   local handle, meshed = explain_size(scene, pcall(core.scene_pose, scene.handle, expected, settings, mesh, made_for))
   return { scene = scene, settings = settings, handle = handle, core = meshed }
+end
+
+---@param posed onda.Posed
+---@param solution userdata the engine's
+local function warn_of_dropped_loss(posed, solution)
+  local effect, loss, label = core.dropped_loss(solution, posed.scene.handle)
+  if effect <= posed.settings.tolerance or not posed.settings.is_promised then return end
+  local layers = #posed.scene.faces + 1
+  local medium = label >= layers and ("object %d"):format(label - layers + 1)
+    or layers > 1 and ("medium %d of the stack"):format(label + 1) or "the background"
+  errors.warn("the loss of %s (k/n = %.2g) was dropped, which changes the result by about %.1e, above the tolerance \z
+    %g; material:lossless() drops it without a warning", medium, loss, effect, posed.settings.tolerance)
 end
 
 ---@param posed onda.Posed
@@ -68,6 +80,7 @@ function scattering.solve(posed, sources, started)
   local scene, window, meshed = posed.scene, posed.core, core.seconds()
   local incident = core.incident_new(scene.handle, sources)
   local handle = explain_size(scene, pcall(core.scene_solve, posed.handle, incident))
+  warn_of_dropped_loss(posed, handle)
   local positions = {}
   for _, source in ipairs(sources) do table.insert(positions, source.position) end
   local function make_field(kind)
@@ -89,6 +102,7 @@ function scattering.solve(posed, sources, started)
     make_field = make_field,
     scene = scene.handle,
     wave = incident,
+    sources = sources,
     hint = is_tiny(scene) and units_hint(scene) or nil,
     window = window,
     intensity = amplitude > 0 and amplitude * amplitude or 1,
@@ -121,21 +135,61 @@ local ANGLES = {
 ---@param state table
 ---@param angle number|number[]
 ---@param convert fun(far: onda.complex): any
+---@param wave? userdata sources whose own far field is added
 ---@return any # one value, or a list for a list
-local function at_angles(state, angle, convert)
+local function at_angles(state, angle, convert, wave)
   local is_list = type(angle) == "table"
-  local values = core.far_field(state.handle, state.scene, is_list and angle or { angle })
+  local values = core.far_field(state.handle, state.scene, is_list and angle or { angle }, wave)
   for i, far in ipairs(values) do values[i] = convert(far) end
   return is_list and values or values[1]
 end
 
 Solution:method {
   name = "far_field",
-  doc = "F, where the scattered field tends to F·exp(−jkr)/√r.",
+  doc = "F, where the scattered field tends to F·exp(−jkr)/√r. In a stack, k is that of the half-space that the angle \z
+    points into, and F is 0 if that is lossy or a conductor.",
   args = ANGLES,
   returns = "complex",
   example = scattering.EXAMPLE .. "print(scene:solve():far_field(0))",
   run = function(self, angle) return at_angles(state_of(self, "far_field"), angle, function(far) return far end) end,
+}
+
+local EMITTER = [[
+local scene = onda.scene {
+  wavelength = 2,
+  objects = { { onda.shape.circle { radius = 1 }, onda.material { eps = 4 } } },
+  source = onda.source.line { position = { 0.5, 0 } },
+}
+]]
+
+Solution:method {
+  name = "radiation",
+  doc = "F of the total field, for line sources and dipoles.",
+  args = ANGLES,
+  returns = "complex",
+  example = EMITTER .. "print(scene:solve():radiation(0))",
+  run = function(self, angle)
+    local state = state_of(self, "radiation")
+    for _, source in ipairs(state.sources) do
+      if source.kind == "plane_wave" or source.kind == "beam" or source.kind == "field" then
+        errors.raise("solution:radiation is for line sources and dipoles, and this scene has a %s; far_field gives F \z
+          of the scattered field", source.kind == "field" and "given field" or source.kind:gsub("_", " "))
+      end
+    end
+    return at_angles(state, angle, function(far) return far end, state.wave)
+  end,
+}
+
+Solution:method {
+  name = "emission",
+  doc = "For one line source or dipole: the power that it gives off, over that in its own material unbounded. This \z
+    is the Purcell factor.",
+  returns = "number",
+  example = EMITTER .. "print(scene:solve():emission())",
+  run = function(self)
+    local state = state_of(self, "emission")
+    return core.emission(state.handle, state.wave)
+  end,
 }
 
 Solution:method {
@@ -152,16 +206,19 @@ Solution:method {
 
 Solution:method {
   name = "cross_sections",
-  doc = "`{ scattering =, absorption =, extinction = }`. For a single plane wave they are lengths; for other \z
-    sources, powers in the units of `flux`.",
+  doc = "`{ scattering =, absorption =, guided =, extinction = }`: what reaches the far field, what the objects \z
+    absorb, what runs off along a stack or is lost in it, and what the incident and specular waves lose, which is \z
+    their sum. For a single plane wave they are lengths; for other sources, powers in the units of `flux`.",
   returns = "table",
   example = scattering.EXAMPLE .. "print(scene:solve():cross_sections().absorption)",
   run = function(self)
     local state = state_of(self, "cross_sections")
     local _ <close> = solving.lock(state, "solution")
-    local scattered, absorbed, removed = core.cross_sections(state.handle, state.scene, state.wave)
-    local intensity = state.intensity
-    return { scattering = scattered / intensity, absorption = absorbed / intensity, extinction = removed / intensity }
+    local widths = {}
+    widths.scattering, widths.absorption, widths.guided, widths.extinction =
+      core.cross_sections(state.handle, state.wave)
+    for name, power in pairs(widths) do widths[name] = power / state.intensity end
+    return widths
   end,
 }
 

@@ -7,6 +7,7 @@ local errors = require "onda.schema.errors"
 local meshing = require "onda.geometry.meshing"
 local scattering = require "onda.study.scattering"
 local scene_plot = require "onda.plot.scene"
+local shapes = require "onda.geometry.shape"
 local solving = require "onda.study.solving"
 local system = require "onda.study.system"
 
@@ -34,7 +35,7 @@ Scene:method {
   run = function(self, options)
     local scene = Scene:state(self)
     local mesh = meshing.wrap(core.scene_mesh(scene.handle, solving.DEFAULT_TOLERANCE, meshing.wishes(options)))
-    meshing.Mesh:state(mesh).window = scene.domain
+    meshing.Mesh:state(mesh).window = scene.whole_core
     return mesh
   end,
 }
@@ -65,6 +66,13 @@ Scene:method {
   run = function(self, options) return system.new(Scene:state(self), options) end,
 }
 
+---@param faces number[]
+---@param layer integer
+---@return onda.shape # a half plane, which the layers below it will cover in part
+local function layer_shape(faces, layer)
+  return shapes.half_plane { point = { 0, faces[math.max(layer - 1, 1)] }, normal = { 0, layer == 1 and -1 or 1 } }
+end
+
 Scene:method {
   name = "plot",
   doc = "A plot of its objects, materials, sources and `pml`. It solves nothing.",
@@ -73,10 +81,12 @@ Scene:method {
   example = scattering.EXAMPLE .. "print(scene:plot())",
   run = function(self, options)
     local scene, objects = Scene:state(self), {}
-    for i, shape in ipairs(scene.shapes) do
-      local material = scene.materials[i + 1]
+    for i, material in ipairs(scene.materials) do
+      local shape = scene.shapes[i - #scene.faces - 1] or scene.faces[1] and layer_shape(scene.faces, i)
       local label = material.is_conductor and "Conductor" or scene_plot.material_label(table.unpack(material.given))
-      objects[i] = { shape = shape, label = label, is_conductor = material.is_conductor }
+      if shape and (i > 1 or label ~= "Vacuum") then
+        table.insert(objects, { shape = shape, label = label, is_conductor = material.is_conductor })
+      end
     end
     return scene_plot.plot({
       domain = scene.domain,
@@ -115,7 +125,7 @@ end
 
 local create = api.define {
   name = "scene",
-  doc = "Objects in a homogeneous background, lit by a source. The time factor is exp(+jωt).",
+  doc = "Objects in a background, lit by a source. The time factor is exp(+jωt).",
   options = {
     { "wavelength", api.positive, doc = "In vacuum, in the shapes' unit of length. A spectrum needs none." },
     { "k", api.positive, doc = "The wavenumber in vacuum, instead." },
@@ -124,12 +134,16 @@ local create = api.define {
       doc = "The field is E_z for \"TM\" or \"Ez\", and H_z for \"TE\" or \"Hz\".",
     },
     { "objects", api.list(object), default = {}, doc = "Each is `{ shape, material }`. Later ones lie on top." },
-    { "background", api.instance "material", doc = "Homogeneous and lossless; vacuum by default." },
+    {
+      "background", api.any_of(api.instance "material", api.instance "stack"),
+      doc = "A lossless material or a stack; vacuum by default. A trace of loss, as in measured water, is dropped, \z
+        with a warning if that matters.",
+    },
     { "source", system.SOURCES, doc = "One source, or a list that is summed." },
     {
       "domain", api.instance "shape",
       doc = "An upright rectangle round the objects, which plots and exports show. By default it holds the objects \z
-        and nearby line sources, with a margin of at least half their size. Its empty space is meshed only if a \z
+        and nearby sources and interfaces, with a margin of at least half their size. Its empty space is meshed only if a \z
         `pml`, `degree` or `mesh` is given.",
     },
     { "pml", api.instance "pml", doc = "Round the domain. By default one is designed from the tolerance." },

@@ -30,13 +30,18 @@ local System = class.define {
   },
 }
 
----Plane waves from all round, with angles and phases that no symmetry of a scene can cancel.
+---Plane waves from wherever they can come, with angles and phases that no symmetry of a scene can cancel.
+---@param scene onda.SceneState
 ---@return onda.SourceState[]
-local function probe()
+local function probe(scene)
+  local from_above, from_below = core.scene_open_sides(scene.handle)
+  if not (from_above or from_below) then return scene.sources or {} end
   local golden_angle, waves = math.pi * (3 - math.sqrt(5)), {}
   for i = 1, 8 do
     local amplitude = core.complex(math.cos(i * i), math.sin(i * i))
-    waves[i] = { kind = "plane_wave", angle = i * golden_angle, amplitude = amplitude }
+    local angle = i * golden_angle
+    if not (math.sin(angle) < 0 and from_above or math.sin(angle) > 0 and from_below) then angle = -angle end
+    waves[i] = { kind = "plane_wave", angle = angle, amplitude = amplitude }
   end
   return waves
 end
@@ -47,7 +52,7 @@ end
 function system.new(scene, options)
   local started = core.seconds()
   local posed = scattering.pose(scene, options, true)
-  local solution <close> = scattering.solve(posed, probe(), started)
+  local solution <close> = scattering.solve(posed, probe(scene), started)
   local handle = solving.Solution:state(solution).handle
   local center, order = core.solution_band(handle, posed.scene.handle, 0.01 * posed.settings.tolerance)
   return System:new {

@@ -11,29 +11,22 @@ local description = {}
 ---@class onda.SceneState
 ---@field handle userdata the engine's scene
 ---@field k number in vacuum
----@field wavelength number in the background
+---@field wavelength number in the background; in a stack, the longest
 ---@field is_te boolean
 ---@field shapes onda.shape[] of the objects
----@field materials table[] for the engine: the background's, then the objects'
+---@field faces number[] the heights of a stack's interfaces; none if the background is one medium
+---@field materials table[] for the engine: the background's from the top down, then the objects'
+---@field whole_core number[] the domain, with any faces that lie outside it
 ---@field domain number[] { x0, x1, y0, y1 }
 ---@field thickness? number of the user's PML
 ---@field sigma? number of the user's PML
 ---@field sources? onda.SourceState[]
 
 ---@param material onda.material
----@param wavelength number
+---@param k number
 ---@return table
-local function material_at(material, wavelength)
-  local state = Material:state(material)
-  local eps, mu = state.eps or 1, state.mu or 1
-  if state.dispersion then
-    local index = state.dispersion:index(wavelength)
-    if index.im > 0 and not state.gain then
-      errors.raise("scene: %s has k < 0 at this wavelength, which is gain; load it with gain = true to allow that",
-        state.dispersion.path)
-    end
-    eps = index * index
-  end
+local function material_at(material, k)
+  local state, eps, mu = Material:state(material), Material.at(material, k)
   return {
     eps = tensor.for_engine(tensor.space, eps),
     mu = tensor.for_engine(tensor.space, mu),
@@ -59,25 +52,34 @@ local function box_of(domain)
   errors.raise("scene: the 'domain' must be an upright rectangle, got a %s", Shape:state(domain).kind)
 end
 
+---@param background onda.material|onda.stack
+---@return onda.StackState
+local function layers_of(background)
+  if errors.class_name(background) == "stack" then return class.named("stack"):state(background) end
+  return { materials = { background }, faces = {} }
+end
+
 ---@param options table the checked options of onda.scene
 ---@return onda.SceneState
 function description.new(options)
-  local wavelength, handles = options.wavelength or 2 * math.pi / options.k, {}
+  local handles, stack = {}, layers_of(options.background or Material:new {})
   local pml = options.pml and class.named("pml"):state(options.pml) or {}
   local scene = {
-    k = options.k or 2 * math.pi / wavelength,
+    k = options.k or 2 * math.pi / options.wavelength,
     is_te = options.polarization == "TE" or options.polarization == "Hz",
     shapes = {},
-    materials = { material_at(options.background or Material:new {}, wavelength) },
+    faces = stack.faces,
+    materials = {},
     thickness = pml.thickness,
     sigma = pml.sigma,
     sources = options.source and description.sources(options.source),
   }
+  for i, medium in ipairs(stack.materials) do scene.materials[i] = material_at(medium, scene.k) end
   for i, object in ipairs(options.objects) do
-    scene.shapes[i], scene.materials[i + 1] = object.shape, material_at(object.material, wavelength)
+    scene.shapes[i], scene.materials[#stack.materials + i] = object.shape, material_at(object.material, scene.k)
     handles[i] = Shape:state(object.shape).handle
   end
-  scene.handle, scene.domain, scene.wavelength =
+  scene.handle, scene.domain, scene.wavelength, scene.whole_core =
     core.scene_new(scene, handles, scene.sources or {}, options.domain and box_of(options.domain))
   return scene
 end

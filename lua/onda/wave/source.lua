@@ -3,7 +3,7 @@ local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 
 ---@class onda.SourceState
----@field kind "plane_wave"|"line"|"beam"|"field"
+---@field kind "plane_wave"|"line"|"dipole"|"beam"|"field"
 ---@field amplitude? number|onda.complex
 ---@field angle? number
 ---@field position? [number, number]
@@ -14,6 +14,9 @@ local class = require "onda.schema.class"
 local SUMMARIES = {
   plane_wave = function(s) return ("plane wave toward %g°"):format(math.deg(s.angle)) end,
   line = function(s) return ("line source at (%g, %g)"):format(s.position[1], s.position[2]) end,
+  dipole = function(s)
+    return ("dipole at (%g, %g), along %g°"):format(s.position[1], s.position[2], math.deg(s.angle))
+  end,
   beam = function(s)
     return ("beam of waist %g at (%g, %g), toward %g°"):format(s.waist, s.focus[1], s.focus[2], math.deg(s.angle))
   end,
@@ -31,6 +34,10 @@ local source = {}
 
 local angle = { "angle", api.number, default = 0, doc = "Where it travels to, in radians from +x." }
 local amplitude = { "amplitude", api.complex, default = 1, doc = "A factor." }
+local position = {
+  "position", api.point, required = true,
+  doc = "In any lossless, isotropic, constant medium: the background, a layer or an object.",
+}
 
 ---@param kind string
 ---@return fun(options: table): onda.source
@@ -43,7 +50,8 @@ end
 
 source.plane_wave = api.define {
   name = "source.plane_wave",
-  doc = "exp(−jk(x cos a + y sin a)), with k the background's wavenumber.",
+  doc = "exp(−jk(x cos a + y sin a)), with k the background's wavenumber. In a stack it comes from the top \z
+    if sin a < 0, and else from the bottom, with that half-space's k.",
   options = { angle, amplitude },
   returns = "source",
   example = "print(onda.source.plane_wave { angle = math.pi / 4 })",
@@ -52,17 +60,27 @@ source.plane_wave = api.define {
 
 source.line = api.define {
   name = "source.line",
-  doc = "−(j/4) H₀⁽²⁾(kr), the field of a unit line source.",
-  options = { { "position", api.point, required = true, doc = "A point of the background." }, amplitude },
+  doc = "−(j/4) H₀⁽²⁾(kr), the field of a unit line source, with the k of the medium that it lies in.",
+  options = { position, amplitude },
   returns = "source",
   example = "print(onda.source.line { position = { -2, 0 } })",
   run = constructor "line",
 }
 
+source.dipole = api.define {
+  name = "source.dipole",
+  doc = "The derivative of a line source's field with respect to its position, along `angle`, over the k of vacuum. \z
+    In TE it is an electric dipole in the plane, at right angles to `angle`.",
+  options = { position, { "angle", api.number, default = 0, doc = "In radians from +x." }, amplitude },
+  returns = "source",
+  example = "print(onda.source.dipole { position = { 0, 0.1 }, angle = math.pi / 2 })",
+  run = constructor "dipole",
+}
+
 source.beam = api.define {
   name = "source.beam",
   doc = "The exact Gaussian beam J₀(kR)/I₀(kb), where R² = (s + jb)² + t², b = k·waist²/2, and s and t run along \z
-    and across the beam from its focus.",
+    and across the beam from its focus. In a stack, it is those of its plane waves that travel toward the stack.",
   options = {
     { "focus", api.point, default = { 0, 0 }, doc = "Where it is narrowest, and equals its amplitude." },
     angle,

@@ -60,7 +60,7 @@ static onda_status collect_lines(const onda_layers *layers, onda_box *box, onda_
                                  onda_context *ctx)
 {
     for (int32_t i = 0; i < layers->leaf_count; i++) {
-        const onda_leaf *leaf = &layers->leaves[i];
+        const onda_placed_primitive *leaf = &layers->leaves[i];
         for (int32_t k = 0; k < leaf->rim->piece_count; k++) {
             const onda_piece piece = onda_piece_moved(&leaf->rim->pieces[k], &leaf->motion);
             if (isfinite(piece.t1 - piece.t0)) {

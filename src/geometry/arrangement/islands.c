@@ -19,7 +19,7 @@ typedef struct {
 
 static onda_box box_of_boundary(const void *leaves, int32_t i)
 {
-    const onda_leaf *leaf = (const onda_leaf *)leaves + i;
+    const onda_placed_primitive *leaf = (const onda_placed_primitive *)leaves + i;
     return leaf->rim->is_unbounded ? WHOLE_PLANE : leaf->box;
 }
 
@@ -28,7 +28,7 @@ static double clearance_among(const onda_layers *layers)
     onda_box extent = EMPTY_BOX;
     double magnitude = 0;
     for (int32_t i = 0; i < layers->leaf_count; i++) {
-        const onda_leaf *leaf = &layers->leaves[i];
+        const onda_placed_primitive *leaf = &layers->leaves[i];
         if (!box_is_unbounded(leaf->box)) extent = box_union(extent, leaf->box);
         magnitude = greater(magnitude, norm(leaf->motion.shift));
     }
@@ -38,7 +38,7 @@ static double clearance_among(const onda_layers *layers)
 /* Whether every other boundary keeps out of the leaf's box, or out of a disc that holds the leaf. */
 static bool is_alone(const survey *s, int32_t index)
 {
-    const onda_leaf *leaf = &s->layers.leaves[index];
+    const onda_placed_primitive *leaf = &s->layers.leaves[index];
     const onda_box own = leaf->rim->index.tree.nodes->box, near = box_grown(leaf->box, s->clearance);
     const bool is_disc = leaf->rim->piece_count == 1 && leaf->rim->pieces->curve.kind == ONDA_CURVE_CIRCLE;
     const double diameter = is_disc ? box_size(own) : hypot(own.x1 - own.x0, own.y1 - own.y0);
@@ -47,7 +47,7 @@ static bool is_alone(const survey *s, int32_t index)
     for (int32_t cursor = 0, seen = 0, i; (i = onda_boxtree_next(&s->tree, near, &cursor)) >= 0;) {
         if (i == index) continue;
         if (++seen > MOST_NEIGHBOURS) return false;
-        const onda_leaf *other = &s->layers.leaves[i];
+        const onda_placed_primitive *other = &s->layers.leaves[i];
         const double reach = radius / other->motion.scale;
         if (onda_span_index_distance(&other->rim->index, moved_back(center, &other->motion), reach) < reach)
             return false;
@@ -76,7 +76,7 @@ static void count_joint(const survey *s, const onda_piece *before, const onda_pi
 
 static bool find_island(const survey *s, int32_t index, onda_island *island)
 {
-    const onda_leaf *leaf = &s->layers.leaves[index];
+    const onda_placed_primitive *leaf = &s->layers.leaves[index];
     const onda_rim *rim = leaf->rim;
     if (rim->piece_count == 0 || box_is_unbounded(leaf->box)) return false;
     const onda_box own = rim->index.tree.nodes->box;

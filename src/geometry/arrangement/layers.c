@@ -41,7 +41,7 @@ static uint64_t hash_of(onda_box box)
     return hash;
 }
 
-static bool are_equal(const onda_leaf *a, const onda_leaf *b)
+static bool are_equal(const onda_placed_primitive *a, const onda_placed_primitive *b)
 {
     return same_point(a->motion.shift, b->motion.shift) && same_point(a->motion.turn, b->motion.turn) &&
            a->motion.scale == b->motion.scale && onda_rims_are_equal(a->rim, b->rim);
@@ -51,7 +51,7 @@ static onda_status find_leaf(builder *b, const onda_shape *shape, const onda_sim
                              int32_t *index)
 {
     onda_layers *out = b->out;
-    const onda_leaf leaf = {&shape->rim, *motion, box_moved(shape->box, motion), {-1, -1}};
+    const onda_placed_primitive leaf = {&shape->rim, *motion, box_moved(shape->box, motion), {-1, -1}};
     uint64_t slot = hash_of(leaf.box) & b->slot_mask;
     while (b->slots[slot] && !are_equal(&out->leaves[b->slots[slot] - 1], &leaf))
         slot = (slot + 1) & b->slot_mask;
@@ -194,7 +194,7 @@ void onda_layers_release(onda_layers *layers)
     *layers = (onda_layers){0};
 }
 
-bool onda_leaf_holds(const onda_leaf *leaf, onda_point at)
+bool onda_leaf_holds(const onda_placed_primitive *leaf, onda_point at)
 {
     return onda_rim_holds(leaf->rim, moved_back(at, &leaf->motion));
 }

@@ -14,10 +14,10 @@ typedef struct {
     onda_similarity motion;
     onda_box box;
     int32_t listed_in[2]; /* the last stack that took it, and its complement, as a layer */
-} onda_leaf;
+} onda_placed_primitive;
 
 typedef struct {
-    onda_leaf *leaves;
+    onda_placed_primitive *leaves;
     int32_t leaf_count;
     int32_t domain_leaf_count; /* the domain's come first */
     struct onda_stack *stacks;
@@ -33,6 +33,6 @@ void onda_layers_release(onda_layers *layers);
  * outside it if sides[i] < 0; then it must be within `slack` of that leaf's boundary. */
 int32_t onda_layers_label(const onda_layers *layers, onda_point at, const int8_t *sides, double slack);
 
-bool onda_leaf_holds(const onda_leaf *leaf, onda_point at);
+bool onda_leaf_holds(const onda_placed_primitive *leaf, onda_point at);
 
 #endif

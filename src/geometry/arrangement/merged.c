@@ -84,7 +84,7 @@ static double doubt_between(const onda_sliver_search *search, const onda_piece *
     double magnitude = box_magnitude(search->options->window) / 4, blur = 0;
     for (int k = 0; k < 2; k++) {
         const onda_curve *curve = k ? &b->curve : &a->curve;
-        const onda_leaf *leaf = &search->layers->leaves[k ? b->owner : a->owner];
+        const onda_placed_primitive *leaf = &search->layers->leaves[k ? b->owner : a->owner];
         magnitude = greater(magnitude, box_magnitude(box_of(leaf->motion.shift, curve->origin)));
         if (!box_is_unbounded(leaf->box)) magnitude = greater(magnitude, box_magnitude(leaf->box));
         blur += leaf->motion.scale * leaf->rim->blur;
@@ -172,7 +172,7 @@ onda_status onda_find_edge_slivers(onda_sliver_search *search, const onda_networ
 /* Compares the labels with and without a thin leaf, at points of its boundary. */
 static onda_status add_leaf(onda_sliver_search *search, int32_t index, double thickness)
 {
-    const onda_leaf *leaf = &search->layers->leaves[index];
+    const onda_placed_primitive *leaf = &search->layers->leaves[index];
     for (int32_t i = 0; i < SAMPLE_COUNT * leaf->rim->piece_count; i++) {
         const onda_piece *piece = &leaf->rim->pieces[i / SAMPLE_COUNT];
         const double t = piece->t0 + SAMPLES[i % SAMPLE_COUNT] * (piece->t1 - piece->t0);
@@ -195,7 +195,7 @@ static onda_status add_leaf(onda_sliver_search *search, int32_t index, double th
 onda_status onda_find_leaf_slivers(onda_sliver_search *search)
 {
     for (int32_t i = 0; i < search->layers->leaf_count; i++) {
-        const onda_leaf *leaf = &search->layers->leaves[i];
+        const onda_placed_primitive *leaf = &search->layers->leaves[i];
         if (leaf->rim->piece_count == 0 || leaf->rim->is_unbounded) continue;
         const onda_box own = leaf->rim->index.tree.nodes->box; /* before it was moved, which may flatten it */
         const double thickness = leaf->motion.scale * lesser(own.x1 - own.x0, own.y1 - own.y0);

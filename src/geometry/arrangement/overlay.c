@@ -20,7 +20,7 @@ static onda_box window_of(const onda_layers *layers, onda_box domain_box)
 {
     onda_box pieces = EMPTY_BOX;
     for (int32_t i = 0; i < layers->domain_leaf_count; i++) {
-        const onda_leaf *leaf = &layers->leaves[i];
+        const onda_placed_primitive *leaf = &layers->leaves[i];
         const onda_boxtree *tree = &leaf->rim->index.tree;
         if (tree->node_count) pieces = box_union(pieces, box_moved(tree->nodes->box, &leaf->motion));
     }
@@ -79,7 +79,7 @@ static onda_status gather_pieces(overlay *o, onda_context *ctx)
 {
     const onda_box window = o->network.window;
     for (int32_t i = 0; i < o->layers->leaf_count; i++) {
-        const onda_leaf *leaf = &o->layers->leaves[i];
+        const onda_placed_primitive *leaf = &o->layers->leaves[i];
         if (!boxes_meet(leaf->box, window)) continue;
         for (int32_t k = 0; k < leaf->rim->piece_count; k++) {
             onda_piece piece = onda_piece_moved(&leaf->rim->pieces[k], &leaf->motion);

@@ -16,9 +16,11 @@ typedef struct {
      * other elements, which cost far more at high degree. */
     const double *rectangle_size, *curved_size;
     /* If not empty, a box inside a rectangular domain. Its sides, prolonged, are element edges; all
-     * elements outside it are rectangles; and no region reaches out of it, or is tangent to it. The PML lies
-     * there. */
+     * elements outside it are rectangles; and a boundary leaves it only as an upright straight line, and none
+     * is tangent to it. The PML lies there. */
     onda_box core;
+    int32_t
+        first_object; /* for messages: the label of a scene's first object, after its background's; or 0 */
     int32_t corner_count;
     const onda_point *corners;
     /* NULL if unknown, or [region_count + 1] by label: the largest factor by which its medium differs from

@@ -16,7 +16,7 @@ static const double mild_contrast = 1e3;
  * sheet an ellipse must be for elements to fit at its tips. */
 static const double most_gap_aspect = 1e5, needle_margin = 20;
 
-enum { NAME_SIZE = 32 };
+enum { NAME_SIZE = 40 };
 
 static int32_t open_sides_of(const onda_plan *plan, const onda_sliver *sliver)
 {
@@ -48,7 +48,11 @@ static bool is_significant(const onda_plan *plan, const onda_sliver *sliver)
 static const char *name_label(const onda_plan *plan, int32_t label, char *buffer)
 {
     if (label <= 0) return "the domain";
-    (void)snprintf(buffer, NAME_SIZE, "%s %d", plan->has_core ? "object" : "region", label);
+    const int32_t first = onda_max(plan->options->first_object, 1);
+    if (label < first)
+        (void)snprintf(buffer, NAME_SIZE, "medium %d of the stack", label + 1);
+    else
+        (void)snprintf(buffer, NAME_SIZE, "%s %d", plan->has_core ? "object" : "region", label - first + 1);
     return buffer;
 }
 

@@ -57,7 +57,7 @@ static onda_status weigh_far_field(onda_estimate *estimate, const onda_discrete 
     estimate->far = estimate->energy / strength;
     estimate->far_rounding = estimate->rounding_energy / strength;
     if (estimate->scattered < ONDA_WEAK * incident &&
-        !(estimate->far + estimate->far_rounding <= 0.3 * tolerance)) {
+        !(estimate->far + estimate->far_rounding <= 0.3 * tolerance) && onda_has_currents(discrete, trace)) {
         ONDA_TRY(onda_add_currents(cauchy, discrete, trace, ctx));
         const onda_contrast contrast = onda_contrast_of(discrete);
         const double own = incident * onda_cauchy_strength(cauchy->currents, problem);
@@ -76,6 +76,8 @@ onda_status onda_judge(onda_estimate *estimate, const onda_discrete *discrete, c
     onda_probe probe = {0};
     onda_status status = onda_estimate_init(estimate, discrete, trace, solution->field, &probe, ctx);
     if (status == ONDA_OK) status = weigh_resonance(estimate, discrete, &probe, tolerance, ctx);
+    solution->gain = probe.gain;
+    solution->enhancement = trace->incident_peak > 0 ? estimate->scale / trace->incident_peak : 1;
     onda_trace_clear(&probe.trace);
     ONDA_TRY(status);
     if (estimate->scale > 0) estimate->total += solution->imbalance.shift / estimate->scale;

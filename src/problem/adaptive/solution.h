@@ -20,8 +20,9 @@ typedef struct {
     double error_estimate;
     double *element_error; /* each element's own, relative like the estimate */
     onda_shortfall shortfall;
-    onda_point worst;   /* where the estimate is largest */
-    onda_cauchy cauchy; /* of a scattering problem */
+    onda_point worst;         /* where the estimate is largest */
+    onda_cauchy cauchy;       /* of a scattering problem */
+    double enhancement, gain; /* its peak over the incident wave's, and the probe's gain */
     onda_imbalance imbalance;
     onda_history history;
     int32_t coarse_size, subdomains, operators, passes;

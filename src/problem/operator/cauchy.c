@@ -7,7 +7,7 @@
 
 /* On the surface's unknowns, the background's residual is minus the moments of alpha dw/dn. */
 static onda_status sum_residuals(const onda_discrete *d, const onda_trace *trace, double *residual,
-                                 onda_arena *scratch)
+                                 double *outflow, onda_arena *scratch)
 {
     const onda_surface *surface = &d->surface[ONDA_OBJECT_SURFACE];
     const onda_mesh *mesh = d->space->mesh;
@@ -19,7 +19,13 @@ static onda_status sum_residuals(const onda_discrete *d, const onda_trace *trace
             on_surface[onda_edge_unknown(&d->skeleton, surface->edges[i].edge, k)] = true;
     for (int32_t e = 0; e < mesh->element_count; e++)
         is_beside[e] = onda_in_background(d->space, e) && onda_skeleton_touches(&d->skeleton, e, on_surface);
-    return onda_trace_add_forces(trace, d, is_beside, -1, residual, scratch->ctx);
+    ONDA_TRY(onda_trace_add_forces(trace, d, is_beside, -1, residual, scratch->ctx));
+    const int32_t width = 2 * trace->columns;
+    for (int32_t unknown = 0; unknown < d->skeleton.unknown_count; unknown++)
+        if (on_surface[unknown])
+            *outflow -= cimag(conj(*(onda_complex *)onda_row(trace->outer, width, unknown)) *
+                              *(onda_complex *)onda_row(residual, width, unknown));
+    return onda_ranks_sum(outflow, 1, scratch->ctx);
 }
 
 /* Im u^H S u over the lossy elements, for the first column. */
@@ -70,7 +76,8 @@ onda_status onda_cauchy_init(onda_cauchy *out, const onda_discrete *discrete, co
 
     onda_arena scratch = {.ctx = ctx};
     double *residual = ONDA_TAKE(&scratch, double, (size_t)discrete->skeleton.unknown_count *(size_t)width);
-    onda_status status = residual ? sum_residuals(discrete, trace, residual, &scratch) : ONDA_EMEMORY;
+    onda_status status =
+        residual ? sum_residuals(discrete, trace, residual, &out->outflow, &scratch) : ONDA_EMEMORY;
     if (status == ONDA_OK) {
         onda_surface_transpose(surface, ONDA_PROJECTION, width, residual, (double *)out->flux);
         onda_surface_transpose(surface, ONDA_MOMENTS, width, trace->outer, (double *)out->value);
@@ -82,19 +89,31 @@ onda_status onda_cauchy_init(onda_cauchy *out, const onda_discrete *discrete, co
     return onda_ranks_sum(&out->absorbed, 1, ctx);
 }
 
+onda_status onda_reaction(const onda_cauchy *cauchy, const onda_analytic *v, onda_complex *out,
+                          onda_context *ctx)
+{
+    onda_jet *jets = ONDA_NEW(onda_jet, cauchy->count, ctx);
+    const onda_status status =
+        jets ? v->sample(v->state, (size_t)cauchy->count, cauchy->at, jets, ctx) : ONDA_EMEMORY;
+    *out = 0;
+    for (int32_t i = 0; i < cauchy->count && status == ONDA_OK; i++)
+        *out += onda_reaction_at(cauchy, i, jets[i]);
+    onda_free(jets);
+    return status;
+}
+
 double onda_cauchy_strength(const onda_cauchy *cauchy, const onda_problem *problem)
 {
+    if (cauchy->count == 0) return 0;
     double largest = 0;
 #pragma omp parallel for reduction(max : largest) if (cauchy->count > 4096)
     for (int32_t wave = 0; wave < ONDA_TEST_WAVES; wave++) {
-        const onda_point k = onda_test_wave_vector(problem, wave);
+        const onda_point k = onda_test_wave_vector(problem, cauchy->at[cauchy->count / 2], wave);
         onda_complex sum = 0;
         for (int32_t i = 0; i < cauchy->count; i++) {
-            const size_t entry = (size_t)i * (size_t)cauchy->columns;
             const double phase = k.x * cauchy->at[i].x + k.y * cauchy->at[i].y;
             sum += onda_complex_of(cos(phase), sin(phase)) *
-                   (cauchy->value[entry] * onda_flux_of(cauchy, i, (onda_jet){1, I * k.x, I * k.y}) -
-                    cauchy->flux[entry]);
+                   onda_reaction_at(cauchy, i, (onda_jet){1, I * k.x, I * k.y});
         }
         largest = fmax(largest, cabs(sum));
     }

@@ -17,6 +17,7 @@ typedef struct onda_cauchy {
     onda_complex *value, *flux;
     onda_complex *alpha; /* of the background, at each point */
     double absorbed; /* Im a(u, conj u) over the objects, for the first column: the integral of their loss */
+    double outflow;  /* likewise, the scattered field's power through the surface */
     struct onda_cauchy *currents; /* NULL, or a better source of the same far field: see currents.h */
 } onda_cauchy;
 
@@ -25,6 +26,17 @@ static inline onda_complex onda_flux_of(const onda_cauchy *cauchy, int32_t i, on
 {
     return cauchy->alpha[i] * (cauchy->normal[i].x * v.dx + cauchy->normal[i].y * v.dy);
 }
+
+/* Point i's part of the reaction of the first column w with v: the integral of alpha (w dv/dn - v dw/dn). */
+static inline onda_complex onda_reaction_at(const onda_cauchy *cauchy, int32_t i, onda_jet v)
+{
+    const size_t entry = (size_t)i * (size_t)cauchy->columns;
+    return cauchy->value[entry] * onda_flux_of(cauchy, i, v) - cauchy->flux[entry] * v.value;
+}
+
+/* The whole of it. */
+onda_status onda_reaction(const onda_cauchy *cauchy, const onda_analytic *v, onda_complex *out,
+                          onda_context *ctx);
 
 /* Collective. Clear *out afterwards, also on failure. */
 onda_status onda_cauchy_init(onda_cauchy *out, const onda_discrete *discrete, const onda_trace *trace,
@@ -40,8 +52,7 @@ static inline const onda_cauchy *onda_radiating(const onda_cauchy *cauchy)
     return cauchy->currents ? cauchy->currents : cauchy;
 }
 
-/* About the largest integral of alpha (w dv/dn - v dw/dn) for a unit plane wave v, or less; of the first
- * column. */
+/* About the largest reaction with a unit plane wave, or less. */
 double onda_cauchy_strength(const onda_cauchy *cauchy, const onda_problem *problem);
 
 #endif

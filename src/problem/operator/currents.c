@@ -14,10 +14,33 @@ typedef struct {
     onda_context *ctx;
 } collector;
 
-static bool is_on_conductor(const onda_mesh *mesh, int32_t e, int32_t side)
+static bool is_on_conductor(const onda_space *space, int32_t e, int32_t side)
 {
-    const onda_edge *edge = &mesh->edges[mesh->elements[e].side[side].edge];
-    return edge->side_count == 1 && edge->beyond >= 0;
+    const onda_edge *edge = &space->mesh->edges[space->mesh->elements[e].side[side].edge];
+    return edge->side_count == 1 && edge->beyond >= 0 && !onda_is_background(space->problem, edge->beyond);
+}
+
+static const onda_complex *bare_under(const onda_space *space, int32_t e)
+{
+    return onda_bare_coefficients(space->problem, space->mesh->elements[e].center);
+}
+
+bool onda_has_currents(const onda_discrete *discrete, const onda_trace *trace)
+{
+    const onda_space *space = discrete->space;
+    for (int32_t e = 0; e < space->mesh->element_count && space->problem->bare_label; e++) {
+        if (onda_in_background(space, e)) continue;
+        const double inside[3] = {-0.999, 0, 0.999};
+        onda_frame frames[9];
+        onda_mesh_map(space->mesh, e, 3, inside, 3, inside, frames);
+        for (int32_t i = 0; i < 9; i++) {
+            const int32_t label = onda_bare_label(space->problem, frames[i].at);
+            if (label != onda_bare_label(space->problem, frames[4].at) ||
+                onda_mesh_is_void(space->mesh, label))
+                return false;
+        }
+    }
+    return trace->offset == NULL;
 }
 
 /* Of how far the element's coefficient strays from the background's. */
@@ -31,7 +54,7 @@ static double departure(const onda_medium *medium, int32_t term, const onda_comp
 
 static double alpha_departure(const onda_space *space, int32_t e)
 {
-    const onda_complex *bare = onda_bare_coefficients(space->problem);
+    const onda_complex *bare = bare_under(space, e);
     return departure(&space->media[e], ONDA_XX, bare) + departure(&space->media[e], ONDA_XY, bare) +
            departure(&space->media[e], ONDA_YY, bare);
 }
@@ -42,10 +65,10 @@ onda_contrast onda_contrast_of(const onda_discrete *discrete)
     double alpha = 0, beta = 0;
     for (int32_t e = 0; e < space->mesh->element_count; e++) {
         for (int32_t side = 0; side < 4; side++)
-            if (is_on_conductor(space->mesh, e, side)) alpha = 1;
+            if (is_on_conductor(space, e, side)) alpha = 1;
         if (onda_in_background(space, e)) continue;
         alpha = fmax(alpha, alpha_departure(space, e));
-        beta = fmax(beta, departure(&space->media[e], ONDA_BETA, onda_bare_coefficients(space->problem)));
+        beta = fmax(beta, departure(&space->media[e], ONDA_BETA, bare_under(space, e)));
     }
     return (onda_contrast){fmin(alpha, 1), fmin(fmax(alpha, beta), 1)};
 }
@@ -63,7 +86,7 @@ static int32_t point_count(const onda_space *space, int32_t e)
 {
     int32_t count = volume_count(space, e);
     for (int32_t side = 0; side < 4; side++)
-        if (is_on_conductor(space->mesh, e, side))
+        if (is_on_conductor(space, e, side))
             count += onda_quadrature_points(space, e, onda_side_direction(side));
     return count;
 }
@@ -84,7 +107,7 @@ static onda_status add_volume(const collector *w, int32_t e, int32_t first, int3
 {
     const onda_space *space = w->discrete->space;
     const onda_region *region = &space->problem->regions[space->mesh->elements[e].region];
-    const onda_complex *bare = onda_bare_coefficients(space->problem);
+    const onda_complex *bare = bare_under(space, e);
     const bool has_dipoles = volume_count(space, e) > q->count;
     onda_coefficients *sampled = ONDA_TAKE(&q->arena, onda_coefficients, region->sample ? q->count : 0);
     if (!sampled) return ONDA_EMEMORY;
@@ -121,7 +144,7 @@ static onda_status add_conductor(const collector *w, int32_t e, int32_t side, in
             ONDA_TRY(incident->sample(incident->state, 1, &frame.at, &known, w->ctx));
         const onda_point tangent = side < 2 ? frame.dv : frame.du;
         put(w, first + i, column, frame.at, (onda_point){inward * tangent.y, -inward * tangent.x},
-            rule->weight[i] * onda_bare_coefficients(space->problem)[ONDA_XX] *
+            rule->weight[i] * onda_bare_coefficients(space->problem, frame.at)[ONDA_XX] *
                 (known.value + onda_piecewise_value(w->u, e, u, v)),
             0);
     }
@@ -141,7 +164,7 @@ static onda_status add_element(const collector *w, int32_t e, int32_t first, int
     if (status == ONDA_OK && !onda_in_background(space, e)) status = add_volume(w, e, first, column, &q);
     first += volume_count(space, e);
     for (int32_t side = 0; side < 4 && status == ONDA_OK; side++) {
-        if (!is_on_conductor(space->mesh, e, side)) continue;
+        if (!is_on_conductor(space, e, side)) continue;
         status = add_conductor(w, e, side, first, column, q.rule[onda_side_direction(side)]);
         first += q.rule[onda_side_direction(side)]->n;
     }

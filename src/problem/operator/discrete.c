@@ -59,7 +59,8 @@ static onda_status find_surfaces(onda_discrete *d, onda_arena *scratch)
     for (int32_t edge = 0; edge < mesh->edge_count; edge++) {
         const int32_t own = mesh->elements[mesh->edges[edge].element].region,
                       beyond = mesh->edges[edge].beyond;
-        if (problem->is_background && beyond != ONDA_OUTSIDE)
+        const bool is_on_ground = onda_is_background(problem, beyond) && onda_mesh_is_void(mesh, beyond);
+        if (problem->is_background && beyond != ONDA_OUTSIDE && !is_on_ground)
             side[ONDA_OBJECT_SURFACE][edge] =
                 (int8_t)(onda_is_background(problem, beyond) - onda_is_background(problem, own));
         else if (!problem->is_background && d->condition[edge] != ONDA_ZERO_FLUX)
@@ -73,16 +74,8 @@ static onda_status find_surfaces(onda_discrete *d, onda_arena *scratch)
 void onda_background_alpha(const onda_discrete *discrete, onda_complex *alpha)
 {
     const onda_surface *surface = &discrete->surface[ONDA_OBJECT_SURFACE];
-    const onda_problem *problem = discrete->space->problem;
-    const onda_mesh *mesh = discrete->space->mesh;
-    for (const onda_surface_edge *piece = surface->edges; piece < surface->edges + surface->edge_count;
-         piece++) {
-        const onda_edge *edge = &mesh->edges[piece->edge];
-        const int32_t label =
-            onda_is_background(problem, edge->beyond) ? edge->beyond : mesh->elements[edge->element].region;
-        for (int32_t i = 0; i < piece->rule->n; i++)
-            alpha[piece->first + i] = problem->regions[label].constant.value[ONDA_XX];
-    }
+    for (int32_t i = 0; i < surface->point_count; i++)
+        alpha[i] = onda_bare_coefficients(discrete->space->problem, surface->at[i])[ONDA_XX];
 }
 
 onda_status onda_discrete_sample(const onda_discrete *discrete, const onda_surface *surface, bool is_gamma,

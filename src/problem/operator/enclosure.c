@@ -16,7 +16,7 @@ static onda_status add_edge(const onda_discrete *d, const onda_analytic *inciden
     onda_jet u[ONDA_MAX_POINTS];
     ONDA_TRY(incident->sample(incident->state, (size_t)piece->rule->n, surface->at + piece->first, u, ctx));
     for (int32_t wave = 0; wave < ONDA_TEST_WAVES; wave++) {
-        const onda_point k = onda_test_wave_vector(d->space->problem, wave);
+        const onda_point k = onda_test_wave_vector(d->space->problem, surface->at[piece->first], wave);
         for (int32_t i = 0, point = piece->first; i < piece->rule->n; i++, point++) {
             const onda_point at = surface->at[point], n = surface->normal[point];
             const onda_complex by_value = u[i].value * I * (k.x * n.x + k.y * n.y),

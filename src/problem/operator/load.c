@@ -4,6 +4,7 @@
 
 #include "base/ranks.h"
 #include "element/assembly.h"
+#include "problem/operator/singular.h"
 
 static onda_status add_boundary_data(onda_trace *trace, const onda_discrete *d, onda_arena *scratch)
 {
@@ -120,4 +121,17 @@ onda_load onda_own_load(void)
 onda_load onda_incident_load(int32_t count, const onda_analytic *waves)
 {
     return (onda_load){count, add_incident_waves, waves};
+}
+
+static onda_status add_excitation(const void *state, onda_trace *trace, const onda_discrete *d,
+                                  onda_arena *scratch)
+{
+    const onda_excitation *excitation = state;
+    ONDA_TRY(add_incident_waves(&excitation->incident, trace, d, scratch));
+    return excitation->own ? onda_subtract_singular(excitation->own, trace, d, scratch->ctx) : ONDA_OK;
+}
+
+onda_load onda_excitation_load(const onda_excitation *excitation)
+{
+    return (onda_load){1, add_excitation, excitation};
 }

@@ -17,7 +17,12 @@ int32_t onda_most_rows(const onda_discrete *discrete)
 void onda_trace_gather(const onda_trace *trace, const onda_discrete *discrete, int32_t element, double *local)
 {
     const int32_t width = 2 * trace->columns;
-    memset(local, 0, sizeof *local * (size_t)onda_element_rows(&discrete->skeleton, element) * (size_t)width);
+    const size_t bytes =
+        sizeof *local * (size_t)onda_element_rows(&discrete->skeleton, element) * (size_t)width;
+    if (trace->offset && trace->offset[element])
+        memcpy(local, trace->offset[element], bytes);
+    else
+        memset(local, 0, bytes);
     onda_skeleton_gather(&discrete->skeleton, element, width,
                          onda_in_background(discrete->space, element) ? trace->outer : trace->inner, local);
 }
@@ -83,6 +88,7 @@ static onda_status correct(onda_trace *trace, const onda_discrete *d, onda_goal 
     const size_t length = 2 * (size_t)trace->columns * (size_t)d->skeleton.unknown_count;
     memcpy(x, trace->load, sizeof *x * length);
     ONDA_TRY(onda_trace_add_forces(trace, d, NULL, -1, x, ctx));
+    ONDA_TRY(onda_closure_add_forces(&d->closure.closure, 2 * trace->columns, trace->outer, -1, x, ctx));
     ONDA_TRY(onda_discrete_solve(d, trace->columns, goal, x, history, ctx));
     for (size_t i = 0; i < length; i++) {
         trace->outer[i] += x[i];
@@ -108,11 +114,26 @@ static onda_status find_weakness(const onda_trace *trace, const onda_discrete *d
     return ONDA_OK;
 }
 
+/* A component that holds a source in one of its objects is not dark. */
+static onda_status light_enclosures(onda_trace *trace, const onda_discrete *d, onda_context *ctx)
+{
+    if (!trace->offset) return ONDA_OK;
+    double *is_lit = ONDA_NEW(double, d->components.count, ctx);
+    if (!is_lit) return ONDA_EMEMORY;
+    for (int32_t e = 0; e < trace->element_count; e++)
+        if (trace->offset[e]) is_lit[d->components.of[e]] = 1;
+    const onda_status status = onda_ranks_max(is_lit, (size_t)d->components.count, ctx);
+    for (int32_t c = 0; c < d->components.count; c++) trace->is_dark[c] = trace->is_dark[c] && is_lit[c] == 0;
+    onda_free(is_lit);
+    return status;
+}
+
 /* With no load, a dark component's solution is zero however nearly singular it is. */
 static onda_status unload_dark(onda_trace *trace, const onda_discrete *d, onda_context *ctx)
 {
     for (int32_t c = trace->columns - 1; c >= 0 && trace->incident && d->components.count > 1; c--) {
         ONDA_TRY(onda_find_dark(d, &trace->incident[c], trace->is_dark, ctx));
+        ONDA_TRY(light_enclosures(trace, d, ctx));
         double *const blocks[] = {trace->outer, trace->inner, trace->load};
         for (int32_t b = 0; b < 3; b++)
             onda_darken(d, trace->is_dark, trace->columns, (onda_complex *)blocks[b] + c);
@@ -166,8 +187,12 @@ onda_status onda_trace_solve(onda_trace *trace, const onda_discrete *discrete, c
 
 void onda_trace_clear(onda_trace *trace)
 {
-    for (int32_t e = 0; e < trace->element_count; e++) onda_free(trace->moments[e]);
+    for (int32_t e = 0; e < trace->element_count; e++) {
+        if (trace->moments) onda_free(trace->moments[e]);
+        if (trace->offset) onda_free(trace->offset[e]);
+    }
     onda_free(trace->moments);
+    onda_free(trace->offset);
     onda_free(trace->is_dark);
     onda_free(trace->outer);
     onda_free(trace->inner);

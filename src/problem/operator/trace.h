@@ -16,9 +16,11 @@ typedef struct {
     double *inner;          /* as the objects do: with the incident wave added on the objects' surface */
     double *load;           /* this rank's share of the moments of the flux that is given */
     onda_complex **moments; /* NULL, or by element: its tensor of moments of f, in its operator's frame */
+    onda_complex *
+        *offset; /* NULL, or by element: NULL, or what its boundary vector has beyond the skeleton's */
     int32_t element_count;
     const onda_analytic *incident; /* borrowed; NULL unless the problem is one of scattering */
-    double incident_peak;          /* the largest magnitude of an incident wave on the surface */
+    double incident_peak;          /* the largest magnitude of a known field on the surface where it enters */
     bool *is_dark;                 /* by component, for the first column: see enclosure.h */
 } onda_trace;
 

@@ -99,21 +99,26 @@ static onda_status add_group(radiation *self, int32_t count, onda_pole *poles, o
 }
 
 /* After a failure it can be tried again. */
-static onda_status make_groups(radiation *self, onda_context *ctx)
+static onda_status make_groups(radiation *self, int32_t count, onda_pole *poles, onda_context *ctx)
 {
-    onda_poles poles = {0};
     onda_arena_release(&self->coefficients);
     self->coefficients.ctx = ctx;
     self->groups.count = 0;
-    onda_status status = onda_panels_resample(&self->panels, &self->core, &poles, ctx);
-    if (status == ONDA_OK && poles.count > 0) status = add_group(self, poles.count, poles.at, ctx);
-    onda_free(poles.at);
-    ONDA_TRY(status);
+    if (count > 0) ONDA_TRY(add_group(self, count, poles, ctx));
     for (int32_t i = 0; i < self->groups.count; i++)
         if (self->groups.at[i].series.coefficient) onda_multipole_fold(&self->groups.at[i].series);
     onda_panels_clear(&self->panels);
     self->is_ready = true;
     return ONDA_OK;
+}
+
+static onda_status group_panels(radiation *self, onda_context *ctx)
+{
+    onda_poles poles = {0};
+    onda_status status = onda_panels_resample(&self->panels, &self->core, &poles, ctx);
+    if (status == ONDA_OK) status = make_groups(self, poles.count, poles.at, ctx);
+    onda_free(poles.at);
+    return status;
 }
 
 static bool reaches(const onda_multipole *series, int32_t count, const onda_point *at)
@@ -147,7 +152,7 @@ static onda_status sample(onda_continuation *base, size_t count, const onda_poin
     onda_status status = ONDA_OK;
     if (!self->is_ready) {
 #pragma omp critical(onda_radiation)
-        if (!self->is_ready) status = make_groups(self, ctx);
+        if (!self->is_ready) status = group_panels(self, ctx);
     }
     ONDA_TRY(status);
     for (size_t i = 0; i < count; i += ONDA_LANES)
@@ -165,18 +170,33 @@ static void destroy(onda_continuation *base)
     onda_free(self);
 }
 
+/* NULL on failure. */
+static radiation *start(double k, const onda_core *core, onda_context *ctx)
+{
+    radiation *self = ONDA_NEW(radiation, 1, ctx);
+    if (!self) return NULL;
+    self->base = (onda_continuation){.references = 1, .k = k, .sample = sample, .destroy = destroy};
+    self->core = *core;
+    return self;
+}
+
+static onda_status finish(radiation *self, onda_status status, onda_continuation **out)
+{
+    *out = status == ONDA_OK ? &self->base : NULL;
+    if (self && status != ONDA_OK) destroy(&self->base);
+    return status;
+}
+
 onda_status onda_radiation_new(double k, const onda_cauchy *cauchy, const onda_core *core,
                                onda_continuation **out, onda_context *ctx)
 {
-    radiation *self = ONDA_NEW(radiation, 1, ctx);
-    *out = NULL;
-    if (!self) return ONDA_EMEMORY;
-    self->base = (onda_continuation){1, k, sample, destroy};
-    self->core = *core;
-    const onda_status status = onda_panels_init(&self->panels, cauchy, ctx);
-    if (status == ONDA_OK)
-        *out = &self->base;
-    else
-        destroy(&self->base);
-    return status;
+    radiation *self = start(k, core, ctx);
+    return finish(self, self ? onda_panels_init(&self->panels, cauchy, ctx) : ONDA_EMEMORY, out);
+}
+
+onda_status onda_radiation_of_poles(double k, int32_t count, onda_pole *poles, const onda_core *core,
+                                    onda_continuation **out, onda_context *ctx)
+{
+    radiation *self = start(k, core, ctx);
+    return finish(self, self ? make_groups(self, count, poles, ctx) : ONDA_EMEMORY, out);
 }

@@ -5,11 +5,15 @@
 
 #include "field/continuation.h"
 #include "mesh/core.h"
-#include "problem/operator/cauchy.h"
+#include "problem/operator/panels.h"
 
 /* Copies the surface data, and leaves all other work until a value is asked for. The caller owns *out, which
  * is NULL on failure. */
 onda_status onda_radiation_new(double k, const onda_cauchy *cauchy, const onda_core *core,
                                onda_continuation **out, onda_context *ctx);
+
+/* The same for poles that are fine enough already. It reorders them, and keeps none. */
+onda_status onda_radiation_of_poles(double k, int32_t count, onda_pole *poles, const onda_core *core,
+                                    onda_continuation **out, onda_context *ctx);
 
 #endif

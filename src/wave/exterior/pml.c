@@ -1,12 +1,15 @@
 #include "wave/exterior/pml.h"
 
-onda_outlook onda_outlook_of(onda_box core, onda_box objects, int32_t side, double k)
+onda_outlook onda_outlook_of(onda_box core, onda_box objects, int32_t side, const onda_background *background)
 {
     const double margin[2] = {fmin(objects.x0 - core.x0, core.x1 - objects.x1),
                               fmin(objects.y0 - core.y0, core.y1 - objects.y1)};
     const double span[2] = {fmax(objects.x1 - core.x0, core.x1 - objects.x0),
                             fmax(objects.y1 - core.y0, core.y1 - objects.y0)};
-    return (onda_outlook){k, margin[side / 2], span[1 - side / 2]};
+    const double k = background->k[side];
+    const bool is_lateral = side == ONDA_WEST || side == ONDA_EAST;
+    return (onda_outlook){k, is_lateral ? background->fastest : k, is_lateral ? background->side_slope : 1,
+                          margin[side / 2], span[1 - side / 2]};
 }
 
 /* |exp(-jkR)| for the complex distance R from an object's image to the farthest point of the same wall. */
@@ -22,15 +25,15 @@ onda_exterior onda_pml_uniform(onda_outlook view, double thickness, onda_complex
     return (onda_exterior){thickness, 1, {stretch}, true, image_strength(view, thickness * stretch)};
 }
 
-/* The depth runs at 45 degrees, so that evanescent waves decay as fast as travelling ones. */
+/* The depth runs at 45 degrees if it may, so that evanescent waves decay as fast as travelling ones. */
 onda_exterior onda_pml_design(onda_outlook view, double thickness, double reflection, bool is_fine)
 {
-    const onda_complex direction = onda_complex_of(sqrt(0.5), -sqrt(0.5));
+    const onda_complex direction = onda_complex_of(1, -view.slope) / hypot(1, view.slope);
     const double first_phase = is_fine ? 6 : 28;
     double depth = 1 / view.k;
     for (int32_t step = 0; step < 1000 && image_strength(view, depth * direction) > reflection; step++)
         depth *= 1.03;
-    const double first = fmin(first_phase / view.k, (is_fine ? 1 : 1.5) * view.margin);
+    const double first = fmin(first_phase / view.fastest, (is_fine ? 1 : 1.5) * view.margin);
     const double growth = fmax(is_fine ? 2 : 3, pow(2 * depth / first, 1.0 / ONDA_MAX_EXTERIOR_LAYERS));
     const double wanted = ceil(log(1 + (growth - 1) * depth / first) / log(growth));
     const int32_t n = (int32_t)fmin(fmax(wanted, 1), ONDA_MAX_EXTERIOR_LAYERS);

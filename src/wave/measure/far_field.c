@@ -1,8 +1,7 @@
 #include "wave/measure/far_field.h"
 
-#include <float.h>
-
 #include "base/threads.h"
+#include "geometry/plane.h"
 
 enum { ANGLES_AT_ONCE = 16 };
 
@@ -44,56 +43,75 @@ onda_status onda_far_field(const onda_background *background, const onda_cauchy 
     return onda_status_of(ctx);
 }
 
-/* J_n(ka) falls below 10^-d at about n = ka + 1.8 d^(2/3) (ka)^(1/3). */
+/* The radius of a disc that holds the points. */
+static double find_disc(const onda_cauchy *cauchy, onda_point *center)
+{
+    onda_box box = EMPTY_BOX;
+    for (int32_t i = 0; i < cauchy->count; i++) box = box_union(box, box_around(cauchy->at[i], 0));
+    *center = box_center(box);
+    double radius = 0;
+    for (int32_t i = 0; i < cauchy->count; i++)
+        radius = fmax(radius, distance_between(cauchy->at[i], *center));
+    return radius;
+}
+
 onda_bandwidth onda_bandwidth_of(const onda_background *background, const onda_cauchy *cauchy,
                                  double tolerance)
 {
-    if (cauchy->count == 0) return (onda_bandwidth){0};
-    onda_box box = {INFINITY, -INFINITY, INFINITY, -INFINITY};
-    for (const onda_point *at = cauchy->at; at < cauchy->at + cauchy->count; at++)
-        box = (onda_box){fmin(box.x0, at->x), fmax(box.x1, at->x), fmin(box.y0, at->y), fmax(box.y1, at->y)};
-    const onda_point center = {(box.x0 + box.x1) / 2, (box.y0 + box.y1) / 2};
-    const double k = onda_largest_wavenumber(background);
-    double phase = 0;
-    for (const onda_point *at = cauchy->at; at < cauchy->at + cauchy->count; at++)
-        phase = fmax(phase, k * hypot(at->x - center.x, at->y - center.y));
-    const double digits = -log10(tolerance);
-    return (onda_bandwidth){center, (int32_t)ceil(phase + 1.8 * cbrt(digits * digits * phase)) + 3};
+    onda_bandwidth band = {0};
+    if (cauchy->count > 0)
+        band.order = onda_angular_order(background->fastest * find_disc(cauchy, &band.center), tolerance);
+    return band;
 }
 
-static onda_status integrate_powers(const onda_background *background, const onda_cauchy *cauchy,
-                                    const onda_analytic *incident, onda_cross_sections *out,
-                                    onda_arena *arena)
+static onda_status sum_far_power(const onda_background *background, const onda_cauchy *cauchy,
+                                 const onda_abscissae *rule, double *power, onda_arena *arena)
 {
-    /* The trapezoidal rule is exact for |F|^2, whose orders are at most twice those of F. */
-    const int32_t count = 2 * onda_bandwidth_of(background, cauchy, DBL_EPSILON).order + 1;
-    double *angles = ONDA_TAKE(arena, double, count);
-    onda_complex *far = ONDA_TAKE(arena, onda_complex, count);
-    onda_jet *jets = ONDA_TAKE(arena, onda_jet, cauchy->count);
-    if (!angles || !far || !jets) return ONDA_EMEMORY;
-    for (int32_t a = 0; a < count; a++) angles[a] = 2 * ONDA_PI * a / count;
-    ONDA_TRY(onda_far_field(background, cauchy, count, angles, far, arena->ctx));
-    ONDA_TRY(incident->sample(incident->state, (size_t)cauchy->count, cauchy->at, jets, arena->ctx));
-    *out = (onda_cross_sections){.absorption = cauchy->absorbed / background->unit_power};
-    for (int32_t a = 0; a < count; a++) out->scattering += onda_abs2(far[a]) * (2 * ONDA_PI / count);
-    onda_complex forward = 0;
-    for (int32_t i = 0; i < cauchy->count; i++)
-        forward +=
-            conj(jets[i].value) * cauchy->flux[i] - cauchy->value[i] * conj(onda_flux_of(cauchy, i, jets[i]));
-    /* For a small or weak body the optical theorem takes a small part of the forward wave, and loses digits.
-     */
-    out->extinction = fabs(creal(forward)) <= 3 * fabs(cimag(forward))
-                          ? cimag(forward) / background->unit_power
-                          : out->scattering + out->absorption;
+    double *angles = ONDA_TAKE(arena, double, rule->count);
+    onda_complex *far = ONDA_TAKE(arena, onda_complex, rule->count);
+    if (!angles || !far) return ONDA_EMEMORY;
+    for (int32_t a = 0; a < rule->count; a++) angles[a] = rule->at[a].at;
+    ONDA_TRY(onda_far_field(background, cauchy, rule->count, angles, far, arena->ctx));
+    for (int32_t a = 0; a < rule->count; a++) *power += rule->at[a].weight * onda_abs2(far[a]);
     return ONDA_OK;
 }
 
-onda_status onda_find_cross_sections(const onda_background *background, const onda_cauchy *cauchy,
-                                     const onda_analytic *incident, onda_cross_sections *out,
-                                     onda_context *ctx)
+static onda_status add_far_power(const onda_background *background, const onda_cauchy *cauchy, double *power,
+                                 onda_context *ctx)
 {
+    if (cauchy->count == 0) return ONDA_OK;
+    onda_point center;
+    const double radius = find_disc(cauchy, &center);
+    onda_abscissae rule = {0};
     onda_arena arena = {.ctx = ctx};
-    const onda_status status = integrate_powers(background, onda_radiating(cauchy), incident, out, &arena);
+    onda_status status = background->calls->far_rule(background, center, radius, &rule, ctx);
+    if (status == ONDA_OK) status = sum_far_power(background, cauchy, &rule, power, &arena);
     onda_arena_release(&arena);
+    onda_free(rule.at);
     return status;
+}
+
+onda_status onda_find_cross_sections(const onda_incident *incident, const onda_cauchy *cauchy,
+                                     onda_cross_sections *out, onda_context *ctx)
+{
+    const onda_background *background = incident->background;
+    const onda_cauchy *radiating = onda_radiating(cauchy);
+    const onda_analytic reversed = onda_reversed_field(incident);
+    onda_complex forward;
+    double scattered = 0;
+    ONDA_TRY(add_far_power(background, radiating, &scattered, ctx));
+    ONDA_TRY(onda_reaction(radiating, &reversed, &forward, ctx));
+    const double absorbed = radiating->absorbed,
+                 removed = incident->own ? cauchy->outflow + absorbed : -cimag(forward);
+    const double guided = background->is_lossy ? removed - scattered - absorbed
+                          : background->calls->guided_power
+                              ? background->calls->guided_power(background, radiating)
+                              : 0;
+    /* For a small or weak body the optical theorem takes a small part of the forward wave, and loses digits.
+     */
+    const bool is_accurate = incident->own || fabs(creal(forward)) <= 3 * fabs(removed);
+    const double unit = incident->unit_power;
+    *out = (onda_cross_sections){scattered / unit, absorbed / unit, guided / unit,
+                                 (is_accurate ? removed : scattered + absorbed + guided) / unit};
+    return ONDA_OK;
 }

@@ -22,14 +22,14 @@ onda_bandwidth onda_bandwidth_of(const onda_background *background, const onda_c
 
 /* Powers, in units where a unit plane wave carries 1 through unit length. */
 typedef struct {
-    double scattering; /* the integral of |F|^2 */
+    double scattering; /* what reaches the far field */
     double absorption; /* the integral of the loss over the objects */
+    double guided;     /* what runs off along a stack, or is lost in it */
     double extinction; /* the interference of the incident and scattered waves: the optical theorem, where
                           that is accurate */
 } onda_cross_sections;
 
-onda_status onda_find_cross_sections(const onda_background *background, const onda_cauchy *cauchy,
-                                     const onda_analytic *incident, onda_cross_sections *out,
-                                     onda_context *ctx);
+onda_status onda_find_cross_sections(const onda_incident *incident, const onda_cauchy *cauchy,
+                                     onda_cross_sections *out, onda_context *ctx);
 
 #endif

@@ -10,6 +10,17 @@ bool onda_has_gain(const onda_tensor *tensor)
     return (xx + yy) / 2 + hypot((xx - yy) / 2, xy) > noise || cimag(tensor->zz) > 1e-14 * cabs(tensor->zz);
 }
 
+static bool is_scalar(const onda_property *property)
+{
+    const onda_tensor *t = &property->constant;
+    return !property->sample && t->xy == 0 && t->yy == t->xx && t->zz == t->xx;
+}
+
+bool onda_material_is_scalar(const onda_material *material)
+{
+    return is_scalar(&material->eps) && is_scalar(&material->mu);
+}
+
 onda_complex onda_material_wavenumber(const onda_material *material)
 {
     if (material->eps.sample || material->mu.sample) return NAN;

@@ -26,6 +26,9 @@ typedef struct {
 /* Whether the tensor's imaginary part has a positive eigenvalue. */
 bool onda_has_gain(const onda_tensor *tensor);
 
+/* Whether its eps and mu are constant and isotropic. */
+bool onda_material_is_scalar(const onda_material *material);
+
 /* The largest wavenumber in it; NaN unless it is constant. */
 onda_complex onda_material_wavenumber(const onda_material *material);
 

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "geometry/arrangement/boundary.h"
+#include "geometry/shape/primitives.h"
 #include "wave/scene/orientation.h"
 
 void onda_layout_clear(onda_layout *layout)
@@ -14,19 +15,23 @@ void onda_layout_clear(onda_layout *layout)
 onda_status onda_layout_init(onda_layout *out, const onda_scene *scene, onda_core core, onda_context *ctx)
 {
     *out = (onda_layout){.core = core,
-                         .shapes = ONDA_NEW(const onda_shape *, scene->object_count, ctx),
+                         .shapes = ONDA_NEW(const onda_shape *, onda_label_count(scene) - 1, ctx),
                          .extent = core.angle == 0 ? scene->extent : EMPTY_BOX};
     if (!out->shapes) return ONDA_EMEMORY;
-    out->shape_count = scene->object_count;
+    onda_shape *shape;
+    for (int32_t i = 0; i < scene->layer_count - 1; i++) {
+        ONDA_TRY(onda_shape_half_plane((onda_point){box_center(scene->extent).x, scene->faces[i]},
+                                       (onda_point){0, 1}, &shape, ctx));
+        out->shapes[out->shape_count++] = shape;
+    }
     for (int32_t i = 0; i < scene->object_count; i++) {
         if (core.angle == 0) {
-            out->shapes[i] = onda_shape_retain(scene->shapes[i]);
+            out->shapes[out->shape_count++] = onda_shape_retain(scene->shapes[i]);
             continue;
         }
-        onda_shape *shape;
         onda_box box;
         ONDA_TRY(onda_shape_rotate(scene->shapes[i], -core.angle, &shape, ctx));
-        out->shapes[i] = shape;
+        out->shapes[out->shape_count++] = shape;
         ONDA_TRY(onda_shape_bounds(shape, &box, ctx));
         out->extent = box_union(out->extent, box);
     }
@@ -48,6 +53,7 @@ onda_status onda_layout_hug(onda_layout *out, const onda_scene *scene, bool may_
     if (may_turn && scene->background.is_uniform && box_size(scene->extent) > 0)
         ONDA_TRY(onda_cheapest_angle(scene, margin_of(scene, scene->extent), &angle, ctx));
     ONDA_TRY(onda_layout_init(out, scene, (onda_core){.angle = angle}, ctx));
-    out->core.box = box_grown(out->extent, margin_of(scene, out->extent));
+    const double margin = margin_of(scene, out->extent);
+    out->core.box = onda_scene_over_faces(scene, box_grown(out->extent, margin), margin);
     return ONDA_OK;
 }

@@ -9,9 +9,9 @@
 /* A scene as its mesh sees it. */
 typedef struct {
     onda_core core;
-    const onda_shape **shapes; /* of the objects, in the mesh's axes */
+    const onda_shape **shapes; /* of the labels from 1 on, in the mesh's axes */
     int32_t shape_count;
-    onda_box extent; /* of those */
+    onda_box extent; /* of the objects */
 } onda_layout;
 
 /* For a given core. Clear *out afterwards, also on failure. */

@@ -5,6 +5,7 @@
 #include "geometry/shape/primitives.h"
 #include "problem/fit.h"
 #include "problem/space/sizes.h"
+#include "wave/scene/placing.h"
 
 /* A designed PML's real thickness means nothing, so it is whatever makes one row of well-shaped cells. */
 static double strip_of(const onda_scene *scene, onda_box core, double cell)
@@ -17,8 +18,9 @@ static onda_status generate(const onda_scene *scene, const onda_layout *layout, 
                             double tolerance, bool is_adaptive, onda_mesh **out, onda_arena *arena)
 {
     const onda_box core = layout->core.box;
-    const int32_t labels = scene->object_count + 1;
-    const double k = onda_largest_wavenumber(&scene->background);
+    const int32_t labels = onda_label_count(scene);
+    const double k = scene->background.longest;
+    const int32_t open = scene->materials[0].is_conductor;
     ONDA_TRY(onda_check_wavelengths(box_grown(core, scene->pml_thickness), k, 1, arena->ctx));
     bool *is_void = ONDA_TAKE(arena, bool, labels);
     double *rectangle = ONDA_TAKE(arena, double, labels), *curved = ONDA_TAKE(arena, double, labels);
@@ -31,18 +33,19 @@ static onda_status generate(const onda_scene *scene, const onda_layout *layout, 
         if (own != previous) sizes = onda_sizes_for(own, k, tolerance, is_adaptive);
         previous = own;
         is_void[label] = scene->materials[label].is_conductor;
-        contrast[label] = onda_material_contrast(&scene->materials[label], &scene->materials[0]);
+        contrast[label] = onda_material_contrast(&scene->materials[label], &scene->materials[open]);
         rectangle[label] = sizes.rectangle;
         curved[label] = sizes.curved;
     }
-    options.region_count = scene->object_count;
+    options.region_count = labels - 1;
+    options.first_object = scene->layer_count;
     options.regions = layout->shapes;
     options.is_void = is_void;
     options.contrast = contrast;
     options.core = core;
     options.rectangle_size = options.max_size > 0 ? NULL : rectangle;
     options.curved_size = options.max_size > 0 || options.interface_size > 0 ? NULL : curved;
-    const double strip = strip_of(scene, core, options.max_size > 0 ? options.max_size : rectangle[0]);
+    const double strip = strip_of(scene, core, options.max_size > 0 ? options.max_size : rectangle[open]);
     onda_shape *outer;
     ONDA_TRY(onda_shape_rectangle(box_grown(core, strip), 0, &outer, arena->ctx));
     options.domain = outer;
@@ -78,11 +81,11 @@ onda_status onda_scene_check_mesh(const onda_scene *scene, const onda_layout *la
                          "'mesh' has no room for the PML outside the domain; make it with scene:mesh");
     onda_shape *outer;
     ONDA_TRY(onda_shape_rectangle(box_grown(core, strip), 0, &outer, ctx));
-    const onda_status status = onda_check_fit(mesh, outer, scene->object_count, layout->shapes, ctx);
+    const onda_status status = onda_check_fit(mesh, outer, layout->shape_count, layout->shapes, ctx);
     onda_shape_release(outer);
     ONDA_TRY(status);
-    bool fits = mesh->region_count == scene->object_count;
-    for (int32_t label = 0; fits && label <= scene->object_count; label++)
+    bool fits = mesh->region_count == layout->shape_count;
+    for (int32_t label = 0; fits && label < onda_label_count(scene); label++)
         fits = onda_mesh_is_void(mesh, label) == scene->materials[label].is_conductor;
     if (fits) return ONDA_OK;
     return onda_fail(
@@ -90,7 +93,7 @@ onda_status onda_scene_check_mesh(const onda_scene *scene, const onda_layout *la
         "'mesh' was made for other objects or conductors; make it with this scene's own mesh method");
 }
 
-/* The line sources, each with its distance from the objects. */
+/* The point sources, each with its distance from the objects. */
 typedef struct {
     int32_t count;
     struct near_source {
@@ -121,10 +124,10 @@ onda_status onda_scene_refine_near(const onda_scene *scene, const onda_core *cor
     const double smallest = 1e-9 * box_size(core->box);
     for (const onda_source *source = incident->sources; source < incident->sources + incident->count;
          source++)
-        if (source->kind == ONDA_LINE_SOURCE)
+        if (onda_is_point_source(source))
             near.sources[near.count++] =
                 (struct near_source){onda_rotated(source->position, -core->angle),
-                                     fmax(onda_scene_clearance(scene, source->position, NULL), smallest)};
+                                     fmax(onda_scene_clearance(scene, source->position), smallest)};
     if (near.count == 0) *out = onda_mesh_retain(mesh);
     const onda_status status = *out ? ONDA_OK : onda_mesh_refine(mesh, split_if_near, &near, out, NULL, ctx);
     onda_free(near.sources);

@@ -14,7 +14,7 @@ onda_status onda_scene_mesh(const onda_scene *scene, const onda_layout *layout,
 onda_status onda_scene_check_mesh(const onda_scene *scene, const onda_layout *layout, const onda_mesh *mesh,
                                   onda_context *ctx);
 
-/* A line source near an object has an image as near, which the first mesh must already see. */
+/* A point source near an object has an image as near, which the first mesh must already see. */
 onda_status onda_scene_refine_near(const onda_scene *scene, const onda_core *core,
                                    const onda_incident *incident, onda_mesh *mesh, onda_mesh **out,
                                    onda_context *ctx);

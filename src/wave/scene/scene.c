@@ -2,31 +2,19 @@
 
 #include "geometry/arrangement/boundary.h"
 #include "wave/background/homogeneous.h"
+#include "wave/background/stack.h"
 
-double onda_scene_clearance(const onda_scene *scene, onda_point at, int32_t *label)
+onda_box onda_scene_over_faces(const onda_scene *scene, onda_box box, double margin)
 {
-    double least = INFINITY;
-    for (int32_t i = 0; i < scene->object_count; i++) {
-        const double distance = onda_shape_value(scene->shapes[i], at);
-        if (label && distance < least) *label = i + 1;
-        least = fmin(least, distance);
-    }
-    return least;
+    if (scene->layer_count == 1) return box;
+    return (onda_box){box.x0, box.x1, fmin(box.y0, scene->faces[scene->layer_count - 2] - margin),
+                      fmax(box.y1, scene->faces[0] + margin)};
 }
 
-onda_status onda_scene_check_sources(const onda_scene *scene, int32_t count, const onda_source *sources,
-                                     onda_context *ctx)
+onda_box onda_scene_whole_core(const onda_scene *scene)
 {
-    for (const onda_source *source = sources; source < sources + count; source++) {
-        int32_t label = 0;
-        if (source->kind == ONDA_LINE_SOURCE && onda_scene_clearance(scene, source->position, &label) <= 0)
-            return onda_fail(
-                ctx, ONDA_EINPUT,
-                "the line source at (%g, %g) lies on or inside object %d, but a source must be in "
-                "the background",
-                source->position.x, source->position.y, label);
-    }
-    return ONDA_OK;
+    const onda_box box = scene->domain;
+    return onda_scene_over_faces(scene, box, fmin(box.y1 - box.y0, onda_scene_wavelength(scene)) / 16);
 }
 
 static onda_status find_extent(onda_scene *scene, onda_context *ctx)
@@ -46,19 +34,32 @@ static onda_status find_extent(onda_scene *scene, onda_context *ctx)
     return ONDA_OK;
 }
 
-/* The objects and the line sources near them, with a margin of half their size and up to a wavelength more.
- */
+/* The box with a stack's faces that are near it. */
+static onda_box with_near_faces(const onda_scene *scene, onda_box box)
+{
+    const onda_box near = box_grown(box, 3 * fmax(box_size(box), onda_scene_wavelength(scene)));
+    for (int32_t i = 0; i < scene->layer_count - 1; i++) {
+        const onda_point at = {box.x0, scene->faces[i]};
+        if (box_holds(near, at)) box = box_union(box, box_around(at, 0));
+    }
+    return box;
+}
+
+/* The objects, and the point sources and faces near them, with a margin of half their size and up to a
+ * wavelength more. */
 static onda_box default_domain(const onda_scene *scene, int32_t source_count, const onda_source *sources)
 {
     const bool has_objects = !box_is_empty(scene->extent);
     const double wavelength = onda_scene_wavelength(scene);
     onda_box box = scene->extent;
     for (const onda_source *source = sources; source < sources + source_count; source++)
-        if (source->kind == ONDA_LINE_SOURCE &&
+        if (onda_is_point_source(source) &&
             (!has_objects ||
              box_holds(box_grown(scene->extent, 10 * box_size(scene->extent)), source->position)))
             box = box_union(box, box_around(source->position, 0));
-    if (!has_objects) return box_grown(box_is_empty(box) ? (onda_box){0, 0, 0, 0} : box, 2 * wavelength);
+    if (box_is_empty(box)) box = box_around((onda_point){0, scene->layer_count > 1 ? scene->faces[0] : 0}, 0);
+    box = with_near_faces(scene, box);
+    if (!has_objects) return box_grown(box, 2 * wavelength);
     const double half = box_size(box) / 2;
     return box_grown(box, half + fmin(half, wavelength));
 }
@@ -79,9 +80,11 @@ static onda_status check_domain(const onda_scene *scene, onda_context *ctx)
 onda_status onda_scene_init(onda_scene *scene, int32_t source_count, const onda_source *sources,
                             onda_context *ctx)
 {
-    ONDA_TRY(onda_homogeneous_background(&scene->materials[0], &scene->background, ctx));
-    for (int32_t label = 0; label <= scene->object_count; label++) scene->is_background[label] = label == 0;
-    ONDA_TRY(onda_scene_check_sources(scene, source_count, sources, ctx));
+    ONDA_TRY(scene->layer_count == 1 ? onda_homogeneous_background(scene->materials, &scene->background, ctx)
+                                     : onda_stack_background(scene->layer_count, scene->materials,
+                                                             scene->faces, &scene->background, ctx));
+    for (int32_t label = 0; label < onda_label_count(scene); label++)
+        scene->is_background[label] = label < scene->layer_count;
     ONDA_TRY(find_extent(scene, ctx));
     if (box_is_empty(scene->domain))
         scene->domain = default_domain(scene, source_count, sources);

@@ -6,34 +6,51 @@
 #include "wave/background/background.h"
 #include "wave/medium/material.h"
 
-/* It borrows its arrays. Label 0 is the background, and label i is object i. */
+/* The largest trace of loss that was left out of a medium. */
 typedef struct {
+    double loss; /* -Im n / Re n; 0 for none */
+    double k;
+    int32_t label;
+} onda_dropped_loss;
+
+/* It borrows its arrays. The first labels are the background's media, from the top down, and the objects
+ * follow. */
+typedef struct {
+    int32_t layer_count; /* 1 for a homogeneous background */
+    const double *faces; /* the heights between those */
     int32_t object_count;
     const onda_shape *const *shapes; /* of the objects */
-    const onda_material *materials;  /* by label */
+    onda_material *materials;        /* by label */
     onda_box domain;                 /* empty for the default */
     double pml_thickness, pml_sigma; /* of the user's PML; 0 to have one designed */
     /* Found by onda_scene_init. */
     bool *is_background; /* room for every label */
     onda_background background;
+    onda_dropped_loss dropped;
     onda_box extent; /* of the objects; the domain's centre if there are none */
 } onda_scene;
 
-/* Checks what is given, and fills in the rest. The default domain holds the line sources that are near. */
+static inline int32_t onda_label_count(const onda_scene *scene)
+{
+    return scene->layer_count + scene->object_count;
+}
+
+/* Checks what is given, and fills in the rest. The default domain holds the point sources that are near.
+ * Clear the scene's background afterwards, also on failure. */
 onda_status onda_scene_init(onda_scene *scene, int32_t source_count, const onda_source *sources,
                             onda_context *ctx);
 
-/* The distance from a point to the nearest object, or less. Unless NULL, *label gets that object's. */
-double onda_scene_clearance(const onda_scene *scene, onda_point at, int32_t *label);
+/* A box, made tall enough to hold a stack's faces with this margin: a PML above or below must lie in a
+ * half-space. */
+onda_box onda_scene_over_faces(const onda_scene *scene, onda_box box, double margin);
 
-/* ONDA_EINPUT if a line source does not lie in the background. */
-onda_status onda_scene_check_sources(const onda_scene *scene, int32_t count, const onda_source *sources,
-                                     onda_context *ctx);
+/* The core for a user's PML, degrees or mesh: the domain, with any faces that lie outside it. */
+onda_box onda_scene_whole_core(const onda_scene *scene);
 
-/* The shortest in the background. */
+/* Of the background; in a stack, the longest of any medium. */
 static inline double onda_scene_wavelength(const onda_scene *scene)
 {
-    return 2 * ONDA_PI / onda_largest_wavenumber(&scene->background);
+    return 2 * ONDA_PI / scene->background.longest;
 }
 
 #endif

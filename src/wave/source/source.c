@@ -8,14 +8,27 @@ typedef struct {
     double k, cosine, sine;
     double rayleigh;    /* a beam's b */
     onda_complex scale; /* the amplitude, with the source's constant factors */
+    onda_pole pole;
 } prepared;
 
-static prepared prepare(const onda_source *source, double k)
+onda_pole onda_source_pole(const onda_source *source)
 {
-    prepared p = {
-        source,           k, cos(source->angle), sin(source->angle), k * source->waist * source->waist / 2,
-        source->amplitude};
-    if (source->kind == ONDA_LINE_SOURCE) p.scale *= onda_complex_of(0, -0.25);
+    if (source->kind == ONDA_LINE_SOURCE)
+        return (onda_pole){.at = source->position, .monopole = source->amplitude};
+    const onda_complex moment = source->amplitude / source->vacuum_k;
+    return (onda_pole){source->position, 0, {moment * cos(source->angle), moment * sin(source->angle)}};
+}
+
+static prepared prepare(const onda_source *source)
+{
+    const double k = source->k;
+    prepared p = {source,
+                  k,
+                  cos(source->angle),
+                  sin(source->angle),
+                  k * source->waist * source->waist / 2,
+                  source->amplitude,
+                  onda_source_pole(source)};
     if (source->kind == ONDA_BEAM) {
         onda_complex scaled_i0;
         onda_bessel_j_scaled(0, onda_complex_of(0, k * p.rayleigh), &scaled_i0);
@@ -29,17 +42,6 @@ static onda_jet plane_wave(const prepared *p, double s)
     const onda_complex value = p->scale * onda_complex_of(cos(p->k * s), -sin(p->k * s)),
                        slope = onda_complex_of(0, -p->k) * value;
     return (onda_jet){value, p->cosine * slope, p->sine * slope};
-}
-
-static onda_jet line_source(const prepared *p, double x, double y)
-{
-    const double r = hypot(x, y), phase = p->k * r;
-    if (phase == 0) return (onda_jet){NAN, NAN, NAN};
-    onda_complex h[2];
-    onda_hankel2_scaled(1, phase, h);
-    const onda_complex scale = p->scale * onda_complex_of(cos(phase), -sin(phase)),
-                       slope = -p->k / r * scale * h[1];
-    return (onda_jet){scale * h[0], x * slope, y * slope};
 }
 
 /* |Im R| <= b, so the two scalings together never overflow. */
@@ -60,21 +62,35 @@ static onda_jet evaluate(const prepared *p, onda_point at)
     const double x = at.x - p->source->position.x, y = at.y - p->source->position.y,
                  s = p->cosine * x + p->sine * y;
     if (p->source->kind == ONDA_PLANE_WAVE) return plane_wave(p, s);
-    return p->source->kind == ONDA_LINE_SOURCE ? line_source(p, x, y)
-                                               : beam(p, s, p->cosine * y - p->sine * x);
+    return p->source->kind != ONDA_BEAM ? onda_pole_field(&p->pole, p->k, at)
+                                        : beam(p, s, p->cosine * y - p->sine * x);
 }
 
-onda_status onda_source_add(const onda_source *source, double k, size_t count, const onda_point *at,
-                            onda_jet *sum, onda_context *ctx)
+onda_status onda_source_add(const onda_source *source, size_t count, const onda_point *at, onda_jet *sum,
+                            onda_context *ctx)
 {
-    const prepared p = prepare(source, k);
+    const prepared p = prepare(source);
     for (size_t i = 0; i < count; i++) {
         onda_jet term;
         if (source->kind == ONDA_GIVEN_FIELD)
             ONDA_TRY(source->given.sample(source->given.state, 1, &at[i], &term, ctx));
         else
             term = evaluate(&p, at[i]);
-        sum[i] = (onda_jet){sum[i].value + term.value, sum[i].dx + term.dx, sum[i].dy + term.dy};
+        onda_jet_add(&sum[i], 1, term);
     }
     return ONDA_OK;
+}
+
+static onda_status sample_enclosed(const void *state, size_t count, const onda_point *at, onda_jet *out,
+                                   onda_context *ctx)
+{
+    for (size_t i = 0; i < count; i++) out[i] = (onda_jet){0};
+    for (const onda_source *source = state; source; source = source->next)
+        ONDA_TRY(onda_source_add(source, count, at, out, ctx));
+    return ONDA_OK;
+}
+
+onda_analytic onda_enclosed_field(const onda_source *first)
+{
+    return (onda_analytic){.sample = sample_enclosed, .state = first, .is_thread_safe = true};
 }

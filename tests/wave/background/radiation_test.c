@@ -13,9 +13,8 @@ static const double ALPHA = 0.7;
 
 static onda_jet exact(double k, onda_point at)
 {
-    onda_jet jet = {0};
-    onda_source_add(&SOURCE, k, 1, &at, &jet, &(onda_context){0});
-    return jet;
+    const onda_pole pole = onda_source_pole(&SOURCE);
+    return onda_pole_field(&pole, k, at);
 }
 
 /* The surface is the unit circle, which the core all but touches. */

@@ -8,7 +8,8 @@ static const onda_material VACUUM = {
 
 static onda_status hug(const onda_shape *shape, onda_core *core, onda_context *ctx)
 {
-    onda_scene scene = {.object_count = 1,
+    onda_scene scene = {.layer_count = 1,
+                        .object_count = 1,
                         .shapes = &shape,
                         .materials = (onda_material[]){VACUUM, VACUUM},
                         .domain = EMPTY_BOX,
