@@ -33,7 +33,7 @@ dist_ondastudy_DATA = lua/onda/study/pde.lua lua/onda/study/scattering.lua lua/o
 
 ondawavedir = $(ondaluadir)/wave
 dist_ondawave_DATA = lua/onda/wave/description.lua lua/onda/wave/exact.lua lua/onda/wave/material.lua \
-	lua/onda/wave/pml.lua lua/onda/wave/source.lua lua/onda/wave/stack.lua
+	lua/onda/wave/pml.lua lua/onda/wave/source.lua lua/onda/wave/stack.lua lua/onda/wave/vectors.lua
 
 ondadispersiondir = $(ondaluadir)/wave/dispersion
 dist_ondadispersion_DATA = lua/onda/wave/dispersion/csv.lua lua/onda/wave/dispersion/curve.lua \

@@ -79,10 +79,12 @@ libonda_a_SOURCES += src/solver/closure.h src/solver/dual_primal/closed.c src/so
 	src/solver/tree/substitution.h src/solver/tree/substructure.c src/solver/tree/substructure.h \
 	src/solver/tree/traversal.c src/solver/tree/traversal.h
 
-libonda_a_SOURCES += src/field/continuation.h src/field/field.c src/field/field.h src/field/outline.c \
-	src/field/outline.h src/field/piecewise.c src/field/pixels.h src/field/place.c src/field/raster.c \
-	src/field/raster.h src/field/raster_analytic.c src/field/raster_elements.c src/field/raster_strip.h \
-	src/field/tail.c src/field/tail.h
+libonda_a_SOURCES += src/field/continuation.h src/field/field.c src/field/field.h src/field/integral/cover.c \
+	src/field/integral/cover.h src/field/integral/integral.c src/field/integral/integral.h \
+	src/field/integral/slabs.c src/field/integral/slabs.h src/field/outline.c src/field/outline.h \
+	src/field/piecewise.c src/field/pixels.h src/field/place.c src/field/raster.c src/field/raster.h \
+	src/field/raster_analytic.c src/field/raster_elements.c src/field/raster_strip.h src/field/tail.c \
+	src/field/tail.h
 
 libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estimate.h \
 	src/problem/adaptive/judgement.c src/problem/adaptive/judgement.h src/problem/adaptive/model.c \
@@ -117,15 +119,15 @@ libonda_a_SOURCES += src/wave/background/background.c src/wave/background/backgr
 	src/wave/background/stack_radiation.h src/wave/exact/layered_cylinder.c src/wave/exact/layered_cylinder.h \
 	src/wave/exterior/exterior.c src/wave/exterior/exterior.h src/wave/exterior/pml.c src/wave/exterior/pml.h \
 	src/wave/measure/emission.c src/wave/measure/emission.h src/wave/measure/far_field.c \
-	src/wave/measure/far_field.h src/wave/measure/flux.c src/wave/measure/flux.h src/wave/medium/material.c \
-	src/wave/medium/material.h src/wave/multilayer/angles.c src/wave/multilayer/angles.h \
-	src/wave/multilayer/modes.c src/wave/multilayer/modes.h src/wave/multilayer/multilayer.h \
-	src/wave/multilayer/roots.c src/wave/multilayer/roots.h src/wave/multilayer/sommerfeld.c \
-	src/wave/multilayer/sommerfeld.h src/wave/multilayer/waves.c src/wave/multilayer/waves.h \
-	src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c src/wave/scene/meshing.h \
-	src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/placing.c src/wave/scene/placing.h \
-	src/wave/scene/scene.c src/wave/scene/scene.h src/wave/source/pole.c src/wave/source/pole.h \
-	src/wave/source/source.c src/wave/source/source.h
+	src/wave/measure/far_field.h src/wave/measure/flux.c src/wave/measure/flux.h src/wave/measure/vectors.c \
+	src/wave/measure/vectors.h src/wave/medium/material.c src/wave/medium/material.h \
+	src/wave/multilayer/angles.c src/wave/multilayer/angles.h src/wave/multilayer/modes.c \
+	src/wave/multilayer/modes.h src/wave/multilayer/multilayer.h src/wave/multilayer/roots.c \
+	src/wave/multilayer/roots.h src/wave/multilayer/sommerfeld.c src/wave/multilayer/sommerfeld.h \
+	src/wave/multilayer/waves.c src/wave/multilayer/waves.h src/wave/scene/layout.c src/wave/scene/layout.h \
+	src/wave/scene/meshing.c src/wave/scene/meshing.h src/wave/scene/orientation.c src/wave/scene/orientation.h \
+	src/wave/scene/placing.c src/wave/scene/placing.h src/wave/scene/scene.c src/wave/scene/scene.h \
+	src/wave/source/pole.c src/wave/source/pole.h src/wave/source/source.c src/wave/source/source.h
 
 libonda_a_SOURCES += src/study/scattering.c src/study/scattering.h src/study/sweep.c src/study/sweep.h \
 	src/study/turned.c src/study/turned.h
@@ -145,12 +147,12 @@ else
 libonda_a_SOURCES += src/base/ranks_serial.c
 endif
 
-libbind_a_SOURCES = src/bind/bind.c src/bind/bind.h src/bind/callback.c src/bind/callback.h \
-	src/bind/canvas.c src/bind/complex.c src/bind/exact.c src/bind/field.c src/bind/field.h src/bind/lists.c \
+libbind_a_SOURCES = src/bind/bind.c src/bind/bind.h src/bind/callback.c src/bind/callback.h src/bind/canvas.c \
+	src/bind/complex.c src/bind/exact.c src/bind/field.c src/bind/field.h src/bind/lists.c \
 	src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h src/bind/module.c src/bind/numerics.c \
 	src/bind/numerics.h src/bind/object.c src/bind/pde.c src/bind/problem.c src/bind/problem.h \
 	src/bind/scattering.c src/bind/scene.c src/bind/scene.h src/bind/series.c src/bind/shape.c src/bind/shape.h \
-	src/bind/system.c
+	src/bind/system.c src/bind/vectors.c src/bind/vectors.h
 
 onda_SOURCES = src/cli/blas.c src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c \
 	src/cli/progress.c src/cli/ranks.c

@@ -533,7 +533,7 @@ function exact_solution_object:rcs(angle) end
 ---@field xlabel? string # The horizontal axis's label.
 ---@field ylabel? string # The vertical axis's label.
 
----A complex function of position, from a solution.
+---A function of position, from a solution. Its values are complex, except those of a magnitude, a flow of power and the heat, which are numbers.
 ---@class onda.field
 ---@overload fun(x: number, y: number): onda.complex
 local field_object = {}
@@ -562,6 +562,12 @@ function field_object:frames(options) end
 ---@param y number # The point's y.
 ---@return onda.complex, onda.complex
 function field_object:gradient(x, y) end
+
+---The integral of `f(u, x, y)` over a shape, or of u without `f`, to the field's own accuracy. It is a number if all the integrand's values are. In a general problem, only the part of the shape in the domain counts.
+---@param shape onda.shape # A bounded shape. It may cross interfaces, and reach beyond a scene's domain.
+---@param f? (fun(u, x, y): ...) # Of the field's value at a point, and that point.
+---@return number|onda.complex
+function field_object:integrate(shape, f) end
 
 ---A picture of the field, with equal aspect, outlines and a colour bar. Conductors are grey.
 ---@param options? onda.field.plot.options
@@ -911,6 +917,10 @@ function shape_object:translate(dx, dy) end
 ---@field total onda.field # Of a scene: E_z for TM, and H_z for TE.
 ---@field scattered onda.field # The total field less the incident one.
 ---@field incident onda.field # The sum of the sources.
+---@field e onda.vector_field # The total electric field.
+---@field h onda.vector_field # The total magnetic field, times the impedance of the vacuum: a plane wave has |h| = n|e|.
+---@field poynting onda.vector_field # The mean flow of power, in the units of `flux`.
+---@field heat onda.field # The power absorbed per area, in the units of `flux`.
 ---@field error_estimate number # The estimated error, comparable with `tolerance`.
 ---@field mesh onda.mesh # The mesh that was used.
 ---@field stats table # `elements`, `unknowns`, `coarse_size` (rows of K), `iterations`, `residuals` (one for each), `lambda_max` (after CG), `seconds`, `phases` (seconds by phase), `passes` (of refinement, 1 for none), `subdomains`, `operators` (distinct element matrices) and `backend`.
@@ -994,5 +1004,58 @@ function system_object:monostatic_rcs(angles) end
 ---@param source onda.source|(onda.source)[] # One source, or a list that is summed.
 ---@return onda.solution
 function system_object:solve(source) end
+
+---@class onda.vector_field.export.options
+---@field x? [number, number] # The grid's first and last x; by default, the domain's.
+---@field y? [number, number] # The same for y.
+---@field samples? integer|[number, number] # Points along the grid's longer side, or each way; by default ten to a wavelength, from 201 to 2001.
+---@field cuts? integer # For `.vtu`: cells along an element's side; by default, its degree.
+---@field periods? integer|[number, number] # For a periodic field: how many periods to show along each lattice vector; by default, one.
+
+---@class onda.vector_field.plot.options
+---@field part? "abs"|"intensity" # The magnitude, or its square.
+---@field scale? "linear"|"log"|"db" # The colour scale.
+---@field relative? boolean # Divide by the incident wave's; by default, if the source is one plane wave.
+---@field arrows? boolean # For the flow of power: show its direction.
+---@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
+---@field label? string # The colour bar's label.
+---@field colorbar? boolean # Whether to draw the colour bar.
+---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field outlines? boolean # Draw the boundaries of materials.
+---@field mesh? boolean # Draw the elements' edges.
+---@field pml? boolean # Show only what was meshed, with the PML, which is not physical.
+---@field periods? integer|[number, number] # For a periodic field: how many periods to show along each lattice vector; by default, one.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---E, H or the flow of power, as a function of position. H is multiplied by the impedance of the vacuum.
+---@class onda.vector_field
+---@field x onda.field # The component along x.
+---@field y onda.field # The component along y.
+---@field z onda.field # The component along z, out of the plane.
+---@field magnitude onda.field # The root of the sum of their squared magnitudes.
+---@overload fun(x: number, y: number): onda.complex, onda.complex, onda.complex
+local vector_field_object = {}
+
+---As `field:export`, with all three components: the columns re_x, im_x, re_y and so on in `.csv`, the index [y, x, component] in `.npy`, and vectors in `.vtu`.
+---@param path string # The file. Its ending chooses the format.
+---@param options? onda.vector_field.export.options
+function vector_field_object:export(path, options) end
+
+---As `field:integrate`. Without `f`, it returns the integrals of the three components.
+---@param shape onda.shape # A bounded shape.
+---@param f? (fun(v, x, y): ...) # Of the vector at a point, as `{ x =, y =, z = }`, and that point.
+---@return number|onda.complex
+function vector_field_object:integrate(shape, f) end
+
+---A picture of the magnitude: for a plane wave, over that wave's own, as in |E|/|E₀|. The flow of power has arrows too. The colour range leaves out the tips of corners, where the field is infinite.
+---@param options? onda.vector_field.plot.options
+---@return onda.plot
+function vector_field_object:plot(options) end
 
 return onda

@@ -12,6 +12,10 @@ local errors = require "onda.schema.errors"
 ---@class onda.FieldInfo
 ---@field name? string its symbol as a label, such as "$E_z$"
 ---@field kind? "total"|"scattered"|"incident"|"field"
+---@field is_real? boolean
+---@field is_power? boolean
+---@field has_gradient? boolean whether it holds the gradient of a solution, which is singular at corners
+---@field error_estimate? number
 ---@field singular_points? [number, number][] where it is infinite, as at a line source
 ---@field wavelength? number
 ---@field domain? number[] { x0, x1, y0, y1 } of a scene, whose field goes on beyond it
@@ -31,10 +35,11 @@ local MOST_SAMPLES = 100000000
 
 local Field = class.define {
   name = "field",
-  doc = "A complex function of position, from a solution.",
+  doc = "A function of position, from a solution. Its values are complex, except those of a magnitude, a flow of \z
+    power and the heat, which are numbers.",
   summary = function(state)
     local kind = state.kind == "field" and "field" or state.kind .. " field"
-    local symbol = state.name:gsub("[$_{}]", "")
+    local symbol = state.name:gsub("\\%a+", ""):gsub("[$_{}]", "")
     return ("%s %s on [%g, %g] x [%g, %g]"):format(kind, symbol, table.unpack(state.window))
   end,
   close = function(state) state.handle:close() end,
@@ -60,6 +65,11 @@ function field.wrap(handle, info)
     kind = info.kind or "field",
     singular_points = info.singular_points or {},
     wavelength = info.wavelength,
+    domain = info.domain,
+    is_real = info.is_real,
+    is_power = info.is_power,
+    has_gradient = info.has_gradient,
+    error_estimate = info.error_estimate,
   }
 end
 
@@ -201,34 +211,81 @@ end
 
 local SAMPLE_COUNT = api.integer(2, MOST_SAMPLES)
 
+---@type onda.Entry[]
+field.EXPORT_OPTIONS = {
+  { "x", api.interval, doc = "The grid's first and last x; by default, the domain's." },
+  { "y", api.interval, doc = "The same for y." },
+  {
+    "samples",
+    api.any_of(SAMPLE_COUNT, api.pair("a pair of such, { nx, ny }", SAMPLE_COUNT)),
+    doc = "Points along the grid's longer side, or each way; by default ten to a wavelength, from 201 to 2001.",
+  },
+  { "cuts", api.integer(1, 128), doc = "For `.vtu`: cells along an element's side; by default, its degree." },
+  field.PERIODS,
+}
+
+---@param fields onda.field[] one, or a vector's three components
+---@return userdata[] handles, onda.FieldState first
+local function handles_of(fields)
+  local handles = {}
+  for i, each in ipairs(fields) do handles[i] = Field:state(each).handle end
+  return handles, Field:state(fields[1])
+end
+
+---@param fields onda.field[] one, or a vector's three components
+---@param path string
+---@param options table checked EXPORT_OPTIONS
+function field.export(fields, path, options)
+  local handles, state = handles_of(fields)
+  local format = field.format_of("field:export", path, { "csv", "npy", "vtu" })
+  for _, name in ipairs(format == "vtu" and { "x", "y", "samples" } or { "cuts" }) do
+    if options[name] then errors.raise("field:export: '%s' does not apply to a .%s file", name, format) end
+  end
+  if format == "vtu" then
+    local window, cells = field.window_of(state, options.periods)
+    return core.field_export_vtu(handles, path, options.cuts or 0, window, state.wavelength, cells)
+  end
+  core.field_export_grid(handles, path, format, export_grid(state, options))
+end
+
 Field:method {
   name = "export",
   doc = "Writes the field for another program: `.csv` (columns x, y, re, im) or `.npy` (complex, indexed [y, x]) on a "
     .. "grid, with NaN where it has no value; or `.vtu` (for ParaView) on cells that cover the domain.",
   args = { { "path", api.path, doc = "The file. Its ending chooses the format." } },
-  options = {
-    { "x", api.interval, doc = "The grid's first and last x; by default, the domain's." },
-    { "y", api.interval, doc = "The same for y." },
-    {
-      "samples",
-      api.any_of(SAMPLE_COUNT, api.pair("a pair of such, { nx, ny }", SAMPLE_COUNT)),
-      doc = "Points along the grid's longer side, or each way; by default ten to a wavelength, from 201 to 2001.",
-    },
-    { "cuts", api.integer(1, 128), doc = "For `.vtu`: cells along an element's side; by default, its degree." },
-    field.PERIODS,
-  },
+  options = field.EXPORT_OPTIONS,
   example = field.EXAMPLE .. 'u:export("u.csv", { samples = 21 })',
-  run = function(self, path, options)
-    local state, format = Field:state(self), field.format_of("field:export", path, { "csv", "npy", "vtu" })
-    for _, name in ipairs(format == "vtu" and { "x", "y", "samples" } or { "cuts" }) do
-      if options[name] then errors.raise("field:export: '%s' does not apply to a .%s file", name, format) end
-    end
-    if format == "vtu" then
-      local window, cells = field.window_of(state, options.periods)
-      return core.field_export_vtu(state.handle, path, options.cuts or 0, window, state.wavelength, cells)
-    end
-    core.field_export_grid(state.handle, path, format, export_grid(state, options))
-  end,
+  run = function(self, path, options) field.export({ self }, path, options) end,
+}
+
+---@param fields onda.field[] one; or a vector's three components, with a function of them
+---@param shape onda.shape
+---@param f? function
+---@return number|onda.complex
+function field.integrate(fields, shape, f)
+  local handles, state = handles_of(fields)
+  field.bounds_of(shape, "field:integrate")
+  local own = state.error_estimate or 0
+  local accuracy = math.max(1e-12, math.min(1e-8, own / 10))
+  local value, doubt, worst = core.field_integrate(handles, class.named("shape"):state(shape).handle, accuracy, f)
+  if doubt > math.max(10 * accuracy, own) then
+    errors.warn("the integral is good to about %.0e only: its integrand is rough near (%.4g, %.4g). If it jumps \z
+      there, give that edge to the shape", doubt, worst[1], worst[2])
+  end
+  return value
+end
+
+Field:method {
+  name = "integrate",
+  doc = "The integral of `f(u, x, y)` over a shape, or of u without `f`, to the field's own accuracy. It is a number if \z
+    all the integrand's values are. In a general problem, only the part of the shape in the domain counts.",
+  args = {
+    { "shape", api.instance "shape", doc = "A bounded shape. It may cross interfaces, and reach beyond a scene's domain." },
+    { "f", api.callback "u, x, y", optional = true, doc = "Of the field's value at a point, and that point." },
+  },
+  returns = "number|onda.complex",
+  example = field.EXAMPLE .. "print(u:integrate(disc, function(value) return value:abs() ^ 2 end))",
+  run = function(self, shape, f) return field.integrate({ self }, shape, f) end,
 }
 
 return field

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "bind/mesh.h"
 #include "bind/shape.h"
+#include "field/integral/integral.h"
 #include "field/outline.h"
 #include "file/export.h"
 
@@ -92,6 +93,40 @@ static void conclude(lua_State *L, onda_field *field, onda_status status, const 
     if (status != ONDA_OK) onda_raise_failure(L, ctx);
 }
 
+static void push_value(lua_State *L, onda_complex value, bool is_real)
+{
+    if (is_real)
+        lua_pushnumber(L, creal(value));
+    else
+        onda_push_complex(L, value);
+}
+
+/* One field, or a vector's three components. */
+typedef struct {
+    int32_t count;
+    onda_field at[3];
+} held_fields;
+
+/* From a list of handles. As onda_hold_field. */
+static held_fields hold_fields(lua_State *L, int index)
+{
+    luaL_checktype(L, index, LUA_TTABLE);
+    held_fields held = {.count = lua_rawlen(L, index) == 1 ? 1 : 3};
+    for (int32_t i = 0; i < held.count; i++) {
+        lua_rawgeti(L, index, i + 1);
+        held.at[i] = *(const onda_field *)onda_check_handle(L, -1, &field_handle);
+        lua_pop(L, 1);
+    }
+    for (int32_t i = 0; i < held.count; i++) onda_field_retained(&held.at[i]);
+    return held;
+}
+
+static void conclude_all(lua_State *L, held_fields *held, onda_status status, const onda_context *ctx)
+{
+    for (int32_t i = 1; i < held->count; i++) onda_field_drop(&held->at[i]);
+    conclude(L, held->at, status, ctx);
+}
+
 /* field_value(field, x, y) */
 static int field_value(lua_State *L)
 {
@@ -99,8 +134,9 @@ static int field_value(lua_State *L)
     onda_context ctx = onda_bind_context(L);
     onda_complex value;
     onda_field field = onda_hold_field(L, 1);
+    const bool is_real = field.derivation.is_real;
     conclude(L, &field, onda_field_value(&field, at, &value, &ctx), &ctx);
-    onda_push_complex(L, value);
+    push_value(L, value, is_real);
     return 1;
 }
 
@@ -140,9 +176,10 @@ static int field_gradient(lua_State *L)
     onda_context ctx = onda_bind_context(L);
     onda_jet jet;
     onda_field field = onda_hold_field(L, 1);
+    const bool is_real = field.derivation.is_real;
     conclude(L, &field, onda_field_at(&field, at, &jet, &ctx), &ctx);
-    onda_push_complex(L, jet.dx);
-    onda_push_complex(L, jet.dy);
+    push_value(L, jet.dx, is_real);
+    push_value(L, jet.dy, is_real);
     return 2;
 }
 
@@ -178,6 +215,20 @@ static int field_cells(lua_State *L)
     return 1;
 }
 
+/* field_corners(field): the corners of its geometry, as x1, y1, x2, y2, ... */
+static int field_corners(lua_State *L)
+{
+    const onda_field *field = onda_check_handle(L, 1, &field_handle);
+    const onda_arrangement *arrangement = onda_mesh_arrangement(field->mesh);
+    onda_point *corners = onda_push_scratch(L, (size_t)arrangement->node_count, sizeof *corners);
+    size_t count = 0;
+    for (int32_t i = 0; i < arrangement->node_count; i++)
+        if (arrangement->nodes[i].is_corner)
+            corners[count++] = onda_rotated(arrangement->nodes[i].at, field->angle);
+    onda_push_numbers(L, (const double *)corners, 2 * count);
+    return 1;
+}
+
 /* field_mesh(field): a new handle. */
 static int field_mesh(lua_State *L)
 {
@@ -186,17 +237,18 @@ static int field_mesh(lua_State *L)
     return 1;
 }
 
-/* field_extent(field, part, rotation, shows_pml, box, columns, rows, centers, radius):
+/* field_extent(field, part, rotation, shows_pml, box, columns, rows, { x, y, radius, ... }):
  * lowest, highest, least magnitude, peak. */
 static int field_extent(lua_State *L)
 {
     const onda_pixels pixels = {onda_check_box(L, 5), onda_check_integer(L, 6, 1, 4096),
                                 onda_check_integer(L, 7, 1, 4096)};
-    const double radius = luaL_checknumber(L, 9);
     size_t count;
-    const onda_point *centers = onda_check_points(L, 8, &count);
+    const double *given = onda_check_numbers(L, 8, &count);
+    count /= 3;
     onda_disc *discs = onda_push_scratch(L, count, sizeof *discs);
-    for (size_t i = 0; i < count; i++) discs[i] = (onda_disc){centers[i], radius};
+    for (size_t i = 0; i < count; i++)
+        discs[i] = (onda_disc){{given[3 * i], given[3 * i + 1]}, given[3 * i + 2]};
     onda_context ctx = onda_bind_context(L);
     onda_quantity quantity;
     onda_extent extent;
@@ -209,21 +261,22 @@ static int field_extent(lua_State *L)
     return 4;
 }
 
-/* field_export_grid(field, path, format, box, nx, ny) */
+/* field_export_grid(fields, path, format, box, nx, ny) */
 static int field_export_grid(lua_State *L)
 {
     static const char *const formats[] = {"csv", "npy", NULL};
     const char *path = luaL_checkstring(L, 2);
     const bool is_npy = luaL_checkoption(L, 3, NULL, formats) == 1;
-    const onda_lattice lattice = {onda_check_box(L, 4), onda_check_integer(L, 5, 2, INT32_MAX),
-                                  onda_check_integer(L, 6, 2, INT32_MAX)};
+    const onda_sample_grid lattice = {onda_check_box(L, 4), onda_check_integer(L, 5, 2, INT32_MAX),
+                                      onda_check_integer(L, 6, 2, INT32_MAX)};
     onda_context ctx = onda_bind_context(L);
-    onda_field field = onda_hold_field(L, 1);
-    conclude(L, &field, (is_npy ? onda_export_npy : onda_export_csv)(&field, lattice, path, &ctx), &ctx);
+    held_fields held = hold_fields(L, 1);
+    const onda_exported fields = {held.count, held.at};
+    conclude_all(L, &held, (is_npy ? onda_export_npy : onda_export_csv)(fields, lattice, path, &ctx), &ctx);
     return 0;
 }
 
-/* field_export_vtu(field, path, cuts, domain, wavelength or nil, cells) */
+/* field_export_vtu(fields, path, cuts, domain, wavelength or nil, cells) */
 static int field_export_vtu(lua_State *L)
 {
     lua_settop(L, 6);
@@ -231,9 +284,80 @@ static int field_export_vtu(lua_State *L)
     const onda_vtu_options options = {onda_check_integer(L, 3, 0, ONDA_MAX_CUTS), onda_check_box(L, 4),
                                       lua_tonumber(L, 5), onda_check_box(L, 6)};
     onda_context ctx = onda_bind_context(L);
-    onda_field field = onda_hold_field(L, 1);
-    conclude(L, &field, onda_export_vtu(&field, &options, path, &ctx), &ctx);
+    held_fields held = hold_fields(L, 1);
+    conclude_all(L, &held, onda_export_vtu((onda_exported){held.count, held.at}, &options, path, &ctx), &ctx);
     return 0;
+}
+
+/* The integrand of field_integrate, whose function, if any, is its fourth argument. */
+typedef struct {
+    lua_State *L;
+    held_fields held;
+    size_t count; /* of the batch in hand */
+    onda_point at[ONDA_INTEGRAND_BATCH];
+    onda_complex values[3][ONDA_INTEGRAND_BATCH], *out;
+    bool is_real; /* all that the function has returned */
+} integrand;
+
+/* Takes the integrand and the function. It may raise, so it runs in a protected call. */
+static int call_on_batch(lua_State *L)
+{
+    integrand *g = lua_touserdata(L, 1);
+    for (size_t i = 0; i < g->count; i++) {
+        lua_pushvalue(L, 2);
+        for (int32_t c = 0; c < g->held.count; c++)
+            push_value(L, g->values[c][i], g->held.at[c].derivation.is_real);
+        lua_pushnumber(L, g->at[i].x);
+        lua_pushnumber(L, g->at[i].y);
+        lua_call(L, g->held.count + 2, 1);
+        const bool is_number = onda_to_complex(L, -1, &g->out[i]);
+        if (!is_number || isnan(creal(g->out[i]) + cimag(g->out[i]))) {
+            lua_pushfstring(L, "it must return a number, but gave %s at (%f, %f)",
+                            is_number ? "NaN" : luaL_typename(L, -1), g->at[i].x, g->at[i].y);
+            return lua_error(L);
+        }
+        g->is_real &= lua_type(L, -1) == LUA_TNUMBER;
+        lua_pop(L, 1);
+    }
+    return 0;
+}
+
+static onda_status sample_integrand(void *state, size_t count, const onda_place *places, onda_point shift,
+                                    onda_complex *out, onda_context *ctx)
+{
+    integrand *g = state;
+    if (!g->L) return onda_field_evaluate(g->held.at, count, places, out, ctx);
+    for (int32_t c = 0; c < g->held.count; c++)
+        ONDA_TRY(onda_field_evaluate(&g->held.at[c], count, places, g->values[c], ctx));
+    for (size_t i = 0; i < count; i++) g->at[i] = plus(places[i].at, shift);
+    g->count = count;
+    g->out = out;
+    lua_pushcfunction(g->L, call_on_batch);
+    lua_pushlightuserdata(g->L, g);
+    lua_pushvalue(g->L, 4);
+    return onda_bind_call(g->L, 2, 0, "the function to integrate", ctx);
+}
+
+/* field_integrate(fields, shape, accuracy, f or nil): the integral, its relative error, and where that arises
+ */
+static int field_integrate(lua_State *L)
+{
+    lua_settop(L, 4);
+    const onda_shape *given = onda_check_shape(L, 2);
+    const double accuracy = luaL_checknumber(L, 3);
+    integrand *g = onda_push_scratch(L, 1, sizeof *g);
+    onda_context ctx = onda_bind_context(L);
+    onda_integral integral = {0};
+    g->L = lua_isnil(L, 4) ? NULL : L;
+    g->held = hold_fields(L, 1);
+    const onda_field *first = g->held.at;
+    g->is_real = g->L || first->derivation.is_real;
+    const onda_integrand function = {sample_integrand, g, !g->L && onda_field_is_thread_safe(first)};
+    conclude_all(L, &g->held, onda_integrate(first, given, function, accuracy, &integral, &ctx), &ctx);
+    push_value(L, integral.value, g->is_real);
+    lua_pushnumber(L, integral.error);
+    onda_push_point(L, integral.worst);
+    return 3;
 }
 
 /* boundary_points(shape, start, count): a list of arc lengths, and a list x1, y1, x2, y2, ... */
@@ -263,6 +387,8 @@ void onda_bind_field(lua_State *L)
                                          {"field_boxes", field_boxes},
                                          {"field_layout", field_layout},
                                          {"field_cells", field_cells},
+                                         {"field_corners", field_corners},
+                                         {"field_integrate", field_integrate},
                                          {"field_mesh", field_mesh},
                                          {"field_extent", field_extent},
                                          {"field_export_grid", field_export_grid},

@@ -6,6 +6,7 @@
 #include "bind/problem.h"
 #include "bind/scene.h"
 #include "bind/shape.h"
+#include "bind/vectors.h"
 #include "study/sweep.h"
 #include "wave/measure/emission.h"
 #include "wave/measure/flux.h"
@@ -131,19 +132,19 @@ static int dropped_loss(lua_State *L)
     return 3;
 }
 
-/* total field, scene, shape, the field's accuracy */
+/* total field, scene, shape, the field's accuracy, incident */
 static int flux(lua_State *L)
 {
     const onda_scene *scene = onda_check_scene(L, 2);
     const onda_shape *shape = onda_check_shape(L, 3);
-    const double accuracy = luaL_checknumber(L, 4);
+    const double accuracy = luaL_checknumber(L, 4), unit_power = onda_check_incident(L, 5)->unit_power;
     onda_context ctx = onda_bind_context(L);
     double power;
     onda_field total = onda_hold_field(L, 1);
     const onda_status status = onda_flux(scene, &total, shape, accuracy, &power, &ctx);
     onda_field_drop(&total);
     if (status != ONDA_OK) return onda_raise_failure(L, &ctx);
-    lua_pushnumber(L, power);
+    lua_pushnumber(L, power / unit_power);
     return 1;
 }
 
@@ -202,4 +203,5 @@ void onda_bind_scattering(lua_State *L)
                                          {"sweep_rcs", sweep_rcs},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
+    onda_bind_vectors(L);
 }

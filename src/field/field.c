@@ -152,6 +152,14 @@ onda_status onda_field_evaluate(const onda_field *field, size_t count, const ond
     return ONDA_OK;
 }
 
+onda_status onda_field_jets(const onda_field *field, size_t count, const onda_place *places, onda_jet *out,
+                            onda_context *ctx)
+{
+    for (size_t first = 0; first < count; first += CHUNK)
+        ONDA_TRY(sum_terms(field, chunk_from(first, count), places + first, true, out + first, ctx));
+    return ONDA_OK;
+}
+
 static onda_status find_inside(const onda_field *field, onda_point at, onda_place *out, onda_context *ctx)
 {
     const onda_box box = field->window;
@@ -165,20 +173,66 @@ static onda_status find_inside(const onda_field *field, onda_point at, onda_plac
                      at.x, at.y, box.x0, box.x1, box.y0, box.y1);
 }
 
-onda_status onda_field_probe(const onda_field *field, onda_point at, onda_jet *out, int32_t *label,
-                             onda_context *ctx)
+/* The place that is a step away along u or v, or where there is no element, along x or y. False if that is
+ * another element, or another part of the plane. */
+static bool step_from(const onda_field *field, const onda_place *from, onda_point step, onda_place *out)
 {
-    onda_place place;
-    const onda_status status = find_inside(field, at, &place, ctx);
-    *label = place.label;
-    *out = (onda_jet){0};
-    return status == ONDA_OK ? sum_terms(field, 1, &place, true, out, ctx) : status;
+    if (from->element < 0) {
+        *out = onda_field_find(field, plus(from->at, step));
+        out->factor *= from->factor;
+        return out->element < 0 && out->label == from->label;
+    }
+    const double u = from->u + step.x, v = from->v + step.y;
+    onda_frame frame;
+    onda_mesh_map(field->mesh, from->element, 1, &u, 1, &v, &frame);
+    *out =
+        onda_field_place_in(field, (onda_unit_cell){.factor = from->factor}, from->element, u, v, frame.at);
+    return fabs(u) <= 1 && fabs(v) <= 1;
+}
+
+/* The change of the value over a step, by differences of fourth order that reach across no boundary. */
+static onda_status difference(const onda_field *field, const onda_place *place, onda_point step,
+                              onda_complex *out, onda_context *ctx)
+{
+    static const double CENTRAL[5] = {1, -8, 0, 8, -1}, FORWARD[5] = {-25, 48, -36, 16, -3};
+    onda_place places[5];
+    onda_complex values[5];
+    const bool has_ahead = step_from(field, place, times(2, step), &places[0]),
+               has_behind = step_from(field, place, times(-2, step), &places[0]);
+    const bool is_central = has_ahead && has_behind;
+    const double way = has_ahead ? 1 : -1;
+    for (int32_t i = 0; i < 5; i++)
+        step_from(field, place, times(is_central ? i - 2 : way * i, step), &places[i]);
+    ONDA_TRY(evaluate_chunk(field, 5, places, values, ctx));
+    *out = 0;
+    for (int32_t i = 0; i < 5; i++) *out += way * (is_central ? CENTRAL : FORWARD)[i] * values[i] / 12;
+    return ONDA_OK;
+}
+
+static onda_status derived_jet(const onda_field *field, const onda_place *place, onda_jet *out,
+                               onda_context *ctx)
+{
+    const double size = box_size(field->window), k = field->continuation ? field->continuation->k : 0;
+    const double step = place->element >= 0 ? 1e-4 : 1e-3 * size / (1 + k * size);
+    onda_frame frame = {.du = {1, 0}, .dv = {0, 1}};
+    if (place->element >= 0) onda_mesh_map(field->mesh, place->element, 1, &place->u, 1, &place->v, &frame);
+    onda_complex by_u, by_v;
+    ONDA_TRY(difference(field, place, (onda_point){step, 0}, &by_u, ctx));
+    ONDA_TRY(difference(field, place, (onda_point){0, step}, &by_v, ctx));
+    const double scale = step * cross(frame.du, frame.dv);
+    *out = (onda_jet){0, (by_u * frame.dv.y - by_v * frame.du.y) / scale,
+                      (by_v * frame.du.x - by_u * frame.dv.x) / scale};
+    if (place->element >= 0) *out = onda_jet_turned(*out, polar(field->angle));
+    return evaluate_chunk(field, 1, place, &out->value, ctx);
 }
 
 onda_status onda_field_at(const onda_field *field, onda_point at, onda_jet *out, onda_context *ctx)
 {
-    int32_t label;
-    return onda_field_probe(field, at, out, &label, ctx);
+    onda_place place;
+    *out = (onda_jet){0};
+    ONDA_TRY(find_inside(field, at, &place, ctx));
+    return field->derivation.apply ? derived_jet(field, &place, out, ctx)
+                                   : sum_terms(field, 1, &place, true, out, ctx);
 }
 
 onda_status onda_field_value(const onda_field *field, onda_point at, onda_complex *out, onda_context *ctx)

@@ -42,7 +42,7 @@ typedef struct {
     onda_status (*apply)(const void *state, int32_t label, size_t count, const onda_point *at,
                          const onda_jet *jets, onda_complex *out, onda_context *ctx);
     const void *state;
-    bool is_thread_safe;
+    bool is_thread_safe, is_real;
 } onda_derivation;
 
 /* u(x + vector[i]) = factor[i] u(x). The mesh's own cell has the centre of its window. One vector lies along
@@ -82,11 +82,7 @@ void onda_field_drop(onda_field *field);
  * rounding; there, and on the surface of a void, the value is the limit from the physical side. */
 onda_status onda_field_at(const onda_field *field, onda_point at, onda_jet *out, onda_context *ctx);
 
-/* The same, with the label of the point. */
-onda_status onda_field_probe(const onda_field *field, onda_point at, onda_jet *out, int32_t *label,
-                             onda_context *ctx);
-
-/* The same without the gradient, which costs about as much again. */
+/* A value without its gradient, which costs about as much again. */
 onda_status onda_field_value(const onda_field *field, onda_point at, onda_complex *out, onda_context *ctx);
 
 /* Values at many points, on threads. A point outside gets NaN. */
@@ -97,16 +93,16 @@ onda_status onda_field_values(const onda_field *field, size_t count, const onda_
 typedef struct {
     onda_point shift;
     onda_complex factor;
-} onda_cell;
+} onda_unit_cell;
 
 /* The copy that is moved by these whole multiples of the vectors. */
-onda_cell onda_field_cell(const onda_field *field, double first, double second);
+onda_unit_cell onda_field_cell(const onda_field *field, double first, double second);
 
 /* The least and the greatest such multiples, in x and y of the result, of the cells that meet a box. */
 onda_box onda_field_cells_in(const onda_field *field, onda_box box);
 
 /* The cell that holds a point. */
-onda_cell onda_field_cell_at(const onda_field *field, onda_point at);
+onda_unit_cell onda_field_cell_at(const onda_field *field, onda_point at);
 
 /* Where a point lies. */
 typedef struct {
@@ -121,12 +117,16 @@ typedef struct {
 onda_place onda_field_find(const onda_field *field, onda_point at);
 
 /* The place (u, v) of an element in a cell, where the element's map gives `in_mesh`. */
-onda_place onda_field_place_in(const onda_field *field, onda_cell cell, int32_t element, double u, double v,
-                               onda_point in_mesh);
+onda_place onda_field_place_in(const onda_field *field, onda_unit_cell cell, int32_t element, double u,
+                               double v, onda_point in_mesh);
 
 /* Values at places, in batches on the calling thread. A place outside gets NaN. */
 onda_status onda_field_evaluate(const onda_field *field, size_t count, const onda_place *places,
                                 onda_complex *out, onda_context *ctx);
+
+/* The same with their gradients, before any derivation. */
+onda_status onda_field_jets(const onda_field *field, size_t count, const onda_place *places, onda_jet *out,
+                            onda_context *ctx);
 
 /* The label of the layer at a height; 0 without faces. */
 int32_t onda_field_layer(const onda_field *field, double y);

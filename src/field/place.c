@@ -56,10 +56,10 @@ static onda_complex power(onda_complex base, double exponent)
     return exponent == 0 ? 1 : cexp(exponent * clog(base));
 }
 
-onda_cell onda_field_cell(const onda_field *field, double first, double second)
+onda_unit_cell onda_field_cell(const onda_field *field, double first, double second)
 {
     const onda_periods *periods = &field->periods;
-    onda_cell cell = {.factor = 1};
+    onda_unit_cell cell = {.factor = 1};
     for (int32_t i = 0; i < onda_min(periods->count, 2); i++) {
         cell.shift = advance(cell.shift, i ? second : first, periods->vector[i]);
         cell.factor *= power(periods->factor[i], i ? second : first);
@@ -88,9 +88,9 @@ onda_box onda_field_cells_in(const onda_field *field, onda_box box)
                       round(range.y1 - graze)};
 }
 
-onda_cell onda_field_cell_at(const onda_field *field, onda_point at)
+onda_unit_cell onda_field_cell_at(const onda_field *field, onda_point at)
 {
-    if (field->periods.count == 0) return (onda_cell){.factor = 1};
+    if (field->periods.count == 0) return (onda_unit_cell){.factor = 1};
     const onda_point multiples = lattice_coordinates(field, at);
     return onda_field_cell(field, rint(multiples.x), rint(multiples.y));
 }
@@ -124,8 +124,8 @@ static onda_point beside_face(const onda_field *field, int32_t element, onda_poi
     return at;
 }
 
-onda_place onda_field_place_in(const onda_field *field, onda_cell cell, int32_t element, double u, double v,
-                               onda_point in_mesh)
+onda_place onda_field_place_in(const onda_field *field, onda_unit_cell cell, int32_t element, double u,
+                               double v, onda_point in_mesh)
 {
     return (onda_place){.at = beside_face(field, element, onda_rotated(in_mesh, field->angle)),
                         .factor = cell.factor,
@@ -166,7 +166,7 @@ static onda_place find_in_mesh(const onda_field *field, onda_point at)
 
 onda_place onda_field_find(const onda_field *field, onda_point at)
 {
-    const onda_cell cell = onda_field_cell_at(field, at);
+    const onda_unit_cell cell = onda_field_cell_at(field, at);
     at = minus(at, cell.shift);
     /* A far point comes back with the rounding of its own coordinates. */
     if (field->periods.count == 1) at.x = clamp(at.x, field->window.x0, field->window.x1);

@@ -133,6 +133,7 @@ onda_status onda_raster(const onda_field *field, onda_quantity quantity, onda_pi
 }
 
 typedef struct {
+    const onda_field *field;
     onda_pixels pixels;
     size_t disc_count;
     const onda_disc *discs;
@@ -143,10 +144,11 @@ static const onda_extent NO_EXTENT = {.lowest = INFINITY, .highest = -INFINITY, 
 
 static bool is_left_out(const extent_search *s, int32_t column, int32_t row)
 {
-    for (const onda_disc *disc = s->discs; disc < s->discs + s->disc_count; disc++) {
-        const onda_point at = onda_pixel_center(&s->pixels, column, row);
-        const double dx = at.x - disc->center.x, dy = at.y - disc->center.y;
-        if (dx * dx + dy * dy < disc->radius * disc->radius) return true;
+    const onda_point at = onda_pixel_center(&s->pixels, column, row);
+    const onda_point own = minus(at, onda_field_cell_at(s->field, at).shift);
+    for (size_t i = 0; i < s->disc_count; i++) {
+        const onda_point offset = minus(own, s->discs[i].center);
+        if (dot(offset, offset) < s->discs[i].radius * s->discs[i].radius) return true;
     }
     return false;
 }
@@ -158,7 +160,8 @@ static void extend_by_row(void *state, int32_t row, const double *values)
     double largest = -1;
     for (int32_t i = 0; i < s->pixels.columns; i++) {
         const double value = values[i], magnitude = fabs(value);
-        if (!isfinite(value) || is_left_out(s, i, row)) continue;
+        const bool is_new = value < here.lowest || value > here.highest || magnitude < here.least_magnitude;
+        if (!isfinite(value) || !is_new || is_left_out(s, i, row)) continue;
         if (value < here.lowest) here.lowest = value;
         if (value > here.highest) here.highest = value;
         if (magnitude < here.least_magnitude) here.least_magnitude = magnitude;
@@ -182,7 +185,7 @@ static void extend_by_row(void *state, int32_t row, const double *values)
 onda_status onda_raster_extent(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
                                size_t disc_count, const onda_disc *discs, onda_extent *out, onda_context *ctx)
 {
-    extent_search s = {pixels, disc_count, discs, NO_EXTENT};
+    extent_search s = {field, pixels, disc_count, discs, NO_EXTENT};
     const onda_status status = onda_raster(field, quantity, pixels, (onda_row_sink){extend_by_row, &s}, ctx);
     *out = s.extent;
     return status;

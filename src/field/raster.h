@@ -38,7 +38,7 @@ typedef struct {
     onda_point peak; /* where the magnitude is largest */
 } onda_extent;
 
-/* The extent of a raster, leaving out the pixels within some discs. */
+/* The extent of a raster, leaving out the pixels within some discs of the mesh's own cell. */
 onda_status onda_raster_extent(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
                                size_t disc_count, const onda_disc *discs, onda_extent *out,
                                onda_context *ctx);

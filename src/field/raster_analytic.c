@@ -69,7 +69,7 @@ static onda_status sample_term(const onda_strip *strip, tile *t, size_t count, o
 static onda_status sample(const onda_strip *strip, tile *t, int32_t nx, int32_t ny, onda_context *ctx)
 {
     for (int32_t i = 0; i < nx * ny; i++) {
-        const onda_cell cell = onda_field_cell_at(strip->field, t->at[i]);
+        const onda_unit_cell cell = onda_field_cell_at(strip->field, t->at[i]);
         t->at[i] = minus(t->at[i], cell.shift);
         t->factor[i] = strip->rotation * cell.factor;
     }

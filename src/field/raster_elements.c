@@ -339,7 +339,7 @@ static void fill_cracks(onda_strip *strip)
             if (strip->cover[index] || !has_covered_neighbour(strip, x, y)) continue;
             double u, v;
             const onda_point at = center_of(strip, x, y);
-            const onda_cell cell = onda_field_cell_at(field, at);
+            const onda_unit_cell cell = onda_field_cell_at(field, at);
             const int32_t e = onda_mesh_locate(field->mesh, in_mesh(strip, minus(at, cell.shift)), &u, &v);
             if (e < 0 || !onda_field_is_physical(field, e)) continue;
             const onda_complex factor = strip->rotation * cell.factor;

@@ -36,7 +36,7 @@ typedef struct {
 
     /* The element that is being drawn, and its cell. */
     int32_t element;
-    onda_cell cell;
+    onda_unit_cell cell;
 
     /* Up to ONDA_BATCH points that wait for `polynomial` to be evaluated. */
     onda_planar polynomial;

@@ -4,10 +4,11 @@
 #include "file/output.h"
 
 typedef struct {
-    onda_lattice lattice;
+    onda_sample_grid lattice;
     size_t count;
     onda_point *at;
-    onda_complex *values;
+    int32_t components;
+    onda_complex *values; /* one component after another */
 } samples;
 
 static double between(double first, double last, int32_t i, int32_t count)
@@ -18,11 +19,13 @@ static double between(double first, double last, int32_t i, int32_t count)
 static onda_status write_csv(const void *content, FILE *stream, onda_context *ctx)
 {
     const samples *table = content;
-    (void)fputs("x,y,re,im\n", stream);
+    (void)fputs(table->components == 1 ? "x,y,re,im\n" : "x,y,re_x,im_x,re_y,im_y,re_z,im_z\n", stream);
     for (size_t i = 0; i < table->count && !ferror(stream); i++) {
         if (i % 4096 == 0) ONDA_TRY(onda_progress(ctx, "writing", (double)i / (double)table->count));
-        (void)fprintf(stream, "%.17g,%.17g,%.17g,%.17g\n", table->at[i].x, table->at[i].y,
-                      creal(table->values[i]), cimag(table->values[i]));
+        (void)fprintf(stream, "%.17g,%.17g", table->at[i].x, table->at[i].y);
+        for (size_t k = i; k < table->count * table->components; k += table->count)
+            (void)fprintf(stream, ",%.17g,%.17g", creal(table->values[k]), cimag(table->values[k]));
+        (void)fputc('\n', stream);
     }
     return ONDA_OK;
 }
@@ -35,23 +38,27 @@ static onda_status write_npy(const void *content, FILE *stream, onda_context *ct
     const unsigned char preamble[] = {0x93, 'N', 'U', 'M', 'P', 'Y', 1, 0, HEADER, 0};
     char dictionary[HEADER];
     (void)snprintf(dictionary, sizeof dictionary,
-                   "{'descr': '%cc16', 'fortran_order': False, 'shape': (%d, %d), }",
-                   onda_is_little_endian() ? '<' : '>', table->lattice.ny, table->lattice.nx);
+                   "{'descr': '%cc16', 'fortran_order': False, 'shape': (%d, %d%s), }",
+                   onda_is_little_endian() ? '<' : '>', table->lattice.ny, table->lattice.nx,
+                   table->components == 1 ? "" : ", 3");
     (void)fwrite(preamble, 1, sizeof preamble, stream);
     (void)fprintf(stream, "%-*s\n", HEADER - 1, dictionary);
-    (void)fwrite(table->values, sizeof *table->values, table->count, stream);
+    for (size_t i = 0; i < table->count && !ferror(stream); i++)
+        for (size_t k = i; k < table->count * table->components; k += table->count)
+            (void)fwrite(&table->values[k], sizeof *table->values, 1, stream);
     return onda_status_of(ctx);
 }
 
-static onda_status export_lattice(const onda_field *field, onda_lattice lattice, onda_writer writer,
+static onda_status export_lattice(onda_exported fields, onda_sample_grid lattice, onda_writer writer,
                                   const char *path, onda_context *ctx)
 {
     if (lattice.nx < 2 || lattice.ny < 2)
         return onda_fail(ctx, ONDA_EINPUT, "a grid needs two points each way");
     onda_arena arena = {.ctx = ctx};
-    samples table = {.lattice = lattice, .count = (size_t)lattice.nx * (size_t)lattice.ny};
+    samples table = {
+        .lattice = lattice, .count = (size_t)lattice.nx * (size_t)lattice.ny, .components = fields.count};
     table.at = ONDA_TAKE(&arena, onda_point, table.count);
-    table.values = ONDA_TAKE(&arena, onda_complex, table.count);
+    table.values = ONDA_TAKE(&arena, onda_complex, table.count * fields.count);
     onda_status status = ONDA_EMEMORY;
     if (!arena.failed) {
         const onda_box box = lattice.box;
@@ -60,21 +67,24 @@ static onda_status export_lattice(const onda_field *field, onda_lattice lattice,
             for (int32_t i = 0; i < lattice.nx; i++)
                 *next++ = (onda_point){between(box.x0, box.x1, i, lattice.nx),
                                        between(box.y0, box.y1, j, lattice.ny)};
-        status = onda_field_values(field, table.count, table.at, table.values, ctx);
+        status = ONDA_OK;
+        for (int32_t c = 0; status == ONDA_OK && c < fields.count; c++)
+            status =
+                onda_field_values(&fields.at[c], table.count, table.at, table.values + table.count * c, ctx);
     }
     if (status == ONDA_OK) status = onda_write_file(path, writer, &table, ctx);
     onda_arena_release(&arena);
     return status;
 }
 
-onda_status onda_export_csv(const onda_field *field, onda_lattice lattice, const char *path,
+onda_status onda_export_csv(onda_exported fields, onda_sample_grid lattice, const char *path,
                             onda_context *ctx)
 {
-    return export_lattice(field, lattice, write_csv, path, ctx);
+    return export_lattice(fields, lattice, write_csv, path, ctx);
 }
 
-onda_status onda_export_npy(const onda_field *field, onda_lattice lattice, const char *path,
+onda_status onda_export_npy(onda_exported fields, onda_sample_grid lattice, const char *path,
                             onda_context *ctx)
 {
-    return export_lattice(field, lattice, write_npy, path, ctx);
+    return export_lattice(fields, lattice, write_npy, path, ctx);
 }

@@ -4,18 +4,25 @@
 
 #include "field/field.h"
 
+/* One field, or the three components of a vector, which share all but their derivations. */
+typedef struct {
+    int32_t count;
+    const onda_field *at;
+} onda_exported;
+
 /* Equally spaced points that include the box's sides; at least two each way. */
 typedef struct {
     onda_box box;
     int32_t nx, ny;
-} onda_lattice;
+} onda_sample_grid;
 
-/* The columns x, y, re, im under a header, with x varying fastest. Points outside the domain are NaN. */
-onda_status onda_export_csv(const onda_field *field, onda_lattice lattice, const char *path,
+/* The columns x, y, re, im under a header, with x varying fastest. A vector has re_x, im_x, re_y and
+ * so on. Points outside the domain are NaN. */
+onda_status onda_export_csv(onda_exported fields, onda_sample_grid lattice, const char *path,
                             onda_context *ctx);
 
-/* A NumPy array of complex128 with shape (ny, nx). Points outside the domain are NaN. */
-onda_status onda_export_npy(const onda_field *field, onda_lattice lattice, const char *path,
+/* A NumPy array of complex128 with shape (ny, nx), or (ny, nx, 3). Points outside the domain are NaN. */
+onda_status onda_export_npy(onda_exported fields, onda_sample_grid lattice, const char *path,
                             onda_context *ctx);
 
 /* A VTK unstructured grid of the elements in the field's window, each cut into `cuts` by `cuts`
@@ -29,7 +36,7 @@ typedef struct {
     onda_box cells;
 } onda_vtu_options;
 
-onda_status onda_export_vtu(const onda_field *field, const onda_vtu_options *options, const char *path,
+onda_status onda_export_vtu(onda_exported fields, const onda_vtu_options *options, const char *path,
                             onda_context *ctx);
 
 enum { ONDA_MAX_CUTS = 128 };

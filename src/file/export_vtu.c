@@ -12,6 +12,7 @@ enum { VTK_QUAD = 9, LEAST_CUTS = 4, CUTS_WITHOUT_POLYNOMIALS = 16 };
 enum { TILE_WAVELENGTHS = 4, TILE_CUTS = 24 };
 
 typedef struct {
+    onda_exported fields;
     size_t point_count, cell_count;
     double *xyz, *re, *im, *magnitude;
     int64_t *corners, *offsets;
@@ -24,7 +25,7 @@ typedef struct {
     double u[ONDA_MAX_CUTS + 1];
     onda_frame frames[ONDA_MAX_CUTS + 1];
     onda_place places[ONDA_MAX_CUTS + 1];
-    onda_complex values[ONDA_MAX_CUTS + 1];
+    onda_complex values[3 * (ONDA_MAX_CUTS + 1)];
 } row;
 
 static int32_t degree_of(const onda_field *field, int32_t e)
@@ -74,18 +75,21 @@ static void add_cells(const onda_field *field, int32_t e, int32_t label, int32_t
         }
 }
 
-static void add_point(grid *out, onda_point at, onda_complex value)
+/* Its components lie `stride` apart. */
+static void add_point(grid *out, onda_point at, const onda_complex *value, size_t stride)
 {
     const size_t point = out->point_count++;
     out->xyz[3 * point] = at.x;
     out->xyz[3 * point + 1] = at.y;
-    out->re[point] = creal(value);
-    out->im[point] = cimag(value);
-    out->magnitude[point] = cabs(value);
+    for (int32_t c = 0; c < out->fields.count; c++) {
+        out->re[out->fields.count * point + c] = creal(value[stride * c]);
+        out->im[out->fields.count * point + c] = cimag(value[stride * c]);
+        out->magnitude[point] = hypot(out->magnitude[point], cabs(value[stride * c]));
+    }
 }
 
-static onda_status add_points(const onda_field *field, onda_cell cell, int32_t e, onda_box part, int32_t cuts,
-                              grid *out, onda_context *ctx)
+static onda_status add_points(const onda_field *field, onda_unit_cell cell, int32_t e, onda_box part,
+                              int32_t cuts, grid *out, onda_context *ctx)
 {
     row line;
     for (int32_t i = 0; i <= cuts; i++) line.u[i] = part.x0 + (part.x1 - part.x0) * i / cuts;
@@ -94,9 +98,12 @@ static onda_status add_points(const onda_field *field, onda_cell cell, int32_t e
         onda_mesh_map(field->mesh, e, cuts + 1, line.u, 1, &v, line.frames);
         for (int32_t i = 0; i <= cuts; i++)
             line.places[i] = onda_field_place_in(field, cell, e, line.u[i], v, line.frames[i].at);
-        ONDA_TRY(onda_field_evaluate(field, (size_t)cuts + 1, line.places, line.values, ctx));
+        const size_t count = (size_t)cuts + 1;
+        for (int32_t c = 0; c < out->fields.count; c++)
+            ONDA_TRY(
+                onda_field_evaluate(&out->fields.at[c], count, line.places, line.values + count * c, ctx));
         for (int32_t i = 0; i <= cuts; i++)
-            add_point(out, plus(line.places[i].at, cell.shift), line.values[i]);
+            add_point(out, plus(line.places[i].at, cell.shift), line.values + i, count);
     }
     return ONDA_OK;
 }
@@ -106,7 +113,7 @@ static onda_status add_tiles(const onda_field *field, const onda_trapezoids *til
 {
     const int32_t side = cuts + 1, count = side * side;
     onda_point *at = ONDA_TAKE(arena, onda_point, count);
-    onda_complex *values = ONDA_TAKE(arena, onda_complex, count);
+    onda_complex *values = ONDA_TAKE(arena, onda_complex, (size_t)count * out->fields.count);
     if (!at || !values) return ONDA_EMEMORY;
     /* A tile's points on a face or on the window take its own side's values. */
     const double inset = field->face_count > 0 ? 1e-10 : 0;
@@ -116,9 +123,11 @@ static onda_status add_tiles(const onda_field *field, const onda_trapezoids *til
             for (int32_t i = 0; i < side; i++)
                 at[i + side * j] =
                     onda_trapezoid_at(tile, (double)i / cuts, clamp((double)j / cuts, inset, 1 - inset));
-        ONDA_TRY(onda_field_values(field, (size_t)count, at, values, arena->ctx));
+        for (int32_t c = 0; c < out->fields.count; c++)
+            ONDA_TRY(onda_field_values(&out->fields.at[c], (size_t)count, at, values + (size_t)count * c,
+                                       arena->ctx));
         add_cells(field, -1, onda_field_layer(field, onda_trapezoid_at(tile, 0.5, 0.5).y), cuts, out);
-        for (int32_t i = 0; i < count; i++) add_point(out, at[i], values[i]);
+        for (int32_t i = 0; i < count; i++) add_point(out, at[i], values + i, (size_t)count);
     }
     return ONDA_OK;
 }
@@ -160,7 +169,8 @@ static onda_status add_elements(const onda_field *field, const onda_vtu_options 
     const int64_t across = (int64_t)(range.x1 - range.x0) + 1, up = (int64_t)(range.y1 - range.y0) + 1;
     for (int64_t i = 0; i < across * up; i++) {
         const int64_t column = i % across, line = i / across;
-        const onda_cell cell = onda_field_cell(field, range.x0 + (double)column, range.y0 + (double)line);
+        const onda_unit_cell cell =
+            onda_field_cell(field, range.x0 + (double)column, range.y0 + (double)line);
         onda_vtu_options own = *options;
         own.domain.x0 -= cell.shift.x;
         own.domain.x1 -= cell.shift.x;
@@ -180,9 +190,10 @@ static onda_status add_elements(const onda_field *field, const onda_vtu_options 
     return ONDA_OK;
 }
 
-static onda_status build(const onda_field *field, const onda_vtu_options *options, onda_trapezoids *tiles,
+static onda_status build(onda_exported fields, const onda_vtu_options *options, onda_trapezoids *tiles,
                          onda_arena *arena, grid *out)
 {
+    const onda_field *field = fields.at;
     const size_t tile_cuts = options->cuts > 0 ? (size_t)options->cuts : TILE_CUTS;
     grid counted = {0};
     ONDA_TRY(make_tiles(field, options, tile_cuts, tiles, arena->ctx));
@@ -190,9 +201,10 @@ static onda_status build(const onda_field *field, const onda_vtu_options *option
     const size_t points = counted.point_count + (size_t)tiles->count * (tile_cuts + 1) * (tile_cuts + 1),
                  cells = counted.cell_count + (size_t)tiles->count * tile_cuts * tile_cuts;
     ONDA_TRY(check_room((double)points, (double)cells, arena->ctx));
-    *out = (grid){.xyz = ONDA_TAKE(arena, double, 3 * points),
-                  .re = ONDA_TAKE(arena, double, points),
-                  .im = ONDA_TAKE(arena, double, points),
+    *out = (grid){.fields = fields,
+                  .xyz = ONDA_TAKE(arena, double, 3 * points),
+                  .re = ONDA_TAKE(arena, double, points *fields.count),
+                  .im = ONDA_TAKE(arena, double, points *fields.count),
                   .magnitude = ONDA_TAKE(arena, double, points),
                   .corners = ONDA_TAKE(arena, int64_t, 4 * cells),
                   .offsets = ONDA_TAKE(arena, int64_t, cells),
@@ -227,7 +239,8 @@ static onda_status write_encoded(FILE *stream, const void *data, uint64_t size, 
 static onda_status write_vtu(const void *content, FILE *stream, onda_context *ctx)
 {
     const grid *g = content;
-    const size_t points = g->point_count, cells = g->cell_count;
+    const size_t points = g->point_count, cells = g->cell_count, values = points * g->fields.count;
+    const bool is_vector = g->fields.count > 1;
     const struct {
         const char *before, *attributes;
         const void *data;
@@ -237,8 +250,13 @@ static onda_status write_vtu(const void *content, FILE *stream, onda_context *ct
         {"</Points>\n<Cells>\n", "type=\"Int64\" Name=\"connectivity\"", g->corners, 32 * cells},
         {"", "type=\"Int64\" Name=\"offsets\"", g->offsets, 8 * cells},
         {"", "type=\"UInt8\" Name=\"types\"", g->types, cells},
-        {"</Cells>\n<PointData Scalars=\"re\">\n", "type=\"Float64\" Name=\"re\"", g->re, 8 * points},
-        {"", "type=\"Float64\" Name=\"im\"", g->im, 8 * points},
+        {is_vector ? "</Cells>\n<PointData Scalars=\"abs\" Vectors=\"re\">\n"
+                   : "</Cells>\n<PointData Scalars=\"re\">\n",
+         is_vector ? "type=\"Float64\" Name=\"re\" NumberOfComponents=\"3\"" : "type=\"Float64\" Name=\"re\"",
+         g->re, 8 * values},
+        {"",
+         is_vector ? "type=\"Float64\" Name=\"im\" NumberOfComponents=\"3\"" : "type=\"Float64\" Name=\"im\"",
+         g->im, 8 * values},
         {"", "type=\"Float64\" Name=\"abs\"", g->magnitude, 8 * points},
         {"</PointData>\n<CellData>\n", "type=\"Int32\" Name=\"element\"", g->element, 4 * cells},
         {"", "type=\"Int32\" Name=\"region\"", g->region, 4 * cells},
@@ -259,7 +277,7 @@ static onda_status write_vtu(const void *content, FILE *stream, onda_context *ct
     return ONDA_OK;
 }
 
-onda_status onda_export_vtu(const onda_field *field, const onda_vtu_options *options, const char *path,
+onda_status onda_export_vtu(onda_exported fields, const onda_vtu_options *options, const char *path,
                             onda_context *ctx)
 {
     const int32_t cuts = options->cuts;
@@ -268,7 +286,7 @@ onda_status onda_export_vtu(const onda_field *field, const onda_vtu_options *opt
     onda_arena arena = {.ctx = ctx};
     grid content;
     onda_trapezoids tiles = {0};
-    onda_status status = build(field, options, &tiles, &arena, &content);
+    onda_status status = build(fields, options, &tiles, &arena, &content);
     onda_free(tiles.at);
     if (status == ONDA_OK) status = onda_write_file(path, write_vtu, &content, ctx);
     onda_arena_release(&arena);

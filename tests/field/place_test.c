@@ -124,9 +124,22 @@ static void test_a_derivation(void **state)
 {
     (void)state;
     onda_field field = plain;
-    field.derivation = (onda_derivation){weigh_slopes, NULL, true};
+    field.derivation = (onda_derivation){weigh_slopes, NULL, true, false};
     const onda_jet jet = exact_jet(&plain, DIELECTRIC, DIELECTRIC);
     assert_near(value_at(&field, DIELECTRIC), 2 * jet.dx + I * jet.dy + DIELECTRIC.x * jet.value, 1e-9);
+    /* The gradient of 2 u_x + j u_y + x u, for each of the two plane waves in u. */
+    onda_jet found, expected = {0};
+    onda_context ctx = {0};
+    for (int32_t i = 0; i < 2; i++) {
+        const double kx = i ? 0.6 * wavenumber : 2, ky = i ? -0.8 * wavenumber : 1;
+        const onda_complex u = (i ? REGION_WEIGHT : 1) * plane_wave(kx, ky, DIELECTRIC).value;
+        const onda_complex derived = (-2 * I * kx + ky + DIELECTRIC.x) * u;
+        expected.dx += u - I * kx * derived;
+        expected.dy += -I * ky * derived;
+    }
+    assert_ok(onda_field_at(&field, DIELECTRIC, &found, &ctx), &ctx);
+    assert_near(found.dx, expected.dx, 1e-6);
+    assert_near(found.dy, expected.dy, 1e-6);
     check_raster(&field, (onda_box){-1.7, 0.5, -0.9, 1}, 7 * sqrt(5));
 }
 

@@ -90,9 +90,11 @@ static void test_a_deep_zoom(void **state)
 
 static onda_status export_all(onda_context *ctx)
 {
-    ONDA_TRY(onda_export_csv(&field, (onda_lattice){FIXTURE_WINDOW, 30, 20}, "out", ctx));
-    ONDA_TRY(onda_export_npy(&field, (onda_lattice){FIXTURE_WINDOW, 30, 20}, "out", ctx));
-    return onda_export_vtu(&field, &(onda_vtu_options){.cuts = 1}, "out", ctx);
+    ONDA_TRY(
+        onda_export_csv((onda_exported){1, &field}, (onda_sample_grid){FIXTURE_WINDOW, 30, 20}, "out", ctx));
+    ONDA_TRY(
+        onda_export_npy((onda_exported){1, &field}, (onda_sample_grid){FIXTURE_WINDOW, 30, 20}, "out", ctx));
+    return onda_export_vtu((onda_exported){1, &field}, &(onda_vtu_options){.cuts = 1}, "out", ctx);
 }
 
 static int files_here(void)
@@ -153,7 +155,9 @@ static void test_links_and_permissions_survive(void **state)
     struct stat link, target;
     assert_int_equal(rename("out", "target"), 0);
     assert_int_equal(symlink("target", "out") | chmod("target", 0640), 0);
-    assert_ok(onda_export_npy(&field, (onda_lattice){FIXTURE_WINDOW, 3, 2}, "out", &ctx), &ctx);
+    assert_ok(
+        onda_export_npy((onda_exported){1, &field}, (onda_sample_grid){FIXTURE_WINDOW, 3, 2}, "out", &ctx),
+        &ctx);
     assert_int_equal(lstat("out", &link) | stat("target", &target), 0);
     assert_true(S_ISLNK(link.st_mode));
     assert_int_equal(target.st_mode & 0777, 0640);

@@ -13,7 +13,10 @@ local shared_options = require "onda.plot.options"
 
 local Field = class.named "field"
 
+local field_plot = {}
+
 local PROBE = 384 -- samples along the longer side, which set the range whatever the figure's size
+local CORNER = 0.008 -- of the picture's size: how near a corner a gradient may pass the range
 local DECADES = 3 -- of amplitude, on a logarithmic scale
 local FEWEST_PIXELS = 4 -- to a wavelength, below which the picture may alias
 
@@ -37,9 +40,24 @@ local PHASE_TICKS = {
 local function default_label(state, part, scale)
   local symbol = state.name:gsub("%$", "")
   local suffix = ({ scattered = "^\\mathrm{sc}", incident = "^\\mathrm{inc}" })[state.kind] or ""
-  local text = PARTS[part][3]:format(symbol .. suffix)
+  local is_itself = state.is_real and (part == "real" or symbol:find "^|" and part == "abs")
+  if is_itself and (scale == "linear" or symbol:find "^|") then return state.name end
+  if symbol:find "^|" and part == "intensity" then return "$" .. symbol:gsub("|([^|]*)|", "|%1|^2") .. "$" end
+  local text = is_itself and state.name or PARTS[part][3]:format(symbol .. suffix)
   if scale ~= "linear" and PARTS[part][1] == "real" then text = "$|" .. text:sub(2, -2) .. "|$" end
   return text
+end
+
+---Discs round the points where a field may be infinite, lest they set the range of its colours.
+---@param state onda.FieldState
+---@param size number of the picture
+---@return number[] # x, y, radius, ...
+local function singular_discs(state, size)
+  local discs, corners = {}, state.has_gradient and core.field_corners(state.handle) or {}
+  local radius = math.min((state.has_gradient and 0.1 or 0.03) * size, (state.wavelength or math.huge) / 4)
+  for _, point in ipairs(state.singular_points) do table.move({ point[1], point[2], radius }, 1, 3, #discs + 1, discs) end
+  for i = 1, #corners, 2 do table.move({ corners[i], corners[i + 1], CORNER * size }, 1, 3, #discs + 1, discs) end
+  return discs
 end
 
 ---The extent of a part within a box, away from singular points.
@@ -50,14 +68,14 @@ end
 ---@param box number[]
 ---@return onda.ValueSurvey
 local function survey(state, part, rotation, shows_pml, box)
-  local radius = math.min(0.03 * plane.size(box), (state.wavelength or math.huge) / 4)
+  local discs = singular_discs(state, plane.size(box))
 
   ---@param within number[]
   ---@param nx integer
   ---@param ny integer
   ---@return number lowest, number highest, number least_magnitude, number[] peak
   local function probe(within, nx, ny)
-    return core.field_extent(state.handle, part, rotation, shows_pml, within, nx, ny, state.singular_points, radius)
+    return core.field_extent(state.handle, part, rotation, shows_pml, within, nx, ny, discs)
   end
 
   if shows_pml or not state.is_endless then -- lest a small mesh fall between the samples
@@ -67,6 +85,10 @@ local function survey(state, part, rotation, shows_pml, box)
   end
   local nx, ny = field.even_counts(box, PROBE)
   local lowest, highest, least, peak = probe(box, math.max(nx, 32), math.max(ny, 32))
+  if lowest > highest and #discs > 0 then
+    discs = {}
+    lowest, highest, least, peak = probe(box, math.max(nx, 32), math.max(ny, 32))
+  end
   if lowest > highest then errors.raise "field:plot: 'window' holds no part of the field's domain" end
   local near = plane.grow({ peak[1], peak[1], peak[2], peak[2] }, 1.5 * plane.size(box) / PROBE)
   for i, pick in ipairs { math.max, math.min, math.max, math.min } do near[i] = pick(near[i], box[i]) end
@@ -90,8 +112,8 @@ local function color_scale(state, options, box, surveyed)
     return scale
   end
   local values = options.range and {} or survey(state, surveyed or PARTS[part][1], options.rotation, options.pml, box)
-  values.is_signed = PARTS[part][1] == "real"
-  values.per_decade = part == "intensity" and 10 or 20
+  values.is_signed = PARTS[part][1] == "real" and not state.is_real
+  values.per_decade = (part == "intensity" or state.is_power) and 10 or 20
   values.decades = DECADES * 20 / values.per_decade
   return colorbar.scale(options, values)
 end
@@ -110,18 +132,20 @@ end
 ---@param box number[]
 ---@param scale onda.ColorScale
 ---@param rotation onda.complex
+---@param decorate? fun(page: onda.Page, view: onda.View, ink: integer)
 ---@return onda.plot
-local function picture(self, options, box, scale, rotation)
+local function picture(self, options, box, scale, rotation, decorate)
   local state = Field:state(self)
   local content = plane.panel(tostring(self), box, options)
   content.scale = scale
   function content.paint(page, view, shown)
     local part = PARTS[options.part][1]
-    if part == "real" or part == "phase" then warn_if_aliased(state, page, view) end
+    if not state.is_real and (part == "real" or part == "phase") then warn_if_aliased(state, page, view) end
     local overflow = {
       core.canvas_field(page.canvas, view, state.handle, part, rotation, options.pml, colorbar.arguments(shown)),
     }
     overlay.draw(page, view, state, options, colors.ink_on(shown.colormap))
+    if decorate then decorate(page, view, colors.ink_on(shown.colormap)) end
     return overflow
   end
   return figure.of(content)
@@ -147,7 +171,7 @@ end
 
 ---@param own table[] a method's own options
 ---@return onda.Entry[]
-local function picture_options(own)
+function field_plot.options(own)
   local shared = {
     "range", "colormap", "label", "colorbar", "window", "aspect", "xticks", "yticks",
     { "outlines", api.boolean, default = true, doc = "Draw the boundaries of materials." },
@@ -158,10 +182,19 @@ local function picture_options(own)
   return shared_options.of(table.move(shared, 1, #shared, #own + 1, own))
 end
 
+---@param self onda.field
+---@param options table with its `part`, and in `rotation` the factor by which the field is multiplied
+---@param decorate? fun(page: onda.Page, view: onda.View, ink: integer) draws over it
+---@return onda.plot
+function field_plot.plot(self, options, decorate)
+  local state, box = prepare(self, options)
+  return picture(self, options, box, color_scale(state, options, box), options.rotation, decorate)
+end
+
 Field:method {
   name = "plot",
   doc = "A picture of the field, with equal aspect, outlines and a colour bar. Conductors are grey.",
-  options = picture_options {
+  options = field_plot.options {
     {
       "part",
       api.enum { "real", "imag", "abs", "intensity", "phase" },
@@ -173,24 +206,29 @@ Field:method {
   returns = "plot",
   example = field.EXAMPLE .. 'local plot = u:plot { part = "abs", mesh = true }',
   run = function(self, options)
-    local state, box = prepare(self, options)
+    if Field:state(self).is_real and (options.time ~= 0 or options.part == "imag" or options.part == "phase") then
+      errors.raise "field:plot: this field is real and constant in time, so it has no phase or imaginary part"
+    end
     options.part = options.part or options.scale == "linear" and "real" or "abs"
     options.rotation = PARTS[options.part][2] * turn(options.time)
-    return picture(self, options, box, color_scale(state, options, box), options.rotation)
+    return field_plot.plot(self, options)
   end,
 }
 
 Field:method {
   name = "frames",
   doc = "Pictures of the real field at equal steps through one period, on one colour scale, for an animation.",
-  options = picture_options { { "count", api.integer(1, 10000), default = 24, doc = "How many frames." } },
+  options = field_plot.options { { "count", api.integer(1, 10000), default = 24, doc = "How many frames." } },
   returns = "onda.plot[]",
   example = field.EXAMPLE .. "local frames = u:frames { count = 12 }",
   run = function(self, options)
     local state, box = prepare(self, options)
+    if state.is_real then errors.raise "field:frames: this field is constant in time; take a component of e or h" end
     options.part, options.scale, options.rotation = "real", "linear", turn(0)
     local scale, frames = color_scale(state, options, box, "abs"), {}
     for i = 1, options.count do frames[i] = picture(self, options, box, scale, turn((i - 1) / options.count)) end
     return frames
   end,
 }
+
+return field_plot

@@ -7,6 +7,7 @@ local errors = require "onda.schema.errors"
 local field = require "onda.field"
 local meshing = require "onda.geometry.meshing"
 local solving = require "onda.study.solving"
+local vectors = require "onda.wave.vectors"
 
 local Solution = solving.Solution
 
@@ -83,7 +84,14 @@ function scattering.solve(posed, sources, started)
   warn_of_dropped_loss(posed, handle)
   local positions = {}
   for _, source in ipairs(sources) do table.insert(positions, source.position) end
-  local function make_field(kind)
+  local is_plane_wave = #sources == 1 and sources[1].kind == "plane_wave"
+  local amplitude = is_plane_wave and core.complex(core.complex_parts(sources[1].amplitude)):abs() or 0
+  local function make_field(kind, total)
+    if total then
+      local origin = { total = total, scene = scene.handle, wave = incident, is_te = scene.is_te }
+      origin.amplitude = amplitude > 0 and amplitude or nil
+      return vectors.new(origin, kind)
+    end
     if kind == "field" then
       errors.raise "the solution of a scene has 'total', 'scattered' and 'incident', not 'field'"
     end
@@ -95,8 +103,6 @@ function scattering.solve(posed, sources, started)
       domain = scene.domain,
     })
   end
-  local is_plane_wave = #sources == 1 and sources[1].kind == "plane_wave"
-  local amplitude = is_plane_wave and core.complex(core.complex_parts(sources[1].amplitude)):abs() or 0
   return solving.finish({
     handle = handle,
     make_field = make_field,
@@ -232,7 +238,7 @@ Solution:method {
     local state = state_of(self, "flux")
     local _ <close> = solving.lock(state, "solution")
     local total = class.named("field"):state(self.total).handle
-    return core.flux(total, state.scene, class.named("shape"):state(shape).handle, state.error_estimate)
+    return core.flux(total, state.scene, class.named("shape"):state(shape).handle, state.error_estimate, state.wave)
   end,
 }
 

@@ -90,7 +90,7 @@ local REASONS = {
 ---@field stats table
 ---@field window? onda.Core of a scene
 ---@field fields table<string, onda.field> those made so far
----@field make_field fun(kind: string): onda.field
+---@field make_field fun(kind: string, total?: onda.field): any a derived one gets the total field
 
 ---@param state onda.SolutionState
 ---@return onda.mesh mesh, number[] errors
@@ -101,19 +101,25 @@ local function mesh_and_errors(state)
   return mesh, element_errors
 end
 
+local DERIVED = { e = "vector_field", h = "vector_field", poynting = "vector_field", heat = "field" }
+
+---@param state onda.SolutionState
+---@param kind string
+---@return onda.field|onda.vector_field
+local function field_of(state, kind)
+  local Made = class.named(DERIVED[kind] or "field")
+  if not pcall(Made.state, Made, state.fields[kind]) then
+    local made = state.make_field(kind, DERIVED[kind] and state.scene and field_of(state, "total") or nil)
+    Made:state(made).error_estimate, state.fields[kind] = state.error_estimate, made
+  end
+  return state.fields[kind]
+end
+
 ---@param kind string
 ---@param doc string
 ---@return table
 local function field_entry(kind, doc)
-  ---@param state onda.SolutionState
-  local function get(state)
-    local known = state.fields[kind]
-    if not (known and pcall(class.named("field").state, class.named "field", known)) then
-      state.fields[kind] = state.make_field(kind)
-    end
-    return state.fields[kind]
-  end
-  return { kind, "field", doc = doc, get = get }
+  return { kind, DERIVED[kind] or "field", doc = doc, get = function(state) return field_of(state, kind) end }
 end
 
 local Solution = class.define {
@@ -132,6 +138,10 @@ local Solution = class.define {
     field_entry("total", "Of a scene: E_z for TM, and H_z for TE."),
     field_entry("scattered", "The total field less the incident one."),
     field_entry("incident", "The sum of the sources."),
+    field_entry("e", "The total electric field."),
+    field_entry("h", "The total magnetic field, times the impedance of the vacuum: a plane wave has |h| = n|e|."),
+    field_entry("poynting", "The mean flow of power, in the units of `flux`."),
+    field_entry("heat", "The power absorbed per area, in the units of `flux`."),
     { "error_estimate", "number", doc = "The estimated error, comparable with `tolerance`." },
     { "mesh", "mesh", doc = "The mesh that was used.", get = function(state) return (mesh_and_errors(state)) end },
     {

@@ -1,5 +1,6 @@
 #include "wave/measure/flux.h"
 
+#include "geometry/root.h"
 #include "spectral/legendre.h"
 
 enum { POINTS = 12, DEEPEST = 40, MOST_PANELS = 10000000, MOST_HALVINGS = 2000 /* for each first panel */ };
@@ -18,39 +19,41 @@ typedef struct {
     double from, to, flux, size;
 } panel;
 
-/* u and n . alpha grad u, both from one element; zero in a conductor. */
-static onda_status sample(const integrator *w, onda_point at, onda_point normal, onda_complex *value,
-                          onda_complex *flux)
+/* n . alpha grad u; zero in a conductor. */
+static onda_status normal_flux(const integrator *w, const onda_place *place, onda_jet u, onda_point normal,
+                               onda_complex *out)
 {
-    onda_jet total;
-    int32_t label;
-    *value = *flux = 0;
-    ONDA_TRY(onda_field_probe(w->total, at, &total, &label, w->ctx));
-    if (w->scene->materials[label].is_conductor) return ONDA_OK;
+    if (place->label == ONDA_OUTSIDE)
+        return onda_fail(w->ctx, ONDA_EINPUT, "the point (%.12g, %.12g) is outside the domain", place->at.x,
+                         place->at.y);
     onda_region region;
-    ONDA_TRY(onda_material_region(&w->scene->materials[label], &region, w->ctx));
+    ONDA_TRY(onda_material_region(&w->scene->materials[place->label], &region, w->ctx));
     onda_coefficients c = region.constant;
-    if (region.sample) ONDA_TRY(region.sample(region.state, 1, &at, &c, w->ctx));
-    const onda_complex dx = total.dx, dy = total.dy, *alpha = c.value;
-    *value = total.value;
-    *flux = normal.x * (alpha[ONDA_XX] * dx + alpha[ONDA_XY] * dy) +
-            normal.y * (alpha[ONDA_XY] * dx + alpha[ONDA_YY] * dy);
+    if (region.sample) ONDA_TRY(region.sample(region.state, 1, &place->at, &c, w->ctx));
+    const onda_complex *alpha = c.value;
+    *out = normal.x * (alpha[ONDA_XX] * u.dx + alpha[ONDA_XY] * u.dy) +
+           normal.y * (alpha[ONDA_XY] * u.dx + alpha[ONDA_YY] * u.dy);
     return ONDA_OK;
 }
 
 static onda_status integrate(const integrator *w, panel *p)
 {
     const double half = (p->to - p->from) / 2, outward = w->arc->left == ONDA_OUTSIDE ? -1 : 1;
+    onda_point normal[POINTS]; /* times the length that the node stands for */
+    onda_place places[POINTS];
+    onda_jet jets[POINTS];
     for (int32_t i = 0; i < POINTS; i++) {
         onda_point velocity;
         const onda_point at = onda_arc_at(w->arc, p->from + half * (1 + w->node[i]), &velocity, NULL);
-        const double speed = hypot(velocity.x, velocity.y), length = speed * half * w->weight[i];
-        const onda_point normal = {outward * velocity.y / speed, -outward * velocity.x / speed};
-        onda_complex value, flux;
-        ONDA_TRY(sample(w, (onda_point){at.x - w->inset * normal.x, at.y - w->inset * normal.y}, normal,
-                        &value, &flux));
-        p->flux -= length * cimag(conj(value) * flux);
-        p->size += length * cabs(value) * cabs(flux);
+        normal[i] = times(-outward * half * w->weight[i], left_of(velocity));
+        places[i] = onda_field_find(w->total, advance(at, outward * w->inset, unit(left_of(velocity))));
+    }
+    ONDA_TRY(onda_field_jets(w->total, POINTS, places, jets, w->ctx));
+    for (int32_t i = 0; i < POINTS; i++) {
+        onda_complex flux;
+        ONDA_TRY(normal_flux(w, &places[i], jets[i], normal[i], &flux));
+        p->flux -= cimag(conj(jets[i].value) * flux);
+        p->size += cabs(jets[i].value) * cabs(flux);
     }
     return ONDA_OK;
 }
@@ -86,6 +89,32 @@ static onda_status integrate_adaptively(const integrator *w, double from, double
     return ONDA_OK;
 }
 
+typedef struct {
+    const onda_arc *arc;
+    double y;
+} level;
+
+static double height_over(void *state, double t)
+{
+    const level *face = state;
+    return onda_arc_at(face->arc, t, NULL, NULL).y - face->y;
+}
+
+/* Cuts a stretch where it crosses the faces from `first` on, lest a thin layer lie between the nodes. */
+static onda_status integrate_by_layer(const integrator *w, double from, double to, int32_t first,
+                                      double accuracy, double *sum)
+{
+    for (int32_t i = first; i < w->total->face_count; i++) {
+        level face = {w->arc, w->total->face[i]};
+        const onda_graph_point a = {from, height_over(&face, from)}, b = {to, height_over(&face, to)};
+        if ((a.value < 0) == (b.value < 0) || fmin(fabs(a.value), fabs(b.value)) < w->inset) continue;
+        const double crossing = onda_root(height_over, &face, a, b, 0);
+        ONDA_TRY(integrate_by_layer(w, from, crossing, i + 1, accuracy, sum));
+        return integrate_by_layer(w, crossing, to, i + 1, accuracy, sum);
+    }
+    return integrate_adaptively(w, from, to, accuracy, sum);
+}
+
 static onda_status integrate_arcs(integrator *w, const onda_arrangement *outline, double accuracy,
                                   double *sum)
 {
@@ -104,7 +133,7 @@ static onda_status integrate_arcs(integrator *w, const onda_arrangement *outline
         const double step = (w->arc->t1 - w->arc->t0) / panels;
         for (int32_t i = 0; i < panels; i++) {
             ONDA_TRY(
-                integrate_adaptively(w, w->arc->t0 + i * step, w->arc->t0 + (i + 1) * step, accuracy, sum));
+                integrate_by_layer(w, w->arc->t0 + i * step, w->arc->t0 + (i + 1) * step, 0, accuracy, sum));
             ONDA_TRY(onda_progress(w->ctx, "integrating the flux", -1));
         }
     }
@@ -120,7 +149,6 @@ onda_status onda_flux(const onda_scene *scene, const onda_field *total, const on
     ONDA_TRY(onda_arrangement_new(shape, 0, NULL, 0, NULL, &outline, ctx));
     *out = 0;
     const onda_status status = integrate_arcs(&w, outline, fmin(fmax(accuracy, 1e-11), 1e-6), out);
-    *out /= scene->background.unit_power;
     onda_arrangement_release(outline);
     return status;
 }

@@ -5,8 +5,7 @@
 #include "field/field.h"
 #include "wave/scene/scene.h"
 
-/* The integral of -Im(conj(u) n . alpha grad u) round the shape, in units where a unit plane wave carries 1
- * through unit length. `accuracy` is the field's own, relative. */
+/* The integral of -Im(conj(u) n . alpha grad u) round the shape. `accuracy` is the field's own, relative. */
 onda_status onda_flux(const onda_scene *scene, const onda_field *total, const onda_shape *shape,
                       double accuracy, double *out, onda_context *ctx);
 
