@@ -7,12 +7,11 @@ dist_ondacli_DATA = lua/onda/cli/command.lua lua/onda/cli/complete.lua lua/onda/
 	lua/onda/cli/session.lua
 
 ondageometrydir = $(ondaluadir)/geometry
-dist_ondageometry_DATA = lua/onda/geometry/mesh.lua lua/onda/geometry/meshing.lua \
-	lua/onda/geometry/shape.lua
+dist_ondageometry_DATA = lua/onda/geometry/mesh.lua lua/onda/geometry/meshing.lua lua/onda/geometry/shape.lua
 
 ondanumericsdir = $(ondaluadir)/numerics
-dist_ondanumerics_DATA = lua/onda/numerics/expand.lua lua/onda/numerics/interval.lua \
-	lua/onda/numerics/math.lua lua/onda/numerics/ode.lua
+dist_ondanumerics_DATA = lua/onda/numerics/expand.lua lua/onda/numerics/interval.lua lua/onda/numerics/math.lua \
+	lua/onda/numerics/ode.lua
 
 ondaplotdir = $(ondaluadir)/plot
 dist_ondaplot_DATA = lua/onda/plot/annotation.lua lua/onda/plot/axis.lua lua/onda/plot/colorbar.lua \
@@ -28,8 +27,16 @@ dist_ondaschema_DATA = lua/onda/schema/api.lua lua/onda/schema/class.lua lua/ond
 	lua/onda/schema/help.lua lua/onda/schema/manual.lua lua/onda/schema/tensor.lua lua/onda/schema/types.lua
 
 ondastudydir = $(ondaluadir)/study
-dist_ondastudy_DATA = lua/onda/study/pde.lua lua/onda/study/scattering.lua lua/onda/study/scene.lua \
-	lua/onda/study/solver.lua lua/onda/study/solving.lua lua/onda/study/system.lua
+dist_ondastudy_DATA = lua/onda/study/columns.lua lua/onda/study/pde.lua lua/onda/study/scattering.lua \
+	lua/onda/study/scene.lua lua/onda/study/solver.lua lua/onda/study/solving.lua lua/onda/study/system.lua \
+	lua/onda/study/task.lua
+
+ondaspectrumdir = $(ondastudydir)/spectrum
+dist_ondaspectrum_DATA = lua/onda/study/spectrum/piece.lua lua/onda/study/spectrum/survey.lua
+
+ondasweepdir = $(ondastudydir)/sweep
+dist_ondasweep_DATA = lua/onda/study/sweep/crew.lua lua/onda/study/sweep/identity.lua \
+	lua/onda/study/sweep/init.lua lua/onda/study/sweep/journal.lua
 
 ondawavedir = $(ondaluadir)/wave
 dist_ondawave_DATA = lua/onda/wave/description.lua lua/onda/wave/exact.lua lua/onda/wave/material.lua \
@@ -37,8 +44,8 @@ dist_ondawave_DATA = lua/onda/wave/description.lua lua/onda/wave/exact.lua lua/o
 
 ondadispersiondir = $(ondaluadir)/wave/dispersion
 dist_ondadispersion_DATA = lua/onda/wave/dispersion/csv.lua lua/onda/wave/dispersion/curve.lua \
-	lua/onda/wave/dispersion/drude.lua lua/onda/wave/dispersion/header.lua lua/onda/wave/dispersion/init.lua \
-	lua/onda/wave/dispersion/layout.lua lua/onda/wave/dispersion/prose.lua lua/onda/wave/dispersion/quantity.lua \
-	lua/onda/wave/dispersion/text.lua lua/onda/wave/dispersion/yaml.lua
+	lua/onda/wave/dispersion/drude.lua lua/onda/wave/dispersion/fit.lua lua/onda/wave/dispersion/header.lua \
+	lua/onda/wave/dispersion/init.lua lua/onda/wave/dispersion/layout.lua lua/onda/wave/dispersion/prose.lua \
+	lua/onda/wave/dispersion/quantity.lua lua/onda/wave/dispersion/text.lua lua/onda/wave/dispersion/yaml.lua
 
 EXTRA_DIST += lua/onda-dev-1.rockspec

@@ -1,17 +1,18 @@
 # The engine, one layer at a time.
-libonda_a_SOURCES = src/base/context.c src/base/context.h src/base/dense.c src/base/dense.h \
-	src/base/digest.c src/base/digest.h src/base/elimination.c src/base/elimination.h src/base/frontal.c \
-	src/base/frontal.h src/base/headroom.c src/base/headroom.h src/base/ldl.c src/base/ldl.h src/base/limits.h \
-	src/base/list.h src/base/memory.c src/base/memory.h src/base/mixed.c src/base/mixed.h src/base/numbers.h \
-	src/base/product.c src/base/product.h src/base/ranks.h src/base/threads.c src/base/threads.h \
-	src/base/worker.c src/base/worker.h
+libonda_a_SOURCES = src/base/context.c src/base/context.h src/base/dense.c src/base/dense.h src/base/digest.c \
+	src/base/digest.h src/base/elimination.c src/base/elimination.h src/base/frontal.c src/base/frontal.h \
+	src/base/headroom.c src/base/headroom.h src/base/ldl.c src/base/ldl.h src/base/limits.h src/base/list.h \
+	src/base/memory.c src/base/memory.h src/base/mixed.c src/base/mixed.h src/base/numbers.h src/base/product.c \
+	src/base/product.h src/base/ranks.h src/base/threads.c src/base/threads.h src/base/worker.c \
+	src/base/worker.h
 
 libonda_a_SOURCES += src/spectral/adaptive_rule.c src/spectral/adaptive_rule.h src/spectral/affine.c \
 	src/spectral/affine.h src/spectral/bessel.c src/spectral/bessel.h src/spectral/chebyshev.c \
 	src/spectral/chebyshev.h src/spectral/exponent.c src/spectral/exponent.h src/spectral/fourier.c \
 	src/spectral/fourier.h src/spectral/legendre.c src/spectral/legendre.h src/spectral/low_rank.c \
-	src/spectral/low_rank.h src/spectral/resolution.c src/spectral/resolution.h src/spectral/series.c \
-	src/spectral/series.h src/spectral/triple.c src/spectral/triple.h src/spectral/wide.h
+	src/spectral/low_rank.h src/spectral/rational.c src/spectral/rational.h src/spectral/resolution.c \
+	src/spectral/resolution.h src/spectral/series.c src/spectral/series.h src/spectral/triple.c \
+	src/spectral/triple.h src/spectral/wide.h
 
 libonda_a_SOURCES += src/ode/banded.c src/ode/banded.h src/ode/equation.h src/ode/ode.c src/ode/ode.h \
 	src/ode/system.c src/ode/system.h
@@ -120,20 +121,21 @@ libonda_a_SOURCES += src/wave/background/background.c src/wave/background/backgr
 	src/wave/exterior/exterior.c src/wave/exterior/exterior.h src/wave/exterior/pml.c src/wave/exterior/pml.h \
 	src/wave/measure/emission.c src/wave/measure/emission.h src/wave/measure/far_field.c \
 	src/wave/measure/far_field.h src/wave/measure/flux.c src/wave/measure/flux.h src/wave/measure/vectors.c \
-	src/wave/measure/vectors.h src/wave/medium/material.c src/wave/medium/material.h \
-	src/wave/multilayer/angles.c src/wave/multilayer/angles.h src/wave/multilayer/modes.c \
-	src/wave/multilayer/modes.h src/wave/multilayer/multilayer.h src/wave/multilayer/roots.c \
-	src/wave/multilayer/roots.h src/wave/multilayer/sommerfeld.c src/wave/multilayer/sommerfeld.h \
-	src/wave/multilayer/waves.c src/wave/multilayer/waves.h src/wave/scene/layout.c src/wave/scene/layout.h \
-	src/wave/scene/meshing.c src/wave/scene/meshing.h src/wave/scene/orientation.c src/wave/scene/orientation.h \
-	src/wave/scene/placing.c src/wave/scene/placing.h src/wave/scene/scene.c src/wave/scene/scene.h \
-	src/wave/source/pole.c src/wave/source/pole.h src/wave/source/source.c src/wave/source/source.h
+	src/wave/measure/vectors.h src/wave/medium/drude_fit.c src/wave/medium/drude_fit.h \
+	src/wave/medium/material.c src/wave/medium/material.h src/wave/multilayer/angles.c \
+	src/wave/multilayer/angles.h src/wave/multilayer/modes.c src/wave/multilayer/modes.h \
+	src/wave/multilayer/multilayer.h src/wave/multilayer/roots.c src/wave/multilayer/roots.h \
+	src/wave/multilayer/sommerfeld.c src/wave/multilayer/sommerfeld.h src/wave/multilayer/waves.c \
+	src/wave/multilayer/waves.h src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c \
+	src/wave/scene/meshing.h src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/placing.c \
+	src/wave/scene/placing.h src/wave/scene/scene.c src/wave/scene/scene.h src/wave/source/pole.c \
+	src/wave/source/pole.h src/wave/source/source.c src/wave/source/source.h
 
 libonda_a_SOURCES += src/study/scattering.c src/study/scattering.h src/study/sweep.c src/study/sweep.h \
 	src/study/turned.c src/study/turned.h
 
-libonda_a_SOURCES += src/file/export.c src/file/export.h src/file/export_vtu.c src/file/output.c \
-	src/file/output.h src/file/trapezoids.c src/file/trapezoids.h
+libonda_a_SOURCES += src/file/export.c src/file/export.h src/file/export_vtu.c src/file/journal.c \
+	src/file/journal.h src/file/output.c src/file/output.h src/file/trapezoids.c src/file/trapezoids.h
 
 libonda_a_SOURCES += src/render/canvas.c src/render/canvas.h src/render/path.c src/render/path.h \
 	src/render/picture.c src/render/picture.h src/render/text.c src/render/text.h
@@ -148,11 +150,12 @@ libonda_a_SOURCES += src/base/ranks_serial.c
 endif
 
 libbind_a_SOURCES = src/bind/bind.c src/bind/bind.h src/bind/callback.c src/bind/callback.h src/bind/canvas.c \
-	src/bind/complex.c src/bind/exact.c src/bind/field.c src/bind/field.h src/bind/lists.c \
-	src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h src/bind/module.c src/bind/numerics.c \
-	src/bind/numerics.h src/bind/object.c src/bind/pde.c src/bind/problem.c src/bind/problem.h \
-	src/bind/scattering.c src/bind/scene.c src/bind/scene.h src/bind/series.c src/bind/shape.c src/bind/shape.h \
-	src/bind/system.c src/bind/vectors.c src/bind/vectors.h
+	src/bind/complex.c src/bind/crew.c src/bind/exact.c src/bind/field.c src/bind/field.h src/bind/fitting.c \
+	src/bind/lists.c src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h src/bind/module.c \
+	src/bind/numerics.c src/bind/numerics.h src/bind/object.c src/bind/pde.c src/bind/problem.c \
+	src/bind/problem.h src/bind/scattering.c src/bind/scene.c src/bind/scene.h src/bind/series.c \
+	src/bind/shape.c src/bind/shape.h src/bind/system.c src/bind/text_file.c src/bind/vectors.c \
+	src/bind/vectors.h
 
 onda_SOURCES = src/cli/blas.c src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c \
 	src/cli/progress.c src/cli/ranks.c

@@ -451,6 +451,17 @@ function onda.source.plane_wave(options) end
 ---@return onda.stack
 function onda.stack(options) end
 
+---@class onda.sweep.options
+---@field values (any)[] # With a `file`, they must be of the kinds that results are.
+---@field run (fun(value): ...) # Returns a number, a complex, a string, a boolean, a table of them, or nothing.
+---@field file? string # A CSV file that gets each result as it comes. A rerun does only what is missing.
+---@field workers? integer # The most processes; by default one for each thread. Fewer take less memory. Under MPI each rank is one.
+
+---Calls a function for each value, on all cores or all ranks, and returns the results in order. Each call may run in a process of its own, so only what it returns, prints or saves is seen afterwards.
+---@param options onda.sweep.options
+---@return table
+function onda.sweep(options) end
+
 ---Onda's version.
 ---@type string
 onda.version = nil
@@ -574,9 +585,19 @@ function field_object:integrate(shape, f) end
 ---@return onda.plot
 function field_object:plot(options) end
 
+---@class onda.material.fit.options
+---@field wavelength [number, number] # The range to fit, in vacuum.
+---@field tolerance? number # The largest error in ε, relative to |ε| at each wavelength. If no model comes that close, an error says how close the best came. Without it the aim is 0.01, and a miss is only a warning.
+---@field max_poles? integer # The most Lorentz oscillators.
+
 ---What an object is made of.
 ---@class onda.material
 local material_object = {}
+
+---A passive Drude-Lorentz model of a measured material, with as few poles as it takes. Unlike a table, it is smooth, and holds at complex k.
+---@param options onda.material.fit.options
+---@return onda.material
+function material_object:fit(options) end
 
 ---Its refractive index n − jκ.
 ---@param wavelength? number # In vacuum. A dispersive material needs it.

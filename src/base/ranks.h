@@ -19,6 +19,18 @@ int32_t onda_rank(void);
 int32_t onda_rank_count(void);
 bool onda_ranks_use_mpi(void); /* then only the main thread may call MUMPS, even on one rank */
 
+/* Until it rejoins, each rank works apart, as rank 0 of a job of its own. Parting is collective, and sets a
+ * counter that all share to 0. What the ranks factored together cannot be used apart, nor the reverse. */
+onda_status onda_ranks_part(onda_context *ctx);
+void onda_ranks_rejoin(void);
+
+/* Adds to that counter, and returns its old value. Where the network cannot do that without the other ranks'
+ * attention, they get every n-th value each. */
+int64_t onda_ranks_draw(int64_t count);
+
+/* The ranks that now work together, as MUMPS takes them. */
+int32_t onda_ranks_fortran_communicator(void);
+
 /* Ends a stretch of collective work, failed or not, and returns the status that all ranks now share. */
 onda_status onda_ranks_agree(onda_context *ctx);
 
@@ -28,7 +40,12 @@ onda_status onda_ranks_match(onda_digest digest, onda_context *ctx);
 /* In place, on every rank. */
 onda_status onda_ranks_sum(double *values, size_t count, onda_context *ctx);
 onda_status onda_ranks_max(double *values, size_t count, onda_context *ctx);
-onda_status onda_ranks_share(void *bytes, size_t count, onda_context *ctx); /* rank 0's */
+onda_status onda_ranks_share_from(int32_t rank, void *bytes, size_t count, onda_context *ctx);
+
+static inline onda_status onda_ranks_share(void *bytes, size_t count, onda_context *ctx)
+{
+    return onda_ranks_share_from(0, bytes, count, ctx);
+}
 
 /* Rows first[r] to first[r + 1] of a block are swapped with rank r, whose range for this rank is as long. */
 onda_status onda_ranks_swap(const int32_t *first, int32_t width, const double *sent, double *received,

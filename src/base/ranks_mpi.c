@@ -6,7 +6,7 @@
 
 #include "base/ranks.h"
 
-enum { AGREE = 1, MATCH, SUM, MAX, SHARE, SWAP, FINISH };
+enum { AGREE = 1, MATCH, SUM, MAX, SHARE, SWAP, PART, FINISH };
 enum { SWAP_TAG, CLAIM_TAG };
 enum { CHUNK = 1 << 20 }; /* items to a call: MPI may take a buffer as large */
 enum { PATIENCE = 5 };    /* seconds */
@@ -17,6 +17,13 @@ static struct {
     bool is_started, is_over;
     onda_context ending; /* why it is over */
 } job = {.count = 1};
+
+static struct {
+    bool has_tried_window, has_window;
+    MPI_Win window; /* on rank 0's counter */
+    int64_t turn;   /* without one, this rank's next value */
+    int count;      /* of the whole job while the ranks are apart, else 0 */
+} parting;
 
 void onda_ranks_start(void)
 {
@@ -132,12 +139,69 @@ static onda_status begin(int64_t call, uint64_t detail, onda_context *ctx)
 const char *onda_ranks_finish(const char *error, bool *is_alone)
 {
     onda_context own = {0};
+    onda_ranks_rejoin();
     if (error) onda_record_failure(&own, ONDA_ECALLBACK, "%s", error);
     *is_alone = job.count > 1 && !job.is_over && !meet(FINISH, 0, &own);
     int is_finalized;
     MPI_Finalized(&is_finalized);
     if (job.is_started && !is_finalized && !*is_alone) MPI_Finalize();
     return job.count > 1 && !*is_alone && job.ending.status != ONDA_OK ? job.ending.message : error;
+}
+
+/* It lasts until MPI_Finalize. Over some networks there is none to be had. */
+static void open_window(void)
+{
+    void *counter;
+    MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN);
+    int is_open = MPI_Win_allocate(sizeof(int64_t), sizeof(int64_t), MPI_INFO_NULL, MPI_COMM_WORLD,
+                                   (void *)&counter, &parting.window) == MPI_SUCCESS;
+    MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_ARE_FATAL);
+    MPI_Allreduce(MPI_IN_PLACE, &is_open, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
+    parting.has_window = is_open;
+    parting.has_tried_window = true;
+}
+
+static int64_t change_counter(int64_t operand, MPI_Op operation)
+{
+    int64_t old = 0;
+    MPI_Win_lock(MPI_LOCK_SHARED, 0, 0, parting.window);
+    MPI_Fetch_and_op(&operand, &old, MPI_INT64_T, 0, 0, operation, parting.window);
+    MPI_Win_unlock(0, parting.window);
+    return old;
+}
+
+onda_status onda_ranks_part(onda_context *ctx)
+{
+    if (job.count == 1) return onda_fail(ctx, ONDA_EINTERNAL, "one rank cannot part");
+    ONDA_TRY(begin(PART, 0, ctx));
+    if (!parting.has_tried_window) open_window();
+    if (parting.has_window && job.rank == 0) change_counter(0, MPI_REPLACE);
+    MPI_Barrier(MPI_COMM_WORLD);
+    parting.turn = job.rank;
+    parting.count = job.count;
+    job.rank = 0;
+    job.count = 1;
+    return ONDA_OK;
+}
+
+void onda_ranks_rejoin(void)
+{
+    if (parting.count == 0) return;
+    MPI_Comm_rank(MPI_COMM_WORLD, &job.rank);
+    job.count = parting.count;
+    parting.count = 0;
+}
+
+int64_t onda_ranks_draw(int64_t count)
+{
+    if (parting.has_window) return change_counter(count, MPI_SUM);
+    parting.turn += count * parting.count;
+    return parting.turn - count * parting.count;
+}
+
+int32_t onda_ranks_fortran_communicator(void)
+{
+    return MPI_Comm_c2f(job.count > 1 ? MPI_COMM_WORLD : MPI_COMM_SELF);
 }
 
 onda_status onda_ranks_agree(onda_context *ctx)
@@ -169,11 +233,11 @@ onda_status onda_ranks_max(double *values, size_t count, onda_context *ctx)
     return reduce(MAX, values, count, ctx);
 }
 
-onda_status onda_ranks_share(void *bytes, size_t count, onda_context *ctx)
+onda_status onda_ranks_share_from(int32_t rank, void *bytes, size_t count, onda_context *ctx)
 {
     ONDA_TRY(begin(SHARE, count, ctx));
     for (size_t done = 0; done < count && job.count > 1; done += CHUNK)
-        MPI_Bcast((char *)bytes + done, (int)(count - done < CHUNK ? count - done : CHUNK), MPI_BYTE, 0,
+        MPI_Bcast((char *)bytes + done, (int)(count - done < CHUNK ? count - done : CHUNK), MPI_BYTE, rank,
                   MPI_COMM_WORLD);
     return ONDA_OK;
 }

@@ -27,6 +27,26 @@ int32_t onda_rank_count(void)
     return 1;
 }
 
+onda_status onda_ranks_part(onda_context *ctx)
+{
+    return onda_fail(ctx, ONDA_EINTERNAL, "one rank cannot part");
+}
+
+void onda_ranks_rejoin(void)
+{
+}
+
+int64_t onda_ranks_draw(int64_t count)
+{
+    (void)count;
+    return INT32_MAX;
+}
+
+int32_t onda_ranks_fortran_communicator(void)
+{
+    return -987654; /* MUMPS's name for all ranks */
+}
+
 onda_status onda_ranks_agree(onda_context *ctx)
 {
     return ctx->status;
@@ -38,8 +58,9 @@ onda_status onda_ranks_match(onda_digest digest, onda_context *ctx)
     return ctx->status;
 }
 
-onda_status onda_ranks_share(void *bytes, size_t count, onda_context *ctx)
+onda_status onda_ranks_share_from(int32_t rank, void *bytes, size_t count, onda_context *ctx)
 {
+    (void)rank;
     return onda_ranks_sum(bytes, count, ctx);
 }
 

@@ -14,6 +14,8 @@ typedef struct {
     lua_State *main_thread;
     lua_Hook resting_hook;  /* the main thread's hook when the last engine call began */
     size_t surviving_bytes; /* the least of the engine's memory since the last collection */
+    char task[128];         /* the job of many engine calls that is under way, or "" */
+    double task_fraction;
 } session;
 
 static const char session_key;
@@ -84,11 +86,22 @@ static bool hook_was_set(void *state, const char *phase, double fraction)
     return hook && hook != current->resting_hook;
 }
 
+/* A task's progress comes before that of the call, and replaces its fraction. */
+static bool monitor_task(void *state, const char *phase, double fraction)
+{
+    const session *current = state;
+    char line[256];
+    if (!current->monitor) return false;
+    if (!current->task[0]) return current->monitor(current->monitor_state, phase, fraction);
+    (void)snprintf(line, sizeof line, "%s%s%s", current->task, phase[0] ? ": " : "", phase);
+    return current->monitor(current->monitor_state, line, current->task_fraction);
+}
+
 onda_context onda_bind_context(lua_State *L)
 {
     session *current = session_of(L);
     current->resting_hook = lua_gethook(current->main_thread);
-    onda_context ctx = {.monitor = current->monitor, .monitor_state = current->monitor_state};
+    onda_context ctx = {.monitor = monitor_task, .monitor_state = current};
     if (onda_threads_reserve(&ctx) != ONDA_OK) onda_raise_failure(L, &ctx);
     return ctx;
 }
@@ -241,6 +254,22 @@ static int set_library_folder(lua_State *L)
     return 0;
 }
 
+/* set_task(text, fraction): for the progress line; "" for none. */
+static int set_task(lua_State *L)
+{
+    session *current = session_of(L);
+    (void)snprintf(current->task, sizeof current->task, "%s", luaL_checkstring(L, 1));
+    current->task_fraction = luaL_checknumber(L, 2);
+    return 0;
+}
+
+/* notice_interrupt(): shows the task's progress, and raises after Ctrl-C. */
+static int notice_interrupt(lua_State *L)
+{
+    onda_context ctx = onda_bind_context(L);
+    return onda_progress(&ctx, "", -1) == ONDA_OK ? 0 : onda_raise_failure(L, &ctx);
+}
+
 /* make_room() */
 static int make_room(lua_State *L)
 {
@@ -274,6 +303,8 @@ void onda_bind_support(lua_State *L)
     static const luaL_Reg functions[] = {{"scene_line", scene_line},
                                          {"is_scene_call", is_scene_call},
                                          {"set_library_folder", set_library_folder},
+                                         {"set_task", set_task},
+                                         {"notice_interrupt", notice_interrupt},
                                          {"make_room", make_room},
                                          {"memory_in_use", memory_in_use},
                                          {"fail_allocation_after", fail_allocation_after},

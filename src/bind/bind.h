@@ -99,7 +99,9 @@ __attribute__((visibility("default"))) int luaopen_onda_core(lua_State *L);
 
 void onda_bind_canvas(lua_State *L);
 void onda_bind_complex(lua_State *L);
+void onda_bind_crew(lua_State *L);
 void onda_bind_field(lua_State *L);
+void onda_bind_fitting(lua_State *L);
 void onda_bind_material_file(lua_State *L);
 void onda_bind_mesh(lua_State *L);
 void onda_bind_numerics(lua_State *L);
@@ -111,5 +113,6 @@ void onda_bind_scene(lua_State *L);
 void onda_bind_shape(lua_State *L);
 void onda_bind_support(lua_State *L);
 void onda_bind_system(lua_State *L);
+void onda_bind_text_file(lua_State *L);
 
 #endif

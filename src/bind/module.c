@@ -9,9 +9,12 @@ int luaopen_onda_core(lua_State *L)
     lua_setfield(L, -2, "version");
     onda_bind_support(L);
     onda_bind_system(L);
+    onda_bind_crew(L);
+    onda_bind_text_file(L);
     onda_bind_object(L);
     onda_bind_complex(L);
     onda_bind_numerics(L);
+    onda_bind_fitting(L);
     onda_bind_material_file(L);
     onda_bind_shape(L);
     onda_bind_mesh(L);

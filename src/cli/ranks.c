@@ -21,27 +21,37 @@ static int share(lua_State *L)
     return 1;
 }
 
-/* silence(): sends this process's output nowhere, and returns what finish needs to speak again. */
-static int silence(lua_State *L)
+static int output[2] = {-1, -1}, nowhere = -1; /* of a rank that has been silenced */
+
+static bool redirect(bool is_silent)
 {
-    const int saved = dup(STDERR_FILENO), nowhere = open("/dev/null", O_WRONLY);
-    if (saved < 0 || nowhere < 0 || dup2(nowhere, STDOUT_FILENO) < 0 || dup2(nowhere, STDERR_FILENO) < 0)
-        return onda_raise(L, "cannot redirect the output of rank %d", onda_rank());
-    close(nowhere);
-    lua_pushinteger(L, saved);
-    return 1;
+    (void)fflush(NULL);
+    return dup2(is_silent ? nowhere : output[0], STDOUT_FILENO) >= 0 &&
+           dup2(is_silent ? nowhere : output[1], STDERR_FILENO) >= 0;
 }
 
-/* finish(error, saved): the error that ended the job, and whether this rank had to leave without the others.
+/* silence(is_silent): sends this process's output nowhere, or lets it speak again. */
+static int silence(lua_State *L)
+{
+    if (nowhere < 0) {
+        output[0] = dup(STDOUT_FILENO);
+        output[1] = dup(STDERR_FILENO);
+        nowhere = open("/dev/null", O_WRONLY);
+    }
+    if (!redirect(lua_toboolean(L, 1))) return onda_raise(L, "cannot redirect the output of a rank");
+    return 0;
+}
+
+/* finish(error): the error that ended the job, and whether this rank had to leave without the others.
  */
 static int finish(lua_State *L)
 {
     bool is_alone;
-    lua_settop(L, 2);
+    lua_settop(L, 1);
     (void)fflush(NULL); /* another rank's exit may get this one killed */
     lua_pushstring(L, onda_ranks_finish(lua_tostring(L, 1), &is_alone));
     lua_pushboolean(L, is_alone);
-    if (is_alone && lua_isinteger(L, 2)) dup2((int)lua_tointeger(L, 2), STDERR_FILENO);
+    if (is_alone && nowhere >= 0) dup2(output[1], STDERR_FILENO);
     return 2;
 }
 

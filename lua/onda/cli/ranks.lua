@@ -1,12 +1,12 @@
 -- Makes one script behave on many ranks as it does on one: rank 0 alone touches the outside world, and tells
 -- the others what happened.
 local core = require "onda.core"
+local crew = require "onda.study.sweep.crew"
 local host = require "onda.host"
 
 local ranks = { count = core.rank_count() }
 
 local is_first = host.rank == 0
-local saved_stderr -- of a silenced rank
 
 ---Rank 0's values, which must be nil, booleans, numbers or strings.
 ---@param ... any
@@ -63,6 +63,14 @@ local function opening(open)
   end
 end
 
+---In a sweep the ranks work apart, and each touches the outside world for itself.
+---@param together function
+---@param apart function
+---@return function
+local function unless_apart(together, apart)
+  return function(...) return (core.rank_count() > 1 and together or apart)(...) end
+end
+
 local KEY_ORDER = { number = 1, string = 2, boolean = 3 }
 
 ---@param a any
@@ -99,7 +107,7 @@ end
 ---@param message? string this rank's error
 ---@return integer|boolean status
 function ranks.finish(status, message)
-  local ending, is_alone = host.finish(message, saved_stderr)
+  local ending, is_alone = host.finish(message)
   if not ending then return status end
   if not (is_first or is_alone) then return 0 end
   io.stderr:write("onda: ", ending, "\n")
@@ -112,7 +120,10 @@ function ranks.start()
   local replacements = { [os] = {}, [io] = {}, [math] = {}, [_G] = {} }
   replacements[os].exit = function(code, close) return exit(ranks.finish(code == nil or code), close) end
   if ranks.count > 1 then
-    if not is_first then saved_stderr = host.silence() end
+    if not is_first then
+      host.silence(true)
+      function crew.on_parting(is_apart) host.silence(not is_apart) end
+    end
     for _, name in ipairs { "execute", "remove", "rename", "tmpname" } do
       replacements[os][name] = on_first(os[name])
     end
@@ -127,8 +138,11 @@ function ranks.start()
       read = on_first(io.read),
     }
     replacements[math].randomseed = function(...) return seed(shared(seed(...))) end
-    replacements[_G].pairs = sorted(pairs)
     replacements[math].randomseed()
+    for library, functions in next, replacements do
+      for name, together in next, functions do functions[name] = unless_apart(together, library[name]) end
+    end
+    replacements[_G].pairs = sorted(pairs)
   end
   for library, functions in next, replacements do
     for name, replacement in next, functions do library[name] = replacement end

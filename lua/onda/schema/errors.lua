@@ -15,11 +15,23 @@ function errors.raise(format, ...)
   error(core.scene_line() .. format:format(...), 0)
 end
 
+local holder ---@type fun(format: string, ...: any)?
+
 ---Writes a warning, with the scene's line, to standard error.
 ---@param format string as for string.format
 ---@param ... any
 function errors.warn(format, ...)
+  if holder then return holder(format, ...) end
   io.stderr:write(core.scene_line(), "warning: ", format:format(...), "\n")
+end
+
+---Sends warnings to a function instead, for a job that would repeat them.
+---@param hold fun(format: string, ...: any)
+---@return table guard # for a <close> variable
+function errors.hold_warnings(hold)
+  local outer = holder
+  holder = hold
+  return setmetatable({}, { __close = function() holder = outer end })
 end
 
 ---The class of one of Onda's objects, "complex" included.

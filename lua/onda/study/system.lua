@@ -3,6 +3,7 @@ local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 local core = require "onda.core"
 local description = require "onda.wave.description"
+local errors = require "onda.schema.errors"
 local scattering = require "onda.study.scattering"
 local solving = require "onda.study.solving"
 
@@ -57,7 +58,16 @@ function system.new(scene, options)
   local center, order = core.solution_band(handle, posed.scene.handle, 0.01 * posed.settings.tolerance)
   return System:new {
     posed = posed, center = center, order = order, stats = solution.stats, error_estimate = solution.error_estimate,
+    ranks = core.rank_count(),
   }
+end
+
+---@param self onda.system
+---@return table state
+local function usable(self)
+  local state = System:state(self)
+  if state.ranks == core.rank_count() then return state end
+  errors.raise "on several ranks, a system made outside a sweep cannot be used in its 'run', nor the reverse"
 end
 
 local EXAMPLE = scattering.EXAMPLE .. "local system = scene:factorize()\n"
@@ -69,7 +79,7 @@ System:method {
   returns = "solution",
   example = EXAMPLE .. "print(system:solve(onda.source.line { position = { -1.8, 0 } }))",
   run = function(self, source)
-    local state = System:state(self)
+    local state = usable(self)
     local _ <close> = solving.lock(state, "system")
     core.make_room()
     return scattering.solve(state.posed, description.sources(source), core.seconds())
@@ -82,7 +92,7 @@ System:method {
 ---@param is_paired boolean
 ---@return number[][]
 local function sweep(self, incident, observed, is_paired)
-  local state = System:state(self)
+  local state = usable(self)
   local _ <close> = solving.lock(state, "system")
   local posed = state.posed
   return core.sweep_rcs(posed.handle, posed.scene.handle, state.center, state.order, incident, observed, is_paired)

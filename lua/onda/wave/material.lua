@@ -5,6 +5,7 @@ local core = require "onda.core"
 local dispersion = require "onda.wave.dispersion"
 local drude = require "onda.wave.dispersion.drude"
 local errors = require "onda.schema.errors"
+local fit = require "onda.wave.dispersion.fit"
 local tensor = require "onda.schema.tensor"
 
 ---@class onda.MaterialState
@@ -187,6 +188,43 @@ Material:method {
     if state.is_conductor then return self end
     if state.dispersion then return Material:new { dispersion = dispersion.lossless(state.dispersion) } end
     return Material:new { eps = real_part(state.eps), mu = real_part(state.mu) }
+  end,
+}
+
+local UNSTATED_FIT = 0.01
+
+Material:method {
+  name = "fit",
+  doc = "A passive Drude-Lorentz model of a measured material, with as few poles as it takes. Unlike a table, it is \z
+    smooth, and holds at complex k.",
+  options = {
+    { "wavelength", api.band, required = true, doc = "The range to fit, in vacuum." },
+    {
+      "tolerance", api.range(1e-12, 1),
+      doc = "The largest error in ε, relative to |ε| at each wavelength. If no model comes that close, an error says \z
+        how close the best came. Without it the aim is 0.01, and a miss is only a warning.",
+    },
+    { "max_poles", api.integer(0, 24), default = 12, doc = "The most Lorentz oscillators." },
+  },
+  returns = "material",
+  example = [[
+local path = os.tmpname()
+assert(io.open(path, "w")):write("wl,n,k\n0.6,0.25,3.07\n0.7,0.13,4.06\n0.8,0.15,4.91\n"):close()
+print(onda.material.load(path, { unit = "um" }):fit { wavelength = { 0.6, 0.8 }, tolerance = 0.03 })
+os.remove(path)]],
+  run = function(self, options)
+    local law, range, tolerance = Material:state(self).dispersion, options.wavelength, options.tolerance or UNSTATED_FIT
+    if not law then errors.raise("material:fit is for measured materials, and this is a %s", self) end
+    local model, largest, where = fit(law, range, tolerance, options.max_poles)
+    if largest > tolerance then
+      local report = options.tolerance and errors.raise or errors.warn
+      report("material:fit: the closest passive model, with %d pole%s, is off by %.3g of |eps| at the wavelength %g, \z
+        above the tolerance %g; narrow the range, or raise the 'tolerance'", #model.poles,
+        #model.poles == 1 and "" or "s", 1.005 * largest, where, tolerance) -- so that it is rounded up
+    end
+    model.description = ("%s, within %.2g of %s from %g to %g"):format(model.description, largest,
+      law.path and law.path:match "[^/]*$" or "its original", range[1], range[2])
+    return Material:new { dispersion = model }
   end,
 }
 

@@ -6,7 +6,7 @@
 #include "base/ranks.h"
 #include "solver/sparse/backend.h"
 
-enum { JOB_START = -1, JOB_END = -2, JOB_ANALYSE = 1, JOB_FACTOR = 2, JOB_SOLVE = 3, ALL_RANKS = -987654 };
+enum { JOB_START = -1, JOB_END = -2, JOB_ANALYSE = 1, JOB_FACTOR = 2, JOB_SOLVE = 3 };
 
 /* The ordering. MUMPS's own choice could be PORD, which calls exit when an allocation fails, and when its
  * dissection has more stages than the graph has distinguishable vertices: a full K has one. */
@@ -28,7 +28,7 @@ typedef struct factors {
     int32_t dense_block_first[DENSE_BLOCKS + 2];
     bool is_unsymmetric, is_started;
     int64_t bytes;
-    bool is_released;
+    bool is_shared, is_released;
     struct factors *older;
 } factors;
 
@@ -68,7 +68,7 @@ static void end(factors *f)
 
 static onda_status end_released(onda_context *ctx)
 {
-    for (factors **link = &newest; *link;) {
+    for (factors **link = &newest; *link && onda_rank_count() > 1;) {
         factors *f = *link;
         double is_in_use = !f->is_released;
         ONDA_TRY(onda_ranks_max(&is_in_use, 1, ctx));
@@ -204,12 +204,13 @@ static onda_status factor_with_room(factors *f, onda_context *ctx)
 static onda_status analyse_and_factor(factors *f, onda_context *ctx)
 {
     ONDA_TRY(onda_ranks_agree(ctx));
-    MEMBER(f, comm_fortran) = ALL_RANKS;
+    MEMBER(f, comm_fortran) = onda_ranks_fortran_communicator();
     MEMBER(f, par) = 1; /* rank 0 works too */
     MEMBER(f, sym) = f->is_unsymmetric ? 0 : 2;
     ONDA_TRY(status_of(f, run(f, JOB_START), ctx));
     f->is_started = true;
-    if (onda_rank_count() > 1) {
+    f->is_shared = onda_rank_count() > 1;
+    if (f->is_shared) {
         f->older = newest;
         newest = f;
     }
@@ -261,7 +262,7 @@ static onda_status solve(void *state, int32_t count, double *columns, onda_conte
 static void release(void *state)
 {
     factors *f = state;
-    if (f && f->is_started && onda_rank_count() > 1)
+    if (f && f->is_shared)
         f->is_released = true;
     else if (f)
         end(f);
