@@ -38,11 +38,19 @@ typedef struct {
     const void *state;
 } onda_modal_condition;
 
+/* amplitude times Dirac's delta, as a part of f. */
+typedef struct {
+    onda_point at;
+    onda_complex amplitude;
+} onda_point_load;
+
 /* Everything here is borrowed, and every function runs on the calling thread. */
 typedef struct {
     const onda_region *regions; /* by label */
     const bool *is_background;  /* by label, constant and isotropic; NULL unless incident waves drive it */
     bool has_source;            /* whether f may be nonzero */
+    int32_t load_count;
+    const onda_point_load *loads; /* each at a corner of the mesh */
     int32_t condition_count;
     const onda_condition *conditions;
     /* The index of a boundary edge's condition, or ONDA_ZERO_FLUX, from its midpoint and the label beyond it.

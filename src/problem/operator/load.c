@@ -4,6 +4,7 @@
 
 #include "base/ranks.h"
 #include "element/assembly.h"
+#include "problem/operator/point_load.h"
 #include "problem/operator/singular.h"
 
 static onda_status add_boundary_data(onda_trace *trace, const onda_discrete *d, onda_arena *scratch)
@@ -110,6 +111,7 @@ static onda_status add_own_data(const void *state, onda_trace *trace, const onda
 {
     (void)state;
     ONDA_TRY(add_boundary_data(trace, d, scratch));
+    ONDA_TRY(onda_add_point_loads(trace, d, scratch));
     return d->space->problem->has_source ? add_volume_loads(trace, d, scratch) : ONDA_OK;
 }
 

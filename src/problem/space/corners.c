@@ -200,6 +200,19 @@ static bool is_step(const onda_space *space, int32_t vertex)
     return false;
 }
 
+int32_t onda_vertex_of_load(const onda_mesh *mesh, const onda_point_load *load)
+{
+    double nearest = 4 * onda_mesh_arrangement(mesh)->resolution;
+    int32_t found = -1;
+    for (int32_t v = 0; v < mesh->vertex_count; v++) {
+        if (!mesh->vertices[v].is_corner || distance_between(mesh->vertices[v].at, load->at) > nearest)
+            continue;
+        nearest = distance_between(mesh->vertices[v].at, load->at);
+        found = v;
+    }
+    return found;
+}
+
 onda_corner *onda_find_corners(const onda_space *space, onda_arena *arena)
 {
     const onda_mesh *mesh = space->mesh;
@@ -223,6 +236,10 @@ onda_corner *onda_find_corners(const onda_space *space, onda_arena *arena)
     for (int32_t v = 0; v < mesh->vertex_count; v++)
         corners[v] = (onda_corner){
             .exponent = 1, .is_singular = is_singular[v], .takes_fan = is_singular[v] && !is_step(space, v)};
+    for (int32_t i = 0; i < space->problem->load_count; i++) {
+        const int32_t v = onda_vertex_of_load(mesh, &space->problem->loads[i]);
+        if (v >= 0) corners[v].has_point_load = true;
+    }
     wedge *wedges = ONDA_TAKE(arena, wedge, count);
     if (!wedges) return NULL;
     count = 0;

@@ -45,11 +45,10 @@ static void choose_by_exponent(planner *p)
         for (int32_t k = 0; k < 4; k++) {
             const onda_element *element = &space->mesh->elements[e];
             const onda_corner *corner = &p->corners[element->vertex[k]];
-            if (!corner->takes_fan || corner->amplitude == 0) continue;
+            if (!corner->takes_fan) continue;
             const double degree = onda_min(space->degree[e][0], space->degree[e][1]);
             const double left = fmax(element->length[0], element->length[1]) / (degree * degree);
-            if (corner->amplitude * pow(left / onda_corner_scale(space->problem), creal(corner->exponent)) >
-                0.3 * p->tolerance)
+            if (onda_corner_strength(corner, left / onda_corner_scale(space->problem)) > 0.3 * p->tolerance)
                 p->is_chosen[element->vertex[k]] = true;
         }
 }
@@ -107,8 +106,8 @@ static void neighbours_degrees(const planner *p, int32_t e, double wanted[2])
                 advance(offset, -clamp(cross(along, offset) / cross(along, across), -1, 1), across);
             const double rho =
                 onda_bernstein(onda_complex_of(nearest.x, nearest.y) / onda_complex_of(along.x, along.y));
-            const double amplitude = NEIGHBOUR_SHARE * corner->amplitude *
-                                     pow(fmin(element->length[d] / scale, 1), creal(corner->exponent));
+            const double amplitude =
+                NEIGHBOUR_SHARE * onda_corner_strength(corner, fmin(element->length[d] / scale, 1));
             wanted[d] = fmax(wanted[d], log(amplitude / p->tolerance) / log(fmax(rho, 1.01)));
         }
     }

@@ -30,6 +30,8 @@ double onda_fan_depth(const onda_problem *problem, const onda_corner *corner, do
     const double scale = log(onda_corner_scale(problem)), radius = log(onda_corner_radius(problem));
     const double speck =
         fmin((allowed / s + scale + radius) / 2, (log(0.1 * tolerance) + s * scale + radius / 2) / (s + 0.5));
+    /* The speck of a point load is not watched by the estimate, so it is made far smaller than it need be. */
+    if (corner->has_point_load) return fmax(log(corner->radius) - speck, 0) - log(tolerance) / 2 + 7;
     /* A boundary's load within the speck is lost, which no estimate sees, so it is kept down to rounding. */
     return fmax(log(corner->radius) - fmin(speck, corner->is_loaded ? log(1e-13) + scale : INFINITY),
                 FIRST_DEPTH);
@@ -120,7 +122,9 @@ int32_t onda_angular_degree(const onda_space *space, int32_t element, const onda
                               (place.depth[1] - place.depth[0]);
     const double rho = fmax(onda_bernstein(apex), 1.3),
                  turn = fmin(2 * fabs(cimag(corner->exponent)) / cabs(apex), 6);
-    const double amplitude = 2 * singular_amplitude(space->problem, corner, place.depth[0]) / allowed;
+    const double strength =
+        corner->has_point_load ? 1 : singular_amplitude(space->problem, corner, place.depth[0]);
+    const double amplitude = 2 * strength / allowed;
     int32_t degree =
         onda_max(onda_wave_degree(space->scales[element].phase[1], allowed), place.depth[0] == 0 ? 5 : 4);
     while (degree < MOST_DEGREE && amplitude * pow(rho, turn - degree) > degree * degree) degree++;
