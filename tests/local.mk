@@ -33,7 +33,7 @@ EXTRA_DIST += $(lua_tests) tests/bench/accuracy.lua tests/bench/case.lua tests/b
 	tests/bench/irregular.lua tests/bench/ngsolve_irregular.py tests/bench/ngsolve_peer.py tests/bench/piles.lua \
 	tests/bench/plot.lua tests/bench/reference_points.txt tests/bench/run.lua tests/element/sample_elements.h \
 	tests/field/fixture.h tests/geometry/shapes.h tests/installed.lua tests/lua/harness.lua tests/lua/hunt.lua \
-	tests/lua/known.lua tests/lua/pages.lua tests/lua/piles.lua tests/lua/run.lua \
+	tests/lua/known.lua tests/lua/pages.lua tests/lua/piles.lua tests/lua/run.lua tests/lua/stacks.lua \
 	tests/lua/study/sweep_format_1.csv tests/mesh/fixture.h tests/mesh/invariants.h tests/mpi/run \
 	tests/mpi/scene.lua tests/run tests/support.h
 

@@ -2,7 +2,7 @@
 
 #include "spectral/legendre.h"
 
-enum { N = ONDA_PANEL_POINTS, DEEPEST = 36 };
+enum { N = ONDA_PANEL_POINTS };
 
 typedef struct {
     const onda_integrands *f;
@@ -51,7 +51,9 @@ static bool is_resolved(const divider *d, double from, double to, int32_t depth)
 static onda_status divide(const divider *d, double from, double to, int32_t depth)
 {
     const double middle = (from + to) / 2, half = (to - from) / 2;
-    if (depth < DEEPEST && !is_resolved(d, from, to, depth)) {
+    d->out->depth = onda_max(d->out->depth, depth);
+    if (depth == ONDA_MOST_HALVINGS) return ONDA_OK;
+    if (!is_resolved(d, from, to, depth)) {
         ONDA_TRY(onda_progress(d->ctx, NULL, -1));
         ONDA_TRY(divide(d, from, middle, depth + 1));
         return divide(d, middle, to, depth + 1);

@@ -12,7 +12,16 @@ typedef struct {
     double at, weight;
 } onda_abscissa;
 
-typedef ONDA_LIST(onda_abscissa) onda_abscissae;
+/* A list, as in list.h. */
+typedef struct {
+    onda_abscissa *at;
+    int32_t count;
+    size_t capacity;
+    int32_t depth; /* the most halvings that any panel took */
+} onda_abscissae;
+
+/* A pole that so many halvings do not resolve is within rounding of the interval. Its panel is left out. */
+enum { ONDA_MOST_HALVINGS = 36 };
 
 /* What the integrands are made of. */
 typedef struct {

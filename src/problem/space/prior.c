@@ -81,13 +81,21 @@ static bool has_boundary_across(const onda_mesh *mesh, int32_t e, int32_t d)
     return false;
 }
 
+/* Whether the PML stretches this direction. Its elements are upright. */
+static bool is_stretched(const onda_space *space, int32_t e, int32_t d)
+{
+    const onda_point center = space->mesh->elements[e].center;
+    return !space->scales[e].is_physical && (onda_beyond(space->problem->window, 2 * d, center) > 0 ||
+                                             onda_beyond(space->problem->window, 2 * d + 1, center) > 0);
+}
+
 static bool is_too_long(const onda_space *space, int32_t e, int32_t d, double tolerance)
 {
     const int32_t most_unknowns =
         space->scales[e].damping[0] > 0 ? 500 : 680; /* complex work is four times real */
     const onda_scales *scales = &space->scales[e];
     if (onda_is_damped(scales, d))
-        return scales->is_physical && scales->phase[d] > DAMPED_PHASE &&
+        return !is_stretched(space, e, d) && scales->phase[d] > DAMPED_PHASE &&
                has_boundary_across(space->mesh, e, d);
     const int32_t own = onda_element_wave_degree(scales, d, tolerance),
                   other = onda_element_wave_degree(scales, 1 - d, tolerance);

@@ -8,8 +8,10 @@ onda_outlook onda_outlook_of(onda_box core, onda_box objects, int32_t side, cons
                             fmax(objects.y1 - core.y0, core.y1 - objects.y0)};
     const double k = background->k[side];
     const bool is_lateral = side == ONDA_WEST || side == ONDA_EAST;
+    /* A stack sends waves back up the sides. */
+    const double along = is_lateral && background->layers ? 2 * (core.y1 - core.y0) : span[1 - side / 2];
     return (onda_outlook){k, is_lateral ? background->fastest : k, is_lateral ? background->side_slope : 1,
-                          margin[side / 2], span[1 - side / 2]};
+                          margin[side / 2], along};
 }
 
 /* |exp(-jkR)| for the complex distance R from an object's image to the farthest point of the same wall. */

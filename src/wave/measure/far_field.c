@@ -76,8 +76,9 @@ static onda_status sum_far_power(const onda_background *background, const onda_c
     return ONDA_OK;
 }
 
+/* *depth says how sharp the sharpest peak is. */
 static onda_status add_far_power(const onda_background *background, const onda_cauchy *cauchy, double *power,
-                                 onda_context *ctx)
+                                 int32_t *depth, onda_context *ctx)
 {
     if (cauchy->count == 0) return ONDA_OK;
     onda_point center;
@@ -87,31 +88,44 @@ static onda_status add_far_power(const onda_background *background, const onda_c
     onda_status status = background->calls->far_rule(background, center, radius, &rule, ctx);
     if (status == ONDA_OK) status = sum_far_power(background, cauchy, &rule, power, &arena);
     onda_arena_release(&arena);
+    *depth = rule.depth;
     onda_free(rule.at);
     return status;
+}
+
+/* A leaky mode's peak in the far field is as narrow as its loss. A very narrow one costs digits, so then the
+ * sum comes from the outflow. One that is lost in rounding runs on for 1e10 wavelengths, and counts as
+ * guided. */
+static onda_status divide_outflow(const onda_background *background, const onda_cauchy *cauchy, double *far,
+                                  double *guided, onda_context *ctx)
+{
+    enum { SHARP = 14 };
+    int32_t depth = 0;
+    *far = *guided = 0;
+    ONDA_TRY(add_far_power(background, onda_radiating(cauchy), far, &depth, ctx));
+    if (background->is_lossy || !background->calls->guided_power) return ONDA_OK;
+    *guided = depth == ONDA_MOST_HALVINGS
+                  ? cauchy->outflow - *far
+                  : background->calls->guided_power(background, onda_radiating(cauchy));
+    if (depth > SHARP) *far = cauchy->outflow - *guided;
+    return ONDA_OK;
 }
 
 onda_status onda_find_cross_sections(const onda_incident *incident, const onda_cauchy *cauchy,
                                      onda_cross_sections *out, onda_context *ctx)
 {
-    const onda_background *background = incident->background;
-    const onda_cauchy *radiating = onda_radiating(cauchy);
     const onda_analytic reversed = onda_reversed_field(incident);
     onda_complex forward;
-    double scattered = 0;
-    ONDA_TRY(add_far_power(background, radiating, &scattered, ctx));
-    ONDA_TRY(onda_reaction(radiating, &reversed, &forward, ctx));
-    const double absorbed = radiating->absorbed,
+    double far, guided;
+    ONDA_TRY(divide_outflow(incident->background, cauchy, &far, &guided, ctx));
+    ONDA_TRY(onda_reaction(onda_radiating(cauchy), &reversed, &forward, ctx));
+    const double absorbed = onda_radiating(cauchy)->absorbed, unit = incident->unit_power,
                  removed = incident->own ? cauchy->outflow + absorbed : -cimag(forward);
-    const double guided = background->is_lossy ? removed - scattered - absorbed
-                          : background->calls->guided_power
-                              ? background->calls->guided_power(background, radiating)
-                              : 0;
+    if (incident->background->is_lossy) guided = removed - far - absorbed;
     /* For a small or weak body the optical theorem takes a small part of the forward wave, and loses digits.
      */
     const bool is_accurate = incident->own || fabs(creal(forward)) <= 3 * fabs(removed);
-    const double unit = incident->unit_power;
-    *out = (onda_cross_sections){scattered / unit, absorbed / unit, guided / unit,
-                                 (is_accurate ? removed : scattered + absorbed + guided) / unit};
+    *out = (onda_cross_sections){far / unit, absorbed / unit, guided / unit,
+                                 (is_accurate ? removed : far + absorbed + guided) / unit};
     return ONDA_OK;
 }
