@@ -23,23 +23,29 @@ onda_analytic onda_incident_field(const onda_incident *incident)
     return (onda_analytic){sample_sum, incident, is_thread_safe};
 }
 
+bool onda_has_reversed_field(const onda_incident *incident)
+{
+    for (const onda_source *source = incident->sources; source < incident->sources + incident->count;
+         source++)
+        if (incident->background->is_lossy && source->kind != ONDA_PLANE_WAVE && source->kind != ONDA_BEAM)
+            return false;
+    return incident->own == NULL;
+}
+
 static onda_status sample_reversed(const void *state, size_t count, const onda_point *at, onda_jet *out,
                                    onda_context *ctx)
 {
     const onda_incident *incident = state;
     const onda_background *background = incident->background;
-    memset(out, 0, sizeof *out * count);
-    for (int32_t is_reversed = 0; is_reversed < 2; is_reversed++) {
-        for (const onda_source *source = incident->sources; source < incident->sources + incident->count;
-             source++) {
-            const bool is_wave = source->kind == ONDA_PLANE_WAVE || source->kind == ONDA_BEAM;
-            if (source->is_enclosed || (background->is_lossy && is_wave) != is_reversed) continue;
-            ONDA_TRY((is_reversed ? background->calls->add_reversed
-                                  : background->calls->add_source)(background, source, count, at, out, ctx));
-        }
-        for (size_t i = 0; i < count && !is_reversed; i++)
+    if (!background->is_lossy) {
+        ONDA_TRY(sample_sum(state, count, at, out, ctx));
+        for (size_t i = 0; i < count; i++)
             out[i] = (onda_jet){conj(out[i].value), conj(out[i].dx), conj(out[i].dy)};
+        return ONDA_OK;
     }
+    memset(out, 0, sizeof *out * count);
+    for (int32_t i = 0; i < incident->count; i++)
+        ONDA_TRY(background->calls->add_reversed(background, &incident->sources[i], count, at, out, ctx));
     return ONDA_OK;
 }
 

@@ -87,4 +87,7 @@ onda_analytic onda_incident_field(const onda_incident *incident);
  * is their conjugate. Borrows the sum. */
 onda_analytic onda_reversed_field(const onda_incident *incident);
 
+/* It has none if a source lies in an object or in a lossy stack. */
+bool onda_has_reversed_field(const onda_incident *incident);
+
 #endif

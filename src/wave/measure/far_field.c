@@ -115,16 +115,17 @@ onda_status onda_find_cross_sections(const onda_incident *incident, const onda_c
                                      onda_cross_sections *out, onda_context *ctx)
 {
     const onda_analytic reversed = onda_reversed_field(incident);
-    onda_complex forward;
+    const bool has_forward = onda_has_reversed_field(incident);
+    onda_complex forward = 0;
     double far, guided;
     ONDA_TRY(divide_outflow(incident->background, cauchy, &far, &guided, ctx));
-    ONDA_TRY(onda_reaction(onda_radiating(cauchy), &reversed, &forward, ctx));
+    if (has_forward) ONDA_TRY(onda_reaction(onda_radiating(cauchy), &reversed, &forward, ctx));
     const double absorbed = onda_radiating(cauchy)->absorbed, unit = incident->unit_power,
-                 removed = incident->own ? cauchy->outflow + absorbed : -cimag(forward);
+                 removed = has_forward ? -cimag(forward) : cauchy->outflow + absorbed;
     if (incident->background->is_lossy) guided = removed - far - absorbed;
     /* For a small or weak body the optical theorem takes a small part of the forward wave, and loses digits.
      */
-    const bool is_accurate = incident->own || fabs(creal(forward)) <= 3 * fabs(removed);
+    const bool is_accurate = fabs(creal(forward)) <= 3 * fabs(removed);
     *out = (onda_cross_sections){far / unit, absorbed / unit, guided / unit,
                                  (is_accurate ? removed : far + absorbed + guided) / unit};
     return ONDA_OK;
