@@ -27,9 +27,9 @@ dist_ondaschema_DATA = lua/onda/schema/api.lua lua/onda/schema/class.lua lua/ond
 	lua/onda/schema/help.lua lua/onda/schema/manual.lua lua/onda/schema/tensor.lua lua/onda/schema/types.lua
 
 ondastudydir = $(ondaluadir)/study
-dist_ondastudy_DATA = lua/onda/study/columns.lua lua/onda/study/pde.lua lua/onda/study/scattering.lua \
-	lua/onda/study/scene.lua lua/onda/study/solver.lua lua/onda/study/solving.lua lua/onda/study/system.lua \
-	lua/onda/study/task.lua
+dist_ondastudy_DATA = lua/onda/study/columns.lua lua/onda/study/orders.lua lua/onda/study/pde.lua \
+	lua/onda/study/scattering.lua lua/onda/study/scene.lua lua/onda/study/solver.lua lua/onda/study/solving.lua \
+	lua/onda/study/system.lua lua/onda/study/task.lua
 
 ondaspectrumdir = $(ondastudydir)/spectrum
 dist_ondaspectrum_DATA = lua/onda/study/spectrum/piece.lua lua/onda/study/spectrum/survey.lua

@@ -98,20 +98,21 @@ libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estima
 	src/problem/operator/definiteness.h src/problem/operator/discrete.c src/problem/operator/discrete.h \
 	src/problem/operator/enclosure.c src/problem/operator/enclosure.h src/problem/operator/factored.c \
 	src/problem/operator/factored.h src/problem/operator/floating.c src/problem/operator/floating.h \
-	src/problem/operator/load.c src/problem/operator/load.h src/problem/operator/modal.c \
-	src/problem/operator/modal.h src/problem/operator/panels.c src/problem/operator/panels.h \
-	src/problem/operator/point_load.c src/problem/operator/point_load.h src/problem/operator/quadrature.c \
-	src/problem/operator/quadrature.h src/problem/operator/recovery.c src/problem/operator/recovery.h \
-	src/problem/operator/seam.c src/problem/operator/seam.h src/problem/operator/singular.c \
-	src/problem/operator/singular.h src/problem/operator/surface.c src/problem/operator/surface.h \
-	src/problem/operator/trace.c src/problem/operator/trace.h src/problem/problem.h src/problem/space/corners.c \
-	src/problem/space/corners.h src/problem/space/fanning.c src/problem/space/fanning.h \
-	src/problem/space/features.c src/problem/space/features.h src/problem/space/focus.c \
-	src/problem/space/focus.h src/problem/space/partition.c src/problem/space/partition.h \
-	src/problem/space/prior.c src/problem/space/prior.h src/problem/space/regular.c src/problem/space/regular.h \
-	src/problem/space/rings.c src/problem/space/rings.h src/problem/space/scan.c src/problem/space/scan.h \
-	src/problem/space/side_scan.c src/problem/space/side_scan.h src/problem/space/sizes.c \
-	src/problem/space/sizes.h src/problem/space/space.c src/problem/space/space.h
+	src/problem/operator/load.c src/problem/operator/load.h src/problem/operator/loss.c \
+	src/problem/operator/loss.h src/problem/operator/modal.c src/problem/operator/modal.h \
+	src/problem/operator/panels.c src/problem/operator/panels.h src/problem/operator/point_load.c \
+	src/problem/operator/point_load.h src/problem/operator/quadrature.c src/problem/operator/quadrature.h \
+	src/problem/operator/recovery.c src/problem/operator/recovery.h src/problem/operator/seam.c \
+	src/problem/operator/seam.h src/problem/operator/singular.c src/problem/operator/singular.h \
+	src/problem/operator/surface.c src/problem/operator/surface.h src/problem/operator/trace.c \
+	src/problem/operator/trace.h src/problem/problem.h src/problem/space/corners.c src/problem/space/corners.h \
+	src/problem/space/fanning.c src/problem/space/fanning.h src/problem/space/features.c \
+	src/problem/space/features.h src/problem/space/focus.c src/problem/space/focus.h \
+	src/problem/space/partition.c src/problem/space/partition.h src/problem/space/prior.c \
+	src/problem/space/prior.h src/problem/space/regular.c src/problem/space/regular.h src/problem/space/rings.c \
+	src/problem/space/rings.h src/problem/space/scan.c src/problem/space/scan.h src/problem/space/side_scan.c \
+	src/problem/space/side_scan.h src/problem/space/sizes.c src/problem/space/sizes.h src/problem/space/space.c \
+	src/problem/space/space.h
 
 libonda_a_SOURCES += src/wave/background/background.c src/wave/background/background.h \
 	src/wave/background/homogeneous.c src/wave/background/homogeneous.h src/wave/background/multipole.c \
@@ -119,20 +120,24 @@ libonda_a_SOURCES += src/wave/background/background.c src/wave/background/backgr
 	src/wave/background/stack.c src/wave/background/stack.h src/wave/background/stack_radiation.c \
 	src/wave/background/stack_radiation.h src/wave/exact/layered_cylinder.c src/wave/exact/layered_cylinder.h \
 	src/wave/exterior/exterior.c src/wave/exterior/exterior.h src/wave/exterior/pml.c src/wave/exterior/pml.h \
+	src/wave/exterior/rayleigh.c src/wave/exterior/rayleigh.h src/wave/measure/diffraction.c \
+	src/wave/measure/diffraction.h src/wave/measure/efficiency.c src/wave/measure/efficiency.h \
 	src/wave/measure/emission.c src/wave/measure/emission.h src/wave/measure/far_field.c \
 	src/wave/measure/far_field.h src/wave/measure/flux.c src/wave/measure/flux.h src/wave/measure/vectors.c \
 	src/wave/measure/vectors.h src/wave/medium/drude_fit.c src/wave/medium/drude_fit.h \
 	src/wave/medium/material.c src/wave/medium/material.h src/wave/multilayer/angles.c \
 	src/wave/multilayer/angles.h src/wave/multilayer/modes.c src/wave/multilayer/modes.h \
-	src/wave/multilayer/multilayer.h src/wave/multilayer/roots.c src/wave/multilayer/roots.h \
-	src/wave/multilayer/sommerfeld.c src/wave/multilayer/sommerfeld.h src/wave/multilayer/waves.c \
-	src/wave/multilayer/waves.h src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c \
-	src/wave/scene/meshing.h src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/placing.c \
-	src/wave/scene/placing.h src/wave/scene/scene.c src/wave/scene/scene.h src/wave/source/pole.c \
-	src/wave/source/pole.h src/wave/source/source.c src/wave/source/source.h
+	src/wave/multilayer/multilayer.h src/wave/multilayer/outgoing.c src/wave/multilayer/outgoing.h \
+	src/wave/multilayer/roots.c src/wave/multilayer/roots.h src/wave/multilayer/sommerfeld.c \
+	src/wave/multilayer/sommerfeld.h src/wave/multilayer/waves.c src/wave/multilayer/waves.h \
+	src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c src/wave/scene/meshing.h \
+	src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/period.c src/wave/scene/period.h \
+	src/wave/scene/placing.c src/wave/scene/placing.h src/wave/scene/scene.c src/wave/scene/scene.h \
+	src/wave/scene/strip.c src/wave/scene/strip.h src/wave/source/pole.c src/wave/source/pole.h \
+	src/wave/source/source.c src/wave/source/source.h
 
-libonda_a_SOURCES += src/study/scattering.c src/study/scattering.h src/study/sweep.c src/study/sweep.h \
-	src/study/turned.c src/study/turned.h
+libonda_a_SOURCES += src/study/grating.c src/study/grating.h src/study/scattering.c src/study/scattering.h \
+	src/study/sweep.c src/study/sweep.h src/study/turned.c src/study/turned.h
 
 libonda_a_SOURCES += src/file/export.c src/file/export.h src/file/export_vtu.c src/file/journal.c \
 	src/file/journal.h src/file/output.c src/file/output.h src/file/trapezoids.c src/file/trapezoids.h
@@ -151,11 +156,11 @@ endif
 
 libbind_a_SOURCES = src/bind/bind.c src/bind/bind.h src/bind/callback.c src/bind/callback.h src/bind/canvas.c \
 	src/bind/complex.c src/bind/crew.c src/bind/exact.c src/bind/field.c src/bind/field.h src/bind/fitting.c \
-	src/bind/lists.c src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h src/bind/module.c \
-	src/bind/numerics.c src/bind/numerics.h src/bind/object.c src/bind/pde.c src/bind/problem.c \
-	src/bind/problem.h src/bind/scattering.c src/bind/scene.c src/bind/scene.h src/bind/series.c \
-	src/bind/shape.c src/bind/shape.h src/bind/system.c src/bind/text_file.c src/bind/vectors.c \
-	src/bind/vectors.h
+	src/bind/grating.c src/bind/lists.c src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h \
+	src/bind/module.c src/bind/numerics.c src/bind/numerics.h src/bind/object.c src/bind/pde.c \
+	src/bind/problem.c src/bind/problem.h src/bind/scattering.c src/bind/scene.c src/bind/scene.h \
+	src/bind/series.c src/bind/shape.c src/bind/shape.h src/bind/system.c src/bind/text_file.c \
+	src/bind/vectors.c src/bind/vectors.h
 
 onda_SOURCES = src/cli/blas.c src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c \
 	src/cli/progress.c src/cli/ranks.c

@@ -287,8 +287,9 @@ function onda.pml(options) end
 ---@field polarization? "TM"|"Ez"|"TE"|"Hz" # The field is E_z for "TM" or "Ez", and H_z for "TE" or "Hz".
 ---@field objects? (table)[] # Each is `{ shape, material }`. Later ones lie on top.
 ---@field background? onda.material|onda.stack # A lossless material or a stack; vacuum by default. A trace of loss, as in measured water, is dropped, with a warning if that matters.
+---@field period? number # Repeats the objects along x. The source is then one plane wave.
 ---@field source? onda.source|(onda.source)[] # One source, or a list that is summed.
----@field domain? onda.shape # An upright rectangle round the objects, which plots and exports show. By default it holds the objects and nearby sources and interfaces, with a margin of at least half their size. Its empty space is meshed only if a `pml`, `degree` or `mesh` is given.
+---@field domain? onda.shape # An upright rectangle round the objects, which plots and exports show. By default it holds the objects and nearby sources and interfaces, with a margin of at least half their size. Its empty space is meshed only if a `pml`, `degree` or `mesh` is given. With a `period` it is one period wide, and objects may cross its sides.
 ---@field pml? onda.pml # Round the domain. By default one is designed from the tolerance.
 
 ---Objects in a background, lit by a source. The time factor is exp(+jωt).
@@ -799,6 +800,7 @@ local pml_object = {}
 ---@field title? string # The text above the plot.
 ---@field xlabel? string # The horizontal axis's label.
 ---@field ylabel? string # The vertical axis's label.
+---@field periods? integer # Of a periodic scene: how many to show.
 
 ---@class onda.scene.solve.options
 ---@field tolerance? number # The error wanted in the field, relative to its largest magnitude, away from singular points; 1e-6 by default. The mesh, degrees, PML and solver follow from it.
@@ -812,6 +814,7 @@ local pml_object = {}
 ---@field polarization? "TM"|"Ez"|"TE"|"Hz"|boolean # As in `onda.scene`; `false` restores the default.
 ---@field objects? (table)[]|boolean # As in `onda.scene`; `false` restores the default.
 ---@field background? onda.material|onda.stack|boolean # As in `onda.scene`; `false` restores the default.
+---@field period? number|boolean # As in `onda.scene`; `false` restores the default.
 ---@field source? onda.source|(onda.source)[]|boolean # As in `onda.scene`; `false` restores the default.
 ---@field domain? onda.shape|boolean # As in `onda.scene`; `false` restores the default.
 ---@field pml? onda.pml|boolean # As in `onda.scene`; `false` restores the default.
@@ -825,7 +828,7 @@ local scene_object = {}
 ---@return onda.system
 function scene_object:factorize(options) end
 
----A mesh of its domain and PML. Scenes with the same shapes and conductors can share it.
+---A mesh of its domain and PML, or of one period round its objects. Scenes with the same shapes and conductors can share it.
 ---@param options? onda.scene.mesh.options
 ---@return onda.mesh
 function scene_object:mesh(options) end
@@ -947,6 +950,10 @@ function shape_object:translate(dx, dy) end
 ---@field stats table # `elements`, `unknowns`, `coarse_size` (rows of K), `iterations`, `residuals` (one for each), `lambda_max` (after CG), `seconds`, `phases` (seconds by phase), `passes` (of refinement, 1 for none), `subdomains`, `operators` (distinct element matrices) and `backend`.
 local solution_object = {}
 
+---Of a periodic scene, or a stack with no objects: the part of the incident power that the objects and the inner layers absorb.
+---@return number
+function solution_object:absorptance() end
+
 ---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
 function solution_object:close() end
 
@@ -968,6 +975,10 @@ function solution_object:far_field(angle) end
 ---@return number
 function solution_object:flux(shape) end
 
+---Of a periodic scene: `{ reflected =, transmitted =, error_estimate = }`. The first two are tables from m to `{ amplitude =, efficiency =, angle = }`, for the orders that carry power away; reflected is back toward the source. Order m is amplitude·exp(−j(k_x x + k_y y)), with k_x = k cos(angle) + 2πm/period. The estimate is of the absolute error of any efficiency, and of the reflectance, transmittance and absorptance.
+---@return table
+function solution_object:orders() end
+
 ---A plot of the solver's residual against the iteration.
 ---@param options? onda.solution.plot_convergence.options
 ---@return onda.plot
@@ -987,6 +998,14 @@ function solution_object:radiation(angle) end
 ---@param angle number|(number)[] # Of observation, in radians from +x; or a list.
 ---@return number
 function solution_object:rcs(angle) end
+
+---Of a periodic scene, or a stack with no objects: the part of the incident power that goes back toward the source.
+---@return number
+function solution_object:reflectance() end
+
+---Of a periodic scene, or a stack with no objects: the part of the incident power that enters the far half-space, lossy or not.
+---@return number
+function solution_object:transmittance() end
 
 ---A method for the linear equations, to give to `solve`.
 ---@class onda.solver

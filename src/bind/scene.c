@@ -139,6 +139,7 @@ static int scene_new(lua_State *L)
     lua_setiuservalue(L, -2, 1);
     onda_hold(L, holder);
     scene->domain = lua_isnil(L, 4) ? (onda_box){1, 0, 1, 0} : onda_check_box(L, 4);
+    scene->period = onda_number_field(L, 1, "period");
     scene->pml_thickness = onda_number_field(L, 1, "thickness");
     scene->pml_sigma = onda_number_field(L, 1, "sigma");
     onda_source *sources = read_sources(L, 3);

@@ -1,7 +1,9 @@
 -- Pictures of shapes, and of a scene before it is solved.
+local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 local colors = require "onda.plot.colors"
 local core = require "onda.core"
+local errors = require "onda.schema.errors"
 local field = require "onda.field"
 local figure = require "onda.plot.figure"
 local legend = require "onda.plot.legend"
@@ -11,6 +13,7 @@ local ticks = require "onda.plot.ticks"
 
 ---@class onda.SceneDescription
 ---@field domain number[] { x0, x1, y0, y1 } of the physical region
+---@field period? number
 ---@field pml_thickness? number
 ---@field wavelength number in the background
 ---@field objects { shape: onda.shape, label: string?, is_conductor: boolean? }[] those with one label share a colour
@@ -178,15 +181,36 @@ local function key_of(scene)
 end
 
 scene_plot.OPTIONS = options_of { "legend", "window", "aspect", "xticks", "yticks" }
+table.insert(scene_plot.OPTIONS, { "periods", api.integer(1, 100), doc = "Of a periodic scene: how many to show." })
+
+---@param scene onda.SceneDescription
+---@param periods? integer
+---@return number[] # its domain, widened
+local function shown_domain(scene, periods)
+  if not periods then return scene.domain end
+  if not scene.period then errors.raise "'periods' is for a periodic scene, and this one has no 'period'" end
+  return (field.window_of({ window = scene.domain, lattice = { { scene.period, 0 } } } --[[@as onda.FieldState]], periods))
+end
+
+---@param shape onda.shape
+---@param period? number
+---@param window number[]
+---@return onda.shape # with its copies that meet the window
+local function repeated(shape, period, window)
+  if not period then return shape end
+  local Shape = class.named "shape"
+  return Shape:new { handle = core.shape_repeat(Shape:state(shape).handle, period, window), kind = "union" }
+end
 
 ---@param scene onda.SceneDescription
 ---@param options table checked OPTIONS
 ---@return onda.plot
 function scene_plot.plot(scene, options)
+  scene.domain = shown_domain(scene, options.periods)
   local bounds, shapes, labels = plane.grow(scene.domain, scene.pml_thickness or 0), {}, {}
   local window = plane.window(options.window, bounds)
   local content = plane.panel("a scene", window, options)
-  for i, object in ipairs(scene.objects) do shapes[i], labels[i] = object.shape, i end
+  for i, object in ipairs(scene.objects) do shapes[i], labels[i] = repeated(object.shape, scene.period, window), i end
   local geometry, fills, entries = plane.geometry_of_shapes(window, shapes), key_of(scene)
   content.legend = options.legend and entries or nil
   content.legend_position = (options.legend == "auto" or options.legend == true) and "above" or options.legend

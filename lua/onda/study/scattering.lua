@@ -57,7 +57,12 @@ function scattering.pose(scene, options, keeps_factors)
   local expected = core.incident_new(scene.handle, scene.sources or {})
   local mesh = options.mesh and meshing.handle(options.mesh)
   local made_for = options.mesh and meshing.Mesh:state(options.mesh).window or scene.whole_core
-  local handle, meshed = explain_size(scene, pcall(core.scene_pose, scene.handle, expected, settings, mesh, made_for))
+  local handle, meshed
+  if scene.period then
+    handle, meshed = explain_size(scene, pcall(core.grating_pose, scene.handle, settings, mesh))
+  else
+    handle, meshed = explain_size(scene, pcall(core.scene_pose, scene.handle, expected, settings, mesh, made_for))
+  end
   return { scene = scene, settings = settings, handle = handle, core = meshed }
 end
 
@@ -80,7 +85,8 @@ end
 function scattering.solve(posed, sources, started)
   local scene, window, meshed = posed.scene, posed.core, core.seconds()
   local incident = core.incident_new(scene.handle, sources)
-  local handle = explain_size(scene, pcall(core.scene_solve, posed.handle, incident))
+  local solve = scene.period and core.grating_solve or core.scene_solve
+  local handle, diffraction = explain_size(scene, pcall(solve, posed.handle, incident))
   warn_of_dropped_loss(posed, handle)
   local positions = {}
   for _, source in ipairs(sources) do table.insert(positions, source.position) end
@@ -95,7 +101,8 @@ function scattering.solve(posed, sources, started)
     if kind == "field" then
       errors.raise "the solution of a scene has 'total', 'scattered' and 'incident', not 'field'"
     end
-    return field.wrap(core.scene_field(handle, scene.handle, incident, kind, window), {
+    local make = diffraction and core.grating_field or core.scene_field
+    return field.wrap(make(handle, scene.handle, incident, kind, diffraction or window), {
       name = scene.is_te and "$H_z$" or "$E_z$",
       kind = kind,
       singular_points = positions,
@@ -108,6 +115,8 @@ function scattering.solve(posed, sources, started)
     make_field = make_field,
     scene = scene.handle,
     wave = incident,
+    diffraction = diffraction,
+    is_bare = #scene.shapes == 0,
     sources = sources,
     hint = is_tiny(scene) and units_hint(scene) or nil,
     window = window,
@@ -122,6 +131,10 @@ local function state_of(solution, method)
   local state = Solution:state(solution)
   if not state.scene then
     errors.raise("solution:%s is for scenes, and this is the solution of a general problem", method)
+  end
+  if state.diffraction and method ~= "flux" then
+    errors.raise("solution:%s is for a scene with no 'period'; this one has orders, reflectance, transmittance and \z
+      absorptance", method)
   end
   return state
 end

@@ -11,6 +11,8 @@ local shapes = require "onda.geometry.shape"
 local solving = require "onda.study.solving"
 local system = require "onda.study.system"
 
+require "onda.study.orders"
+
 local Scene = class.define {
   name = "scene",
   doc = "A scattering problem.",
@@ -21,6 +23,10 @@ local Scene = class.define {
       return ("%s scene of %d object%s, with no wavelength"):format(scene.is_te and "TE" or "TM", count,
         count == 1 and "" or "s")
     end
+    if scene.period then
+      return ("%s scene of %d object%s, with a period of %.4g wavelengths"):format(scene.is_te and "TE" or "TM",
+        #scene.shapes, #scene.shapes == 1 and "" or "s", scene.period / scene.wavelength)
+    end
     return ("%s scene of %d object%s, in a domain of %s"):format(scene.is_te and "TE" or "TM", #scene.shapes,
       #scene.shapes == 1 and "" or "s", description.in_wavelengths(scene))
   end,
@@ -28,14 +34,16 @@ local Scene = class.define {
 
 Scene:method {
   name = "mesh",
-  doc = "A mesh of its domain and PML. Scenes with the same shapes and conductors can share it.",
+  doc = "A mesh of its domain and PML, or of one period round its objects. Scenes with the same shapes and conductors \z
+    can share it.",
   options = meshing.options,
   returns = "mesh",
   example = scattering.EXAMPLE .. "print(scene:mesh { max_size = 1 })",
   run = function(self, options)
     local scene = Scene:state(self)
-    local mesh = meshing.wrap(core.scene_mesh(scene.handle, solving.DEFAULT_TOLERANCE, meshing.wishes(options)))
-    meshing.Mesh:state(mesh).window = scene.whole_core
+    local make = scene.period and core.grating_mesh or core.scene_mesh
+    local mesh = meshing.wrap(make(scene.handle, solving.DEFAULT_TOLERANCE, meshing.wishes(options)))
+    meshing.Mesh:state(mesh).window = not scene.period and scene.whole_core or nil
     return mesh
   end,
 }
@@ -90,6 +98,7 @@ Scene:method {
     end
     return scene_plot.plot({
       domain = scene.domain,
+      period = scene.period,
       pml_thickness = scene.thickness,
       wavelength = scene.wavelength,
       objects = objects,
@@ -139,12 +148,13 @@ local create = api.define {
       doc = "A lossless material or a stack; vacuum by default. A trace of loss, as in measured water, is dropped, \z
         with a warning if that matters.",
     },
+    { "period", api.positive, doc = "Repeats the objects along x. The source is then one plane wave." },
     { "source", system.SOURCES, doc = "One source, or a list that is summed." },
     {
       "domain", api.instance "shape",
       doc = "An upright rectangle round the objects, which plots and exports show. By default it holds the objects \z
         and nearby sources and interfaces, with a margin of at least half their size. Its empty space is meshed only if a \z
-        `pml`, `degree` or `mesh` is given.",
+        `pml`, `degree` or `mesh` is given. With a `period` it is one period wide, and objects may cross its sides.",
     },
     { "pml", api.instance "pml", doc = "Round the domain. By default one is designed from the tolerance." },
   },

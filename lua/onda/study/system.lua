@@ -4,6 +4,7 @@ local class = require "onda.schema.class"
 local core = require "onda.core"
 local description = require "onda.wave.description"
 local errors = require "onda.schema.errors"
+local errors = require "onda.schema.errors"
 local scattering = require "onda.study.scattering"
 local solving = require "onda.study.solving"
 
@@ -31,12 +32,16 @@ local System = class.define {
   },
 }
 
----Plane waves from wherever they can come, with angles and phases that no symmetry of a scene can cancel.
+---Plane waves from wherever they can come, with angles and phases that no symmetry of a scene can cancel. A
+---periodic scene takes one at a time.
 ---@param scene onda.SceneState
 ---@return onda.SourceState[]
 local function probe(scene)
   local from_above, from_below = core.scene_open_sides(scene.handle)
   if not (from_above or from_below) then return scene.sources or {} end
+  if scene.period then
+    return scene.sources or { { kind = "plane_wave", angle = from_above and -1.2 or 1.2, amplitude = 1 } }
+  end
   local golden_angle, waves = math.pi * (3 - math.sqrt(5)), {}
   for i = 1, 8 do
     local amplitude = core.complex(math.cos(i * i), math.sin(i * i))
@@ -55,7 +60,8 @@ function system.new(scene, options)
   local posed = scattering.pose(scene, options, true)
   local solution <close> = scattering.solve(posed, probe(scene), started)
   local handle = solving.Solution:state(solution).handle
-  local center, order = core.solution_band(handle, posed.scene.handle, 0.01 * posed.settings.tolerance)
+  local center, order
+  if not scene.period then center, order = core.solution_band(handle, scene.handle, 0.01 * posed.settings.tolerance) end
   return System:new {
     posed = posed, center = center, order = order, stats = solution.stats, error_estimate = solution.error_estimate,
     ranks = core.rank_count(),
@@ -95,6 +101,9 @@ local function sweep(self, incident, observed, is_paired)
   local state = usable(self)
   local _ <close> = solving.lock(state, "system")
   local posed = state.posed
+  if posed.scene.period then
+    errors.raise "a scene with a 'period' has no radar cross section; solve for each angle, and read its orders"
+  end
   return core.sweep_rcs(posed.handle, posed.scene.handle, state.center, state.order, incident, observed, is_paired)
 end
 

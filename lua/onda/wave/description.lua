@@ -18,6 +18,7 @@ local description = {}
 ---@field materials table[] for the engine: the background's from the top down, then the objects'
 ---@field whole_core number[] the domain, with any faces that lie outside it
 ---@field domain number[] { x0, x1, y0, y1 }
+---@field period? number along x
 ---@field thickness? number of the user's PML
 ---@field sigma? number of the user's PML
 ---@field sources? onda.SourceState[]
@@ -70,6 +71,7 @@ function description.new(options)
     shapes = {},
     faces = stack.faces,
     materials = {},
+    period = options.period,
     thickness = pml.thickness,
     sigma = pml.sigma,
     sources = options.source and description.sources(options.source),

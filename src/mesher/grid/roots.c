@@ -337,8 +337,9 @@ static onda_status place_anchor(onda_plan *plan, int32_t index)
     anchor->at = onda_draft_point(&plan->draft, anchor->vertex);
     const bool is_outermost = (i == 0 || i == x->count - 1) && (j == 0 || j == y->count - 1);
     const bool is_buried = anchor->arc_count == 0 && index < plan->arrangement->node_count;
-    const bool is_in_pml = plan->has_core && !box_holds(plan->options->core, anchor->at);
-    if (is_outermost || is_in_pml || is_buried || anchor->slanted_count > 0) return ONDA_OK;
+    const bool is_off_core =
+        plan->has_core && !box_holds(box_grown(plan->options->core, -plan->snap), anchor->at);
+    if (is_outermost || is_off_core || is_buried || anchor->slanted_count > 0) return ONDA_OK;
     return onda_plan_add_source(plan, anchor->at, anchor->at,
                                 1.3 * lesser(shorter_neighbour(x, i), shorter_neighbour(y, j)), 0);
 }

@@ -8,6 +8,7 @@
 #include "problem/adaptive/refinement.h"
 #include "problem/operator/currents.h"
 #include "problem/operator/factored.h"
+#include "problem/operator/loss.h"
 #include "problem/operator/recovery.h"
 #include "solver/dual_primal/spectrum.h"
 
@@ -98,6 +99,8 @@ static onda_status solve_once(onda_model *model, const onda_load *load, progress
     ONDA_TRY(onda_recover_field(&model->op.discrete, trace, &solution->field, ctx));
     ONDA_TRY(onda_level_floating(&model->op.discrete, trace, solution->field, &solution->imbalance, ctx));
     if (trace->incident) ONDA_TRY(onda_cauchy_init(&solution->cauchy, &model->op.discrete, trace, ctx));
+    if (!trace->incident && model->op.discrete.closure.is_held)
+        ONDA_TRY(onda_find_losses(&model->op.discrete, trace, &solution->loss, ctx));
     model->op.seconds[ONDA_RECOVERING] += onda_lap(&clock);
     onda_estimate_clear(&run->estimate);
     ONDA_TRY(

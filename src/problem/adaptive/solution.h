@@ -23,6 +23,7 @@ typedef struct {
     onda_point worst;         /* where the estimate is largest */
     onda_cauchy cauchy;       /* of a scattering problem */
     double enhancement, gain; /* its peak over the incident wave's, and the probe's gain */
+    double *loss;             /* of one with a closure and no incident wave: see loss.h */
     onda_imbalance imbalance;
     onda_history history;
     int32_t coarse_size, subdomains, operators, passes;

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "geometry/plane.h"
 #include "geometry/shape/primitives.h"
+#include "mesh/lattice.h"
 #include "problem/fit.h"
 #include "problem/space/sizes.h"
 #include "wave/scene/placing.h"
@@ -14,8 +15,8 @@ static double strip_of(const onda_scene *scene, onda_box core, double cell)
                                     : fmin(cell, fmin(core.x1 - core.x0, core.y1 - core.y0) / 8);
 }
 
-static onda_status generate(const onda_scene *scene, const onda_layout *layout, onda_mesh_options options,
-                            double tolerance, bool is_adaptive, onda_mesh **out, onda_arena *arena)
+onda_status onda_scene_mesh_options(const onda_scene *scene, const onda_layout *layout, double tolerance,
+                                    bool is_adaptive, onda_mesh_options *options, onda_arena *arena)
 {
     const onda_box core = layout->core.box;
     const int32_t labels = onda_label_count(scene);
@@ -37,15 +38,25 @@ static onda_status generate(const onda_scene *scene, const onda_layout *layout, 
         rectangle[label] = sizes.rectangle;
         curved[label] = sizes.curved;
     }
-    options.region_count = labels - 1;
-    options.first_object = scene->layer_count;
-    options.regions = layout->shapes;
-    options.is_void = is_void;
-    options.contrast = contrast;
-    options.core = core;
-    options.rectangle_size = options.max_size > 0 ? NULL : rectangle;
-    options.curved_size = options.max_size > 0 || options.interface_size > 0 ? NULL : curved;
-    const double strip = strip_of(scene, core, options.max_size > 0 ? options.max_size : rectangle[open]);
+    options->region_count = labels - 1;
+    options->first_object = scene->layer_count;
+    options->regions = layout->shapes;
+    options->is_void = is_void;
+    options->contrast = contrast;
+    options->core = core;
+    options->rectangle_size = options->max_size > 0 ? NULL : rectangle;
+    options->curved_size = options->max_size > 0 || options->interface_size > 0 ? NULL : curved;
+    return ONDA_OK;
+}
+
+static onda_status generate(const onda_scene *scene, const onda_layout *layout, onda_mesh_options options,
+                            double tolerance, bool is_adaptive, onda_mesh **out, onda_arena *arena)
+{
+    const onda_box core = layout->core.box;
+    ONDA_TRY(onda_scene_mesh_options(scene, layout, tolerance, is_adaptive, &options, arena));
+    const double strip = strip_of(
+        scene, core,
+        options.max_size > 0 ? options.max_size : options.rectangle_size[scene->materials[0].is_conductor]);
     onda_shape *outer;
     ONDA_TRY(onda_shape_rectangle(box_grown(core, strip), 0, &outer, arena->ctx));
     options.domain = outer;
@@ -70,6 +81,10 @@ onda_status onda_scene_check_mesh(const onda_scene *scene, const onda_layout *la
 {
     const onda_box core = layout->core.box;
     const onda_box extent = layout->extent;
+    if (onda_mesh_lattice(mesh)->count > 0)
+        return onda_fail(ctx, ONDA_EINPUT,
+                         "'mesh' was made for a 'period', and this scene has none; make it with this scene's "
+                         "own mesh method");
     if (scene->object_count > 0 &&
         !(core.x0 < extent.x0 && extent.x1 < core.x1 && core.y0 < extent.y0 && extent.y1 < core.y1))
         return onda_fail(ctx, ONDA_EINPUT,
@@ -79,8 +94,14 @@ onda_status onda_scene_check_mesh(const onda_scene *scene, const onda_layout *la
     if (strip <= 1e-9 * (core.x1 - core.x0))
         return onda_fail(ctx, ONDA_EINPUT,
                          "'mesh' has no room for the PML outside the domain; make it with scene:mesh");
+    return onda_scene_check_regions(scene, layout, mesh, box_grown(core, strip), ctx);
+}
+
+onda_status onda_scene_check_regions(const onda_scene *scene, const onda_layout *layout,
+                                     const onda_mesh *mesh, onda_box bounds, onda_context *ctx)
+{
     onda_shape *outer;
-    ONDA_TRY(onda_shape_rectangle(box_grown(core, strip), 0, &outer, ctx));
+    ONDA_TRY(onda_shape_rectangle(bounds, 0, &outer, ctx));
     const onda_status status = onda_check_fit(mesh, outer, layout->shape_count, layout->shapes, ctx);
     onda_shape_release(outer);
     ONDA_TRY(status);

@@ -2,6 +2,7 @@
 #ifndef ONDA_WAVE_SCENE_MESHING_H
 #define ONDA_WAVE_SCENE_MESHING_H
 
+#include "base/memory.h"
 #include "mesher/mesher.h"
 #include "wave/scene/layout.h"
 
@@ -9,6 +10,15 @@
 onda_status onda_scene_mesh(const onda_scene *scene, const onda_layout *layout,
                             const onda_mesh_options *wishes, double tolerance, bool is_adaptive,
                             onda_mesh **out, onda_context *ctx);
+
+/* Fills in all that a mesh of the layout takes but its domain, keeping the wishes in *options. The arrays are
+ * taken from the arena. */
+onda_status onda_scene_mesh_options(const onda_scene *scene, const onda_layout *layout, double tolerance,
+                                    bool is_adaptive, onda_mesh_options *options, onda_arena *arena);
+
+/* ONDA_EINPUT unless a mesh has these bounds, the layout's shapes, and the scene's conductors. */
+onda_status onda_scene_check_regions(const onda_scene *scene, const onda_layout *layout,
+                                     const onda_mesh *mesh, onda_box bounds, onda_context *ctx);
 
 /* ONDA_EINPUT unless a mesh of the user's has the scene's objects, and strips round its core. */
 onda_status onda_scene_check_mesh(const onda_scene *scene, const onda_layout *layout, const onda_mesh *mesh,

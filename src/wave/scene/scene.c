@@ -3,6 +3,7 @@
 #include "geometry/arrangement/boundary.h"
 #include "wave/background/homogeneous.h"
 #include "wave/background/stack.h"
+#include "wave/scene/period.h"
 
 onda_box onda_scene_over_faces(const onda_scene *scene, onda_box box, double margin)
 {
@@ -85,6 +86,7 @@ onda_status onda_scene_init(onda_scene *scene, int32_t source_count, const onda_
                                                              scene->faces, &scene->background, ctx));
     for (int32_t label = 0; label < onda_label_count(scene); label++)
         scene->is_background[label] = label < scene->layer_count;
+    if (scene->period > 0) return onda_period_init(scene, source_count, sources, ctx);
     ONDA_TRY(find_extent(scene, ctx));
     if (box_is_empty(scene->domain))
         scene->domain = default_domain(scene, source_count, sources);

@@ -22,6 +22,7 @@ typedef struct {
     const onda_shape *const *shapes; /* of the objects */
     onda_material *materials;        /* by label */
     onda_box domain;                 /* empty for the default */
+    double period;                   /* along x; 0 for none */
     double pml_thickness, pml_sigma; /* of the user's PML; 0 to have one designed */
     /* Found by onda_scene_init. */
     bool *is_background; /* room for every label */
