@@ -1,4 +1,4 @@
--- The plasmon resonance of a gold nanowire in water: its spectrum beside the exact series, and the field at the peak.
+-- The plasmon resonance of a gold nanowire in water: its spectrum beside the exact series, and |E| at the peak.
 -- Lengths are nanometres. Writes nanowire.png and nanowire.pdf.
 --
 --   onda scenes/nanowire.lua             takes gold from a Drude model
@@ -65,8 +65,8 @@ for _, kind in ipairs(KINDS) do
   table.insert(spectrum, points)
 end
 
-local near_field = solve(sparse[peak]).total:plot {
-  part = "abs", xlabel = "$x$ (nm)", ylabel = "$y$ (nm)", title = ("$\\lambda = %.0f$ nm"):format(sparse[peak]),
+local near_field = solve(sparse[peak]).e:plot {
+  xlabel = "$x$ (nm)", ylabel = "$y$ (nm)", title = ("$\\lambda = %.0f$ nm"):format(sparse[peak]),
 }
 local figure = plot.grid { { plot.lines(spectrum), near_field } }
 figure:save("nanowire.png", { width = "183mm" }):save("nanowire.pdf", { width = "183mm" })
