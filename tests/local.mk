@@ -2,8 +2,8 @@
 LDADD = libonda.a $(engine_libs) $(CMOCKA_LIBS)
 check_PROGRAMS = tests/base/elimination_test tests/base/headroom_test tests/base/product_test \
 	tests/base/worker_test tests/cli/repl_test tests/element/kronecker_test tests/element/operator_test \
-	tests/field/field_test tests/field/outline_test tests/field/place_test tests/field/raster_test \
-	tests/geometry/arrangement/arrangement_test tests/geometry/arrangement/piles_test \
+	tests/field/field_test tests/field/integral_test tests/field/outline_test tests/field/place_test \
+	tests/field/raster_test tests/geometry/arrangement/arrangement_test tests/geometry/arrangement/piles_test \
 	tests/geometry/shape/shape_test tests/mesh/split_test tests/mesher/cavity/delaunay_test \
 	tests/mesher/census_test tests/mesher/mesher_test tests/mesher/ogrid_test tests/mesher/pillow/smooth_test \
 	tests/mesher/thin_test tests/problem/operator/closure_test tests/problem/space/fanning_test \
@@ -27,7 +27,7 @@ lua_tests = tests/lua/cli/command_line_test.lua tests/lua/cli/complete_test.lua 
 	tests/lua/study/pde_test.lua tests/lua/study/physics_test.lua tests/lua/study/solver_test.lua \
 	tests/lua/study/sweep_test.lua tests/lua/study/tolerance_test.lua tests/lua/study/trust_test.lua \
 	tests/lua/wave/columns_test.lua tests/lua/wave/dispersion_test.lua tests/lua/wave/exact_test.lua \
-	tests/lua/wave/material_test.lua
+	tests/lua/wave/material_test.lua tests/lua/wave/vectors_test.lua
 
 EXTRA_DIST += $(lua_tests) tests/bench/accuracy.lua tests/bench/case.lua tests/bench/hunt.lua \
 	tests/bench/irregular.lua tests/bench/ngsolve_irregular.py tests/bench/ngsolve_peer.py tests/bench/piles.lua \

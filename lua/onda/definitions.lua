@@ -576,7 +576,7 @@ function field_object:frames(options) end
 function field_object:gradient(x, y) end
 
 ---The integral of `f(u, x, y)` over a shape, or of u without `f`, to the field's own accuracy. It is a number if all the integrand's values are. In a general problem, only the part of the shape in the domain counts.
----@param shape onda.shape # A bounded shape. It may cross interfaces, and reach beyond a scene's domain.
+---@param shape onda.shape # A bounded shape. It may cross interfaces, and leave the domain.
 ---@param f? (fun(u, x, y): ...) # Of the field's value at a point, and that point.
 ---@return number|onda.complex
 function field_object:integrate(shape, f) end

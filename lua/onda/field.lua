@@ -277,10 +277,10 @@ end
 
 Field:method {
   name = "integrate",
-  doc = "The integral of `f(u, x, y)` over a shape, or of u without `f`, to the field's own accuracy. It is a number if \z
-    all the integrand's values are. In a general problem, only the part of the shape in the domain counts.",
+  doc = "The integral of `f(u, x, y)` over a shape, or of u without `f`, to the field's own accuracy. It is a \z
+    number if all the integrand's values are. In a general problem, only the part of the shape in the domain counts.",
   args = {
-    { "shape", api.instance "shape", doc = "A bounded shape. It may cross interfaces, and reach beyond a scene's domain." },
+    { "shape", api.instance "shape", doc = "A bounded shape. It may cross interfaces, and leave the domain." },
     { "f", api.callback "u, x, y", optional = true, doc = "Of the field's value at a point, and that point." },
   },
   returns = "number|onda.complex",

@@ -215,17 +215,24 @@ static int field_cells(lua_State *L)
     return 1;
 }
 
-/* field_corners(field): the corners of its geometry, as x1, y1, x2, y2, ... */
+/* field_corners(field): for each corner of its geometry, x, y and the size of the longest arc that ends
+ * there. */
 static int field_corners(lua_State *L)
 {
     const onda_field *field = onda_check_handle(L, 1, &field_handle);
     const onda_arrangement *arrangement = onda_mesh_arrangement(field->mesh);
-    onda_point *corners = onda_push_scratch(L, (size_t)arrangement->node_count, sizeof *corners);
+    onda_disc *corners = onda_push_scratch(L, (size_t)arrangement->node_count, sizeof *corners);
+    for (int32_t i = 0; i < 2 * arrangement->arc_count; i++) {
+        const onda_arc *arc = &arrangement->arcs[i / 2];
+        const int32_t node = arc->node[i % 2];
+        if (node >= 0) corners[node].radius = fmax(corners[node].radius, box_size(arc->bounds));
+    }
     size_t count = 0;
     for (int32_t i = 0; i < arrangement->node_count; i++)
         if (arrangement->nodes[i].is_corner)
-            corners[count++] = onda_rotated(arrangement->nodes[i].at, field->angle);
-    onda_push_numbers(L, (const double *)corners, 2 * count);
+            corners[count++] =
+                (onda_disc){onda_rotated(arrangement->nodes[i].at, field->angle), corners[i].radius};
+    onda_push_numbers(L, (const double *)corners, 3 * count);
     return 1;
 }
 

@@ -16,7 +16,7 @@ local Field = class.named "field"
 local field_plot = {}
 
 local PROBE = 384 -- samples along the longer side, which set the range whatever the figure's size
-local CORNER = 0.008 -- of the picture's size: how near a corner a gradient may pass the range
+local CORNER = 0.015 -- of the picture's size: how near a corner a gradient may pass the range
 local DECADES = 3 -- of amplitude, on a logarithmic scale
 local FEWEST_PIXELS = 4 -- to a wavelength, below which the picture may alias
 
@@ -38,6 +38,7 @@ local PHASE_TICKS = {
 ---@param scale string
 ---@return string
 local function default_label(state, part, scale)
+  if not state.name:find "%$" then return part == "intensity" and state.name .. ", squared" or state.name end
   local symbol = state.name:gsub("%$", "")
   local suffix = ({ scattered = "^\\mathrm{sc}", incident = "^\\mathrm{inc}" })[state.kind] or ""
   local is_itself = state.is_real and (part == "real" or symbol:find "^|" and part == "abs")
@@ -50,13 +51,17 @@ end
 
 ---Discs round the points where a field may be infinite, lest they set the range of its colours.
 ---@param state onda.FieldState
+---@param part string
 ---@param size number of the picture
 ---@return number[] # x, y, radius, ...
-local function singular_discs(state, size)
-  local discs, corners = {}, state.has_gradient and core.field_corners(state.handle) or {}
+local function singular_discs(state, part, size)
+  local discs = state.has_gradient and core.field_corners(state.handle) or {}
+  local tip = CORNER * size * ((state.is_power or part == "intensity") and 2 or 1)
+  for i = 3, #discs, 3 do discs[i] = math.min(tip, discs[i] / 6) end
   local radius = math.min((state.has_gradient and 0.1 or 0.03) * size, (state.wavelength or math.huge) / 4)
-  for _, point in ipairs(state.singular_points) do table.move({ point[1], point[2], radius }, 1, 3, #discs + 1, discs) end
-  for i = 1, #corners, 2 do table.move({ corners[i], corners[i + 1], CORNER * size }, 1, 3, #discs + 1, discs) end
+  for _, point in ipairs(state.singular_points) do
+    table.move({ point[1], point[2], radius }, 1, 3, #discs + 1, discs)
+  end
   return discs
 end
 
@@ -68,7 +73,7 @@ end
 ---@param box number[]
 ---@return onda.ValueSurvey
 local function survey(state, part, rotation, shows_pml, box)
-  local discs = singular_discs(state, plane.size(box))
+  local discs = singular_discs(state, part, plane.size(box))
 
   ---@param within number[]
   ---@param nx integer

@@ -42,7 +42,7 @@ local function derive(origin, name, component)
   local total, symbol = Field:state(origin.total), SYMBOLS[name]
   local is_power = name == "poynting" or name == "heat"
   return field.wrap(core.field_derive(total.handle, origin.scene, name, component, origin.k, origin.wave), {
-    name = not symbol and "$Q$" or component == MAGNITUDE and ("$|\\mathbf{%s}|$"):format(symbol)
+    name = not symbol and "Heat" or component == MAGNITUDE and ("$|\\mathbf{%s}|$"):format(symbol)
       or ("$%s_%s$"):format(symbol, AXES[component]),
     is_real = is_power or component == MAGNITUDE,
     is_power = is_power,
@@ -177,7 +177,8 @@ local function draw_flow(state, page, view, ink)
     local dx, dy = half * math.cos(arrow.angle), half * math.sin(arrow.angle)
     local x, y = arrow[1] + dx, arrow[2] + dy
     page:polyline { x - 2 * dx, y - 2 * dy, x, y }
-    page:polyline { x - 0.6 * dx - 0.3 * dy, y - 0.6 * dy + 0.3 * dx, x, y, x - 0.6 * dx + 0.3 * dy, y - 0.6 * dy - 0.3 * dx }
+    local back_x, back_y = x - 0.6 * dx, y - 0.6 * dy
+    page:polyline { back_x - 0.3 * dy, back_y + 0.3 * dx, x, y, back_x + 0.3 * dy, back_y - 0.3 * dx }
   end
   page:stroke(ink, page.style.axis_width)
 end
