@@ -7,29 +7,32 @@ dist_ondacli_DATA = lua/onda/cli/command.lua lua/onda/cli/complete.lua lua/onda/
 	lua/onda/cli/session.lua
 
 ondageometrydir = $(ondaluadir)/geometry
-dist_ondageometry_DATA = lua/onda/geometry/mesh.lua lua/onda/geometry/meshing.lua lua/onda/geometry/shape.lua
+dist_ondageometry_DATA = lua/onda/geometry/lattice.lua lua/onda/geometry/mesh.lua lua/onda/geometry/meshing.lua \
+	lua/onda/geometry/shape.lua
 
 ondanumericsdir = $(ondaluadir)/numerics
 dist_ondanumerics_DATA = lua/onda/numerics/expand.lua lua/onda/numerics/interval.lua lua/onda/numerics/math.lua \
 	lua/onda/numerics/ode.lua
 
 ondaplotdir = $(ondaluadir)/plot
-dist_ondaplot_DATA = lua/onda/plot/annotation.lua lua/onda/plot/axis.lua lua/onda/plot/colorbar.lua \
-	lua/onda/plot/colors.lua lua/onda/plot/curves.lua lua/onda/plot/diagnostics.lua lua/onda/plot/field.lua \
-	lua/onda/plot/figure.lua lua/onda/plot/frame.lua lua/onda/plot/image.lua lua/onda/plot/init.lua \
-	lua/onda/plot/label.lua lua/onda/plot/layout.lua lua/onda/plot/legend.lua lua/onda/plot/mesh.lua \
-	lua/onda/plot/options.lua lua/onda/plot/overlay.lua lua/onda/plot/page.lua lua/onda/plot/panel.lua \
-	lua/onda/plot/plane.lua lua/onda/plot/scene.lua lua/onda/plot/show.lua lua/onda/plot/style.lua \
-	lua/onda/plot/tex.lua lua/onda/plot/ticks.lua
+dist_ondaplot_DATA = lua/onda/plot/annotation.lua lua/onda/plot/axis.lua lua/onda/plot/bands.lua \
+	lua/onda/plot/colorbar.lua lua/onda/plot/colors.lua lua/onda/plot/curves.lua lua/onda/plot/diagnostics.lua \
+	lua/onda/plot/field.lua lua/onda/plot/figure.lua lua/onda/plot/frame.lua lua/onda/plot/image.lua \
+	lua/onda/plot/init.lua lua/onda/plot/label.lua lua/onda/plot/layout.lua lua/onda/plot/legend.lua \
+	lua/onda/plot/mesh.lua lua/onda/plot/options.lua lua/onda/plot/overlay.lua lua/onda/plot/page.lua \
+	lua/onda/plot/panel.lua lua/onda/plot/plane.lua lua/onda/plot/scene.lua lua/onda/plot/show.lua \
+	lua/onda/plot/style.lua lua/onda/plot/tex.lua lua/onda/plot/ticks.lua
 
 ondaschemadir = $(ondaluadir)/schema
 dist_ondaschema_DATA = lua/onda/schema/api.lua lua/onda/schema/class.lua lua/onda/schema/errors.lua \
 	lua/onda/schema/help.lua lua/onda/schema/manual.lua lua/onda/schema/tensor.lua lua/onda/schema/types.lua
 
 ondastudydir = $(ondaluadir)/study
-dist_ondastudy_DATA = lua/onda/study/columns.lua lua/onda/study/orders.lua lua/onda/study/pde.lua \
-	lua/onda/study/scattering.lua lua/onda/study/scene.lua lua/onda/study/solver.lua lua/onda/study/solving.lua \
-	lua/onda/study/system.lua lua/onda/study/task.lua
+dist_ondastudy_DATA = lua/onda/study/bands.lua lua/onda/study/columns.lua lua/onda/study/crystal.lua \
+	lua/onda/study/eigenmodes.lua lua/onda/study/orders.lua lua/onda/study/pde.lua \
+	lua/onda/study/resonance_search.lua lua/onda/study/resonances.lua lua/onda/study/scattering.lua \
+	lua/onda/study/scene.lua lua/onda/study/solver.lua lua/onda/study/solving.lua lua/onda/study/system.lua \
+	lua/onda/study/task.lua
 
 ondaspectrumdir = $(ondastudydir)/spectrum
 dist_ondaspectrum_DATA = lua/onda/study/spectrum/piece.lua lua/onda/study/spectrum/survey.lua
@@ -39,8 +42,9 @@ dist_ondasweep_DATA = lua/onda/study/sweep/crew.lua lua/onda/study/sweep/identit
 	lua/onda/study/sweep/init.lua lua/onda/study/sweep/journal.lua
 
 ondawavedir = $(ondaluadir)/wave
-dist_ondawave_DATA = lua/onda/wave/description.lua lua/onda/wave/exact.lua lua/onda/wave/material.lua \
-	lua/onda/wave/pml.lua lua/onda/wave/source.lua lua/onda/wave/stack.lua lua/onda/wave/vectors.lua
+dist_ondawave_DATA = lua/onda/wave/description.lua lua/onda/wave/exact.lua lua/onda/wave/labels.lua \
+	lua/onda/wave/material.lua lua/onda/wave/pml.lua lua/onda/wave/source.lua lua/onda/wave/stack.lua \
+	lua/onda/wave/vectors.lua
 
 ondadispersiondir = $(ondaluadir)/wave/dispersion
 dist_ondadispersion_DATA = lua/onda/wave/dispersion/csv.lua lua/onda/wave/dispersion/curve.lua \

@@ -1,18 +1,18 @@
 # The engine, one layer at a time.
-libonda_a_SOURCES = src/base/context.c src/base/context.h src/base/dense.c src/base/dense.h src/base/digest.c \
-	src/base/digest.h src/base/elimination.c src/base/elimination.h src/base/frontal.c src/base/frontal.h \
-	src/base/headroom.c src/base/headroom.h src/base/ldl.c src/base/ldl.h src/base/limits.h src/base/list.h \
-	src/base/memory.c src/base/memory.h src/base/mixed.c src/base/mixed.h src/base/numbers.h src/base/product.c \
-	src/base/product.h src/base/ranks.h src/base/threads.c src/base/threads.h src/base/worker.c \
-	src/base/worker.h
+libonda_a_SOURCES = src/base/arnoldi.c src/base/arnoldi.h src/base/context.c src/base/context.h src/base/dense.c \
+	src/base/dense.h src/base/digest.c src/base/digest.h src/base/elimination.c src/base/elimination.h \
+	src/base/frontal.c src/base/frontal.h src/base/headroom.c src/base/headroom.h src/base/ldl.c src/base/ldl.h \
+	src/base/limits.h src/base/list.h src/base/memory.c src/base/memory.h src/base/mixed.c src/base/mixed.h \
+	src/base/numbers.h src/base/product.c src/base/product.h src/base/ranks.h src/base/threads.c \
+	src/base/threads.h src/base/worker.c src/base/worker.h
 
 libonda_a_SOURCES += src/spectral/adaptive_rule.c src/spectral/adaptive_rule.h src/spectral/affine.c \
 	src/spectral/affine.h src/spectral/bessel.c src/spectral/bessel.h src/spectral/chebyshev.c \
 	src/spectral/chebyshev.h src/spectral/exponent.c src/spectral/exponent.h src/spectral/fourier.c \
 	src/spectral/fourier.h src/spectral/legendre.c src/spectral/legendre.h src/spectral/low_rank.c \
-	src/spectral/low_rank.h src/spectral/rational.c src/spectral/rational.h src/spectral/resolution.c \
-	src/spectral/resolution.h src/spectral/series.c src/spectral/series.h src/spectral/triple.c \
-	src/spectral/triple.h src/spectral/wide.h
+	src/spectral/low_rank.h src/spectral/polynomial.c src/spectral/polynomial.h src/spectral/rational.c \
+	src/spectral/rational.h src/spectral/resolution.c src/spectral/resolution.h src/spectral/series.c \
+	src/spectral/series.h src/spectral/triple.c src/spectral/triple.h src/spectral/wide.h
 
 libonda_a_SOURCES += src/ode/banded.c src/ode/banded.h src/ode/equation.h src/ode/ode.c src/ode/ode.h \
 	src/ode/system.c src/ode/system.h
@@ -91,8 +91,12 @@ libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estima
 	src/problem/adaptive/judgement.c src/problem/adaptive/judgement.h src/problem/adaptive/model.c \
 	src/problem/adaptive/model.h src/problem/adaptive/probe.c src/problem/adaptive/probe.h \
 	src/problem/adaptive/refinement.c src/problem/adaptive/refinement.h src/problem/adaptive/solution.c \
-	src/problem/adaptive/solution.h src/problem/breaks.c src/problem/breaks.h src/problem/fit.c \
-	src/problem/fit.h src/problem/operator/cauchy.c src/problem/operator/cauchy.h src/problem/operator/closure.c \
+	src/problem/adaptive/solution.h src/problem/breaks.c src/problem/breaks.h src/problem/eigen/assessment.c \
+	src/problem/eigen/assessment.h src/problem/eigen/eigensolver.c src/problem/eigen/eigensolver.h \
+	src/problem/eigen/forms.c src/problem/eigen/forms.h src/problem/eigen/pencil.c src/problem/eigen/pencil.h \
+	src/problem/eigen/polish.c src/problem/eigen/polish.h src/problem/eigen/scalar.c src/problem/eigen/scalar.h \
+	src/problem/eigen/weyl.c src/problem/eigen/weyl.h src/problem/fit.c src/problem/fit.h \
+	src/problem/operator/cauchy.c src/problem/operator/cauchy.h src/problem/operator/closure.c \
 	src/problem/operator/closure.h src/problem/operator/components.c src/problem/operator/components.h \
 	src/problem/operator/currents.c src/problem/operator/currents.h src/problem/operator/definiteness.c \
 	src/problem/operator/definiteness.h src/problem/operator/discrete.c src/problem/operator/discrete.h \
@@ -124,20 +128,21 @@ libonda_a_SOURCES += src/wave/background/background.c src/wave/background/backgr
 	src/wave/measure/diffraction.h src/wave/measure/efficiency.c src/wave/measure/efficiency.h \
 	src/wave/measure/emission.c src/wave/measure/emission.h src/wave/measure/far_field.c \
 	src/wave/measure/far_field.h src/wave/measure/flux.c src/wave/measure/flux.h src/wave/measure/vectors.c \
-	src/wave/measure/vectors.h src/wave/medium/drude_fit.c src/wave/medium/drude_fit.h \
-	src/wave/medium/material.c src/wave/medium/material.h src/wave/multilayer/angles.c \
-	src/wave/multilayer/angles.h src/wave/multilayer/modes.c src/wave/multilayer/modes.h \
-	src/wave/multilayer/multilayer.h src/wave/multilayer/outgoing.c src/wave/multilayer/outgoing.h \
-	src/wave/multilayer/roots.c src/wave/multilayer/roots.h src/wave/multilayer/sommerfeld.c \
-	src/wave/multilayer/sommerfeld.h src/wave/multilayer/waves.c src/wave/multilayer/waves.h \
-	src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c src/wave/scene/meshing.h \
-	src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/period.c src/wave/scene/period.h \
-	src/wave/scene/placing.c src/wave/scene/placing.h src/wave/scene/scene.c src/wave/scene/scene.h \
-	src/wave/scene/strip.c src/wave/scene/strip.h src/wave/source/pole.c src/wave/source/pole.h \
-	src/wave/source/source.c src/wave/source/source.h
+	src/wave/measure/vectors.h src/wave/medium/drude.c src/wave/medium/drude.h src/wave/medium/drude_fit.c \
+	src/wave/medium/drude_fit.h src/wave/medium/material.c src/wave/medium/material.h \
+	src/wave/multilayer/angles.c src/wave/multilayer/angles.h src/wave/multilayer/modes.c \
+	src/wave/multilayer/modes.h src/wave/multilayer/multilayer.h src/wave/multilayer/outgoing.c \
+	src/wave/multilayer/outgoing.h src/wave/multilayer/roots.c src/wave/multilayer/roots.h \
+	src/wave/multilayer/sommerfeld.c src/wave/multilayer/sommerfeld.h src/wave/multilayer/waves.c \
+	src/wave/multilayer/waves.h src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c \
+	src/wave/scene/meshing.h src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/period.c \
+	src/wave/scene/period.h src/wave/scene/placing.c src/wave/scene/placing.h src/wave/scene/scene.c \
+	src/wave/scene/scene.h src/wave/scene/strip.c src/wave/scene/strip.h src/wave/source/pole.c \
+	src/wave/source/pole.h src/wave/source/source.c src/wave/source/source.h
 
-libonda_a_SOURCES += src/study/grating.c src/study/grating.h src/study/scattering.c src/study/scattering.h \
-	src/study/sweep.c src/study/sweep.h src/study/turned.c src/study/turned.h
+libonda_a_SOURCES += src/study/crystal.c src/study/crystal.h src/study/eigenvalues.c src/study/eigenvalues.h \
+	src/study/grating.c src/study/grating.h src/study/resonances.c src/study/resonances.h src/study/scattering.c \
+	src/study/scattering.h src/study/sweep.c src/study/sweep.h src/study/turned.c src/study/turned.h
 
 libonda_a_SOURCES += src/file/export.c src/file/export.h src/file/export_vtu.c src/file/journal.c \
 	src/file/journal.h src/file/output.c src/file/output.h src/file/trapezoids.c src/file/trapezoids.h
@@ -155,10 +160,11 @@ libonda_a_SOURCES += src/base/ranks_serial.c
 endif
 
 libbind_a_SOURCES = src/bind/bind.c src/bind/bind.h src/bind/callback.c src/bind/callback.h src/bind/canvas.c \
-	src/bind/complex.c src/bind/crew.c src/bind/exact.c src/bind/field.c src/bind/field.h src/bind/fitting.c \
-	src/bind/grating.c src/bind/lists.c src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h \
-	src/bind/module.c src/bind/numerics.c src/bind/numerics.h src/bind/object.c src/bind/pde.c \
-	src/bind/problem.c src/bind/problem.h src/bind/scattering.c src/bind/scene.c src/bind/scene.h \
+	src/bind/complex.c src/bind/crew.c src/bind/eigenmodes.c src/bind/eigenmodes.h src/bind/exact.c \
+	src/bind/field.c src/bind/field.h src/bind/fitting.c src/bind/grating.c src/bind/lists.c src/bind/material.c \
+	src/bind/material.h src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h src/bind/module.c \
+	src/bind/numerics.c src/bind/numerics.h src/bind/object.c src/bind/pde.c src/bind/problem.c \
+	src/bind/problem.h src/bind/resonances.c src/bind/scattering.c src/bind/scene.c src/bind/scene.h \
 	src/bind/series.c src/bind/shape.c src/bind/shape.h src/bind/system.c src/bind/text_file.c \
 	src/bind/vectors.c src/bind/vectors.h
 

@@ -21,7 +21,7 @@ local onda = {
 local MODULES = {
   "numerics.math", "numerics.expand", "numerics.ode", "geometry.shape", "geometry.mesh", "study.pde", "wave.material",
   "wave.stack", "wave.source", "wave.pml", "study.solver", "study.scene", "wave.exact", "plot", "schema.help",
-  "study.sweep",
+  "study.sweep", "study.crystal",
 }
 
 for _, path in ipairs(MODULES) do
@@ -30,5 +30,7 @@ for _, path in ipairs(MODULES) do
   onda[name] = module
   package.loaded["onda." .. name] = module -- so that `require "onda.shape"` is onda.shape, wherever its file lies
 end
+
+require "onda.study.resonances"
 
 return api.namespace("onda", onda)

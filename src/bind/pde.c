@@ -1,9 +1,11 @@
 /* The general problem, from the description that lua/onda/study/pde.lua makes. */
+#include "bind/eigenmodes.h"
 #include "bind/field.h"
 #include "bind/mesh.h"
 #include "bind/problem.h"
 #include "bind/shape.h"
 #include "problem/breaks.h"
+#include "study/eigenvalues.h"
 
 typedef struct {
     onda_tensor_callback alpha;
@@ -204,10 +206,10 @@ static int pde_breaks(lua_State *L)
     return 1;
 }
 
-/* mesh, regions by label + 1, conditions, length, options */
-static int pde_solve(lua_State *L)
+/* Reads arguments 1 to 4: the mesh, the regions by label + 1, the conditions and the length. It pushes their
+ * holder first, and then what must last until the binding returns. */
+static pde *push_pde(lua_State *L, onda_mesh **mesh)
 {
-    lua_settop(L, 5);
     luaL_checktype(L, 2, LUA_TTABLE);
     pde *self = onda_new_holder(L, sizeof *self, "onda.core.pde");
     const int holder = lua_gettop(L);
@@ -217,12 +219,38 @@ static int pde_solve(lua_State *L)
                                    .length = luaL_checknumber(L, 4)};
     read_regions(L, 2, holder, onda_check_mesh(L, 1)->region_count + 1, self);
     read_conditions(L, 3, holder, self);
-    const onda_solve_options options = onda_check_solve_options(L, 5, holder);
-    onda_mesh *mesh = onda_check_mesh(L, 1);
-    onda_push_mesh(L, mesh); /* a function may close the user's handle */
+    *mesh = onda_check_mesh(L, 1);
+    onda_push_mesh(L, *mesh); /* a function may close the user's handle */
     lua_toclose(L, -1);
-    if (self->has_boundary_function) self->problem.breaks = push_breaks(L, self, onda_mesh_arrangement(mesh));
+    if (self->has_boundary_function)
+        self->problem.breaks = push_breaks(L, self, onda_mesh_arrangement(*mesh));
+    return self;
+}
 
+/* those four, count, near, tolerance */
+static int pde_eigenvalues(lua_State *L)
+{
+    lua_settop(L, 7);
+    const int32_t count = onda_check_integer(L, 5, 1, 10000);
+    const onda_complex near = onda_check_complex(L, 6);
+    const double tolerance = luaL_checknumber(L, 7);
+    onda_mesh *mesh;
+    const pde *self = push_pde(L, &mesh);
+    onda_eigenmodes *modes = onda_hold_eigenmodes(L);
+    onda_context ctx = onda_bind_context(L);
+    if (onda_find_eigenvalues(&self->problem, mesh, count, near, tolerance, modes, &ctx) != ONDA_OK)
+        return onda_raise_failure(L, &ctx);
+    onda_push_eigenmodes(L, modes, &(onda_field){.window = mesh->bounds}, 0);
+    return 1;
+}
+
+/* those four, options */
+static int pde_solve(lua_State *L)
+{
+    lua_settop(L, 5);
+    onda_mesh *mesh;
+    pde *self = push_pde(L, &mesh);
+    const onda_solve_options options = onda_check_solve_options(L, 5, 6);
     void **slot = onda_new_handle(L, &onda_model_handle);
     lua_toclose(L, -1);
     onda_context ctx = onda_bind_context(L);
@@ -243,7 +271,11 @@ static int pde_field(lua_State *L)
 
 void onda_bind_pde(lua_State *L)
 {
-    static const luaL_Reg functions[] = {
-        {"pde_breaks", pde_breaks}, {"pde_solve", pde_solve}, {"pde_field", pde_field}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"pde_breaks", pde_breaks},
+                                         {"pde_solve", pde_solve},
+                                         {"pde_field", pde_field},
+                                         {"pde_eigenvalues", pde_eigenvalues},
+                                         {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
+    onda_bind_resonances(L);
 }

@@ -170,13 +170,17 @@ static int solution_stats(lua_State *L)
     return 1;
 }
 
+const char *onda_shortfall_name(onda_shortfall shortfall)
+{
+    return (const char *const[]){NULL, "degree", "pml", "rounding", "singularity", "size"}[shortfall];
+}
+
 /* the estimate, why it misses the tolerance (or nil), and where it is largest */
 static int solution_estimate(lua_State *L)
 {
-    static const char *const SHORTFALLS[] = {NULL, "degree", "pml", "rounding", "singularity", "size"};
     const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
     lua_pushnumber(L, solution->error_estimate);
-    lua_pushstring(L, SHORTFALLS[solution->shortfall]);
+    lua_pushstring(L, onda_shortfall_name(solution->shortfall));
     onda_push_point(L, solution->worst);
     return 3;
 }

@@ -10,6 +10,9 @@ extern const onda_handle_type onda_model_handle, onda_solution_handle;
 /* Reads the table at `index`, as lua/onda/study/solving.lua makes it. The holder keeps its function. */
 onda_solve_options onda_check_solve_options(lua_State *L, int index, int holder);
 
+/* Its key in lua/onda/study/solving.lua; NULL for none. */
+const char *onda_shortfall_name(onda_shortfall shortfall);
+
 /* Pushes the solution of a model. */
 void onda_push_solution(lua_State *L, onda_model *model, onda_load load);
 

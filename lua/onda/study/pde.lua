@@ -2,6 +2,7 @@
 local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 local core = require "onda.core"
+local eigenmodes = require "onda.study.eigenmodes"
 local errors = require "onda.schema.errors"
 local field = require "onda.field"
 local meshing = require "onda.geometry.meshing"
@@ -139,6 +140,59 @@ Problem:method {
       return field.wrap(core.pde_field(handle))
     end
     return solving.finish({ handle = handle, make_field = make_field }, settings, started, meshed)
+  end,
+}
+
+local Eigenpair = class.define {
+  name = "eigenpair",
+  doc = "An eigenvalue of a general problem, with its eigenfunction.",
+  summary = function(state) return ("eigenvalue %s, error about %.1e"):format(state.value, state.error_estimate) end,
+  fields = {
+    { "value", "complex", doc = "λ." },
+    { "field", "field", doc = "u, with ∫|u|² = 1. Those of a real problem are real, and orthogonal." },
+    { "error_estimate", "number", doc = "Relative to |λ|, or to a hundredth of the mean spacing if that is more." },
+  },
+}
+
+---@param state onda.PdeState
+---@return onda.PdeState # the same with no f and no boundary data
+local function without_data(state)
+  local bare = { domain = state.domain, box = state.box, shapes = state.shapes, media = {}, boundary = {} }
+  for i, medium in ipairs(state.media) do bare.media[i] = { alpha = medium.alpha, beta = medium.beta, f = 0 } end
+  for i, entry in ipairs(state.boundary) do
+    bare.boundary[i] = { where = entry.where, dirichlet = entry.dirichlet and 0, gamma = entry.gamma }
+  end
+  return bare
+end
+
+Problem:method {
+  name = "eigenvalues",
+  doc = "The λ of −∇·(α∇u) + βu = λu that are nearest to `near`, each as often as its multiplicity, by rising real \z
+    part. The boundary conditions hold with zero data, and f and loads are left out.",
+  options = {
+    { "count", api.integer(1, 1000), default = 1, doc = "How many." },
+    { "near", api.complex, default = 0, doc = "Where to look." },
+    eigenmodes.tolerance "each λ",
+  },
+  returns = "eigenpair[]",
+  example = EXAMPLE .. "print(problem:eigenvalues { count = 3 }[1].value)",
+  run = function(self, options)
+    local state = without_data(Problem:state(self))
+    core.make_room()
+    local mesh <close> = make_mesh(state, {}, math.sqrt(options.tolerance), true)
+    local found = core.pde_eigenvalues(meshing.handle(mesh), state.media, state.boundary, length_of(state),
+      options.count, options.near, options.tolerance)
+    eigenmodes.check(eigenmodes.largest_error(found), options.tolerance, found)
+    if not found.is_complete then
+      errors.warn "problem:eigenvalues: the search did not end, so a nearer eigenvalue may be missing"
+    end
+    local list = {}
+    for i, mode in ipairs(found) do
+      list[i] = Eigenpair:new {
+        value = mode.value, field = field.wrap(mode.handle), error_estimate = mode.error_estimate,
+      }
+    end
+    return list
   end,
 }
 

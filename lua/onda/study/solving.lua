@@ -84,6 +84,17 @@ local REASONS = {
   size = "further refinement would be too large",
 }
 
+---Warns that a result misses its tolerance.
+---@param estimate number
+---@param tolerance number
+---@param worst [number, number] where the error is largest
+---@param shortfall string a key of REASONS
+---@param hint? string to end the warning
+function solving.warn(estimate, tolerance, worst, shortfall, hint)
+  errors.warn("the error is about %.1e, above the tolerance %g, and is largest near (%.4g, %.4g): %s%s",
+    estimate, tolerance, worst[1], worst[2], REASONS[shortfall], hint or "")
+end
+
 ---@class onda.SolutionState
 ---@field handle userdata
 ---@field error_estimate number
@@ -166,10 +177,7 @@ function solving.finish(state, settings, started, meshed)
   state.error_estimate, state.stats, state.fields = estimate, core.solution_stats(state.handle), {}
   state.stats.phases.mesh = meshed - started
   state.stats.seconds = core.seconds() - started
-  if shortfall and settings.is_promised then
-    errors.warn("the error is about %.1e, above the tolerance %g, and is largest near (%.4g, %.4g): %s%s",
-      estimate, settings.tolerance, worst[1], worst[2], REASONS[shortfall], state.hint or "")
-  end
+  if shortfall and settings.is_promised then solving.warn(estimate, settings.tolerance, worst, shortfall, state.hint) end
   return Solution:new(state)
 end
 

@@ -437,6 +437,24 @@ onda_status onda_estimate_init(onda_estimate *estimate, const onda_discrete *dis
     return status;
 }
 
+onda_status onda_estimate_elements(onda_element_estimate *elements, const onda_discrete *discrete,
+                                   const onda_piecewise *field, onda_context *ctx)
+{
+    const onda_mesh *mesh = discrete->space->mesh;
+    onda_arena scratch = {.ctx = ctx};
+    onda_estimate estimate = {.elements = elements,
+                              .is_singular = ONDA_TAKE(&scratch, bool, mesh->vertex_count)};
+    const estimator w = {.out = &estimate,
+                         .discrete = discrete,
+                         .field = field,
+                         .corner_of = ONDA_TAKE(&scratch, int32_t, mesh->vertex_count)};
+    const onda_status status = estimate.is_singular && w.corner_of ? ONDA_OK : ONDA_EMEMORY;
+    memset(elements, 0, sizeof *elements * (size_t)mesh->element_count);
+    for (int32_t e = 0; e < mesh->element_count && status == ONDA_OK; e++) assess_element(&w, e);
+    onda_arena_release(&scratch);
+    return status;
+}
+
 void onda_estimate_clear(onda_estimate *estimate)
 {
     onda_free(estimate->elements);

@@ -39,6 +39,10 @@ onda_status onda_estimate_init(onda_estimate *estimate, const onda_discrete *dis
                                onda_context *ctx);
 void onda_estimate_clear(onda_estimate *estimate);
 
+/* Fills in `elements` alone, by element, for a field that no load drives. Not collective. */
+onda_status onda_estimate_elements(onda_element_estimate *elements, const onda_discrete *discrete,
+                                   const onda_piecewise *field, onda_context *ctx);
+
 static inline double onda_own_error(const onda_element_estimate *element)
 {
     return element->error[0] + element->error[1] + element->coefficient + element->speck;

@@ -1,0 +1,45 @@
+-- What eigenvalues, resonances and bands have in common.
+local api = require "onda.schema.api"
+local solving = require "onda.study.solving"
+
+---One of the engine's results.
+---@class onda.Eigenmode
+---@field value onda.complex
+---@field error_estimate number
+---@field is_spurious boolean it belongs to the PML or to the mesh
+---@field handle? userdata of its field
+
+---@class onda.Eigenmodes
+---@field [integer] onda.Eigenmode by rising real part
+---@field is_complete boolean
+---@field shortfall? string why the tolerance is missed
+---@field worst [number, number] where the error is largest
+
+local eigenmodes = {}
+
+---@param what string as in "each k"
+---@return onda.Entry
+function eigenmodes.tolerance(what)
+  return {
+    "tolerance", api.range(1e-14, 0.5), default = solving.DEFAULT_TOLERANCE,
+    doc = ("The relative error wanted in %s. That of a field is about its square root."):format(what),
+  }
+end
+
+---@param list { error_estimate: number }[]
+---@return number
+function eigenmodes.largest_error(list)
+  local largest = 0
+  for _, mode in ipairs(list) do largest = math.max(largest, mode.error_estimate) end
+  return largest
+end
+
+---Warns if an estimate is above the tolerance.
+---@param estimate number
+---@param tolerance number
+---@param found onda.Eigenmodes that it came from
+function eigenmodes.check(estimate, tolerance, found)
+  if estimate > tolerance then solving.warn(estimate, tolerance, found.worst, found.shortfall or "rounding") end
+end
+
+return eigenmodes

@@ -1,0 +1,207 @@
+-- Covers a region of the complex k plane with rectangles, and gathers the resonances that each one holds.
+local class = require "onda.schema.class"
+local core = require "onda.core"
+local errors = require "onda.schema.errors"
+local labels = require "onda.wave.labels"
+local tensor = require "onda.schema.tensor"
+
+local Material, Scene = class.named "material", class.named "scene"
+
+local MOST_RADIUS = 0.3 -- of a disc, over its k: the PML's own modes lie beyond that
+local CLEARANCE = 0.8 -- the part of the way to a singularity that a disc may reach
+local LEAST_SIZE = 0.01 -- of a rectangle near one, over its k
+local MOST_EXPECTED = 48 -- eigenvalues in a disc; the work for each grows with their number
+local MOST_CELLS = 2000
+local PML_DEPTHS = { 1, 5, 25 }
+local COARSEST = 1e-5 -- a looser tolerance could move a resonance out of sight
+local UNRESOLVED = 1e-3 -- the estimate above which an eigenvalue may be the mesh's own
+
+---@alias onda.Cell number[] { least Re k, greatest Re k, least Im k, greatest Im k }
+
+---A part of the range in which the list may be incomplete.
+---@class onda.Doubt
+---@field low number
+---@field high number
+---@field cause "material"|"cut"|"crowd"
+
+---@class onda.ResonanceSearch
+---@field scene onda.scene
+---@field settings table for the engine
+---@field models onda.Drude[]
+---@field model_of integer[] by label + 1; 0 for none
+---@field singularities onda.complex[]
+---@field modes onda.Eigenmode[] each with the `group` that it was found in
+---@field doubts onda.Doubt[]
+---@field cells integer searched so far
+
+---@param search onda.ResonanceSearch
+---@param materials onda.material[] by label + 1
+---@param k number of about the size that matters
+local function find_models(search, materials, k)
+  local index = {}
+  for label, material in ipairs(materials) do
+    local model = Material:state(material).dispersion
+    if model and not index[model] then
+      Material.at(material, core.complex(k, k / 10)) -- a table raises its own error
+      table.insert(search.models, model)
+      index[model] = #search.models
+    end
+    search.model_of[label] = model and index[model] or 0
+  end
+end
+
+---Resonances crowd without end toward a pole of ε and, in TE, toward where ε is 0 or cancels a neighbour's.
+---@param search onda.ResonanceSearch
+---@param materials onda.material[]
+---@param k number
+local function find_singularities(search, materials, k)
+  local list, values, seen = search.singularities, { 0 }, {}
+  for label, material in ipairs(materials) do
+    local state = Material:state(material)
+    local eps = search.model_of[label] == 0 and not state.is_conductor and tensor.scalar(state.eps or 1)
+    if eps and not seen[tostring(eps)] then values[#values + 1], seen[tostring(eps)] = -eps, true end
+  end
+  for _, model in ipairs(search.models) do
+    for _, pole in ipairs(model:singularities()) do list[#list + 1] = pole end
+    for _, eps in ipairs(Scene:state(search.scene).is_te and values or {}) do
+      for _, root in ipairs(core.drude_crossings(model, eps, k)) do list[#list + 1] = root end
+    end
+  end
+end
+
+---@param search onda.ResonanceSearch
+---@param cell onda.Cell
+---@param cause string
+local function doubt(search, cell, cause) table.insert(search.doubts, { low = cell[1], high = cell[2], cause = cause }) end
+
+---Rectangles overlap a little, so a resonance may come from two. Copies from the same one are all kept.
+---@param search onda.ResonanceSearch
+---@param found onda.Eigenmodes
+local function merge(search, found)
+  local known, is_matched = #search.modes, {}
+  for _, mode in ipairs(found) do
+    local nearest, least = nil, math.huge
+    for i = 1, known do
+      local other = search.modes[i]
+      local distance = (other.value - mode.value):abs() / mode.value:abs()
+      local reach = 10 * (other.error_estimate + mode.error_estimate) + 1e-12
+      if not is_matched[i] and distance < math.min(least, reach) then nearest, least = i, distance end
+    end
+    mode.group = found
+    if nearest then is_matched[nearest] = true end
+    -- The later copy replaces the earlier, so that a degenerate set stays one of independent fields.
+    search.modes[nearest or #search.modes + 1] = mode
+  end
+end
+
+---@param mode onda.Eigenmode
+---@param cell onda.Cell
+---@param min_q number
+---@return boolean
+local function is_in(mode, cell, min_q)
+  local k = mode.value
+  return k.re >= cell[1] and k.re <= cell[2] and math.abs(k.im) <= k.re / (2 * min_q)
+end
+
+---Searches with a deeper PML for as long as that is what limits the result.
+---@param search onda.ResonanceSearch
+---@param cell onda.Cell
+---@param most integer
+---@return onda.Eigenmodes found, integer expected
+local function search_cell(search, cell, most)
+  local settings, scene = search.settings, Scene:state(search.scene:with { k = cell[2], source = false, pml = false })
+  local found, expected
+  for _, depth in ipairs(PML_DEPTHS) do
+    settings.pml_depth, settings.most = depth, most
+    core.make_room()
+    found, expected = core.scene_resonances(scene.handle, search.models, search.model_of, cell, settings)
+    found.wavelength, found.domain = scene.wavelength, scene.domain
+    if found.shortfall ~= "pml" then break end
+  end
+  return found, expected
+end
+
+---@param search onda.ResonanceSearch
+---@param cell onda.Cell
+---@param found onda.Eigenmodes
+local function accept(search, cell, found)
+  for i = #found, 1, -1 do
+    local mode = found[i]
+    if mode.is_spurious or mode.error_estimate > UNRESOLVED then
+      if is_in(mode, cell, search.settings.min_q) then
+        doubt(search, { mode.value.re, mode.value.re }, mode.is_spurious and "cut" or "material")
+      end
+      table.remove(found, i)
+    end
+  end
+  merge(search, found)
+end
+
+---@param cell onda.Cell
+---@param count integer
+---@return onda.Cell[] # its parts, along its longer side; along Re k they have one ratio
+local function split(cell, count)
+  local parts, low, high, bottom, top = {}, table.unpack(cell)
+  for i = 1, count do
+    if top - bottom > 1.5 * (high - low) then
+      parts[i] = { low, high, bottom + (top - bottom) * (i - 1) / count, bottom + (top - bottom) * i / count }
+    else
+      parts[i] = { low * (high / low) ^ ((i - 1) / count), low * (high / low) ^ (i / count), bottom, top }
+    end
+  end
+  return parts
+end
+
+---@param search onda.ResonanceSearch
+---@param cell onda.Cell
+local function cover(search, cell)
+  local tallest = cell[2] / (2 * search.settings.min_q)
+  cell[3], cell[4] = math.max(cell[3], -tallest), math.min(cell[4], tallest)
+  if cell[3] > cell[4] then return end
+  local center, radius = core.resonance_disc(cell)
+  local is_small, parts = math.max(cell[2] - cell[1], cell[4] - cell[3]) < LEAST_SIZE * cell[2], 2
+  local is_clear = radius <= MOST_RADIUS * center.re
+  for _, k in ipairs(search.singularities) do is_clear = is_clear and radius <= CLEARANCE * (k - center):abs() end
+  if is_clear then
+    search.cells = search.cells + 1
+    if search.cells > MOST_CELLS then
+      errors.raise "scene:resonances: the range holds too many resonances; narrow it, or raise 'min_q'"
+    end
+    local found, expected = search_cell(search, cell, is_small and 1000 or MOST_EXPECTED)
+    if found.is_complete then return accept(search, cell, found) end
+    parts = math.min(math.max(2, math.ceil(expected / MOST_EXPECTED)), 4)
+    if is_small then accept(search, cell, found) end
+  end
+  if is_small then return doubt(search, cell, is_clear and "crowd" or "material") end
+  for _, part in ipairs(split(cell, parts)) do cover(search, part) end
+end
+
+---@param scene onda.scene
+---@param range [number, number] of Re k
+---@param options { min_q: number, tolerance: number, kx?: number }
+---@return onda.Eigenmode[] modes by rising Re k, onda.Doubt[] doubts
+return function(scene, range, options)
+  local given = Scene:state(scene).options
+  local materials, has_gain = labels.materials(given), false
+  local settings = {
+    min_q = options.min_q, tolerance = math.min(options.tolerance, COARSEST), kx = options.kx,
+    has_domain = given.domain ~= nil,
+  }
+  ---@type onda.ResonanceSearch
+  local search = {
+    scene = scene, settings = settings, models = {}, model_of = {}, singularities = {}, modes = {}, doubts = {},
+    cells = 0,
+  }
+  find_models(search, materials, range[2])
+  find_singularities(search, materials, range[2])
+  for _, material in ipairs(materials) do has_gain = has_gain or Material:state(material).gain end
+  cover(search, { range[1], range[2], has_gain and -math.huge or 0, math.huge })
+  local modes = {}
+  for _, mode in ipairs(search.modes) do
+    -- A passive scene has no Im k < 0, so that is an error about 0.
+    if not has_gain then mode.value = core.complex(mode.value.re, math.abs(mode.value.im)) end
+    if is_in(mode, range, options.min_q) then modes[#modes + 1] = mode end
+  end
+  table.sort(modes, function(a, b) return a.value.re < b.value.re end)
+  return modes, search.doubts
+end

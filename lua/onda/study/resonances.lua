@@ -1,0 +1,107 @@
+-- scene:resonances: the complex k at which a scene rings with no source.
+local api = require "onda.schema.api"
+local class = require "onda.schema.class"
+local eigenmodes = require "onda.study.eigenmodes"
+local errors = require "onda.schema.errors"
+local field = require "onda.field"
+local search = require "onda.study.resonance_search"
+
+local Scene = class.named "scene"
+
+local CAUSES = {
+  material = "resonances crowd together there, at a pole of ε or at a plasmon of a surface or a corner",
+  cut = "a branch cut runs there, from a Rayleigh anomaly or from the cut-off of a guided or leaky wave",
+  crowd = "there are too many resonances to tell apart",
+}
+
+local Resonance = class.define {
+  name = "resonance",
+  doc = "A complex k at which a scene has an outgoing field and no source.",
+  summary = function(state)
+    return ("resonance at wavelength %.9g (k = %.9g) with Q = %.5g, error about %.1e"):format(
+      state.wavelength, state.k.re, state.q, state.error_estimate)
+  end,
+  fields = {
+    { "k", "complex", doc = "In vacuum. Im k > 0 is decay." },
+    { "wavelength", "number", doc = "2π / Re k." },
+    { "q", "number", doc = "Re k / (2 Im k). Past about 1e12 it only says that the mode is bound." },
+    { "field", "field", doc = "E_z or H_z, in the scene's `domain` or else round its objects, with ∫|u|² = 1 there." },
+    { "error_estimate", "number", doc = "Relative to k." },
+  },
+}
+
+---Joins the doubts of one cause that are near each other, and warns of each.
+---@param doubts onda.Doubt[]
+---@return [number, number][]? # the ranges of Re k
+local function report(doubts)
+  table.sort(doubts, function(a, b) return a.low < b.low end)
+  local joined, ranges = {}, {}
+  for _, doubt in ipairs(doubts) do
+    local last = joined[#joined]
+    if last and last.cause == doubt.cause and doubt.low < 1.05 * last.high then
+      last.high = math.max(last.high, doubt.high)
+    else
+      joined[#joined + 1] = doubt
+    end
+  end
+  for i, doubt in ipairs(joined) do
+    ranges[i] = { 0.995 * doubt.low, 1.005 * doubt.high }
+    errors.warn("scene:resonances: the list may be incomplete for Re k from %.4g to %.4g (wavelengths %.4g to %.4g): %s",
+      ranges[i][1], ranges[i][2], 2 * math.pi / ranges[i][2], 2 * math.pi / ranges[i][1], CAUSES[doubt.cause])
+  end
+  return ranges[1] and ranges
+end
+
+---@param mode onda.Eigenmode
+---@param is_te boolean
+---@return onda.resonance
+local function wrap(mode, is_te)
+  local k = mode.value
+  return Resonance:new {
+    k = k,
+    wavelength = 2 * math.pi / k.re,
+    q = k.re / (2 * k.im),
+    field = field.wrap(mode.handle, { name = is_te and "$H_z$" or "$E_z$", wavelength = mode.group.wavelength }),
+    error_estimate = mode.error_estimate,
+  }
+end
+
+local RANGE = api.where(api.interval, "an interval { a, b } with 0 < a < b", function(range) return range[1] > 0 end)
+
+Scene:method {
+  name = "resonances",
+  doc = "Every resonance with Re k in a range and Q at least `min_q`, by rising Re k, each as often as its \z
+    multiplicity. The scene needs no wavelength or source. Where the list may be incomplete there is a warning, and \z
+    its `incomplete` holds those ranges of Re k.",
+  options = {
+    { "k", RANGE, doc = "The range of Re k, in vacuum." },
+    { "wavelength", RANGE, doc = "The range of wavelengths, instead." },
+    { "min_q", api.where(api.number, "a number, 1 or more", function(q) return q >= 1 end), default = 5,
+      doc = "The least Q. A higher one is faster." },
+    { "kx", api.number, doc = "With a `period`: the Bloch wavenumber, 0 by default; u(x + d) = exp(−j kx d) u(x)." },
+    eigenmodes.tolerance "each k",
+  },
+  returns = "resonance[]",
+  example = [[
+local disc = onda.scene { objects = { { onda.shape.circle { radius = 1 }, onda.material { eps = 9 } } } }
+print(disc:resonances { k = { 1.5, 1.8 }, min_q = 20 }[1])]],
+  run = function(self, options)
+    local scene = Scene:state(self)
+    if (options.k == nil) == (options.wavelength == nil) then
+      errors.raise("scene:resonances: give a range of 'wavelength' or of 'k'%s", options.k and ", not both" or "")
+    end
+    if options.kx and not scene.options.period then errors.raise "scene:resonances: 'kx' needs a scene with a 'period'" end
+    if #scene.options.objects == 0 and not scene.options.period then
+      errors.raise "scene:resonances: the scene has no 'objects'; those of a bare stack need a 'period' and a 'kx'"
+    end
+    local range = options.k or { 2 * math.pi / options.wavelength[2], 2 * math.pi / options.wavelength[1] }
+    local modes, doubts = search(self, range, options)
+    local list, worst = { incomplete = report(doubts) }, modes[1]
+    for i, mode in ipairs(modes) do
+      list[i] = wrap(mode, scene.is_te)
+      if mode.error_estimate > worst.error_estimate then worst = mode end
+    end
+    if worst then eigenmodes.check(worst.error_estimate, options.tolerance, worst.group) end
+    return list
+  end,
+}

@@ -1,0 +1,35 @@
+-- The materials of a scene or a crystal by label: the background's from the top down, then the objects'.
+local class = require "onda.schema.class"
+local errors = require "onda.schema.errors"
+local tensor = require "onda.schema.tensor"
+
+local Material = class.named "material"
+
+local labels = {}
+
+---@param options table checked, with `background` and `objects`
+---@return onda.material[] # by label + 1
+function labels.materials(options)
+  local background = options.background or Material:new {}
+  local layers = errors.class_name(background) == "stack" and class.named("stack"):state(background).materials
+    or { background }
+  local materials = { table.unpack(layers) }
+  for i, object in ipairs(options.objects) do materials[#layers + i] = object.material end
+  return materials
+end
+
+---@param material onda.material
+---@param k number
+---@return table # for the engine
+function labels.material_at(material, k)
+  local state, eps, mu = Material:state(material), Material.at(material, k)
+  return {
+    eps = tensor.for_engine(tensor.space, eps),
+    mu = tensor.for_engine(tensor.space, mu),
+    given = { eps, mu },
+    gain = state.gain,
+    is_conductor = state.is_conductor,
+  }
+end
+
+return labels

@@ -1,0 +1,200 @@
+/* ARPACK's own test asks the same of a fixed number of eigenvalues, but here the number is unknown, and those
+ * inside the circle may be a continuum that never converges. So it runs with the caller's shifts, which makes
+ * it stop before each restart and show S V = V H + f e^T. */
+#include "base/arnoldi.h"
+
+#include <arpack.h>
+#include <cblas.h>
+#include <lapacke.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+enum { MOST_RESTARTS = 80, SPARE = 3, LEAST_SHIFTS = 10 };
+
+/* Eigenvalues within this factor of the circle are taken too, which keeps the rest apart from those needed.
+ */
+static const double MARGIN = 1.03;
+
+/* Places in ARPACK's ipntr and iparam, and its requests. */
+enum { AT_X = 0, AT_Y = 1, AT_H = 4, AT_RITZ = 5, AT_BOUNDS = 7, AT_SHIFTS = 13, SHIFT_COUNT = 7 };
+enum { WANTS_SHIFTS = 3, HAS_ENDED = 99 };
+
+typedef struct {
+    const onda_arnoldi *problem;
+    onda_subspace *out;
+    size_t capacity;
+    onda_complex *values; /* of the known vectors, then room for a round's */
+    onda_complex *dots;
+    uint64_t seed;
+    onda_context *ctx;
+} search;
+
+typedef struct {
+    a_int kept, length; /* ARPACK's nev and ncv */
+    a_int iparam[11], ipntr[14];
+    onda_complex *residual, *v, *workd, *workl;
+    double *rwork;
+    onda_complex *schur, *rotation, *ritz; /* H = rotation schur rotation^H */
+    lapack_logical *is_taken;
+    int32_t taken; /* how many Ritz values are outside the circle, or near it */
+    bool has_converged;
+} krylov_round;
+
+static const onda_complex ONE = 1, MINUS_ONE = -1, ZERO = 0;
+
+static double next_random(uint64_t *seed)
+{
+    *seed = *seed * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+    return (double)(*seed >> 11) * 0x1p-52 - 1;
+}
+
+static void deflate(const search *s, onda_complex *x)
+{
+    const int32_t n = s->problem->size, known = s->out->count;
+    if (known == 0) return;
+    cblas_zgemv(CblasColMajor, CblasConjTrans, n, known, &ONE, s->out->basis, n, x, 1, &ZERO, s->dots, 1);
+    cblas_zgemv(CblasColMajor, CblasNoTrans, n, known, &MINUS_ONE, s->out->basis, n, s->dots, 1, &ONE, x, 1);
+}
+
+static onda_complex *part_of(const krylov_round *r, int32_t place)
+{
+    return r->workl + r->ipntr[place] - 1;
+}
+
+/* Sorts the Schur form, and tests the residuals of its vectors: those of eigenvectors can be far smaller. */
+static onda_status test_schur_vectors(const search *s, krylov_round *r, double least)
+{
+    const int32_t m = r->length;
+    const onda_complex *h = part_of(r, AT_H);
+    onda_complex *work = r->ritz + m;
+    for (int32_t i = 0; i < m * m; i++) r->schur[i] = i % m <= i / m + 1 ? h[i] : 0;
+    lapack_int info = LAPACKE_zhseqr_work(LAPACK_COL_MAJOR, 'S', 'I', m, 1, m, r->schur, m, r->ritz,
+                                          r->rotation, m, work, m);
+    for (int32_t i = 0; i < m; i++) r->is_taken[i] = cabs(r->ritz[i]) * MARGIN >= least;
+    double unused[2];
+    if (info == 0)
+        info = LAPACKE_ztrsen_work(LAPACK_COL_MAJOR, 'N', 'V', r->is_taken, m, r->schur, m, r->rotation, m,
+                                   r->ritz, &r->taken, &unused[0], &unused[1], work, m);
+    if (info != 0) return onda_fail(s->ctx, ONDA_EINTERNAL, "LAPACK found no Schur form, with code %d", info);
+    const double residual = cblas_dznrm2(s->problem->size, r->residual, 1);
+    for (int32_t j = 0; j < r->taken; j++)
+        if (residual * cabs(r->rotation[m - 1 + m * j]) > s->problem->tolerance * cabs(r->ritz[j]))
+            r->has_converged = false;
+    return ONDA_OK;
+}
+
+static onda_status inspect(const search *s, krylov_round *r)
+{
+    const onda_complex *ritz = part_of(r, AT_RITZ), *bounds = part_of(r, AT_BOUNDS);
+    memcpy(s->values + s->out->count, ritz, sizeof *ritz * (size_t)r->length);
+    const double least = s->problem->least(s->problem->state, s->out->count + r->length, s->values);
+    r->taken = 0;
+    r->has_converged = true;
+    for (int32_t i = 0; i < r->length; i++) {
+        const double size = cabs(ritz[i]), bound = cabs(bounds[i]);
+        const bool is_taken = size * MARGIN >= least;
+        r->taken += is_taken;
+        if (is_taken ? bound > s->problem->tolerance * size : size + 2 * bound > least)
+            r->has_converged = false;
+    }
+    return r->has_converged && r->taken > 0 ? test_schur_vectors(s, r, least) : ONDA_OK;
+}
+
+/* Runs until the round has converged, has no room for what it sees, or stalls. */
+static onda_status iterate(const search *s, krylov_round *r)
+{
+    const int32_t n = s->problem->size, m = r->length;
+    a_int request = 0, info = 1; /* the start is given */
+    for (;;) {
+        znaupd_c(&request, "I", n, "LM", r->kept, 0, r->residual, m, r->v, n, r->iparam, r->ipntr, r->workd,
+                 r->workl, m * (3 * m + 5), r->rwork, &info);
+        if (request == HAS_ENDED && info < 0)
+            return onda_fail(s->ctx, ONDA_ECONVERGE, "ARPACK failed, with code %d", info);
+        if (request == HAS_ENDED) return inspect(s, r);
+        if (request == WANTS_SHIFTS) {
+            ONDA_TRY(inspect(s, r));
+            if (r->has_converged || r->taken >= r->kept) return ONDA_OK;
+            memcpy(part_of(r, AT_SHIFTS), part_of(r, AT_RITZ),
+                   sizeof(onda_complex) * (size_t)r->iparam[SHIFT_COUNT]);
+            continue;
+        }
+        onda_complex *y = r->workd + r->ipntr[AT_Y] - 1;
+        ONDA_TRY(s->problem->apply(s->problem->state, r->workd + r->ipntr[AT_X] - 1, y, s->ctx));
+        deflate(s, y);
+    }
+}
+
+static onda_status take_vectors(search *s, const krylov_round *r)
+{
+    onda_subspace *out = s->out;
+    const int32_t n = s->problem->size;
+    ONDA_TRY(ONDA_RESERVE(out->basis, s->capacity, (size_t)n * (size_t)(out->count + r->taken), s->ctx));
+    cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, r->taken, r->length, &ONE, r->v, n, r->rotation,
+                r->length, &ZERO, out->basis + (size_t)n * (size_t)out->count, n);
+    memcpy(s->values + out->count, r->ritz, sizeof *r->ritz * (size_t)r->taken);
+    out->count += r->taken;
+    return ONDA_OK;
+}
+
+static int32_t length_for(int32_t kept)
+{
+    return kept + onda_max(LEAST_SHIFTS, 2 * kept / 3);
+}
+
+static onda_status run_round(search *s, int32_t kept, krylov_round *r, onda_arena *arena)
+{
+    const size_t n = (size_t)s->problem->size, m = (size_t)length_for(kept);
+    ONDA_TRY(onda_memory_check((double)(sizeof(onda_complex) * n * m), "so many modes", s->ctx));
+    *r = (krylov_round){.kept = kept,
+                        .length = (a_int)m,
+                        .iparam = {[2] = MOST_RESTARTS, [3] = 1, [6] = 1},
+                        .residual = ONDA_TAKE(arena, onda_complex, n),
+                        .v = ONDA_TAKE(arena, onda_complex, n * (m + 1)),
+                        .workd = ONDA_TAKE(arena, onda_complex, 3 * n + 4),
+                        .workl = ONDA_TAKE(arena, onda_complex, m * (3 * m + 6)),
+                        .rwork = ONDA_TAKE(arena, double, m),
+                        .schur = ONDA_TAKE(arena, onda_complex, m * (m + 1)),
+                        .rotation = ONDA_TAKE(arena, onda_complex, m * (m + 1)),
+                        .ritz = ONDA_TAKE(arena, onda_complex, 3 * m),
+                        .is_taken = ONDA_TAKE(arena, lapack_logical, m)};
+    if (arena->failed) return ONDA_EMEMORY;
+    for (size_t i = 0; i < n; i++) r->residual[i] = next_random(&s->seed);
+    deflate(s, r->residual);
+    ONDA_TRY(iterate(s, r));
+    return r->has_converged && r->taken > 0 ? take_vectors(s, r) : ONDA_OK;
+}
+
+static onda_status run_rounds(search *s, int32_t most)
+{
+    for (int32_t kept = onda_min(s->problem->expected + SPARE, most); s->out->count + kept <= most;) {
+        onda_arena arena = {.ctx = s->ctx};
+        krylov_round r = {0};
+        const onda_status status = run_round(s, kept, &r, &arena);
+        onda_arena_release(&arena);
+        ONDA_TRY(status);
+        s->out->is_complete = r.has_converged && r.taken == 0;
+        if (s->out->is_complete) break;
+        if (r.has_converged) /* only copies are left */
+            kept = onda_min(r.taken + SPARE, onda_max(SPARE, most - s->out->count));
+        else
+            kept = 3 * onda_max(kept, r.taken) / 2 + SPARE;
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_dominant_subspace(const onda_arnoldi *problem, onda_subspace *out, onda_context *ctx)
+{
+    *out = (onda_subspace){0};
+    const int32_t most = onda_min(problem->most, (problem->size - LEAST_SHIFTS) / 2);
+    if (most < SPARE) return ONDA_OK;
+    search s = {.problem = problem,
+                .out = out,
+                .values = ONDA_NEW(onda_complex, length_for(most), ctx),
+                .dots = ONDA_NEW(onda_complex, most + 4, ctx),
+                .ctx = ctx};
+    const onda_status status = s.values && s.dots ? run_rounds(&s, most) : ONDA_EMEMORY;
+    onda_free(s.values);
+    onda_free(s.dots);
+    return status;
+}

@@ -1,0 +1,39 @@
+#include "bind/material.h"
+
+static onda_status sample_property(const void *state, onda_point at, onda_tensor *out, onda_context *ctx)
+{
+    onda_complex entry[4];
+    ONDA_TRY(onda_tensor_callback_at(state, at, entry, ctx));
+    *out = (onda_tensor){entry[0], entry[1], entry[2], entry[3]};
+    return ONDA_OK;
+}
+
+static onda_property read_property(lua_State *L, int holder, const char *key, const char *name,
+                                   onda_tensor_callback *callback)
+{
+    lua_getfield(L, -1, key);
+    onda_tensor_callback_set(L, holder, callback, name);
+    const onda_complex *entry = callback->entry;
+    return (onda_property){
+        {entry[0], entry[1], entry[2], entry[3]}, callback->function.L ? sample_property : NULL, callback};
+}
+
+onda_material *onda_hold_materials(lua_State *L, int description, int holder, int32_t count)
+{
+    lua_getfield(L, description, "materials");
+    luaL_argcheck(L, luaL_len(L, -1) == count, description, "a material is missing");
+    onda_material *materials = onda_hold_array(L, holder, (size_t)count, sizeof *materials);
+    onda_tensor_callback *callbacks = onda_hold_array(L, holder, 2 * (size_t)count, sizeof *callbacks);
+    for (int32_t i = 0; i < count; i++) {
+        lua_geti(L, -1, i + 1);
+        materials[i] = (onda_material){.is_conductor = onda_boolean_field(L, -1, "is_conductor"),
+                                       .allows_gain = onda_boolean_field(L, -1, "gain"),
+                                       .k = onda_number_field(L, description, "k"),
+                                       .is_te = onda_boolean_field(L, description, "is_te")};
+        materials[i].eps = read_property(L, holder, "eps", "'eps'", &callbacks[2 * i]);
+        materials[i].mu = read_property(L, holder, "mu", "'mu'", &callbacks[2 * i + 1]);
+        lua_pop(L, 1);
+    }
+    lua_pop(L, 1);
+    return materials;
+}

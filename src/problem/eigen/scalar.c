@@ -1,0 +1,232 @@
+#include "problem/eigen/scalar.h"
+
+#include <omp.h>
+#include <string.h>
+
+#include "base/ranks.h"
+
+_Static_assert((int)ONDA_OPERATOR_SCRATCH >= (int)ONDA_FORMS_SCRATCH, "a workspace must serve the forms");
+
+/* With fewer unknowns than this, threads cost more than they save. */
+enum { LEAST_FOR_THREADS = 4000 };
+
+static void scale_coefficients(const onda_scaled_region *scaled, onda_coefficients *c)
+{
+    for (int32_t i = ONDA_XX; i <= ONDA_YY; i++) c->value[i] *= scaled->alpha;
+    c->value[ONDA_BETA] = scaled->beta * c->value[ONDA_BETA] + scaled->shift;
+    c->value[ONDA_F] = 0;
+}
+
+static onda_status sample_scaled(const void *state, size_t count, const onda_point *at,
+                                 onda_coefficients *out, onda_context *ctx)
+{
+    const onda_scaled_region *scaled = state;
+    ONDA_TRY(scaled->given.sample(scaled->given.state, count, at, out, ctx));
+    for (size_t i = 0; i < count; i++) scale_coefficients(scaled, &out[i]);
+    return ONDA_OK;
+}
+
+onda_region onda_region_scaled(const onda_scaled_region *scaled)
+{
+    onda_region region = {scaled->given.constant, scaled->given.sample ? sample_scaled : NULL, scaled};
+    scale_coefficients(scaled, &region.constant);
+    return region;
+}
+
+static bool acts_on(const onda_scalar_pencil *self, const onda_scalar_term *term, int32_t e)
+{
+    return !term->has_label || term->has_label[self->op->space.mesh->elements[e].region];
+}
+
+static onda_status add_term(void *state, int32_t t, const onda_complex *u, onda_complex *load,
+                            onda_context *ctx)
+{
+    const onda_scalar_pencil *self = state;
+    const onda_scalar_term *term = &self->terms[t];
+    const int32_t first = term->effect == ONDA_SCALES_ALPHA  ? ONDA_XX
+                          : term->effect == ONDA_SCALES_BETA ? ONDA_BETA
+                                                             : ONDA_AREA,
+                  last = first == ONDA_XX ? ONDA_YY : first;
+#pragma omp parallel for schedule(dynamic, 8) if (self->pencil.size > LEAST_FOR_THREADS)
+    for (int32_t e = 0; e < self->element_count; e++)
+        for (int32_t c = first; c <= last && acts_on(self, term, e); c++)
+            onda_form_apply(&self->forms[e], c, u + self->offset[e], load + self->offset[e],
+                            self->rooms[omp_get_thread_num()].scratch);
+    return onda_progress(ctx, "finding modes", -1);
+}
+
+static void condense_loads(const onda_scalar_pencil *self, const onda_complex *load)
+{
+    const onda_discrete *d = &self->op->discrete;
+#pragma omp parallel for schedule(dynamic, 8) if (self->pencil.size > LEAST_FOR_THREADS)
+    for (int32_t e = 0; e < self->element_count; e++) {
+        if (!onda_is_own_element(self, e)) continue;
+        const onda_workspace *room = &self->rooms[omp_get_thread_num()];
+        onda_complex *moments = self->moments + self->offset[e];
+        memcpy(room->tensor[0], load + self->offset[e],
+               sizeof *load * (self->offset[e + 1] - self->offset[e]));
+        onda_load_to_moments(d->space->degree[e], room->tensor[0]);
+        onda_placement_to_operator(&d->placements[e], room->tensor[0], moments);
+        onda_operator_condense(d->placements[e].op, moments, self->boundary_loads + d->skeleton.first_row[e],
+                               room->scratch);
+    }
+}
+
+static void scatter_loads(const onda_scalar_pencil *self, double *x)
+{
+    const onda_skeleton *skeleton = &self->op->discrete.skeleton;
+    for (int32_t e = 0; e < self->element_count; e++)
+        if (onda_is_own_element(self, e))
+            onda_skeleton_scatter(skeleton, e, 2, 1,
+                                  (double *)(self->boundary_loads + skeleton->first_row[e]), x);
+}
+
+static onda_status add_load(const void *state, onda_trace *trace, const onda_discrete *d, onda_arena *scratch)
+{
+    (void)d;
+    (void)scratch;
+    if (state) scatter_loads(state, trace->load);
+    return ONDA_OK;
+}
+
+/* With the load in hand, or with none if `loaded` is NULL. It refines as any solve does. */
+static onda_status solve_fully(onda_factored *op, const onda_scalar_pencil *loaded, onda_context *ctx)
+{
+    onda_trace trace = {0};
+    onda_history history = {0};
+    const onda_status status = onda_factored_solve(
+        op, &(onda_load){.columns = 1, .add = add_load, .state = loaded}, &trace, &history, ctx);
+    if (status == ONDA_OK && loaded)
+        memcpy(loaded->trace, trace.inner,
+               sizeof(onda_complex) * (size_t)op->discrete.skeleton.unknown_count);
+    onda_trace_clear(&trace);
+    onda_free(history.residuals);
+    return status;
+}
+
+static onda_status solve_once(const onda_scalar_pencil *self, onda_context *ctx)
+{
+    const onda_discrete *d = &self->op->discrete;
+    onda_history history = {0};
+    memset(self->trace, 0, sizeof(onda_complex) * (size_t)d->skeleton.unknown_count);
+    scatter_loads(self, self->trace);
+    const onda_status status = onda_discrete_solve(d, 1, ONDA_ROUGH_GOAL, self->trace, &history, ctx);
+    onda_free(history.residuals);
+    return status;
+}
+
+static onda_status solve(void *state, const onda_complex *load, bool is_final, onda_complex *u,
+                         onda_context *ctx)
+{
+    const onda_scalar_pencil *self = state;
+    const onda_discrete *d = &self->op->discrete;
+    condense_loads(self, load);
+    ONDA_TRY(is_final ? solve_fully(self->op, self, ctx) : solve_once(self, ctx));
+#pragma omp parallel for schedule(dynamic, 8) if (self->pencil.size > LEAST_FOR_THREADS)
+    for (int32_t e = 0; e < self->element_count; e++) {
+        if (!onda_is_own_element(self, e)) {
+            memset(u + self->offset[e], 0, sizeof *u * (self->offset[e + 1] - self->offset[e]));
+            continue;
+        }
+        const onda_workspace *room = &self->rooms[omp_get_thread_num()];
+        memset(room->boundary, 0, sizeof(onda_complex) * (size_t)onda_element_rows(&d->skeleton, e));
+        onda_skeleton_gather(&d->skeleton, e, 2, self->trace, (double *)room->boundary);
+        onda_recover_element(d, e, self->moments + self->offset[e], room, u + self->offset[e]);
+    }
+    return onda_ranks_sum((double *)u, 2 * (size_t)self->pencil.size, ctx);
+}
+
+/* Of the norm that a term gives, with the element's map and coefficients taken as constant. */
+static void fill_weights(const onda_scalar_pencil *self, const onda_scalar_term *term, double *weight)
+{
+    const onda_space *space = &self->op->space;
+    for (int32_t e = 0; e < self->element_count; e++) {
+        const onda_scales *scales = &space->scales[e];
+        const int32_t *degree = space->degree[e];
+        const double mass = term->effect == ONDA_SHIFTS_BETA ? scales->area : 4 * scales->mass,
+                     slope = term->effect == ONDA_SCALES_ALPHA ? 4 : 0;
+        for (int32_t j = 0; j <= degree[1]; j++)
+            for (int32_t i = 0; i <= degree[0]; i++) {
+                const double energy = scales->stiffness[0] * i * (i + 1) + scales->stiffness[1] * j * (j + 1);
+                *weight++ = !acts_on(self, term, e)
+                                ? 0
+                                : sqrt((mass + slope * energy + 1e-200) / ((2 * i + 1) * (2 * j + 1)));
+            }
+    }
+}
+
+static onda_status describe_terms(onda_scalar_pencil *self)
+{
+    onda_pencil *pencil = &self->pencil;
+    onda_pencil_term *terms = ONDA_TAKE(&self->arena, onda_pencil_term, pencil->term_count);
+    double *weights = ONDA_TAKE(&self->arena, double, (size_t)pencil->size *(size_t)(pencil->term_count + 1));
+    if (!terms || !weights) return ONDA_EMEMORY;
+    const onda_scalar_term whole = {.effect = self->terms[0].effect == ONDA_SHIFTS_BETA ? ONDA_SHIFTS_BETA
+                                                                                        : ONDA_SCALES_BETA};
+    fill_weights(self, &whole, weights);
+    pencil->weight = weights;
+    for (int32_t t = 0; t < pencil->term_count; t++) {
+        weights += pencil->size;
+        fill_weights(self, &self->terms[t], weights);
+        terms[t] = (onda_pencil_term){self->terms[t].law, weights};
+    }
+    pencil->terms = terms;
+    return ONDA_OK;
+}
+
+onda_status onda_scalar_pencil_init(onda_scalar_pencil *self, onda_factored *op, int32_t term_count,
+                                    const onda_scalar_term *terms, onda_context *ctx)
+{
+    *self = (onda_scalar_pencil){.op = op, .terms = terms, .arena = {.ctx = ctx}};
+    if (!onda_is_factored(op)) ONDA_TRY(solve_fully(op, NULL, ctx));
+    const onda_space *space = &op->space;
+    const onda_skeleton *skeleton = &op->discrete.skeleton;
+    const int32_t count = space->mesh->element_count;
+    const double size = onda_space_unknowns(space);
+    if (size > INT32_MAX / 4)
+        return onda_fail(ctx, ONDA_ELIMIT, "the eigenvalue problem has too many unknowns");
+    self->pencil = (onda_pencil){
+        .size = (int32_t)size, .term_count = term_count, .add_term = add_term, .solve = solve, .state = self};
+    self->offset = ONDA_TAKE(&self->arena, size_t, count + 1);
+    self->forms = ONDA_TAKE(&self->arena, onda_element_forms, count);
+    self->rooms = onda_workspaces(&op->discrete, &self->arena);
+    self->moments = ONDA_TAKE(&self->arena, onda_complex, size + 4);
+    self->boundary_loads = ONDA_TAKE(&self->arena, onda_complex, skeleton->first_row[count] + 4);
+    self->trace = ONDA_TAKE(&self->arena, double, 2 * skeleton->unknown_count + 8);
+    if (self->arena.failed) return ONDA_EMEMORY;
+    self->element_count = count;
+    for (int32_t e = 0; e < count; e++)
+        self->offset[e + 1] = self->offset[e] + (size_t)onda_tensor_size(space->degree[e]);
+#pragma omp parallel for schedule(dynamic, 16)
+    for (int32_t e = 0; e < count; e++) onda_element_forms_init(&self->forms[e], space, e, ctx);
+    ONDA_TRY(onda_status_of(ctx));
+    return describe_terms(self);
+}
+
+void onda_scalar_pencil_clear(onda_scalar_pencil *self)
+{
+    for (int32_t e = 0; e < self->element_count; e++) onda_effective_clear(&self->forms[e].weighted);
+    onda_arena_release(&self->arena);
+    *self = (onda_scalar_pencil){0};
+}
+
+onda_complex onda_scalar_form(const onda_scalar_pencil *self, int32_t element, int32_t coefficient,
+                              const onda_complex *v, const onda_complex *u)
+{
+    const onda_workspace *room = &self->rooms[omp_get_thread_num()];
+    const size_t first = self->offset[element], size = self->offset[element + 1] - first;
+    onda_complex *load = room->tensor[0], sum = 0;
+    memset(load, 0, sizeof *load * size);
+    onda_form_apply(&self->forms[element], coefficient, u + first, load, room->scratch);
+    for (size_t i = 0; i < size; i++) sum += (v ? v[first + i] : conj(u[first + i])) * load[i];
+    return sum;
+}
+
+void onda_scalar_factors(const onda_scalar_pencil *self, int32_t element, onda_complex z,
+                         onda_complex factor[2])
+{
+    factor[ONDA_SCALES_ALPHA] = factor[ONDA_SCALES_BETA] = 1;
+    for (const onda_scalar_term *term = self->terms; term < self->terms + self->pencil.term_count; term++)
+        if (term->effect != ONDA_SHIFTS_BETA && acts_on(self, term, element))
+            factor[term->effect] += z * onda_fraction_at(&term->law, z, NULL);
+}

@@ -1,0 +1,256 @@
+#include "study/resonances.h"
+
+#include "geometry/plane.h"
+#include "problem/eigen/weyl.h"
+#include "wave/exterior/pml.h"
+#include "wave/scene/meshing.h"
+
+/* A rectangle is widened by this part of k, which is more than the first mesh moves a resonance. */
+static const double SLACK = 1e-3;
+
+/* Im k is refined to this part of itself, whatever the tolerance, but not below a part of k. */
+static const double LOSS_ACCURACY = 0.02, FINEST_AIM = 1e-12;
+
+static const onda_condition FIXED = {.is_dirichlet = true};
+
+/* Without dispersion k^2 = center^2 + scale z, and with it k = center + scale z. */
+typedef struct {
+    const onda_resonance_search *search;
+    onda_complex center;
+    double scale;
+    bool is_linear;
+    onda_layout layout;
+    onda_surroundings surroundings;
+    onda_problem problem, design;
+    onda_scalar_term *terms;
+    int32_t term_count;
+    onda_arena arena;
+} study;
+
+static onda_box widened(onda_box cell)
+{
+    return box_grown(cell, SLACK * cell.x1);
+}
+
+/* A real centre keeps the matrices of lossless media real. It is off the middle, which a user may well have
+ * put on a resonance. */
+void onda_resonance_disc(onda_box cell, onda_complex *center, double *radius)
+{
+    const onda_box box = widened(cell);
+    const double width = box.x1 - box.x0, height = fmax(box.y1, -box.y0);
+    const bool is_flat = height < 0.35 * width || cell.y0 == -cell.y1;
+    *center = onda_complex_of(box.x0 + 0.5137 * width, is_flat ? 0 : (box.y0 + box.y1) / 2);
+    *radius = hypot(0.5137 * width, is_flat ? height : (box.y1 - box.y0) / 2);
+}
+
+static onda_complex wavenumber_at(const study *s, onda_complex z)
+{
+    return s->is_linear ? csqrt(s->center * s->center + s->scale * z) : s->center + s->scale * z;
+}
+
+static void choose_variable(study *s)
+{
+    const onda_resonance_search *search = s->search;
+    onda_resonance_disc(search->cell, &s->center, &s->scale);
+    s->is_linear = true;
+    for (int32_t label = 0; label < onda_label_count(search->scene); label++)
+        s->is_linear = s->is_linear && !search->models[label];
+    if (!s->is_linear) return;
+    const onda_box box = widened(search->cell);
+    s->scale = 0;
+    for (int32_t corner = 0; corner < 4; corner++) {
+        const onda_complex k = onda_complex_of(corner % 2 ? box.x1 : box.x0, corner / 2 ? box.y1 : box.y0);
+        s->scale = fmax(s->scale, cabs(k * k - s->center * s->center));
+    }
+}
+
+static onda_eigenvalue_demand demand(const void *state, onda_complex z)
+{
+    const study *s = state;
+    const onda_resonance_search *search = s->search;
+    const onda_complex k = wavenumber_at(s, z);
+    const double size = cabs(k), loss = fabs(cimag(k)) / size;
+    const bool is_wanted = box_holds(widened(search->cell), (onda_point){creal(k), cimag(k)}) &&
+                           loss <= 0.505 / search->min_q + 30 * search->tolerance;
+    return (onda_eigenvalue_demand){!is_wanted ? 0 : (s->is_linear ? 2 * size * size : size) / s->scale,
+                                    fmin(search->tolerance, fmax(LOSS_ACCURACY * loss, FINEST_AIM)),
+                                    fmin(fmax(0.1 * loss, 1e-7), 1e-3)};
+}
+
+/* On a conductor E_z is 0, and so is the flux of H_z. */
+static onda_status choose_condition(const void *state, onda_point at, int32_t beyond, int32_t *condition,
+                                    onda_context *ctx)
+{
+    const study *s = state;
+    (void)at;
+    (void)ctx;
+    *condition = beyond == ONDA_OUTSIDE || !s->search->scene->materials[beyond].is_te ? 0 : ONDA_ZERO_FLUX;
+    return ONDA_OK;
+}
+
+static void stretch(const void *state, onda_point at, onda_complex factor[2])
+{
+    onda_surroundings_stretch(&((const study *)state)->surroundings, at, factor);
+}
+
+/* A resonance grows with distance as exp(Im k r), which takes from the PML's decay, and adds to what the way
+ * there and back returns. */
+static void design_pml(study *s, const onda_mesh *mesh)
+{
+    const onda_resonance_search *search = s->search;
+    const onda_scene *scene = search->scene;
+    const onda_box core = s->layout.core.box, cell = search->cell;
+    const double own = scene->materials[0].k, loss = fmax(cell.y1, 0);
+    s->surroundings.core = core;
+    for (int32_t side = 0; side < ONDA_SIDES; side++) {
+        onda_outlook view = onda_outlook_of(core, s->layout.extent, side, &scene->background);
+        const double across = side / 2 == 0 ? core.x1 - core.x0 : core.y1 - core.y0,
+                     growth = exp(fmin(loss * view.k / own * across, 100));
+        view.k *= fmax(cell.x0 - loss / view.slope, 0.1 * cell.x0) / (own * search->pml_depth);
+        const double reflection = fmin(0.1 * search->tolerance * fmax(cell.x0 / (10 * loss), 1), 1e-5);
+        s->surroundings.side[side] =
+            onda_pml_design(view, mesh->bounds.y1 - core.y1, reflection / growth, false);
+    }
+}
+
+/* How k enters a label: in TM as beta = -k^2 eps, and in TE as alpha = 1/eps with beta = -k^2. */
+static onda_scalar_term term_of(const study *s, const onda_drude *model, bool is_te)
+{
+    const onda_complex step = s->scale / s->center;
+    onda_fraction law = {{2, {1, 2 * step, step * step}}, {.c = {1}}};
+    if (s->is_linear) law.numerator = (onda_polynomial){1, {1, step / s->center}};
+    if (!model) return (onda_scalar_term){ONDA_SCALES_BETA, onda_relative_secant(&law), NULL};
+    const onda_fraction eps = onda_drude_about(model, s->center, s->scale);
+    law = is_te ? (onda_fraction){eps.denominator, eps.numerator}
+                : (onda_fraction){onda_polynomial_product(&law.numerator, &eps.numerator), eps.denominator};
+    return (onda_scalar_term){is_te ? ONDA_SCALES_ALPHA : ONDA_SCALES_BETA, onda_relative_secant(&law), NULL};
+}
+
+static onda_status list_terms(study *s)
+{
+    const onda_drude *const *models = s->search->models;
+    const int32_t labels = onda_label_count(s->search->scene);
+    const bool is_te = s->search->scene->materials[0].is_te;
+    int32_t distinct = 1;
+    const onda_drude **known = ONDA_TAKE(&s->arena, const onda_drude *, labels + 1);
+    if (!known) return ONDA_EMEMORY;
+    for (int32_t label = 0; label < labels; label++) {
+        int32_t t = 0;
+        while (t < distinct && known[t] != models[label]) t++;
+        if (t == distinct) known[distinct++] = models[label];
+    }
+    if (!(s->terms = ONDA_TAKE(&s->arena, onda_scalar_term, distinct))) return ONDA_EMEMORY;
+    for (int32_t t = 0; t < distinct; t++) {
+        bool *has_label = ONDA_TAKE(&s->arena, bool, labels);
+        if (!has_label) return ONDA_EMEMORY;
+        for (int32_t label = 0; label < labels; label++)
+            has_label[label] = models[label] == known[t] || (t == 0 && is_te);
+        s->terms[t] = term_of(s, known[t], is_te);
+        s->terms[t].has_label = has_label;
+    }
+    s->term_count = distinct;
+    return ONDA_OK;
+}
+
+/* The design is at the scene's own k, and the problem at the centre. */
+static onda_status pose(study *s)
+{
+    const onda_scene *scene = s->search->scene;
+    const int32_t labels = onda_label_count(scene);
+    onda_region *given = ONDA_TAKE(&s->arena, onda_region, labels),
+                *regions = ONDA_TAKE(&s->arena, onda_region, labels);
+    onda_scaled_region *scaled = ONDA_TAKE(&s->arena, onda_scaled_region, labels);
+    if (s->arena.failed) return ONDA_EMEMORY;
+    for (int32_t label = 0; label < labels; label++) {
+        const onda_material *material = &scene->materials[label];
+        const onda_drude *model = s->search->models[label];
+        ONDA_TRY(onda_material_region(material, &given[label], s->arena.ctx));
+        const onda_complex ratio = s->center / material->k,
+                           gain = model ? onda_drude_about(model, s->center, 0).numerator.c[0] /
+                                              material->eps.constant.xx
+                                        : 1;
+        scaled[label] = (onda_scaled_region){given[label], material->is_te ? 1 / gain : 1,
+                                             ratio * ratio * (material->is_te ? 1 : gain), 0};
+        regions[label] = onda_region_scaled(&scaled[label]);
+    }
+    const double size = box_size(scene->extent), wavelength = onda_scene_wavelength(scene);
+    s->problem = (onda_problem){.regions = regions,
+                                .has_source = true,
+                                .condition_count = 1,
+                                .conditions = &FIXED,
+                                .choose_condition = choose_condition,
+                                .stretch = stretch,
+                                .state = s,
+                                .window = s->layout.core.box,
+                                .length = size > 0 ? fmin(size, wavelength) : wavelength};
+    s->design = s->problem;
+    s->design.regions = given;
+    return list_terms(s);
+}
+
+static onda_status make_mesh(study *s, onda_mesh **out, onda_context *ctx)
+{
+    const onda_scene *scene = s->search->scene;
+    ONDA_TRY(onda_layout_hug(&s->layout, scene, false, ctx));
+    if (s->search->has_domain) s->layout.core.box = box_union(s->layout.core.box, scene->domain);
+    onda_mesh *mesh;
+    ONDA_TRY(onda_scene_mesh(scene, &s->layout, &(onda_mesh_options){0}, sqrt(s->search->tolerance), true,
+                             &mesh, ctx));
+    design_pml(s, mesh);
+    const onda_status status = onda_surroundings_fit(&s->surroundings, mesh, out, ctx);
+    onda_mesh_release(mesh);
+    return status;
+}
+
+/* Of the eigenvalues with Re k across the disc. The background's waves leave, and so are left out. */
+static onda_status count_expected(const study *s, onda_space *space, int32_t *expected, onda_context *ctx)
+{
+    const onda_scene *scene = s->search->scene;
+    ONDA_TRY(onda_space_sample(space, ctx));
+    const double below = onda_weyl_count(space, 0, scene->is_background);
+    const double width = s->scale / cabs(s->is_linear ? s->center * s->center : s->center / 2);
+    *expected = (int32_t)fmin(2 * width * below + 2, 1e9);
+    return ONDA_OK;
+}
+
+static onda_status run(study *s, onda_mesh **mesh, onda_eigensolver *solver, onda_eigenproblem *posed,
+                       onda_resonances *out)
+{
+    const onda_resonance_search *search = s->search;
+    onda_context *ctx = s->arena.ctx;
+    choose_variable(s);
+    ONDA_TRY(make_mesh(s, mesh, ctx));
+    ONDA_TRY(pose(s));
+    *posed = (onda_eigenproblem){.problem = &s->problem,
+                                 .design = &s->design,
+                                 .term_count = s->term_count,
+                                 .terms = s->terms,
+                                 .tolerance = search->tolerance,
+                                 .demand = demand,
+                                 .state = s};
+    ONDA_TRY(onda_eigensolver_init(solver, posed, *mesh, ctx));
+    ONDA_TRY(count_expected(s, &solver->op.space, &out->expected, ctx));
+    if (out->expected > search->most) return ONDA_OK;
+    posed->search =
+        (onda_disc_search){.radius = 1, .expected = out->expected, .most = 3 * out->expected + 200};
+    ONDA_TRY(onda_eigensolver_find(solver, &out->modes, ctx));
+    for (int32_t i = 0; i < out->modes.count; i++)
+        out->modes.list[i].z = wavenumber_at(s, out->modes.list[i].z);
+    out->view = (onda_field){.window = s->layout.core.box};
+    return ONDA_OK;
+}
+
+onda_status onda_find_resonances(const onda_resonance_search *search, onda_resonances *out, onda_context *ctx)
+{
+    *out = (onda_resonances){0};
+    study s = {.search = search, .arena = {.ctx = ctx}};
+    onda_mesh *mesh = NULL;
+    onda_eigenproblem posed;
+    onda_eigensolver solver = {0};
+    const onda_status status = run(&s, &mesh, &solver, &posed, out);
+    onda_eigensolver_clear(&solver);
+    onda_mesh_release(mesh);
+    onda_layout_clear(&s.layout);
+    onda_arena_release(&s.arena);
+    return status;
+}

@@ -1,0 +1,38 @@
+/* resonances.h: the complex k at which a scene has an outgoing field and no source, in one rectangle.
+ *
+ * The PML's stretch does not depend on k, so the problem is linear in k^2, or rational in k with dispersion.
+ */
+#ifndef ONDA_STUDY_RESONANCES_H
+#define ONDA_STUDY_RESONANCES_H
+
+#include "problem/eigen/eigensolver.h"
+#include "wave/medium/drude.h"
+#include "wave/scene/scene.h"
+
+typedef struct {
+    const onda_scene *scene; /* at a real k near the rectangle's top */
+    const onda_drude *const
+        *models;     /* by label: NULL, or what its eps follows. Equal models share a pointer. */
+    bool has_domain; /* the scene's was given, so fields are wanted all over it */
+    onda_box cell;   /* Re k is x, and Im k is y */
+    double min_q;    /* of any sign */
+    double tolerance;
+    double pml_depth; /* over that which the background's own waves need */
+    double kx;        /* the Bloch wavenumber, if the scene has a period */
+    int32_t most;     /* eigenvalues to expect; a rectangle with more is not searched */
+} onda_resonance_search;
+
+typedef struct {
+    onda_eigenmodes modes; /* with k in the place of z; also those just outside the rectangle */
+    int32_t expected;      /* eigenvalues in the disc round it */
+    onda_field view;       /* of any mode, but for its mesh and polynomials; it borrows from the scene */
+} onda_resonances;
+
+/* Collective. Clear out->modes afterwards, also on failure. */
+onda_status onda_find_resonances(const onda_resonance_search *search, onda_resonances *out,
+                                 onda_context *ctx);
+
+/* The disc that is searched for a rectangle. No singularity of the media may be in it. */
+void onda_resonance_disc(onda_box cell, onda_complex *center, double *radius);
+
+#endif
