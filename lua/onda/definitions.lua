@@ -45,6 +45,17 @@ onda.source = {}
 ---@return onda.complex
 function onda.complex(re, im) end
 
+---@class onda.crystal.options
+---@field lattice ([number, number])[] # The two lattice vectors, `{ a1, a2 }`.
+---@field objects? (table)[] # Each is `{ shape, material }`. Later ones lie on top.
+---@field background? onda.material # Vacuum by default.
+---@field polarization? "TM"|"Ez"|"TE"|"Hz" # As for a scene.
+
+---Objects that repeat on a lattice. They may cross the cell's sides, and overlap their copies.
+---@param options onda.crystal.options
+---@return onda.crystal
+function onda.crystal(options) end
+
 ---@class onda.exact.cylinder.options
 ---@field wavelength? number # In vacuum.
 ---@field k? number # The wavenumber in vacuum, in place of `wavelength`.
@@ -467,6 +478,91 @@ function onda.sweep(options) end
 ---@type string
 onda.version = nil
 
+---@class onda.bands.plot.options
+---@field unit? "frequency"|"k" # The vertical axis: ωa/2πc, where a is the length of the first lattice vector, or k.
+---@field yrange? [number, number] # Its ends; by default, from 0 to as high as no band is missing.
+---@field gaps? boolean # Whether to shade the gaps.
+---@field beside? onda.bands # Other bands on the same path, such as the other polarization's.
+---@field legend? boolean|"auto"|"above"|"top right"|"top left"|"bottom right"|"bottom left"|"top"|"bottom"|"right"|"left" # Where the legend goes; "auto" is clear of the data, above the frame if need be; false for none.
+---@field aspect? number # The frame's height over its width.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---A crystal's bands. `bands[i][n]` is the vacuum k of band n at point i, and `#bands` the number of points.
+---@class onda.bands
+---@field points table # The Bloch vectors.
+---@field error_estimate number # The largest relative error of any k.
+---@operator len: integer
+local bands_object = {}
+
+---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
+function bands_object:close() end
+
+---A mode's E_z or H_z, with ∫|u|² = 1 over a cell. It can be read in any cell.
+---@param point integer # The index of the point.
+---@param band integer # The band.
+---@return onda.field
+function bands_object:field(point, band) end
+
+---The ranges of k between two bands that neither enters, each `{ low =, high =, band = }` with the band below it. On a path, an edge that lies between two points is searched for. Those narrower than ten tolerances are left out.
+---@return table
+function bands_object:gaps() end
+
+---Its band diagram, with the gaps shaded.
+---@param options? onda.bands.plot.options
+---@return onda.plot
+function bands_object:plot(options) end
+
+---@class onda.crystal.bands.options
+---@field points? ([number, number])[] # The Cartesian Bloch vectors.
+---@field path? (string|[number, number])[] # Instead, the corners of a path: Bloch vectors, or "G", "M" and "K" for a hexagonal lattice, and "G", "X", "Y" and "M" for any other. By default it goes round the irreducible zone of the lattice.
+---@field steps? integer # About how many steps a path has in all; 48 by default.
+---@field count? integer # How many bands.
+---@field tolerance? number # The relative error wanted in each k. That of a field is about its square root.
+
+---A medium that repeats in two directions.
+---@class onda.crystal
+local crystal_object = {}
+
+---Its lowest bands, at given Bloch vectors K or along a path. Fields obey u(x + R) = exp(−jK·R) u(x).
+---@param options? onda.crystal.bands.options
+---@return onda.bands
+function crystal_object:bands(options) end
+
+---@class onda.eigenpair.plot.options
+---@field part? "real"|"imag"|"abs"|"intensity"|"phase" # What is drawn: "real" by default, or "abs" if `scale` is not linear.
+---@field scale? "linear"|"log"|"db" # The colour scale; "db" is 20 log10 |u|.
+---@field time? number # The time in periods: the field is multiplied by exp(2πj·time).
+---@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
+---@field label? string # The colour bar's label.
+---@field colorbar? boolean # Whether to draw the colour bar.
+---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field outlines? boolean # Draw the boundaries of materials.
+---@field mesh? boolean # Draw the elements' edges.
+---@field pml? boolean # Show only what was meshed, with the PML, which is not physical.
+---@field periods? integer|[number, number] # For a periodic field: how many periods to show along each lattice vector; by default, one.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---An eigenvalue of a general problem, with its eigenfunction.
+---@class onda.eigenpair
+---@field value onda.complex # λ.
+---@field field onda.field # u, with ∫|u|² = 1. Those of a real problem are real, and orthogonal.
+---@field error_estimate number # Relative to |λ|, or to a hundredth of the mean spacing if that is more.
+local eigenpair_object = {}
+
+---A picture of its field.
+---@param options? onda.eigenpair.plot.options
+---@return onda.plot
+function eigenpair_object:plot(options) end
+
 ---An exact field, over the whole plane.
 ---@class onda.exact_field
 ---@overload fun(x: number, y: number): onda.complex
@@ -682,6 +778,11 @@ local ode_solution_object = {}
 ---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
 function ode_solution_object:close() end
 
+---@class onda.pde.eigenvalues.options
+---@field count? integer # How many.
+---@field near? number|onda.complex # Where to look.
+---@field tolerance? number # The relative error wanted in each λ. That of a field is about its square root.
+
 ---@class onda.pde.mesh.options
 ---@field max_size? number # The longest side of any element. Automatic by default.
 ---@field interface_size? number # The size of cells at curved and slanted boundaries; finer where the geometry needs it. Automatic by default.
@@ -696,6 +797,11 @@ function ode_solution_object:close() end
 ---A boundary value problem in two dimensions.
 ---@class onda.pde
 local pde_object = {}
+
+---The λ of −∇·(α∇u) + βu = λu that are nearest to `near`, each as often as its multiplicity, by rising real part. The boundary conditions hold with zero data, and f and loads are left out.
+---@param options? onda.pde.eigenvalues.options
+---@return onda.eigenpair[]
+function pde_object:eigenvalues(options) end
 
 ---A mesh of its domain and regions, with vertices where the boundary conditions change or jump.
 ---@param options? onda.pde.mesh.options
@@ -780,6 +886,40 @@ function plot_object:text(options) end
 ---@class onda.pml
 local pml_object = {}
 
+---@class onda.resonance.plot.options
+---@field part? "real"|"imag"|"abs"|"intensity"|"phase" # What is drawn: "real" by default, or "abs" if `scale` is not linear.
+---@field scale? "linear"|"log"|"db" # The colour scale; "db" is 20 log10 |u|.
+---@field time? number # The time in periods: the field is multiplied by exp(2πj·time).
+---@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
+---@field label? string # The colour bar's label.
+---@field colorbar? boolean # Whether to draw the colour bar.
+---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field outlines? boolean # Draw the boundaries of materials.
+---@field mesh? boolean # Draw the elements' edges.
+---@field pml? boolean # Show only what was meshed, with the PML, which is not physical.
+---@field periods? integer|[number, number] # For a periodic field: how many periods to show along each lattice vector; by default, one.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---A complex k at which a scene has an outgoing field and no source.
+---@class onda.resonance
+---@field k onda.complex # In vacuum. Im k > 0 is decay.
+---@field wavelength number # 2π / Re k.
+---@field q number # Re k / (2 Im k). Past about 1e12 it only says that the mode is bound.
+---@field field onda.field # E_z or H_z, in the scene's `domain` or else round its objects, with ∫|u|² = 1 there.
+---@field error_estimate number # Relative to k.
+local resonance_object = {}
+
+---A picture of its field.
+---@param options? onda.resonance.plot.options
+---@return onda.plot
+function resonance_object:plot(options) end
+
 ---@class onda.scene.factorize.options
 ---@field tolerance? number # The error wanted in the field, relative to its largest magnitude, away from singular points; 1e-6 by default. The mesh, degrees, PML and solver follow from it.
 ---@field degree? integer|(fun(x, y, size): ...) # Of every element, or a function of an element's centre and longest side. It turns adaptivity off.
@@ -801,6 +941,13 @@ local pml_object = {}
 ---@field xlabel? string # The horizontal axis's label.
 ---@field ylabel? string # The vertical axis's label.
 ---@field periods? integer # Of a periodic scene: how many to show.
+
+---@class onda.scene.resonances.options
+---@field k? [number, number] # The range of Re k, in vacuum.
+---@field wavelength? [number, number] # The range of wavelengths, instead.
+---@field min_q? number # The least Q. A higher one is faster.
+---@field kx? number # With a `period`: the Bloch wavenumber, 0 by default; u(x + d) = exp(−j kx d) u(x).
+---@field tolerance? number # The relative error wanted in each k. That of a field is about its square root.
 
 ---@class onda.scene.solve.options
 ---@field tolerance? number # The error wanted in the field, relative to its largest magnitude, away from singular points; 1e-6 by default. The mesh, degrees, PML and solver follow from it.
@@ -837,6 +984,11 @@ function scene_object:mesh(options) end
 ---@param options? onda.scene.plot.options
 ---@return onda.plot
 function scene_object:plot(options) end
+
+---Every resonance with Re k in a range and Q at least `min_q`, by rising Re k, each as often as its multiplicity. The scene needs no wavelength or source. Where the list may be incomplete there is a warning, and its `incomplete` holds those ranges of Re k.
+---@param options? onda.scene.resonances.options
+---@return onda.resonance[]
+function scene_object:resonances(options) end
 
 ---Solves it. The result has `total`, `scattered` and `incident`.
 ---@param options? onda.scene.solve.options

@@ -1,6 +1,9 @@
 -- What eigenvalues, resonances and bands have in common.
 local api = require "onda.schema.api"
+local class = require "onda.schema.class"
 local solving = require "onda.study.solving"
+
+require "onda.plot.field"
 
 ---One of the engine's results.
 ---@class onda.Eigenmode
@@ -23,6 +26,21 @@ function eigenmodes.tolerance(what)
   return {
     "tolerance", api.range(1e-14, 0.5), default = solving.DEFAULT_TOLERANCE,
     doc = ("The relative error wanted in %s. That of a field is about its square root."):format(what),
+  }
+end
+
+---Gives a class of modes the plot of their `field`.
+---@param owner onda.Class
+---@param example string
+function eigenmodes.add_plot(owner, example)
+  local plot = api.declaration_of(class.named("field").methods.plot) --[[@as onda.Declaration]]
+  owner:method {
+    name = "plot",
+    doc = "A picture of its field.",
+    options = plot.options,
+    returns = "plot",
+    example = example,
+    run = function(self, options) return plot.run(self.field, options) end,
   }
 end
 

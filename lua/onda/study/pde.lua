@@ -154,6 +154,8 @@ local Eigenpair = class.define {
   },
 }
 
+eigenmodes.add_plot(Eigenpair, EXAMPLE .. "print(problem:eigenvalues { tolerance = 1e-3 }[1]:plot())")
+
 ---@param state onda.PdeState
 ---@return onda.PdeState # the same with no f and no boundary data
 local function without_data(state)
@@ -175,7 +177,7 @@ Problem:method {
     eigenmodes.tolerance "each λ",
   },
   returns = "eigenpair[]",
-  example = EXAMPLE .. "print(problem:eigenvalues { count = 3 }[1].value)",
+  example = EXAMPLE .. "print(problem:eigenvalues { count = 2, tolerance = 1e-3 }[2].value)",
   run = function(self, options)
     local state = without_data(Problem:state(self))
     core.make_room()
@@ -189,7 +191,9 @@ Problem:method {
     local list = {}
     for i, mode in ipairs(found) do
       list[i] = Eigenpair:new {
-        value = mode.value, field = field.wrap(mode.handle), error_estimate = mode.error_estimate,
+        value = mode.value,
+        field = field.wrap(mode.handle, { error_estimate = math.sqrt(mode.error_estimate) }),
+        error_estimate = mode.error_estimate,
       }
     end
     return list

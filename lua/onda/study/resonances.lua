@@ -30,6 +30,13 @@ local Resonance = class.define {
   },
 }
 
+local EXAMPLE = [[
+local disc = onda.scene { objects = { { onda.shape.circle { radius = 1 }, onda.material { eps = 9 } } } }
+local list = disc:resonances { k = { 1.6, 1.7 }, min_q = 20, tolerance = 1e-4 }
+]]
+
+eigenmodes.add_plot(Resonance, EXAMPLE .. "print(list[1]:plot())")
+
 ---Joins the doubts of one cause that are near each other, and warns of each.
 ---@param doubts onda.Doubt[]
 ---@return [number, number][]? # the ranges of Re k
@@ -61,7 +68,11 @@ local function wrap(mode, is_te)
     k = k,
     wavelength = 2 * math.pi / k.re,
     q = k.re / (2 * k.im),
-    field = field.wrap(mode.handle, { name = is_te and "$H_z$" or "$E_z$", wavelength = mode.group.wavelength }),
+    field = field.wrap(mode.handle, {
+      name = is_te and "$H_z$" or "$E_z$",
+      wavelength = mode.group.wavelength,
+      error_estimate = math.sqrt(mode.error_estimate),
+    }),
     error_estimate = mode.error_estimate,
   }
 end
@@ -82,9 +93,7 @@ Scene:method {
     eigenmodes.tolerance "each k",
   },
   returns = "resonance[]",
-  example = [[
-local disc = onda.scene { objects = { { onda.shape.circle { radius = 1 }, onda.material { eps = 9 } } } }
-print(disc:resonances { k = { 1.5, 1.8 }, min_q = 20 }[1])]],
+  example = EXAMPLE .. "print(list[1])",
   run = function(self, options)
     local scene = Scene:state(self)
     if (options.k == nil) == (options.wavelength == nil) then
