@@ -99,7 +99,7 @@ static onda_status sum_terms(const onda_field *field, size_t count, const onda_p
         out[i] = polynomial_part(field, &places[i], wants_gradient);
         enlist(&b, i, places[i].at, field->continuation && places[i].is_beyond);
     }
-    if (b.count > 0)
+    if (field->continuation && b.count > 0)
         ONDA_TRY(
             field->continuation->sample(field->continuation, b.count, b.at, wants_gradient, b.known, ctx));
     add_batch(&b, out);

@@ -47,7 +47,8 @@ end
 ---@param state onda.FieldState
 ---@param is_void table<integer, boolean>
 local function trace_void_layers(page, view, state, is_void)
-  local box, faces = state.core, state.faces
+  local overlap = 0.5 * (view[4] - view[3]) / view.height -- half a point, lest a seam show
+  local box, faces = plane.grow(state.core, -overlap), state.faces
   local left, right = box[1], box[2]
   if #state.lattice > 0 then left, right = view[1], view[2] end
   local around = {

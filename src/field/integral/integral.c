@@ -150,7 +150,7 @@ static onda_status sample_panel(const integrator *w, panel *p)
     const onda_square *square = &p->square;
     const rule *const r[2] = {rule_for(w, square, 0), rule_for(w, square, 1)};
     const int32_t n = r[1]->n, most_lines = ONDA_INTEGRAND_BATCH / n;
-    onda_place places[ONDA_INTEGRAND_BATCH];
+    onda_place places[ONDA_INTEGRAND_BATCH] = {0};
     double jacobian[ONDA_INTEGRAND_BATCH] = {0};
     onda_complex values[ONDA_INTEGRAND_BATCH], sums[2][MOST_NODES] = {{0}};
     for (int32_t first = 0; first < r[0]->n; first += most_lines) {

@@ -1,9 +1,11 @@
 #include "wave/measure/flux.h"
 
-#include "geometry/root.h"
+#include <float.h>
+
 #include "spectral/legendre.h"
 
-enum { POINTS = 12, DEEPEST = 40, MOST_PANELS = 10000000, MOST_HALVINGS = 2000 /* for each first panel */ };
+enum { POINTS = 12, DEEPEST = 40, MOST_PANELS = 10000000 };
+enum { MOST_HALVINGS = 2000, MOST_CROSSINGS = 200 }; /* for each first panel */
 
 typedef struct {
     const onda_scene *scene;
@@ -36,17 +38,24 @@ static onda_status normal_flux(const integrator *w, const onda_place *place, ond
     return ONDA_OK;
 }
 
+/* Just inside the arc at t. The normal points out, and is as long as the arc's velocity. */
+static onda_place place_at(const integrator *w, double t, onda_point *normal)
+{
+    onda_point velocity;
+    const onda_point at = onda_arc_at(w->arc, t, &velocity, NULL);
+    *normal = times(w->arc->left == ONDA_OUTSIDE ? 1 : -1, left_of(velocity));
+    return onda_field_find(w->total, advance(at, -w->inset, unit(*normal)));
+}
+
 static onda_status integrate(const integrator *w, panel *p)
 {
-    const double half = (p->to - p->from) / 2, outward = w->arc->left == ONDA_OUTSIDE ? -1 : 1;
+    const double half = (p->to - p->from) / 2;
     onda_point normal[POINTS]; /* times the length that the node stands for */
     onda_place places[POINTS];
     onda_jet jets[POINTS];
     for (int32_t i = 0; i < POINTS; i++) {
-        onda_point velocity;
-        const onda_point at = onda_arc_at(w->arc, p->from + half * (1 + w->node[i]), &velocity, NULL);
-        normal[i] = times(-outward * half * w->weight[i], left_of(velocity));
-        places[i] = onda_field_find(w->total, advance(at, outward * w->inset, unit(left_of(velocity))));
+        places[i] = place_at(w, p->from + half * (1 + w->node[i]), &normal[i]);
+        normal[i] = times(half * w->weight[i], normal[i]);
     }
     ONDA_TRY(onda_field_jets(w->total, POINTS, places, jets, w->ctx));
     for (int32_t i = 0; i < POINTS; i++) {
@@ -58,13 +67,12 @@ static onda_status integrate(const integrator *w, panel *p)
     return ONDA_OK;
 }
 
-/* Halves a panel until its halves agree with it. The flux jumps where the path crosses an interface. */
+/* Halves a panel until its halves agree with it. */
 static onda_status integrate_adaptively(const integrator *w, double from, double to, double accuracy,
-                                        double *sum)
+                                        double allowed, double *sum)
 {
     panel stack[DEEPEST + 2] = {{from, to, 0, 0}};
     ONDA_TRY(integrate(w, &stack[0]));
-    const double allowed = accuracy * stack[0].size;
     for (int32_t depth = 1, halvings = 0; depth > 0; halvings++) {
         const panel whole = stack[--depth];
         const double middle = (whole.from + whole.to) / 2;
@@ -89,30 +97,33 @@ static onda_status integrate_adaptively(const integrator *w, double from, double
     return ONDA_OK;
 }
 
-typedef struct {
-    const onda_arc *arc;
-    double y;
-} level;
-
-static double height_over(void *state, double t)
+/* The end of the stretch from `from` that stays in one element, void or layer. */
+static double next_boundary(const integrator *w, double from, double to, double step)
 {
-    const level *face = state;
-    return onda_arc_at(face->arc, t, NULL, NULL).y - face->y;
+    onda_point normal;
+    const onda_place first = place_at(w, from + step, &normal);
+    double inside = from + step, beyond = to;
+    for (double t = to - step; t > inside && beyond - inside > step; t = (inside + beyond) / 2) {
+        const onda_place here = place_at(w, t, &normal);
+        *(here.element == first.element && here.label == first.label ? &inside : &beyond) = t;
+    }
+    return beyond;
 }
 
-/* Cuts a stretch where it crosses the faces from `first` on, lest a thin layer lie between the nodes. */
-static onda_status integrate_by_layer(const integrator *w, double from, double to, int32_t first,
-                                      double accuracy, double *sum)
+/* The flux jumps where the path crosses an interface, and halving may not notice a jump near a panel's end.
+ */
+static onda_status integrate_by_element(const integrator *w, double from, double to, double accuracy,
+                                        double *sum)
 {
-    for (int32_t i = first; i < w->total->face_count; i++) {
-        level face = {w->arc, w->total->face[i]};
-        const onda_graph_point a = {from, height_over(&face, from)}, b = {to, height_over(&face, to)};
-        if ((a.value < 0) == (b.value < 0) || fmin(fabs(a.value), fabs(b.value)) < w->inset) continue;
-        const double crossing = onda_root(height_over, &face, a, b, 0);
-        ONDA_TRY(integrate_by_layer(w, from, crossing, i + 1, accuracy, sum));
-        return integrate_by_layer(w, crossing, to, i + 1, accuracy, sum);
+    panel whole = {from, to, 0, 0};
+    ONDA_TRY(integrate(w, &whole));
+    const double step = 1e-13 * (to - from) + 4 * DBL_EPSILON * fmax(fabs(from), fabs(to));
+    for (int32_t count = 1; from < to; count++) {
+        const double end = count < MOST_CROSSINGS ? next_boundary(w, from, to, step) : to;
+        ONDA_TRY(integrate_adaptively(w, from, end, accuracy, accuracy * whole.size, sum));
+        from = end;
     }
-    return integrate_adaptively(w, from, to, accuracy, sum);
+    return ONDA_OK;
 }
 
 static onda_status integrate_arcs(integrator *w, const onda_arrangement *outline, double accuracy,
@@ -133,7 +144,7 @@ static onda_status integrate_arcs(integrator *w, const onda_arrangement *outline
         const double step = (w->arc->t1 - w->arc->t0) / panels;
         for (int32_t i = 0; i < panels; i++) {
             ONDA_TRY(
-                integrate_by_layer(w, w->arc->t0 + i * step, w->arc->t0 + (i + 1) * step, 0, accuracy, sum));
+                integrate_by_element(w, w->arc->t0 + i * step, w->arc->t0 + (i + 1) * step, accuracy, sum));
             ONDA_TRY(onda_progress(w->ctx, "integrating the flux", -1));
         }
     }

@@ -16,7 +16,9 @@ end
 
 local function one() return 1 end
 
-local function graded(x, y) return { xx = 3 + x - 0.2 * j, xy = 0.3 - 0.05 * j, yy = 2 - 0.3 * j, zz = 2 - j * y * y } end
+local function graded(x, y)
+  return { xx = 3 + x - 0.2 * j, xy = 0.3 - 0.05 * j, yy = 2 - 0.3 * j, zz = 2 - j * y * y }
+end
 
 for _, polarization in ipairs { "TM", "TE" } do
   test.case("Maxwell's equations and Poynting's theorem hold in a graded crystal, " .. polarization, function()
@@ -50,7 +52,8 @@ test.case("the heat at a metal's corners adds up, also in a turned mesh and with
   local function placed(part) return part:rotate(0.4):translate(0.1, 0.05) end
   local bar = placed(shape.rectangle { size = { 0.8, 0.2 } })
   local solution = solve({ objects = { { bar, material { eps = -2 - 0.6 * j } } } }, 1e-6)
-  local absorbed, half = solution:cross_sections().absorption, placed(shape.polygon { { -1, -0.25 }, { 1, 0.25 }, { 0, 1 } })
+  local absorbed = solution:cross_sections().absorption
+  local half = placed(shape.polygon { { -1, -0.25 }, { 1, 0.25 }, { 0, 1 } })
   test.close(solution.heat:integrate(bar), absorbed, 1e-9)
   test.close(solution.heat:integrate(half) + solution.heat:integrate(bar - half), absorbed, 1e-9)
   local _, cell = pages.picture(solution.e:plot())
@@ -87,6 +90,26 @@ local lit = solve({
   source = source.plane_wave { angle = 0, amplitude = 3 * j },
 }, 1e-9)
 
+test.case("the flux through circles that cross a metal's surface is the heat within them", function()
+  for i = 1, 12 do
+    local cut = shape.circle { center = { -0.02 * i, 0.2 }, radius = 0.21 }
+    test.near(lit:flux(cut), -lit.heat:integrate(cut), 1e-8)
+  end
+end)
+
+test.case("a grating's heat is its absorptance in any cell", function()
+  local solution = solve({
+    period = 0.7,
+    domain = shape.rectangle { size = { 0.7, 1 } },
+    objects = { { rod:translate(0.3, 0), material { eps = function(x) return 4 + 3 * x - j end } } },
+  }, 1e-6)
+  local two_periods = shape.rectangle { x = { 7.1, 8.5 }, y = { -1, 1 } }
+  test.close(solution.heat:integrate(two_periods), 1.4 * math.sin(0.7) * solution:absorptance(), 1e-6)
+  local _, cell = pages.picture(solution.heat:plot { periods = 3 })
+  test.close(cell.content.x.high - cell.content.x.low, 2.1, 1e-12)
+  test.raises("has no period", lit.heat.plot, lit.heat, { periods = 3 })
+end)
+
 test.case("a picture shows |E| over the incident wave's, and jumps at the surface", function()
   local at, cell = pages.picture(lit.e:plot { outlines = false })
   local scale, palette = cell.content.scale, colors.sample("viridis", 255)
@@ -109,7 +132,8 @@ test.case("a vector exports its three components, and outlives the field that it
   test.equal(header, "x,y,re_x,im_x,re_y,im_y,re_z,im_z")
   test.near(values[3] + j * values[4], ex, 1e-14)
   test.near(values[5] + j * values[6], ey, 1e-14)
-  test.close(e:integrate(rod, function(v) return v.x:abs() ^ 2 + v.y:abs() ^ 2 end) * K * 1.33, lit.heat:integrate(rod), 1e-9)
+  local square = e:integrate(rod, function(v) return v.x:abs() ^ 2 + v.y:abs() ^ 2 end)
+  test.close(square * K * 1.33, lit.heat:integrate(rod), 1e-9)
 end)
 
 test.case("random shapes have their areas, across elements, a conductor and the core's edge", function()
@@ -129,8 +153,10 @@ end)
 
 test.case("integrals of a plane wave and of a line source are Bessel functions", function()
   local k, disc = 1.33 * K, shape.circle { center = { 0.2, 0.4 }, radius = 0.8 }
-  test.close(lit.incident:integrate(disc), lit.incident(0.2, 0.4) * 2 * pi * 0.8 * onda.math.besselj(1, 0.8 * k) / k, 1e-10)
-  local solution = solve { domain = shape.rectangle { size = { 1, 1 } }, source = source.line { position = { 0.2, 0.4 } } }
+  local weight = 2 * pi * 0.8 * onda.math.besselj(1, 0.8 * k) / k
+  test.close(lit.incident:integrate(disc), weight * lit.incident(0.2, 0.4), 1e-10)
+  local line = source.line { position = { 0.2, 0.4 } }
+  local solution = solve { domain = shape.rectangle { size = { 1, 1 } }, source = line }
   test.close(solution.total:integrate(disc), -j / 2 * pi * 0.8 * onda.math.hankel2(1, 0.8 * K) / K - 1 / K ^ 2, 1e-9)
   local size = solution.e.magnitude
   test.raises("diverges near (0.2, 0.4)", size.integrate, size, disc, function(e) return e * e end)
