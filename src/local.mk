@@ -109,12 +109,13 @@ libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estima
 	src/problem/operator/recovery.c src/problem/operator/recovery.h src/problem/operator/seam.c \
 	src/problem/operator/seam.h src/problem/operator/singular.c src/problem/operator/singular.h \
 	src/problem/operator/surface.c src/problem/operator/surface.h src/problem/operator/trace.c \
-	src/problem/operator/trace.h src/problem/problem.h src/problem/space/corners.c src/problem/space/corners.h \
-	src/problem/space/fanning.c src/problem/space/fanning.h src/problem/space/features.c \
-	src/problem/space/features.h src/problem/space/focus.c src/problem/space/focus.h \
-	src/problem/space/partition.c src/problem/space/partition.h src/problem/space/prior.c \
-	src/problem/space/prior.h src/problem/space/regular.c src/problem/space/regular.h src/problem/space/rings.c \
-	src/problem/space/rings.h src/problem/space/scan.c src/problem/space/scan.h src/problem/space/side_scan.c \
+	src/problem/operator/trace.h src/problem/operator/update.c src/problem/operator/update.h \
+	src/problem/problem.h src/problem/space/corners.c src/problem/space/corners.h src/problem/space/fanning.c \
+	src/problem/space/fanning.h src/problem/space/features.c src/problem/space/features.h \
+	src/problem/space/focus.c src/problem/space/focus.h src/problem/space/partition.c \
+	src/problem/space/partition.h src/problem/space/prior.c src/problem/space/prior.h \
+	src/problem/space/regular.c src/problem/space/regular.h src/problem/space/rings.c src/problem/space/rings.h \
+	src/problem/space/scan.c src/problem/space/scan.h src/problem/space/side_scan.c \
 	src/problem/space/side_scan.h src/problem/space/sizes.c src/problem/space/sizes.h src/problem/space/space.c \
 	src/problem/space/space.h
 

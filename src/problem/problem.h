@@ -36,6 +36,9 @@ typedef struct {
     /* All the modes at one point. */
     void (*sample)(const void *state, onda_point at, onda_complex *shape, onda_complex *weight);
     const void *state;
+    /* The stretch is long, and the modes are few and not near a pole. Each then costs a solve, and K stays as
+     * small as with zero flux there. */
+    bool is_low_rank;
 } onda_modal_condition;
 
 /* amplitude times Dirac's delta, as a part of f. */

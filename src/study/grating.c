@@ -82,7 +82,13 @@ static onda_status start(onda_grating *self, onda_mesh *given, const onda_solve_
     ONDA_TRY(pose(self, meshes[0]));
     if (self->problem.stretch)
         ONDA_TRY(onda_surroundings_fit(&self->surroundings, meshes[0], &meshes[1], ctx));
-    return onda_model_new(&self->problem, meshes[meshes[1] != NULL], options, &self->model, ctx);
+    /* A cut across a strip is short, and an iteration would have to be repeated for every order that grazes.
+     */
+    onda_solve_options own = *options;
+    own.solver.is_direct =
+        own.solver.is_direct || (onda_solver_is_automatic(&own.solver) && own.solver.tolerance == 0 &&
+                                 !own.solver.is_coarse_only && !own.wants_spectrum);
+    return onda_model_new(&self->problem, meshes[meshes[1] != NULL], &own, &self->model, ctx);
 }
 
 onda_status onda_grating_new(const onda_scene *scene, onda_mesh *given, const onda_solve_options *options,
@@ -179,10 +185,16 @@ static onda_status light(onda_grating *self, const onda_source *wave, sheet *loa
         if (cut.is_above != lighting.is_from_above) continue;
         const onda_outflow bare = onda_lighting_at(&lighting, cut.height);
         const onda_box window = self->problem.window;
-        *load = (sheet){
-            {{window.x0, cut.height}, {window.x1, cut.height}, 1, NULL, fabs(now.kx), sample_sheet, load},
-            onda_rayleigh_admittance(&rayleigh, -rayleigh.first) * bare.value - bare.flux,
-            now.kx};
+        *load = (sheet){{{window.x0, cut.height},
+                         {window.x1, cut.height},
+                         1,
+                         NULL,
+                         fabs(now.kx),
+                         sample_sheet,
+                         load,
+                         false},
+                        onda_rayleigh_admittance(&rayleigh, -rayleigh.first) * bare.value - bare.flux,
+                        now.kx};
     }
     self->problem.bloch[0] = cexp(-I * now.kx * now.period);
     if (before.period == 0 || before.kx != now.kx || before.q2 != now.q2)

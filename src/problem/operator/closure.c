@@ -15,7 +15,8 @@ onda_status onda_discrete_closure_init(onda_discrete_closure *out, const onda_sp
         const onda_edge *edge = &mesh->edges[index];
         bool is_held = onda_seam_side(mesh, edge) >= 0;
         for (int32_t i = 0; i < problem->modal_count; i++)
-            is_held = is_held || onda_is_modal_edge(&problem->modal[i], mesh, index);
+            is_held = is_held ||
+                      (!problem->modal[i].is_low_rank && onda_is_modal_edge(&problem->modal[i], mesh, index));
         if (is_held)
             out->is_held[mesh->vertex_count + index] = out->is_held[edge->vertex[0]] =
                 out->is_held[edge->vertex[1]] = true;
@@ -26,17 +27,19 @@ onda_status onda_discrete_closure_init(onda_discrete_closure *out, const onda_sp
 void onda_discrete_closure_clear(onda_discrete_closure *closure)
 {
     onda_free(closure->is_held);
+    onda_update_clear(&closure->update);
     onda_seam_clear(&closure->seam);
     onda_arena_release(&closure->blocks);
     *closure = (onda_discrete_closure){0};
 }
 
-onda_status onda_discrete_closure_update(onda_discrete_closure *closure, const onda_space *space,
-                                         const onda_skeleton *skeleton, onda_context *ctx)
+onda_status onda_discrete_closure_apply(onda_discrete_closure *closure, const onda_space *space,
+                                        const onda_skeleton *skeleton, onda_system *system, onda_context *ctx)
 {
     const onda_problem *problem = space->problem;
     const onda_seam *seam = &closure->seam;
     ONDA_TRY(onda_ranks_match_numbers((const double *)problem->bloch, 4, ctx));
+    onda_update_clear(&closure->update);
     onda_arena_release(&closure->blocks);
     closure->blocks.ctx = ctx;
     onda_modal_block *blocks = ONDA_TAKE(&closure->blocks, onda_modal_block, problem->modal_count);
@@ -44,10 +47,16 @@ onda_status onda_discrete_closure_update(onda_discrete_closure *closure, const o
     closure->closure = (onda_closure){seam->ties.count,     seam->ties.at,
                                       seam->terms.at,       {problem->bloch[0], problem->bloch[1]},
                                       problem->modal_count, blocks};
-    for (int32_t i = 0; i < problem->modal_count; i++)
-        ONDA_TRY(
-            onda_modal_block_init(&problem->modal[i], skeleton, space->tables, &blocks[i], &closure->blocks));
-    return ONDA_OK;
+    onda_closure in_k = closure->closure;
+    in_k.block_count = 0;
+    for (int32_t i = 0, last = problem->modal_count; i < problem->modal_count; i++) {
+        onda_modal_block *block = &blocks[problem->modal[i].is_low_rank ? --last : in_k.block_count++];
+        ONDA_TRY(onda_modal_block_init(&problem->modal[i], skeleton, space->tables, block, &closure->blocks));
+    }
+    ONDA_TRY(onda_system_close(system, &in_k, ctx));
+    return onda_update_init(&closure->update, problem->modal_count - in_k.block_count,
+                            blocks + in_k.block_count, skeleton, system,
+                            (onda_goal){.accuracy = space->accuracy}, ctx);
 }
 
 onda_status onda_closure_add_forces(const onda_closure *closure, int32_t width, const double *u,

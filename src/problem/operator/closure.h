@@ -4,12 +4,14 @@
 
 #include "problem/operator/modal.h"
 #include "problem/operator/seam.h"
+#include "problem/operator/update.h"
 #include "problem/space/space.h"
 
 typedef struct {
     bool *is_held; /* by entity; NULL if the problem has no closure */
     onda_seam seam;
-    onda_closure closure; /* as the solver takes it */
+    onda_closure closure; /* its last blocks are the update's */
+    onda_update update;
     onda_arena blocks;
 } onda_discrete_closure;
 
@@ -18,9 +20,10 @@ onda_status onda_discrete_closure_init(onda_discrete_closure *out, const onda_sp
                                        const onda_skeleton *skeleton, onda_context *ctx);
 void onda_discrete_closure_clear(onda_discrete_closure *closure);
 
-/* Finds the rest, from the problem as it is now. Collective. */
-onda_status onda_discrete_closure_update(onda_discrete_closure *closure, const onda_space *space,
-                                         const onda_skeleton *skeleton, onda_context *ctx);
+/* Finds the rest, from the problem as it is now, and closes the system with it. Collective. */
+onda_status onda_discrete_closure_apply(onda_discrete_closure *closure, const onda_space *space,
+                                        const onda_skeleton *skeleton, onda_system *system,
+                                        onda_context *ctx);
 
 /* As onda_modal_add_forces, for every block. The ties need no forces: what they exert on the two sides of the
  * seam cancels in any solve. */

@@ -222,8 +222,8 @@ static onda_status factor(onda_discrete *d, const onda_solve_options *options, o
 onda_status onda_discrete_close(onda_discrete *discrete, onda_context *ctx)
 {
     if (!discrete->closure.is_held) return ONDA_OK;
-    ONDA_TRY(onda_discrete_closure_update(&discrete->closure, discrete->space, &discrete->skeleton, ctx));
-    return onda_system_close(discrete->system, &discrete->closure.closure, ctx);
+    return onda_discrete_closure_apply(&discrete->closure, discrete->space, &discrete->skeleton,
+                                       discrete->system, ctx);
 }
 
 onda_status onda_discrete_init(onda_discrete *discrete, const onda_space *space, onda_library *library,

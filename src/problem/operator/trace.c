@@ -71,7 +71,10 @@ onda_status onda_discrete_solve(const onda_discrete *discrete, int32_t columns, 
     double imaginary = discrete->system->subdomains.parts - 1;
     for (size_t i = 0; i < count && imaginary == 0; i++) imaginary = fabs(x[2 * i + 1]);
     ONDA_TRY(onda_ranks_max(&imaginary, 1, ctx));
-    if (imaginary != 0) return onda_system_solve(discrete->system, columns, 2, goal, x, history, ctx);
+    if (imaginary != 0) {
+        ONDA_TRY(onda_system_solve(discrete->system, columns, 2, goal, x, history, ctx));
+        return onda_update_apply(&discrete->closure.update, columns, x, ctx);
+    }
     for (size_t i = 0; i < count; i++) x[i] = x[2 * i];
     ONDA_TRY(onda_system_solve(discrete->system, columns, 1, goal, x, history, ctx));
     for (size_t i = count; i-- > 0;) {

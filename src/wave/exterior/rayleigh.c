@@ -95,8 +95,12 @@ onda_status onda_rayleigh_condition(const onda_rayleigh *rayleigh, onda_complex 
     int32_t *order = ONDA_TAKE(arena, int32_t, rayleigh->count);
     onda_complex *admittance = ONDA_TAKE(arena, onda_complex, rayleigh->count);
     if (arena->failed) return ONDA_EMEMORY;
-    *out = (onda_modal_condition){out->from, out->to, .admittance = admittance, .sample = sample_orders,
-                                  .state = chosen};
+    *out = (onda_modal_condition){out->from,
+                                  out->to,
+                                  .admittance = admittance,
+                                  .sample = sample_orders,
+                                  .state = chosen,
+                                  .is_low_rank = depth != 0};
     for (int32_t i = 0; i < rayleigh->count; i++) {
         const int32_t m = rayleigh->first + i;
         if (depth != 0 && 2 * cimag(onda_rayleigh_wavenumber(rayleigh, i) * depth) < log(floor)) continue;

@@ -10,7 +10,7 @@
 static const double MARGIN_PERIODS = 0.237, MARGIN_WAVELENGTHS = 0.79;
 
 /* From this period on a side has a PML, and this margin; both in wavelengths of its half-space. */
-static const double WIDE_PERIOD = 12, WIDE_MARGIN = 1.5;
+static const double WIDE_PERIOD = 6, WIDE_MARGIN = 1.5;
 
 onda_status onda_scene_multilayer(const onda_scene *scene, onda_multilayer *out, onda_arena *arena)
 {

@@ -14,6 +14,7 @@ typedef struct {
     double radius; /* of a disc with the same coefficients, which only shapes the mesh; 0 for a bare cell with
                       f = 1 */
     onda_solve_options options;
+    bool is_low_rank;
 } cell;
 
 static onda_complex exact(const cell *c, onda_point at)
@@ -79,7 +80,8 @@ static onda_status solve(const cell *c, onda_solution **out, onda_context *ctx)
     const onda_region region = {{{1, 0, 1, BETA, 1}}, c->radius > 0 ? coefficients : NULL, c},
                       regions[2] = {region, region};
     onda_complex admittance = 3 * I;
-    const onda_modal_condition top = {{-9, 1}, {9, 1}, 1, &admittance, fabs(WAVE.x), sample_mode, c};
+    const onda_modal_condition top = {{-9, 1},      {9, 1},      1, &admittance,
+                                      fabs(WAVE.x), sample_mode, c, c->is_low_rank};
     onda_problem problem = {.regions = regions,
                             .has_source = true,
                             .choose_condition = zero_flux,
@@ -128,7 +130,8 @@ static void bloch_waves_meet_the_tolerance_in_any_cell(void **state)
 {
     (void)state;
     const onda_solve_options fine = {.tolerance = 1e-8};
-    const cell cells[] = {{SQUARE, 0.6, fine}, {HEXAGONAL, 0.45, fine}, {OBLIQUE, 0.46, fine}};
+    const cell cells[] = {
+        {SQUARE, 0.6, fine, false}, {HEXAGONAL, 0.45, fine, false}, {OBLIQUE, 0.46, fine, false}};
     for (size_t i = 0; i < sizeof cells / sizeof *cells; i++) onda_solution_release(check(cells[i]));
 }
 
@@ -147,7 +150,8 @@ static void every_solver_takes_a_closure(void **state)
 #endif
     };
     for (size_t i = 0; i < sizeof ways / sizeof *ways; i++) {
-        onda_solution *solution = check((cell){ROW, 0.56, {.tolerance = 1e-6, .solver = ways[i].solver}});
+        onda_solution *solution =
+            check((cell){ROW, 0.56, {.tolerance = 1e-6, .solver = ways[i].solver}, i == 2});
         assert_string_equal(solution->library, ways[i].library);
         assert_true((solution->history.iterations > 0) == (ways[i].solver.coarse_degree > 0));
         onda_solution_release(solution);
@@ -174,7 +178,7 @@ static void the_seam_avoids_corners(void **state)
 static onda_status solve_small(onda_context *ctx)
 {
     onda_solution *solution;
-    const onda_status status = solve(&(cell){ROW, 0, {.tolerance = 1e-3, .degree = 3}}, &solution, ctx);
+    const onda_status status = solve(&(cell){ROW, 0, {.tolerance = 1e-3, .degree = 3}, true}, &solution, ctx);
     onda_solution_release(solution);
     return status;
 }
