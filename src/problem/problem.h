@@ -51,6 +51,7 @@ typedef struct {
 typedef struct {
     const onda_region *regions; /* by label */
     const bool *is_background;  /* by label, constant and isotropic; NULL unless incident waves drive it */
+    bool is_vector;             /* it only shapes a space for the vector elements: see vector/problem.h */
     bool has_source;            /* whether f may be nonzero */
     int32_t load_count;
     const onda_point_load *loads; /* each at a corner of the mesh */

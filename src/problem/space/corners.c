@@ -185,7 +185,7 @@ static void describe(const onda_space *space, const wedge *wedges, int32_t count
                  offset = cabs(corner->exponent - fmax(1, round(creal(corner->exponent))));
     corner->amplitude = offset < 1e-4 ? 0 : fmin(3 * offset, 1);
     if (corner->is_loaded && creal(corner->exponent) < 1.5) corner->amplitude = 1;
-    if (corner->amplitude > 0 || jump == 0) return;
+    if (corner->amplitude > 0 || jump == 0 || corner->is_vector) return;
     corner->exponent = 2;
     corner->amplitude = fmin(0.05 * jump * scale * scale, 1);
 }
@@ -234,8 +234,10 @@ onda_corner *onda_find_corners(const onda_space *space, onda_arena *arena)
         count += onda_ring_place_of(mesh, e).is_innermost;
     }
     for (int32_t v = 0; v < mesh->vertex_count; v++)
-        corners[v] = (onda_corner){
-            .exponent = 1, .is_singular = is_singular[v], .takes_fan = is_singular[v] && !is_step(space, v)};
+        corners[v] = (onda_corner){.exponent = 1,
+                                   .is_vector = space->problem->is_vector,
+                                   .is_singular = is_singular[v],
+                                   .takes_fan = is_singular[v] && !is_step(space, v)};
     for (int32_t i = 0; i < space->problem->load_count; i++) {
         const int32_t v = onda_vertex_of_load(mesh, &space->problem->loads[i]);
         if (v >= 0) corners[v].has_point_load = true;

@@ -13,6 +13,7 @@ typedef struct {
     bool takes_fan;   /* it has one, or its elements could become one: none is a sector, or ends in a cusp */
     bool is_loaded;   /* a boundary there has a q or a gamma */
     bool has_point_load; /* so that the field goes as log r, at every depth */
+    bool is_vector;      /* the field is a vector, whose curl the rings must hold too */
     double radius;       /* of its fan, or of its elements */
     double depth;        /* of its fan; 0 if it has none */
 } onda_corner;

@@ -12,6 +12,10 @@ static const double MOST_PHASE = 24;
 /* Below this real part a field hardly decays toward the corner, and no depth is enough. */
 static const double LEAST_DECAY = 2e-3;
 
+/* The curl's weight changes by exp(2 d) across a ring of depth d. These bound d, near the base and far down.
+ */
+static const double VECTOR_RING[2] = {2.6, 5};
+
 enum { MOST_DEGREE = 30 };
 
 /* Shares of the tolerance: for a ring's own error, and for what the speck reflects, which many corners add
@@ -50,8 +54,9 @@ onda_rings onda_plan_rings(const onda_corner *corner, double depth)
     onda_rings rings = {0};
     const double longest = MOST_PHASE / fmax(fabs(cimag(corner->exponent)), 1e-9);
     for (double at = corner->depth; at < depth && rings.count < ONDA_MOST_RINGS;) {
-        const double end = at == 0 ? FIRST_DEPTH : GROWTH * at;
+        const double start = at, end = at == 0 ? FIRST_DEPTH : GROWTH * at;
         at = fmin(depth < 1.3 * end ? depth : end, at + longest);
+        if (corner->is_vector) at = fmin(at, start + clamp(0.6 * start, VECTOR_RING[0], VECTOR_RING[1]));
         rings.depth[rings.count++] = at;
     }
     return rings;

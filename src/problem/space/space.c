@@ -118,10 +118,12 @@ static onda_status measure_scales(const onda_space *space, int32_t e, onda_conte
     onda_effective effective;
     const onda_status status =
         onda_effective_init(&effective, &medium, space->mesh, e, (int32_t[]){n, n}, space->tables, ctx);
-    *scales = (onda_scales){.is_physical = scales->is_physical,
-                            .is_rectangle = is_rectangle,
-                            .is_separable = n == 1 && medium.mean.value[ONDA_XY] == 0,
-                            .is_known = true};
+    *scales =
+        (onda_scales){.is_physical = scales->is_physical,
+                      .is_rectangle = is_rectangle,
+                      .is_separable = n == 1 && medium.mean.value[ONDA_XY] == 0 && !space->problem->is_vector,
+                      .is_vector = space->problem->is_vector,
+                      .is_known = true};
     const int32_t step = varies ? (n - 2) / 4 + 1 : 1, first = varies ? 1 : 0, points = varies ? 3 : n;
     for (int32_t k = 0; k < points * points && status == ONDA_OK; k++) {
         const int32_t i = first + step * (k % points) + n * (first + step * (k / points));

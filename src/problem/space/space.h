@@ -16,13 +16,14 @@ typedef struct {
     bool is_physical; /* not in the PML */
     bool is_rectangle;
     bool is_separable;
+    bool is_vector; /* three unknowns to a mode, and never separable */
     bool is_known;
 } onda_scales;
 
 /* The degree past which splitting an element is cheaper. */
 static inline int32_t onda_degree_limit(const onda_scales *scales)
 {
-    return scales->is_separable ? ONDA_MAX_DEGREE : 30;
+    return scales->is_separable ? ONDA_MAX_DEGREE : scales->is_vector ? 26 : 30;
 }
 
 /* Whether a wave dies out within about a wavelength in this direction. */
