@@ -133,13 +133,14 @@ libonda_a_SOURCES += src/wave/background/background.c src/wave/background/backgr
 	src/wave/medium/drude_fit.h src/wave/medium/material.c src/wave/medium/material.h \
 	src/wave/multilayer/angles.c src/wave/multilayer/angles.h src/wave/multilayer/modes.c \
 	src/wave/multilayer/modes.h src/wave/multilayer/multilayer.h src/wave/multilayer/outgoing.c \
-	src/wave/multilayer/outgoing.h src/wave/multilayer/roots.c src/wave/multilayer/roots.h \
-	src/wave/multilayer/sommerfeld.c src/wave/multilayer/sommerfeld.h src/wave/multilayer/waves.c \
-	src/wave/multilayer/waves.h src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c \
-	src/wave/scene/meshing.h src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/period.c \
-	src/wave/scene/period.h src/wave/scene/placing.c src/wave/scene/placing.h src/wave/scene/scene.c \
-	src/wave/scene/scene.h src/wave/scene/strip.c src/wave/scene/strip.h src/wave/source/pole.c \
-	src/wave/source/pole.h src/wave/source/source.c src/wave/source/source.h
+	src/wave/multilayer/outgoing.h src/wave/multilayer/proxies.c src/wave/multilayer/proxies.h \
+	src/wave/multilayer/roots.c src/wave/multilayer/roots.h src/wave/multilayer/sommerfeld.c \
+	src/wave/multilayer/sommerfeld.h src/wave/multilayer/waves.c src/wave/multilayer/waves.h \
+	src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c src/wave/scene/meshing.h \
+	src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/period.c src/wave/scene/period.h \
+	src/wave/scene/placing.c src/wave/scene/placing.h src/wave/scene/scene.c src/wave/scene/scene.h \
+	src/wave/scene/strip.c src/wave/scene/strip.h src/wave/source/pole.c src/wave/source/pole.h \
+	src/wave/source/source.c src/wave/source/source.h
 
 libonda_a_SOURCES += src/study/crystal.c src/study/crystal.h src/study/eigenvalues.c src/study/eigenvalues.h \
 	src/study/grating.c src/study/grating.h src/study/resonances.c src/study/resonances.h src/study/scattering.c \

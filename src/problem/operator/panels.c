@@ -24,6 +24,27 @@ typedef struct {
     double most_poles;
 } resampler;
 
+onda_box onda_poles_box(int32_t count, const onda_pole *poles)
+{
+    onda_box box = EMPTY_BOX;
+    for (int32_t i = 0; i < count; i++) box = box_union(box, box_around(poles[i].at, 0));
+    return box;
+}
+
+int32_t onda_poles_bisect(int32_t count, onda_pole *poles, onda_box box)
+{
+    const onda_point middle = box_center(box);
+    const bool is_wide = box.x1 - box.x0 > box.y1 - box.y0;
+    int32_t low = 0;
+    for (int32_t i = 0; i < count; i++) {
+        const onda_pole pole = poles[i];
+        if (is_wide ? pole.at.x >= middle.x : pole.at.y >= middle.y) continue;
+        poles[i] = poles[low];
+        poles[low++] = pole;
+    }
+    return low;
+}
+
 int32_t *onda_panel_starts(const onda_surface *surface, onda_context *ctx)
 {
     int32_t *start = ONDA_NEW(int32_t, surface->edge_count + 1, ctx);

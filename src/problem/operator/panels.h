@@ -15,6 +15,11 @@ typedef struct {
 
 typedef ONDA_LIST(onda_pole) onda_poles;
 
+onda_box onda_poles_box(int32_t count, const onda_pole *poles);
+
+/* Moves the poles on the low side of the box's middle to the front, and counts them. */
+int32_t onda_poles_bisect(int32_t count, onda_pole *poles, onda_box box);
+
 /* Panel i has the poles from start[i] up to start[i + 1], at the Gauss points of one edge. */
 typedef struct {
     int32_t count, *start;

@@ -29,21 +29,6 @@ typedef struct {
     onda_arena coefficients;
 } radiation;
 
-/* Moves the poles on the low side of the box's middle to the front, and counts them. */
-static int32_t bisect(int32_t count, onda_pole *poles, onda_box box)
-{
-    const onda_point middle = box_center(box);
-    const bool is_wide = box.x1 - box.x0 > box.y1 - box.y0;
-    int32_t low = 0;
-    for (int32_t i = 0; i < count; i++) {
-        const onda_pole pole = poles[i];
-        if (is_wide ? pole.at.x >= middle.x : pole.at.y >= middle.y) continue;
-        poles[i] = poles[low];
-        poles[low++] = pole;
-    }
-    return low;
-}
-
 static onda_status take_coefficients(radiation *self, onda_multipole *series)
 {
     series->coefficient = ONDA_TAKE(&self->coefficients, onda_complex, onda_multipole_size(series));
@@ -75,8 +60,7 @@ static onda_status merge_halves(radiation *self, int32_t index)
 static onda_status add_group(radiation *self, int32_t count, onda_pole *poles, onda_context *ctx)
 {
     ONDA_TRY(onda_progress(ctx, "continuing the field", -1));
-    onda_box box = EMPTY_BOX;
-    for (int32_t i = 0; i < count; i++) box = box_union(box, box_around(poles[i].at, 0));
+    const onda_box box = onda_poles_box(count, poles);
     const onda_point center = box_center(box);
     const double depth = onda_core_depth(&self->core, center);
     double radius = 1e-3 * lesser(depth, 1 / self->base.k);
@@ -84,7 +68,7 @@ static onda_status add_group(radiation *self, int32_t count, onda_pole *poles, o
     const int32_t index = self->groups.count;
     group own = {onda_multipole_for(center, radius, self->base.k), index + 1, 0};
     const bool is_small = own.series.reach <= depth && own.series.order <= LEAF_ORDER;
-    const int32_t low = is_small ? 0 : bisect(count, poles, box);
+    const int32_t low = is_small ? 0 : onda_poles_bisect(count, poles, box);
     if (low == 0) {
         ONDA_TRY(take_coefficients(self, &own.series));
         onda_multipole_add_poles(&own.series, count, poles);

@@ -91,9 +91,10 @@ static onda_status add_echo(const onda_background *background, const onda_source
                             const onda_point *at, onda_jet *sum, onda_context *ctx)
 {
     const stack *self = stack_of(background);
-    const onda_pole pole = onda_source_pole(source);
+    onda_pole pole = onda_source_pole(source);
+    const onda_proxies alone = {.poles = {&pole, 1, 1}};
     onda_sommerfeld *integral;
-    ONDA_TRY(onda_sommerfeld_new(&self->layers, self->detour, 1, &pole, &integral, ctx));
+    ONDA_TRY(onda_sommerfeld_new(&self->layers, self->detour, &alone, &integral, ctx));
     const onda_status status = onda_sommerfeld_add(integral, count, at, sum, ctx);
     onda_sommerfeld_release(integral);
     return status;

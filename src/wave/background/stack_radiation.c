@@ -23,6 +23,7 @@ typedef struct {
     atomic_bool is_ready;
     onda_poles poles; /* from the top down */
     direct_part *direct;
+    onda_proxies proxies;
     onda_sommerfeld *answer;
     onda_arena arena;
 } stack_radiation;
@@ -37,7 +38,7 @@ static void forget(stack_radiation *self)
 {
     onda_sommerfeld_release(self->answer);
     self->answer = NULL;
-    self->poles.count = 0;
+    self->poles.count = self->proxies.poles.count = self->proxies.grids.count = 0;
     for (int32_t i = 0; self->direct && i < self->stack.count; i++) {
         onda_continuation_release(self->direct[i].multipoles);
         self->direct[i] = (direct_part){0};
@@ -64,12 +65,15 @@ static onda_status get_ready(stack_radiation *self, onda_context *ctx)
     }
     for (int32_t i = 0; i < stack->count; i++) {
         direct_part *own = &self->direct[i];
-        if (own->count > 0 && onda_is_transparent(&stack->layer[i]))
+        if (own->count == 0) continue;
+        ONDA_TRY(onda_add_proxies(&self->proxies, i, own->count, self->poles.at + own->first, &self->core,
+                                  fmax(self->base.k, sqrt(cabs(stack->layer[i].k2))), ctx));
+        if (onda_is_transparent(&stack->layer[i]))
             ONDA_TRY(onda_radiation_of_poles(sqrt(creal(stack->layer[i].k2)), own->count,
                                              self->poles.at + own->first, &self->core, &own->multipoles,
                                              ctx));
     }
-    ONDA_TRY(onda_sommerfeld_new(stack, self->detour, self->poles.count, self->poles.at, &self->answer, ctx));
+    ONDA_TRY(onda_sommerfeld_new(stack, self->detour, &self->proxies, &self->answer, ctx));
     onda_panels_clear(&self->panels);
     self->is_ready = true;
     return ONDA_OK;
@@ -117,6 +121,8 @@ static void destroy(onda_continuation *base)
     forget(self);
     onda_panels_clear(&self->panels);
     onda_free(self->poles.at);
+    onda_free(self->proxies.poles.at);
+    onda_free(self->proxies.grids.at);
     onda_arena_release(&self->arena);
     onda_free(self);
 }

@@ -33,33 +33,41 @@ typedef struct leg {
 struct onda_sommerfeld {
     const onda_multilayer *stack;
     onda_detour detour;
-    int32_t count;
-    const onda_pole *poles;
+    const onda_proxies *sources;
     int32_t *layer;     /* of each pole */
     onda_box *in_layer; /* the box of each layer's poles */
     onda_box box;       /* of them all */
     leg *legs;
 };
 
-onda_status onda_sommerfeld_new(const onda_multilayer *stack, onda_detour detour, int32_t count,
-                                const onda_pole *poles, onda_sommerfeld **out, onda_context *ctx)
+onda_status onda_sommerfeld_new(const onda_multilayer *stack, onda_detour detour, const onda_proxies *sources,
+                                onda_sommerfeld **out, onda_context *ctx)
 {
     onda_sommerfeld *self = *out = ONDA_NEW(onda_sommerfeld, 1, ctx);
     if (!self) return ONDA_EMEMORY;
-    *self = (onda_sommerfeld){
-        stack,     detour, count, poles, ONDA_NEW(int32_t, count, ctx), ONDA_NEW(onda_box, stack->count, ctx),
-        EMPTY_BOX, NULL};
+    *self = (onda_sommerfeld){stack,
+                              detour,
+                              sources,
+                              ONDA_NEW(int32_t, sources->poles.count, ctx),
+                              ONDA_NEW(onda_box, stack->count, ctx),
+                              EMPTY_BOX,
+                              NULL};
     if (!self->layer || !self->in_layer) {
         onda_sommerfeld_release(self);
         *out = NULL;
         return ONDA_EMEMORY;
     }
     for (int32_t i = 0; i < stack->count; i++) self->in_layer[i] = EMPTY_BOX;
-    for (int32_t i = 0; i < count; i++) {
-        const int32_t layer = self->layer[i] = onda_layer_at(stack, poles[i].at.y);
-        self->in_layer[layer] = box_union(self->in_layer[layer], box_around(poles[i].at, 0));
-        self->box = box_union(self->box, self->in_layer[layer]);
+    for (int32_t i = 0; i < sources->poles.count; i++) {
+        const onda_point at = sources->poles.at[i].at;
+        const int32_t layer = self->layer[i] = onda_layer_at(stack, at.y);
+        self->in_layer[layer] = box_union(self->in_layer[layer], box_around(at, 0));
     }
+    for (int32_t i = 0; i < sources->grids.count; i++) {
+        const onda_proxy_grid *grid = &sources->grids.at[i];
+        self->in_layer[grid->layer] = box_union(self->in_layer[grid->layer], grid->box);
+    }
+    for (int32_t i = 0; i < stack->count; i++) self->box = box_union(self->box, self->in_layer[i]);
     return ONDA_OK;
 }
 
@@ -173,22 +181,42 @@ static onda_status lay_path(const onda_sommerfeld *self, leg_name name, path *ou
                        name.kind, out, ctx);
 }
 
-/* The waves that the poles send to their layers' faces, and the answer to those. */
+/* Adds the waves that a pole sends to its layer's faces, for the strength even + odd going up and even - odd
+ * going down. `along` is its phase in x. */
+static void emit(const onda_multilayer *stack, int32_t layer, double y, onda_complex along, onda_complex even,
+                 onda_complex odd, onda_waves *own)
+{
+    if (layer > 0) own->up += (even + odd) * onda_phasor(along + own->q * (stack->face[layer - 1] - y));
+    if (layer < stack->count - 1)
+        own->down += (even - odd) * onda_phasor(along + own->q * (y - stack->face[layer]));
+}
+
+static void emit_from_grid(const onda_multilayer *stack, const onda_proxy_grid *grid, onda_complex kx,
+                           double origin, onda_waves *own)
+{
+    onda_complex along[ONDA_PROXY_POINTS];
+    for (int32_t i = 0; i < ONDA_PROXY_POINTS; i++) along[i] = onda_phasor(kx * (origin - grid->x[i]));
+    for (int32_t j = 0; j < ONDA_PROXY_POINTS; j++) {
+        onda_complex row = 0;
+        for (int32_t i = 0; i < ONDA_PROXY_POINTS; i++) row += grid->weight[j][i] * along[i];
+        emit(stack, grid->layer, grid->y[j], 0, row, 0, own);
+    }
+}
+
+/* The answer to all that the sources send out at one kx. */
 static void find_term(const onda_sommerfeld *self, path_node node, double origin, onda_waves *waves)
 {
     const onda_multilayer *stack = self->stack;
+    const onda_proxies *sources = self->sources;
     onda_waves_tune(stack, 0, -node.kx * node.kx, waves);
-    for (int32_t i = 0; i < self->count; i++) {
-        const onda_pole *pole = &self->poles[i];
-        const int32_t layer = self->layer[i];
-        onda_waves *own = &waves[layer];
-        const onda_complex even = pole->monopole + I * node.kx * pole->dipole[0],
-                           odd = I * own->q * pole->dipole[1], along = node.kx * (origin - pole->at.x);
-        if (layer > 0)
-            own->up += (even + odd) * onda_phasor(along + own->q * (stack->face[layer - 1] - pole->at.y));
-        if (layer < stack->count - 1)
-            own->down += (even - odd) * onda_phasor(along + own->q * (pole->at.y - stack->face[layer]));
+    for (int32_t i = 0; i < sources->poles.count; i++) {
+        const onda_pole *pole = &sources->poles.at[i];
+        onda_waves *own = &waves[self->layer[i]];
+        emit(stack, self->layer[i], pole->at.y, node.kx * (origin - pole->at.x),
+             pole->monopole + I * node.kx * pole->dipole[0], I * own->q * pole->dipole[1], own);
     }
+    for (int32_t i = 0; i < sources->grids.count; i++)
+        emit_from_grid(stack, &sources->grids.at[i], node.kx, origin, &waves[sources->grids.at[i].layer]);
     for (int32_t layer = 0; layer < stack->count; layer++) {
         if (stack->layer[layer].is_conductor) continue;
         const onda_complex factor = node.weight / (4 * ONDA_PI * I * waves[layer].q);
@@ -208,10 +236,10 @@ static onda_status fill_leg(const onda_sommerfeld *self, leg_name name, onda_pac
     onda_status status = lay_path(self, name, &nodes, ctx);
     if (status == ONDA_OK) status = onda_packet_init(packet, self->stack, nodes.count, origin, ctx);
     const int32_t count = status == ONDA_OK ? nodes.count : 0;
-#pragma omp parallel for schedule(dynamic, 4) if (self->count > 64)
+    const bool is_costly = self->sources->poles.count + self->sources->grids.count > 1;
+#pragma omp parallel for schedule(dynamic, 4) if (is_costly)
     for (int32_t i = 0; i < count; i++) {
-        if (self->count > 64 && onda_progress(ctx, "continuing the field", (double)i / count) != ONDA_OK)
-            continue;
+        if (is_costly && onda_progress(ctx, "continuing the field", (double)i / count) != ONDA_OK) continue;
         packet->kx[i] = nodes.at[i].kx;
         find_term(self, nodes.at[i], origin, onda_packet_term(packet, self->stack, i));
     }
@@ -348,7 +376,7 @@ static onda_status add_batch(onda_sommerfeld *self, batch *b, onda_context *ctx)
 onda_status onda_sommerfeld_add(onda_sommerfeld *integral, size_t count, const onda_point *at, onda_jet *sum,
                                 onda_context *ctx)
 {
-    if (integral->count == 0) return ONDA_OK;
+    if (box_is_empty(integral->box)) return ONDA_OK;
 #pragma omp parallel for schedule(dynamic) if (count > ONDA_PACKET_BATCH)
     for (size_t first = 0; first < count; first += ONDA_PACKET_BATCH) {
         batch b = {(int32_t)(count - first < ONDA_PACKET_BATCH ? count - first : ONDA_PACKET_BATCH),

@@ -4,7 +4,7 @@
 #ifndef ONDA_WAVE_MULTILAYER_SOMMERFELD_H
 #define ONDA_WAVE_MULTILAYER_SOMMERFELD_H
 
-#include "problem/operator/panels.h"
+#include "wave/multilayer/proxies.h"
 #include "wave/multilayer/waves.h"
 
 /* Where the path of kx may run: no singularity lies between it and the real axis up to `height`, and none
@@ -15,10 +15,10 @@ typedef struct {
 
 typedef struct onda_sommerfeld onda_sommerfeld;
 
-/* Borrows the multilayer and the poles, none of which lies in a conductor. The caller owns *out, which is
+/* Borrows the multilayer and the sources, none of which lies in a conductor. The caller owns *out, which is
  * NULL on failure. */
-onda_status onda_sommerfeld_new(const onda_multilayer *stack, onda_detour detour, int32_t count,
-                                const onda_pole *poles, onda_sommerfeld **out, onda_context *ctx);
+onda_status onda_sommerfeld_new(const onda_multilayer *stack, onda_detour detour, const onda_proxies *sources,
+                                onda_sommerfeld **out, onda_context *ctx);
 void onda_sommerfeld_release(onda_sommerfeld *integral); /* accepts NULL */
 
 /* Adds the answer, to about 1e-13 of the poles' fields. Points that follow each other should be neighbours.
