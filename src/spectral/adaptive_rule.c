@@ -2,7 +2,9 @@
 
 #include "spectral/legendre.h"
 
-enum { N = ONDA_PANEL_POINTS };
+enum { N = ONDA_PANEL_POINTS, MOST_POINTS = 20000000 };
+
+static const double RESOLVED = 2e-11;
 
 typedef struct {
     const onda_integrands *f;
@@ -26,37 +28,44 @@ static onda_status start(divider *d, const onda_integrands *f, onda_abscissae *o
     return d->samples ? ONDA_OK : ONDA_EMEMORY;
 }
 
-/* A panel is as short as its distance from a pole, and rounding errors grow as the inverse of that. */
-static bool is_resolved(const divider *d, double from, double to, int32_t depth)
+/* The last coefficients of the function that is worst resolved, relative to its size; 1 if the panel is too
+ * long for the waves. */
+static double tail_over(const divider *d, double from, double to)
 {
     const onda_integrands *f = d->f;
-    if (f->phase && f->phase(f->state, from, to) > ONDA_PANEL_PHASE) return false;
-    for (int32_t i = 0; i < N && f->count > 0; i++)
+    if (f->phase && f->phase(f->state, from, to) > ONDA_PANEL_PHASE) return 1;
+    for (int32_t i = 0; i < N; i++)
         f->sample(f->state, from + (to - from) * (1 + d->node[i]) / 2,
                   d->samples + (size_t)f->count * (size_t)i);
-    const double allowed = 2e-11 + ldexp(1e-14, depth);
+    double worst = 0;
     for (int32_t c = 0; c < f->count; c++) {
         onda_complex tail[2] = {0, 0};
-        double largest = 0;
+        double largest = 1e-180;
         for (int32_t i = 0; i < N; i++) {
             const onda_complex value = d->samples[c + f->count * i];
             largest = fmax(largest, onda_abs2(value));
             for (int32_t k = 0; k < 2; k++) tail[k] += d->analysis[i][k] * value;
         }
-        if (onda_abs2(tail[0]) + onda_abs2(tail[1]) > allowed * allowed * largest + 1e-200) return false;
+        worst = fmax(worst, (onda_abs2(tail[0]) + onda_abs2(tail[1])) / largest);
     }
-    return true;
+    return sqrt(worst);
 }
 
-static onda_status divide(const divider *d, double from, double to, int32_t depth)
+/* A panel is as short as its distance from a pole, and rounding errors grow as the inverse of that. A small
+ * tail that halving does not lessen is rounding too. */
+static onda_status divide(const divider *d, double from, double to, int32_t depth, double parents_tail)
 {
     const double middle = (from + to) / 2, half = (to - from) / 2;
     d->out->depth = onda_max(d->out->depth, depth);
     if (depth == ONDA_MOST_HALVINGS) return ONDA_OK;
-    if (!is_resolved(d, from, to, depth)) {
+    if (d->out->count > MOST_POINTS)
+        return onda_fail(d->ctx, ONDA_ELIMIT, "an integral over plane waves needs more than %d of them",
+                         MOST_POINTS);
+    const double tail = tail_over(d, from, to);
+    if (tail > RESOLVED + ldexp(1e-14, depth) && (tail > 1e-7 || tail < 0.3 * parents_tail)) {
         ONDA_TRY(onda_progress(d->ctx, NULL, -1));
-        ONDA_TRY(divide(d, from, middle, depth + 1));
-        return divide(d, middle, to, depth + 1);
+        ONDA_TRY(divide(d, from, middle, depth + 1, tail));
+        return divide(d, middle, to, depth + 1, tail);
     }
     for (int32_t i = 0; i < N; i++)
         ONDA_TRY(
@@ -69,7 +78,7 @@ onda_status onda_is_one_panel(const onda_integrands *f, double from, double to, 
 {
     divider d;
     ONDA_TRY(start(&d, f, NULL, ctx));
-    *is_enough = is_resolved(&d, from, to, 0);
+    *is_enough = tail_over(&d, from, to) <= RESOLVED;
     onda_free(d.samples);
     return ONDA_OK;
 }
@@ -79,7 +88,7 @@ onda_status onda_adaptive_rule(const onda_integrands *f, double from, double to,
 {
     divider d;
     ONDA_TRY(start(&d, f, out, ctx));
-    const onda_status status = divide(&d, from, to, 0);
+    const onda_status status = divide(&d, from, to, 0, 1);
     onda_free(d.samples);
     return status;
 }

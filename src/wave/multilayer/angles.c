@@ -19,6 +19,8 @@ static void probe_angle(const void *state, double u, onda_complex *out)
     const sector *s = state;
     const double sine = sin(angle_at(s, u));
     onda_waves_probe(s->stack, s->k2, s->k2 * sine * sine, out);
+    for (int32_t i = 0; i < s->stack->count; i++)
+        out[i] *= sine; /* a source may send 1/sine along the faces */
 }
 
 /* A wave refracted into the other half-space turns faster, near the critical angle. */
