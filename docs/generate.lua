@@ -10,7 +10,10 @@ local SECTIONS = {
   { "Shapes", { "shape" }, { "shape" } },
   { "Meshes", { "mesh" }, { "mesh" } },
   { "General problems", { "pde", "ode" }, { "pde", "ode", "ode_solution", "ode_field" } },
-  { "Scattering scenes", { "scene", "material", "source", "pml" }, { "scene", "system", "material", "source", "pml" } },
+  {
+    "Scattering scenes", { "scene", "material", "stack", "source", "pml" },
+    { "scene", "system", "material", "stack", "source", "pml" },
+  },
   { "Solvers", { "solver" }, { "solver" } },
   { "Results", {}, { "solution", "field" } },
   { "Exact solutions", { "exact" }, { "exact_solution", "exact_field" } },

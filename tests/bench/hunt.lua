@@ -5,7 +5,7 @@ local hunt = require "hunt"
 
 local count, first = tonumber(arg[1] or 375), tonumber(arg[2] or 1)
 local kinds = arg[3] and { table.unpack(arg, 3) }
-  or { "layers", "tight", "resonant", "tiny", "polygon", "cloud", "electrode", "piston", "contrast" }
+  or { "layers", "tight", "resonant", "tiny", "polygon", "cloud", "stack", "electrode", "piston", "contrast" }
 local all_missed, all_warned = 0, 0
 
 io.stdout:setvbuf "line"

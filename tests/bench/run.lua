@@ -118,9 +118,17 @@ end
 
 function sections.plot() io.write(output_of(program, here .. "/plot.lua")) end
 
+function sections.substrate() io.write(output_of(program, "--threads", 1, here .. "/substrate.lua")) end
+
 function sections.thousand() report("1000 x 1000 wavelengths, 1e-6", onda_case(1, 2, "thousand", 1e-6)) end
 
-for _, name in ipairs(#arg > 0 and arg or { "peer", "irregular", "threads", "area", "plot" }) do
+local usual = {}
+for name in pairs(sections) do
+  if name ~= "thousand" then table.insert(usual, name) end
+end
+table.sort(usual)
+
+for _, name in ipairs(#arg > 0 and arg or usual) do
   print("== " .. name)
-  assert(sections[name], "the sections are peer, irregular, threads, area, plot and thousand")()
+  assert(sections[name], ("the sections are %s and thousand"):format(table.concat(usual, ", ")))()
 end

@@ -66,3 +66,8 @@ lesson("08_figures", { "nanojet.pdf", "nanojet.png", "nanojet.npy" }, function(p
   for _, x in ipairs(onda.math.linspace(-2, 4, 601)) do largest = math.max(largest, exact.total(x, 0):abs() ^ 2) end
   test.near(peak, largest, 0.006)
 end)
+
+lesson("09_substrates", { "substrates.png" }, function(scattered, guided, extinction)
+  test.near(scattered + guided, extinction, 3e-6)
+  test.at_least(guided, 0.1)
+end)

@@ -1,5 +1,6 @@
 -- Seeded random problems of the kinds that strain an error estimate, each with its answer.
 local known = require "known"
+local stacks = require "stacks"
 local shape, material, j, abs = onda.shape, onda.material, onda.j, onda.math.abs
 local between, log_between = known.between, known.log_between
 
@@ -120,6 +121,17 @@ function hunt.kinds.cloud(tolerance)
   return { scene = scene, exact = finer.total, series = finer, points = points_in(-0.7, 3.7, -0.7, 2.7, nil, 5000) }
 end
 
+---An object and any source in a stack. The far finer solve meshes the whole domain, so it also checks the field
+---beyond the core.
+function hunt.kinds.stack(tolerance)
+  local options, box, singular = stacks.random()
+  local scene, wavelength = onda.scene(options), options.wavelength
+  local whole = scene:mesh { max_size = 1.3 * wavelength }
+  local finer = scene:solve { tolerance = math.max(1e-2 * tolerance, 3e-11), mesh = whole }
+  local points = points_in(box[1], box[2], box[3], box[4], far_from(singular, 0.01 * wavelength))
+  return { scene = scene, exact = finer.total, series = finer, points = points }
+end
+
 ---An electrode on part of a disc's rim, in any unit of length: the harmonic measure of its arc.
 function hunt.kinds.electrode()
   local radius, middle, half = log_between(1e-6, 1e3), angle(), log_between(0.02, 2.5)
@@ -207,7 +219,7 @@ function hunt.error(problem, solution)
   end
   local got, want = solution:cross_sections(), series:cross_sections()
   -- A power is the square of a field, and has twice its error.
-  local extinction = want.scattering + want.absorption
+  local extinction = want.scattering + want.absorption + (want.guided or 0)
   local power = math.max(abs(got.scattering / want.scattering - 1), abs(got.extinction / extinction - 1))
   return math.max(worst, far / peak, power / 2)
 end

@@ -40,7 +40,7 @@ local function random_object(faces, unit)
   return shape.rectangle { center = { x, y }, size = { 2 * wide, 2 * half } }, corners, { x, y }, math.min(half, wide)
 end
 
----The options of a scene, the points near which its field is singular, and the object's half width.
+---The options of a scene, its domain's bounds, and its corners.
 function stacks.random()
   local unit = pick { 1, 633, 1.55e-6 }
   local media, clear, lowest, is_open_below = random_media(unit)
@@ -51,10 +51,13 @@ function stacks.random()
   if draw == glass and math.random(3) == 1 then
     position = { center[1] + half * between(-0.6, 0.6), center[2] + half * between(-0.6, 0.6) }
   elseif math.random(3) == 1 then
-    repeat position = { unit * between(-2, 2), between(table.unpack(pick(clear))) } until body(table.unpack(position)) > 0
+    repeat
+      position = { unit * between(-2, 2), between(table.unpack(pick(clear))) }
+    until body(table.unpack(position)) > 0
   end
   local angle = between(0.02, math.pi - 0.02) * (is_open_below and pick { 1, -1 } or -1)
-  local light = position and pick { source.line { position = position }, source.dipole { position = position, angle = angle } }
+  local light = position
+    and pick { source.line { position = position }, source.dipole { position = position, angle = angle } }
     or math.random(4) == 1 and source.beam { focus = center, angle = angle, waist = unit * log_between(0.3, 4) }
     or source.plane_wave { angle = angle }
   local box = { -3 * unit, 3 * unit, lowest - 2 * unit, media.y + 2.5 * unit }
@@ -65,7 +68,7 @@ function stacks.random()
     objects = { { body, draw and material { eps = draw() } or material.pec } },
     source = light,
     domain = shape.rectangle { x = { box[1], box[2] }, y = { box[3], box[4] } },
-  }, box, singular, position
+  }, box, singular
 end
 
 return stacks

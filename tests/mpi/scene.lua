@@ -90,6 +90,23 @@ function run.hard_problems()
   print "right"
 end
 
+-- The values are from a serial run at 1e-11.
+function run.stack()
+  local material = onda.material
+  local wafer = onda.scene {
+    wavelength = 0.4,
+    polarization = "TE",
+    background = onda.stack { material {}, { 0.3, material { eps = 6 } }, material { eps = 2 } },
+    objects = { { shape.circle { center = { 0, 0.2 }, radius = 0.6 }, material { eps = 3 } } },
+  }:factorize { tolerance = 1e-8 }
+  local lit = wafer:solve(onda.source.plane_wave { angle = -1 })
+  local glowing = wafer:solve(onda.source.dipole { position = { 0.2, 0.1 } })
+  near(lit.total(5, -0.1), onda.complex(-0.331114622847, -1.823902374255), 3e-8)
+  near(lit:cross_sections().guided, 0.108987623505, 1e-8)
+  near(glowing:emission(), 0.991502030711, 1e-8)
+  print "right"
+end
+
 function run.lua_error()
   if rank == 1 then error "only here" end
   scene(4):solve()
