@@ -72,7 +72,9 @@ static onda_status add_required_lines(layout *l)
     }
     for (int32_t n = 0; n < plan->anchors.count; n++) {
         const onda_point at = plan->anchors.at[n].at;
-        if (box_holds(box_grown(core, -plan->snap), at)) continue;
+        /* Where the core has the domain's own side, as in a periodic cell, no PML needs the line. */
+        const bool is_on_wall = !box_holds(box_grown(bounds, -plan->tolerance), at);
+        if (box_holds(box_grown(core, is_on_wall ? plan->tolerance : -plan->snap), at)) continue;
         ONDA_TRY(add_line(l, 0, at.x));
         ONDA_TRY(add_line(l, 1, at.y));
     }
