@@ -29,7 +29,7 @@ dist_ondaschema_DATA = lua/onda/schema/api.lua lua/onda/schema/class.lua lua/ond
 
 ondastudydir = $(ondaluadir)/study
 dist_ondastudy_DATA = lua/onda/study/bands.lua lua/onda/study/columns.lua lua/onda/study/crystal.lua \
-	lua/onda/study/eigenmodes.lua lua/onda/study/orders.lua lua/onda/study/pde.lua \
+	lua/onda/study/eigenmodes.lua lua/onda/study/loads.lua lua/onda/study/orders.lua lua/onda/study/pde.lua \
 	lua/onda/study/resonance_search.lua lua/onda/study/resonances.lua lua/onda/study/scattering.lua \
 	lua/onda/study/scene.lua lua/onda/study/solver.lua lua/onda/study/solving.lua lua/onda/study/system.lua \
 	lua/onda/study/task.lua

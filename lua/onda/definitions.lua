@@ -205,6 +205,7 @@ function onda.ode(options) end
 ---@field alpha? number|onda.complex|table|(fun(x, y): ...) # α; also `{ xx =, xy =, yy = }`, or a function that returns that.
 ---@field beta? number|onda.complex|(fun(x, y): ...) # β.
 ---@field f? number|onda.complex|(fun(x, y): ...) # f.
+---@field loads? (table)[] # Each is `{ position, amplitude }`, and adds amplitude × δ at that point to f; the amplitude is 1 by default. One on the boundary goes wholly into the domain, and does nothing where u is given.
 ---@field regions? (table)[] # Each is `{ shape, alpha =, beta =, f = }`, and takes what it leaves out from above. Later ones lie on top.
 ---@field boundary? (table)[] # Each is `{ dirichlet = p }` for u = p, or `{ gamma =, q = }` for n·α∇u + γu = q; their functions also get the outward normal. A point takes the first entry whose `where(x, y)` is missing or holds there, and has zero flux if there is none. Changes of entry and jumps in data become vertices. A test such as `x > 0.999` does not spill round a corner, if that is by less than 0.2% of the domain's size.
 
@@ -803,7 +804,7 @@ local pde_object = {}
 ---@return onda.eigenpair[]
 function pde_object:eigenvalues(options) end
 
----A mesh of its domain and regions, with vertices where the boundary conditions change or jump.
+---A mesh of its domain and regions, with vertices at its loads, and where the conditions change or jump.
 ---@param options? onda.pde.mesh.options
 ---@return onda.mesh
 function pde_object:mesh(options) end

@@ -244,13 +244,29 @@ static int pde_eigenvalues(lua_State *L)
     return 1;
 }
 
-/* those four, options */
+static void read_loads(lua_State *L, int list, int holder, onda_problem *problem)
+{
+    problem->load_count = (int32_t)luaL_len(L, list);
+    onda_point_load *loads = onda_hold_array(L, holder, (size_t)problem->load_count, sizeof *loads);
+    const int top = lua_gettop(L);
+    for (int32_t i = 0; i < problem->load_count; i++) {
+        lua_geti(L, list, i + 1);
+        lua_getfield(L, top + 1, "position");
+        lua_getfield(L, top + 1, "amplitude");
+        loads[i] = (onda_point_load){onda_check_point(L, top + 2), onda_check_complex(L, top + 3)};
+        lua_settop(L, top);
+    }
+    problem->loads = loads;
+}
+
+/* those four, options, point loads */
 static int pde_solve(lua_State *L)
 {
-    lua_settop(L, 5);
+    lua_settop(L, 6);
     onda_mesh *mesh;
     pde *self = push_pde(L, &mesh);
-    const onda_solve_options options = onda_check_solve_options(L, 5, 6);
+    const onda_solve_options options = onda_check_solve_options(L, 5, 7);
+    read_loads(L, 6, 7, &self->problem);
     void **slot = onda_new_handle(L, &onda_model_handle);
     lua_toclose(L, -1);
     onda_context ctx = onda_bind_context(L);

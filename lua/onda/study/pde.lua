@@ -5,6 +5,7 @@ local core = require "onda.core"
 local eigenmodes = require "onda.study.eigenmodes"
 local errors = require "onda.schema.errors"
 local field = require "onda.field"
+local loads = require "onda.study.loads"
 local meshing = require "onda.geometry.meshing"
 local solving = require "onda.study.solving"
 local tensor = require "onda.schema.tensor"
@@ -21,6 +22,7 @@ local SAMPLED_CELLS = 8
 ---@field shapes onda.shape[] of the regions
 ---@field media table[] alpha (for the engine), beta and f: of the rest of the domain, then of each region
 ---@field boundary table[]
+---@field loads? { position: [number, number], amplitude: number|onda.complex }[]
 
 local Problem = class.define {
   name = "pde",
@@ -54,14 +56,15 @@ local function contrast_of(medium, rest, size)
     beta:abs() / (rest_beta:abs() + alpha:abs() / size ^ 2))
 end
 
----The given corners, and the points where the boundary's condition changes or its data jump.
+---The given corners, the loads, and the points where the boundary's condition changes or its data jump.
 ---@param state onda.PdeState
 ---@param given number[][]
 ---@return number[][]
 local function corners_of(state, given)
   local domain = Shape:state(state.domain).handle
   local corners = core.pde_breaks(domain, solving.handles(state.shapes), given, state.boundary)
-  return table.move(given, 1, #given, #corners + 1, corners)
+  for _, points in ipairs { given, loads.pins(state) } do table.move(points, 1, #points, #corners + 1, corners) end
+  return corners
 end
 
 ---@param state onda.PdeState
@@ -110,7 +113,7 @@ local problem = onda.pde {
 
 Problem:method {
   name = "mesh",
-  doc = "A mesh of its domain and regions, with vertices where the boundary conditions change or jump.",
+  doc = "A mesh of its domain and regions, with vertices at its loads, and where the conditions change or jump.",
   options = meshing.options,
   returns = "mesh",
   example = EXAMPLE .. "print(problem:mesh { max_size = 0.25 })",
@@ -134,10 +137,10 @@ Problem:method {
     local media = {}
     for i = 1, mesh.regions + 1 do media[i] = state.media[i] or state.media[1] end
     local meshed = core.seconds()
-    local handle = core.pde_solve(mesh.handle, media, state.boundary, length_of(state), settings)
+    local handle = core.pde_solve(mesh.handle, media, state.boundary, length_of(state), settings, state.loads)
     local function make_field(kind)
       if kind ~= "field" then errors.raise("the solution of a general problem has 'field', not '%s'", kind) end
-      return field.wrap(core.pde_field(handle))
+      return field.wrap(core.pde_field(handle), { singular_points = loads.positions(state) })
     end
     return solving.finish({ handle = handle, make_field = make_field }, settings, started, meshed)
   end,
@@ -243,6 +246,11 @@ return api.define {
     { "beta", api.coefficient, default = 0, doc = "β." },
     { "f", api.coefficient, default = 0, doc = "f." },
     {
+      "loads", api.list(loads.TYPE), default = {},
+      doc = "Each is `{ position, amplitude }`, and adds amplitude × δ at that point to f; the amplitude is 1 by \z
+        default. One on the boundary goes wholly into the domain, and does nothing where u is given.",
+    },
+    {
       "regions", api.list(region), default = {},
       doc = "Each is `{ shape, alpha =, beta =, f = }`, and takes what it leaves out from above. \z
         Later ones lie on top.",
@@ -263,6 +271,8 @@ return api.define {
     if box[1] > box[2] then errors.raise "pde: the 'domain' is empty" end
     if box[2] - box[1] + box[4] - box[3] == math.huge then errors.raise "pde: the 'domain' is unbounded" end
     local state = { domain = options.domain, box = box, shapes = {}, media = {}, boundary = options.boundary }
+    state.loads = options.loads
+    loads.check(state)
     for label = 0, #options.regions do
       local own = options.regions[label] or options
       state.shapes[label] = own.shape

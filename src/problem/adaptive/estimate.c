@@ -6,6 +6,7 @@
 
 #include "base/ranks.h"
 #include "mesh/fan.h"
+#include "problem/operator/point_load.h"
 #include "problem/operator/recovery.h"
 #include "problem/space/corners.h"
 #include "problem/space/features.h"
@@ -154,7 +155,7 @@ static double rounding_energy(const onda_space *space, int32_t e, double rms)
 static void weigh_speck(const onda_space *space, int32_t e, const onda_complex *c, onda_element_estimate *out)
 {
     const onda_ring_place place = onda_ring_place_of(space->mesh, e);
-    if (!place.is_innermost || out->tail.rms == 0) return;
+    if (!place.is_innermost || out->tail.rms == 0 || onda_is_in_loaded_fan(space, e)) return;
     const int32_t *degree = space->degree[e];
     double slope2 = 0;
     for (int32_t j = 1; j <= degree[1]; j++) {
@@ -394,7 +395,9 @@ static void sum_up(const estimator *w, double total_peak)
             at_window = fmax(at_window, own->tail.peak);
         else if (onda_in_background(space, e))
             out->scattered = fmax(out->scattered, own->tail.peak);
-        if (space->scales[e].is_physical && !(own->tail.peak <= out->scale)) out->scale = own->tail.peak;
+        if (space->scales[e].is_physical && !(own->tail.peak <= out->scale) &&
+            !onda_is_near_point_load(space, e))
+            out->scale = own->tail.peak;
     }
     out->rounding_energy = sqrt(noise);
     /* Round a small conductor, the scattered field all but cancels the incident one. */
