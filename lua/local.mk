@@ -20,8 +20,8 @@ dist_ondaplot_DATA = lua/onda/plot/annotation.lua lua/onda/plot/axis.lua lua/ond
 	lua/onda/plot/field.lua lua/onda/plot/figure.lua lua/onda/plot/frame.lua lua/onda/plot/image.lua \
 	lua/onda/plot/init.lua lua/onda/plot/label.lua lua/onda/plot/layout.lua lua/onda/plot/legend.lua \
 	lua/onda/plot/mesh.lua lua/onda/plot/options.lua lua/onda/plot/overlay.lua lua/onda/plot/page.lua \
-	lua/onda/plot/panel.lua lua/onda/plot/plane.lua lua/onda/plot/scene.lua lua/onda/plot/show.lua \
-	lua/onda/plot/style.lua lua/onda/plot/tex.lua lua/onda/plot/ticks.lua
+	lua/onda/plot/panel.lua lua/onda/plot/plane.lua lua/onda/plot/ports.lua lua/onda/plot/scene.lua \
+	lua/onda/plot/show.lua lua/onda/plot/style.lua lua/onda/plot/tex.lua lua/onda/plot/ticks.lua
 
 ondaschemadir = $(ondaluadir)/schema
 dist_ondaschema_DATA = lua/onda/schema/api.lua lua/onda/schema/class.lua lua/onda/schema/errors.lua \
@@ -30,9 +30,9 @@ dist_ondaschema_DATA = lua/onda/schema/api.lua lua/onda/schema/class.lua lua/ond
 ondastudydir = $(ondaluadir)/study
 dist_ondastudy_DATA = lua/onda/study/bands.lua lua/onda/study/columns.lua lua/onda/study/crystal.lua \
 	lua/onda/study/eigenmodes.lua lua/onda/study/loads.lua lua/onda/study/orders.lua lua/onda/study/pde.lua \
-	lua/onda/study/resonance_search.lua lua/onda/study/resonances.lua lua/onda/study/scattering.lua \
-	lua/onda/study/scene.lua lua/onda/study/solver.lua lua/onda/study/solving.lua lua/onda/study/system.lua \
-	lua/onda/study/task.lua
+	lua/onda/study/resonance_search.lua lua/onda/study/resonances.lua lua/onda/study/s_matrix.lua \
+	lua/onda/study/scattering.lua lua/onda/study/scene.lua lua/onda/study/solver.lua lua/onda/study/solving.lua \
+	lua/onda/study/system.lua lua/onda/study/task.lua
 
 ondaspectrumdir = $(ondastudydir)/spectrum
 dist_ondaspectrum_DATA = lua/onda/study/spectrum/piece.lua lua/onda/study/spectrum/survey.lua
@@ -43,8 +43,8 @@ dist_ondasweep_DATA = lua/onda/study/sweep/crew.lua lua/onda/study/sweep/identit
 
 ondawavedir = $(ondaluadir)/wave
 dist_ondawave_DATA = lua/onda/wave/description.lua lua/onda/wave/exact.lua lua/onda/wave/labels.lua \
-	lua/onda/wave/material.lua lua/onda/wave/pml.lua lua/onda/wave/source.lua lua/onda/wave/stack.lua \
-	lua/onda/wave/vectors.lua
+	lua/onda/wave/material.lua lua/onda/wave/mode.lua lua/onda/wave/pml.lua lua/onda/wave/port.lua \
+	lua/onda/wave/source.lua lua/onda/wave/stack.lua lua/onda/wave/vectors.lua
 
 ondadispersiondir = $(ondaluadir)/wave/dispersion
 dist_ondadispersion_DATA = lua/onda/wave/dispersion/csv.lua lua/onda/wave/dispersion/curve.lua \

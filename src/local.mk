@@ -136,6 +136,11 @@ libonda_a_SOURCES += src/wave/background/background.c src/wave/background/backgr
 	src/wave/multilayer/outgoing.h src/wave/multilayer/proxies.c src/wave/multilayer/proxies.h \
 	src/wave/multilayer/roots.c src/wave/multilayer/roots.h src/wave/multilayer/sommerfeld.c \
 	src/wave/multilayer/sommerfeld.h src/wave/multilayer/waves.c src/wave/multilayer/waves.h \
+	src/wave/port/absorber.c src/wave/port/absorber.h src/wave/port/channel.c src/wave/port/channel.h \
+	src/wave/port/drive.c src/wave/port/drive.h src/wave/port/exposure.c src/wave/port/exposure.h \
+	src/wave/port/lighting.c src/wave/port/lighting.h src/wave/port/line.c src/wave/port/line.h \
+	src/wave/port/outflow.c src/wave/port/outflow.h src/wave/port/perimeter.c src/wave/port/perimeter.h \
+	src/wave/port/port.c src/wave/port/port.h src/wave/port/sheet.c src/wave/port/sheet.h \
 	src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c src/wave/scene/meshing.h \
 	src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/period.c src/wave/scene/period.h \
 	src/wave/scene/placing.c src/wave/scene/placing.h src/wave/scene/scene.c src/wave/scene/scene.h \
@@ -143,8 +148,9 @@ libonda_a_SOURCES += src/wave/background/background.c src/wave/background/backgr
 	src/wave/source/source.c src/wave/source/source.h
 
 libonda_a_SOURCES += src/study/crystal.c src/study/crystal.h src/study/eigenvalues.c src/study/eigenvalues.h \
-	src/study/grating.c src/study/grating.h src/study/resonances.c src/study/resonances.h src/study/scattering.c \
-	src/study/scattering.h src/study/sweep.c src/study/sweep.h src/study/turned.c src/study/turned.h
+	src/study/grating.c src/study/grating.h src/study/resonances.c src/study/resonances.h src/study/s_matrix.c \
+	src/study/s_matrix.h src/study/scattering.c src/study/scattering.h src/study/sweep.c src/study/sweep.h \
+	src/study/turned.c src/study/turned.h
 
 libonda_a_SOURCES += src/file/export.c src/file/export.h src/file/export_vtu.c src/file/journal.c \
 	src/file/journal.h src/file/output.c src/file/output.h src/file/trapezoids.c src/file/trapezoids.h
@@ -164,11 +170,11 @@ endif
 libbind_a_SOURCES = src/bind/bind.c src/bind/bind.h src/bind/callback.c src/bind/callback.h src/bind/canvas.c \
 	src/bind/complex.c src/bind/crew.c src/bind/eigenmodes.c src/bind/eigenmodes.h src/bind/exact.c \
 	src/bind/field.c src/bind/field.h src/bind/fitting.c src/bind/grating.c src/bind/lists.c src/bind/material.c \
-	src/bind/material.h src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h src/bind/module.c \
-	src/bind/numerics.c src/bind/numerics.h src/bind/object.c src/bind/pde.c src/bind/problem.c \
-	src/bind/problem.h src/bind/resonances.c src/bind/scattering.c src/bind/scene.c src/bind/scene.h \
-	src/bind/series.c src/bind/shape.c src/bind/shape.h src/bind/system.c src/bind/text_file.c \
-	src/bind/vectors.c src/bind/vectors.h
+	src/bind/material.h src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h src/bind/mode.c src/bind/mode.h \
+	src/bind/module.c src/bind/numerics.c src/bind/numerics.h src/bind/object.c src/bind/pde.c src/bind/port.c \
+	src/bind/port.h src/bind/problem.c src/bind/problem.h src/bind/resonances.c src/bind/scattering.c \
+	src/bind/scattering.h src/bind/scene.c src/bind/scene.h src/bind/series.c src/bind/shape.c src/bind/shape.h \
+	src/bind/system.c src/bind/text_file.c src/bind/vectors.c src/bind/vectors.h
 
 onda_SOURCES = src/cli/blas.c src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c \
 	src/cli/progress.c src/cli/ranks.c

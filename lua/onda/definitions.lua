@@ -446,6 +446,16 @@ function onda.source.field(f) end
 ---@return onda.source
 function onda.source.line(options) end
 
+---@class onda.source.mode.options
+---@field port integer # An index into the scene's `ports`.
+---@field index? integer # Among that port's modes.
+---@field amplitude? number|onda.complex # At the port's plane.
+
+---A mode that comes in at a port. It is no part of a solution's `incident` field.
+---@param options onda.source.mode.options
+---@return onda.source
+function onda.source.mode(options) end
+
 ---@class onda.source.plane_wave.options
 ---@field angle? number # Where it travels to, in radians from +x.
 ---@field amplitude? number|onda.complex # A factor.
@@ -747,6 +757,28 @@ function mesh_object:quality() end
 ---@return onda.mesh
 function mesh_object:refine(split) end
 
+---@class onda.mode.plot.options
+---@field xrange? [number, number] # The coordinates to show; by default, as far as the tails reach.
+---@field legend? boolean|"auto"|"above"|"top right"|"top left"|"bottom right"|"bottom left"|"top"|"bottom"|"right"|"left" # Where the legend goes; "auto" is clear of the data, above the frame if need be; false for none.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---A guided wave f(y)·exp(−jβx). β∫αf² = 1, with α = 1/μ in TM and 1/ε in TE, and Re f > 0 at the peak of |f|.
+---@class onda.mode
+---@field n_eff onda.complex # β over the k of vacuum. Loss is Im n_eff < 0, and a backward wave has Re n_eff < 0.
+---@field beta onda.complex # β.
+---@field field function # f, as a function of y; of x at a port on the top or the bottom.
+local mode_object = {}
+
+---A plot of its profile, with the interfaces dotted.
+---@param options? onda.mode.plot.options
+---@return onda.plot
+function mode_object:plot(options) end
+
 ---@class onda.ode.solve.options
 ---@field tolerance? number # The error in u, relative to its largest magnitude.
 
@@ -981,7 +1013,7 @@ function scene_object:factorize(options) end
 ---@return onda.mesh
 function scene_object:mesh(options) end
 
----A plot of its objects, materials, sources and `pml`. It solves nothing.
+---A plot of its objects, materials, ports, sources and `pml`. It solves nothing.
 ---@param options? onda.scene.plot.options
 ---@return onda.plot
 function scene_object:plot(options) end
@@ -1142,7 +1174,7 @@ function solution_object:plot_convergence(options) end
 ---@return onda.plot
 function solution_object:plot_error(options) end
 
----F of the total field, for line sources and dipoles.
+---F of the total field, for line sources, dipoles and modes.
 ---@param angle number|(number)[] # Of observation, in radians from +x; or a list.
 ---@return onda.complex
 function solution_object:radiation(angle) end
@@ -1168,10 +1200,20 @@ local solver_object = {}
 ---@class onda.source
 local source_object = {}
 
+---@class onda.stack.modes.options
+---@field wavelength? number # In vacuum.
+---@field k? number # The wavenumber in vacuum, instead.
+---@field polarization? "TM"|"Ez"|"TE"|"Hz" # As in `onda.scene`.
+
 ---Flat layers between two half-spaces.
 ---@class onda.stack
 ---@field interfaces number[] # Their heights, from the top down.
 local stack_object = {}
+
+---All its bound modes with Re n_eff² > 0, by falling Re n_eff, to about 1e-12.
+---@param options? onda.stack.modes.options
+---@return onda.mode[]
+function stack_object:modes(options) end
 
 ---A scene with its factors, which it reuses for every source.
 ---@class onda.system

@@ -24,6 +24,8 @@ int luaopen_onda_core(lua_State *L)
     onda_bind_scene(L);
     onda_bind_scattering(L);
     onda_bind_grating(L);
+    onda_bind_mode(L);
+    onda_bind_port(L);
     onda_bind_canvas(L);
     return 1;
 }

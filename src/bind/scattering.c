@@ -4,6 +4,7 @@
 #include "bind/field.h"
 #include "bind/mesh.h"
 #include "bind/problem.h"
+#include "bind/scattering.h"
 #include "bind/scene.h"
 #include "bind/shape.h"
 #include "bind/vectors.h"
@@ -16,11 +17,11 @@ static void release_scattering(void *scattering)
     onda_scattering_release(scattering);
 }
 
-static const onda_handle_type scattering_handle = {"system", release_scattering};
+const onda_handle_type onda_scattering_handle = {"system", release_scattering};
 
 static onda_scattering *check_posed(lua_State *L, int index)
 {
-    return onda_check_handle(L, index, &scattering_handle);
+    return onda_check_handle(L, index, &onda_scattering_handle);
 }
 
 /* scene, the incident waves to expect, options, mesh or nil, its core: the posed scene, and its core */
@@ -33,7 +34,7 @@ static int scene_pose(lua_State *L)
     lua_pushvalue(L, 1);
     onda_hold(L, holder);
     const onda_solve_options options = onda_check_solve_options(L, 3, holder);
-    void **slot = onda_new_handle(L, &scattering_handle);
+    void **slot = onda_new_handle(L, &onda_scattering_handle);
     lua_pushvalue(L, holder);
     lua_setiuservalue(L, -2, 1);
     onda_context ctx = onda_bind_context(L);

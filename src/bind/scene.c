@@ -4,6 +4,7 @@
 #include "bind/callback.h"
 #include "bind/field.h"
 #include "bind/mesh.h"
+#include "bind/port.h"
 #include "bind/shape.h"
 #include "wave/multilayer/waves.h"
 #include "wave/scene/meshing.h"
@@ -75,7 +76,7 @@ static onda_status sample_given(const void *state, size_t count, const onda_poin
 /* Reads the list at `list` into arrays that the holder, on top of the stack, keeps. */
 static onda_source *read_sources(lua_State *L, int list)
 {
-    static const char *const KINDS[] = {"plane_wave", "line", "beam", "field", "dipole", NULL};
+    static const char *const KINDS[] = {"plane_wave", "line", "beam", "field", "dipole", "mode", NULL};
     const size_t count = (size_t)luaL_len(L, list);
     const int holder = lua_gettop(L), item = holder + 1;
     onda_source *sources = onda_hold_array(L, holder, count, sizeof *sources);
@@ -87,6 +88,8 @@ static onda_source *read_sources(lua_State *L, int list)
         source->kind = (onda_source_kind)luaL_checkoption(L, item + 1, NULL, KINDS);
         source->angle = onda_number_field(L, item, "angle");
         source->waist = onda_number_field(L, item, "waist");
+        source->port = (int32_t)onda_number_field(L, item, "port") - 1;
+        source->index = (int32_t)onda_number_field(L, item, "index") - 1;
         lua_getfield(L, item, "amplitude");
         onda_to_complex(L, -1, &source->amplitude);
         if (lua_getfield(L, item, source->kind == ONDA_BEAM ? "focus" : "position") != LUA_TNIL)
@@ -109,12 +112,12 @@ static onda_status place_sources(lua_State *L, const onda_scene *scene, int32_t 
     return onda_scene_place_sources(scene, count, sources, own, out, ctx);
 }
 
-static void release_background(void *background)
+static void release_scene(void *scene)
 {
-    onda_background_clear(background);
+    onda_scene_clear(scene);
 }
 
-static const onda_handle_type background_handle = {"background", release_background};
+static const onda_handle_type scene_handle = {"scene", release_scene};
 
 /* description, shapes, sources, domain or nil: the scene, its domain, its wavelength and its whole core */
 static int scene_new(lua_State *L)
@@ -134,7 +137,8 @@ static int scene_new(lua_State *L)
     onda_hold(L, holder);
     lua_pop(L, 1);
     read_materials(L, 1, holder, scene);
-    *onda_new_handle(L, &background_handle) = &scene->background;
+    onda_read_ports(L, 1, holder, scene);
+    *onda_new_handle(L, &scene_handle) = scene;
     lua_pushvalue(L, holder);
     lua_setiuservalue(L, -2, 1);
     onda_hold(L, holder);

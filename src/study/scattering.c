@@ -2,9 +2,9 @@
 
 #include "geometry/plane.h"
 #include "wave/exterior/pml.h"
+#include "wave/port/absorber.h"
+#include "wave/port/drive.h"
 #include "wave/scene/meshing.h"
-
-static const onda_condition FIXED = {.is_dirichlet = true};
 
 /* On a conductor E_z is 0, and so is the flux of H_z. */
 static onda_status choose_condition(const void *state, onda_point at, int32_t beyond, int32_t *condition,
@@ -16,6 +16,10 @@ static onda_status choose_condition(const void *state, onda_point at, int32_t be
                               : !self->scene->materials[beyond].is_te;
     (void)ctx;
     *condition = is_fixed ? 0 : ONDA_ZERO_FLUX;
+    if (beyond != ONDA_OUTSIDE || !self->scene->ports) return ONDA_OK;
+    const int32_t side =
+        (int32_t)(onda_exterior_ending_at(&self->surroundings, at) - self->surroundings.side);
+    *condition = 1 + onda_end_condition_at(self->scene->ports, side, onda_side_view(side, at).y);
     return ONDA_OK;
 }
 
@@ -29,28 +33,35 @@ static int32_t bare_label(const void *state, onda_point at)
     return onda_layer_at(((const onda_scattering *)state)->scene->background.layers, at.y);
 }
 
-static onda_exterior exterior_of(const onda_scattering *self, int32_t side, double thickness,
+/* `is_one_way` is for waves that reach the outer wall undamped, as those that graze a side do with ports. */
+static onda_exterior exterior_of(const onda_scattering *self, int32_t side, double thickness, bool is_one_way,
                                  const onda_solve_options *options)
 {
     const onda_scene *scene = self->scene;
     const onda_outlook view =
-        onda_outlook_of(self->layout.core.box, self->layout.extent, side, &scene->background);
+        scene->ports ? onda_ports_outlook(scene->ports, self->layout.core.box, self->layout.extent, side)
+                     : onda_outlook_of(self->layout.core.box, self->layout.extent, side, &scene->background);
     if (scene->pml_sigma > 0)
         return onda_pml_uniform(view, thickness,
                                 onda_complex_of(1, -scene->pml_sigma / scene->materials[0].k));
     /* A resonance amplifies what the PML reflects, and a weaker reflection costs next to nothing. */
-    return onda_pml_design(view, thickness, fmax(1e-3 * options->tolerance, 1e-15),
+    const double reflection = fmax(1e-3 * options->tolerance, 1e-15);
+    return onda_pml_design(view, thickness, is_one_way ? pow(30 * reflection, 2) : reflection,
                            !onda_is_adaptive(options));
 }
 
-static onda_status pose(onda_scattering *self, const onda_mesh *mesh, const onda_solve_options *options,
-                        onda_context *ctx)
+static onda_status pose(onda_scattering *self, const onda_mesh *mesh, bool is_one_way,
+                        const onda_solve_options *options, onda_context *ctx)
 {
     const onda_scene *scene = self->scene;
     const onda_core core = self->layout.core;
     self->given = ONDA_NEW(onda_turned_region, onda_label_count(scene), ctx);
     self->regions = ONDA_NEW(onda_region, onda_label_count(scene), ctx);
-    if (!self->given || !self->regions) return ONDA_EMEMORY;
+    const int32_t ends = scene->ports ? onda_end_conditions(scene->ports, NULL) : 0;
+    self->conditions = ONDA_NEW(onda_condition, 1 + ends, ctx);
+    if (!self->given || !self->regions || !self->conditions) return ONDA_EMEMORY;
+    self->conditions[0].is_dirichlet = true;
+    if (ends > 0) onda_end_conditions(scene->ports, self->conditions + 1);
     for (int32_t label = 0; label < onda_label_count(scene); label++) {
         self->given[label].angle = core.angle;
         ONDA_TRY(onda_material_region(&scene->materials[label], &self->given[label].region, ctx));
@@ -58,9 +69,9 @@ static onda_status pose(onda_scattering *self, const onda_mesh *mesh, const onda
     }
     const double size = box_size(scene->extent), wavelength = onda_scene_wavelength(scene);
     self->problem = (onda_problem){.regions = self->regions,
-                                   .is_background = scene->is_background,
-                                   .condition_count = 1,
-                                   .conditions = &FIXED,
+                                   .is_background = scene->ports ? NULL : scene->is_background,
+                                   .condition_count = 1 + ends,
+                                   .conditions = self->conditions,
                                    .choose_condition = choose_condition,
                                    .stretch = stretch,
                                    .bare_label = scene->background.layers ? bare_label : NULL,
@@ -69,28 +80,55 @@ static onda_status pose(onda_scattering *self, const onda_mesh *mesh, const onda
                                    .length = size > 0 ? fmin(size, wavelength) : wavelength};
     self->surroundings.core = core.box;
     for (int32_t side = 0; side < ONDA_SIDES; side++) {
-        self->surroundings.side[side] = exterior_of(self, side, mesh->bounds.x1 - core.box.x1, options);
+        self->surroundings.side[side] =
+            exterior_of(self, side, onda_strip_round(mesh, core.box), is_one_way, options);
         self->problem.reflection = fmax(self->problem.reflection, self->surroundings.side[side].reflection);
     }
     return ONDA_OK;
 }
 
+/* Nothing continues the field of a scene with ports, so its core holds the domain; and with room for any
+ * point source there, if later solves may bring one. */
+static onda_status lay_out_ports(onda_scattering *self, const onda_incident *expected, bool keeps_factors,
+                                 onda_context *ctx)
+{
+    const onda_scene *scene = self->scene;
+    onda_box features = keeps_factors ? box_union(scene->extent, scene->domain) : scene->extent;
+    for (int32_t i = 0; i < expected->count; i++)
+        if (onda_is_point_source(&expected->sources[i]))
+            features = box_union(features, box_around(expected->sources[i].position, 0));
+    const onda_box core = onda_ports_core(scene->ports, features, onda_scene_wavelength(scene));
+    const onda_status status =
+        onda_layout_init(&self->layout, scene, (onda_core){box_union(core, scene->domain), 0}, ctx);
+    self->layout.extent = features;
+    return status;
+}
+
+static onda_status lay_out(onda_scattering *self, const onda_incident *expected,
+                           const onda_solve_options *options, bool may_turn, onda_context *ctx)
+{
+    const onda_scene *scene = self->scene;
+    if (!onda_is_adaptive(options) || scene->pml_sigma > 0)
+        return onda_layout_init(&self->layout, scene, (onda_core){onda_scene_whole_core(scene), 0}, ctx);
+    if (scene->ports && expected) return lay_out_ports(self, expected, options->keeps_factors, ctx);
+    return onda_layout_hug(&self->layout, scene, may_turn, ctx);
+}
+
 /* A user's PML lies round the domain, and a user's degrees are meant for the mesh of the whole domain. */
-static onda_status make_mesh(onda_scattering *self, const onda_solve_options *options, bool may_turn,
-                             onda_mesh **out, onda_context *ctx)
+static onda_status make_mesh(onda_scattering *self, const onda_incident *expected,
+                             const onda_solve_options *options, bool may_turn, onda_mesh **out,
+                             onda_context *ctx)
 {
     const onda_scene *scene = self->scene;
     const bool is_adaptive = onda_is_adaptive(options);
-    ONDA_TRY(is_adaptive && scene->pml_sigma == 0
-                 ? onda_layout_hug(&self->layout, scene, may_turn, ctx)
-                 : onda_layout_init(&self->layout, scene, (onda_core){onda_scene_whole_core(scene), 0}, ctx));
+    ONDA_TRY(lay_out(self, expected, options, may_turn, ctx));
     const onda_status status = onda_scene_mesh(scene, &self->layout, &(onda_mesh_options){0},
                                                options->tolerance, is_adaptive, out, ctx);
     if (status != ONDA_EMESH || self->layout.core.angle == 0) return status;
     /* In the plane's own axes the mesher succeeds, or names the place as the user knows it. */
     onda_recover(ctx);
     onda_layout_clear(&self->layout);
-    return make_mesh(self, options, false, out, ctx);
+    return make_mesh(self, expected, options, false, out, ctx);
 }
 
 static onda_status take_mesh(onda_scattering *self, const onda_given_mesh *given, onda_mesh **out,
@@ -106,12 +144,12 @@ static onda_status take_mesh(onda_scattering *self, const onda_given_mesh *given
 static onda_status start(onda_scattering *self, const onda_incident *expected, onda_mesh *meshes[3],
                          const onda_solve_options *options, onda_context *ctx)
 {
-    const bool is_adaptive = onda_is_adaptive(options);
-    if (is_adaptive)
+    const bool is_refined = expected && onda_is_adaptive(options);
+    if (is_refined)
         ONDA_TRY(
             onda_scene_refine_near(self->scene, &self->layout.core, expected, meshes[0], &meshes[1], ctx));
-    ONDA_TRY(pose(self, meshes[0], options, ctx));
-    ONDA_TRY(onda_surroundings_fit(&self->surroundings, meshes[is_adaptive], &meshes[2], ctx));
+    ONDA_TRY(pose(self, meshes[0], self->scene->ports && expected, options, ctx));
+    ONDA_TRY(onda_surroundings_fit(&self->surroundings, meshes[is_refined], &meshes[2], ctx));
     return onda_model_new(&self->problem, meshes[2], options, &self->model, ctx);
 }
 
@@ -119,13 +157,14 @@ onda_status onda_scattering_new(const onda_scene *scene, const onda_incident *ex
                                 const onda_given_mesh *given, const onda_solve_options *options,
                                 onda_scattering **out, onda_context *ctx)
 {
-    onda_scattering *self = ONDA_NEW(onda_scattering, 1, ctx);
     *out = NULL;
+    if (scene->ports) ONDA_TRY(onda_ports_check_spans(scene->ports, options->tolerance, ctx));
+    onda_scattering *self = ONDA_NEW(onda_scattering, 1, ctx);
     if (!self) return ONDA_EMEMORY;
     self->scene = scene;
     onda_mesh *meshes[3] = {NULL, NULL, NULL};
-    onda_status status =
-        given ? take_mesh(self, given, &meshes[0], ctx) : make_mesh(self, options, true, &meshes[0], ctx);
+    onda_status status = given ? take_mesh(self, given, &meshes[0], ctx)
+                               : make_mesh(self, expected, options, true, &meshes[0], ctx);
     if (status == ONDA_OK) status = start(self, expected, meshes, options, ctx);
     for (int32_t i = 0; i < 3; i++) onda_mesh_release(meshes[i]);
     if (status == ONDA_OK)
@@ -142,6 +181,7 @@ void onda_scattering_release(onda_scattering *scattering)
     onda_layout_clear(&scattering->layout);
     onda_free(scattering->given);
     onda_free(scattering->regions);
+    onda_free(scattering->conditions);
     onda_free(scattering);
 }
 
@@ -169,6 +209,14 @@ static onda_status solve_turned(onda_scattering *scattering, const onda_incident
 onda_status onda_scattering_solve(onda_scattering *scattering, const onda_incident *incident,
                                   onda_solution **out, onda_context *ctx)
 {
+    const onda_ports *ports = scattering->scene->ports;
+    if (ports) {
+        const onda_lighting sources = {ports, &scattering->surroundings, incident};
+        const onda_load load = onda_drive_load(&sources);
+        ONDA_TRY(onda_model_solve(scattering->model, &load, out, ctx));
+        (*out)->error_estimate = fmax((*out)->error_estimate, ports->crosstalk);
+        return ONDA_OK;
+    }
     onda_arena arena = {.ctx = ctx};
     const onda_status status = solve_turned(scattering, incident, out, &arena);
     onda_arena_release(&arena);
@@ -212,6 +260,11 @@ onda_status onda_scattering_field(const onda_scene *scene, const onda_core *core
                                              .face = scene->faces,
                                              .own = part == ONDA_INCIDENT ? NULL : incident->own});
     if (part == ONDA_INCIDENT) return ONDA_OK;
+    if (scene->ports) { /* the polynomials are the total field everywhere, and end at the core */
+        out->background_weight = out->region_weight;
+        out->is_endless = false;
+        return ONDA_OK;
+    }
     return background->calls->continue_field(background, &solution->cauchy, core, &out->continuation, ctx);
 }
 

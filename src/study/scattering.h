@@ -13,6 +13,7 @@ typedef struct {
     onda_turned_region *given; /* by label, in the plane's axes */
     onda_region *regions;      /* the same in the mesh's */
     onda_surroundings surroundings;
+    onda_condition *conditions; /* the first is Dirichlet's; the rest end closed guides */
     onda_problem problem;
     onda_model *model;
 } onda_scattering;
@@ -24,7 +25,8 @@ typedef struct {
 } onda_given_mesh;
 
 /* Borrows the scene and the options' state. Unless a mesh, a PML or a degree is given, the core hugs the
- * objects. The first mesh is refined for the sources in `expected`. Nothing is solved yet. */
+ * objects. The first mesh is refined for the sources in `expected`. With ports it also holds the domain,
+ * unless `expected` is NULL because no field is wanted. Nothing is solved yet. */
 onda_status onda_scattering_new(const onda_scene *scene, const onda_incident *expected,
                                 const onda_given_mesh *given, const onda_solve_options *options,
                                 onda_scattering **out, onda_context *ctx);

@@ -9,6 +9,7 @@ local figure = require "onda.plot.figure"
 local legend = require "onda.plot.legend"
 local options_of = require("onda.plot.options").of
 local plane = require "onda.plot.plane"
+local ports = require "onda.plot.ports"
 local ticks = require "onda.plot.ticks"
 
 ---@class onda.SceneDescription
@@ -17,6 +18,7 @@ local ticks = require "onda.plot.ticks"
 ---@field pml_thickness? number
 ---@field wavelength number in the background
 ---@field objects { shape: onda.shape, label: string?, is_conductor: boolean? }[] those with one label share a colour
+---@field ports? onda.PortMark[]
 ---@field sources onda.SourceDescription[]
 
 ---@class onda.SourceDescription
@@ -171,6 +173,7 @@ local function key_of(scene)
     fills[i] = known[text]
   end
   if count >= MOST_MATERIALS then entries = {} end -- the colours repeat
+  if scene.ports then entries[#entries + 1] = ports.LEGEND end
   if scene.pml_thickness then entries[#entries + 1] = legend.swatch("PML", PML_COLOR) end
   for _, source in ipairs(scene.sources) do
     if SOURCE_NAMES[source.kind] and not known[source.kind] then
@@ -225,6 +228,7 @@ function scene_plot.plot(scene, options)
     for _, source in ipairs(scene.sources) do
       if DRAW_SOURCE[source.kind] then DRAW_SOURCE[source.kind](page, view, source, scene) end
     end
+    ports.draw(page, view, scene.domain, scene.ports or {})
   end
   return figure.of(content)
 end

@@ -46,6 +46,8 @@ local function explain_size(scene, ok, ...)
   error(message, 0)
 end
 
+scattering.explain_size = explain_size
+
 ---@param scene onda.SceneState
 ---@param options table checked solving.options
 ---@param keeps_factors? boolean for more than one solve
@@ -68,7 +70,7 @@ end
 
 ---@param posed onda.Posed
 ---@param solution userdata the engine's
-local function warn_of_dropped_loss(posed, solution)
+function scattering.warn_of_dropped_loss(posed, solution)
   local effect, loss, label = core.dropped_loss(solution, posed.scene.handle)
   if effect <= posed.settings.tolerance or not posed.settings.is_promised then return end
   local layers = #posed.scene.faces + 1
@@ -87,7 +89,7 @@ function scattering.solve(posed, sources, started)
   local incident = core.incident_new(scene.handle, sources)
   local solve = scene.period and core.grating_solve or core.scene_solve
   local handle, diffraction = explain_size(scene, pcall(solve, posed.handle, incident))
-  warn_of_dropped_loss(posed, handle)
+  scattering.warn_of_dropped_loss(posed, handle)
   local positions = {}
   for _, source in ipairs(sources) do table.insert(positions, source.position) end
   local is_plane_wave = #sources == 1 and sources[1].kind == "plane_wave"
@@ -116,6 +118,7 @@ function scattering.solve(posed, sources, started)
     scene = scene.handle,
     wave = incident,
     diffraction = diffraction,
+    outflow = scene.ports and core.outflow_new(posed.handle, handle, incident),
     is_bare = #scene.shapes == 0,
     sources = sources,
     hint = is_tiny(scene) and units_hint(scene) or nil,
@@ -136,7 +139,23 @@ local function state_of(solution, method)
     errors.raise("solution:%s is for a scene with no 'period'; this one has orders, reflectance, transmittance and \z
       absorptance", method)
   end
+  if state.outflow and method == "cross_sections" then
+    errors.raise "solution:cross_sections is for a scene with no 'ports'; this one has outgoing, radiation and flux"
+  end
   return state
+end
+
+---@param state table of a scene with ports
+---@param angles number[]
+---@param is_total boolean
+---@return onda.complex[]
+local function far_field_of_ports(state, angles, is_total)
+  for _, source in ipairs(state.sources) do
+    if source.kind == "plane_wave" or source.kind == "beam" then
+      errors.raise "a scene with 'ports' has no far field under a plane wave or a beam, which its guides reflect"
+    end
+  end
+  return core.outflow_radiation(state.outflow, angles, not is_total and state.wave or nil)
 end
 
 scattering.EXAMPLE = [[
@@ -158,7 +177,9 @@ local ANGLES = {
 ---@return any # one value, or a list for a list
 local function at_angles(state, angle, convert, wave)
   local is_list = type(angle) == "table"
-  local values = core.far_field(state.handle, state.scene, is_list and angle or { angle }, wave)
+  local angles = is_list and angle or { angle }
+  local values = state.outflow and far_field_of_ports(state, angles, wave ~= nil)
+    or core.far_field(state.handle, state.scene, angles, wave)
   for i, far in ipairs(values) do values[i] = convert(far) end
   return is_list and values or values[1]
 end
@@ -183,7 +204,7 @@ local scene = onda.scene {
 
 Solution:method {
   name = "radiation",
-  doc = "F of the total field, for line sources and dipoles.",
+  doc = "F of the total field, for line sources, dipoles and modes.",
   args = ANGLES,
   returns = "complex",
   example = EMITTER .. "print(scene:solve():radiation(0))",
@@ -191,8 +212,8 @@ Solution:method {
     local state = state_of(self, "radiation")
     for _, source in ipairs(state.sources) do
       if source.kind == "plane_wave" or source.kind == "beam" or source.kind == "field" then
-        errors.raise("solution:radiation is for line sources and dipoles, and this scene has a %s; far_field gives F \z
-          of the scattered field", source.kind == "field" and "given field" or source.kind:gsub("_", " "))
+        errors.raise("solution:radiation is for line sources, dipoles and modes, and this scene has a %s; far_field \z
+          gives F of the scattered field", source.kind == "field" and "given field" or source.kind:gsub("_", " "))
       end
     end
     return at_angles(state, angle, function(far) return far end, state.wave)
@@ -207,7 +228,7 @@ Solution:method {
   example = EMITTER .. "print(scene:solve():emission())",
   run = function(self)
     local state = state_of(self, "emission")
-    return core.emission(state.handle, state.wave)
+    return (state.outflow and core.port_emission or core.emission)(state.handle, state.wave)
   end,
 }
 

@@ -12,6 +12,7 @@ local solving = require "onda.study.solving"
 local system = require "onda.study.system"
 
 require "onda.study.orders"
+require "onda.wave.mode"
 
 local Scene = class.define {
   name = "scene",
@@ -81,9 +82,20 @@ local function layer_shape(faces, layer)
   return shapes.half_plane { point = { 0, faces[math.max(layer - 1, 1)] }, normal = { 0, layer == 1 and -1 or 1 } }
 end
 
+---@param scene onda.SceneState
+---@return onda.PortMark[]
+local function port_marks(scene)
+  local marks = solving.copy(scene.ports)
+  for i, mark in ipairs(marks) do mark.faces = select(2, core.mode_layers(core.port_modes(scene.handle, i)[1])) end
+  for _, source in ipairs(scene.sources or {}) do
+    if source.kind == "mode" then marks[source.port].is_driven = true end
+  end
+  return marks
+end
+
 Scene:method {
   name = "plot",
-  doc = "A plot of its objects, materials, sources and `pml`. It solves nothing.",
+  doc = "A plot of its objects, materials, ports, sources and `pml`. It solves nothing.",
   options = scene_plot.OPTIONS,
   returns = "plot",
   example = scattering.EXAMPLE .. "print(scene:plot())",
@@ -99,6 +111,7 @@ Scene:method {
     return scene_plot.plot({
       domain = scene.domain,
       period = scene.period,
+      ports = scene.ports and port_marks(scene),
       pml_thickness = scene.thickness,
       wavelength = scene.wavelength,
       objects = objects,

@@ -32,11 +32,25 @@ local System = class.define {
   },
 }
 
+---@param scene onda.SceneState
+---@return onda.SourceState[]
+local function every_mode(scene)
+  local modes = {}
+  for port = 1, #scene.ports do
+    for index = 1, #core.port_modes(scene.handle, port) do
+      local amplitude = core.complex(math.cos(#modes ^ 2), math.sin(#modes ^ 2))
+      table.insert(modes, { kind = "mode", port = port, index = index, amplitude = amplitude })
+    end
+  end
+  return modes
+end
+
 ---Plane waves from wherever they can come, with angles and phases that no symmetry of a scene can cancel. A
 ---periodic scene takes one at a time.
 ---@param scene onda.SceneState
 ---@return onda.SourceState[]
 local function probe(scene)
+  if scene.ports then return every_mode(scene) end
   local from_above, from_below = core.scene_open_sides(scene.handle)
   if not (from_above or from_below) then return scene.sources or {} end
   if scene.period then
@@ -104,6 +118,7 @@ local function sweep(self, incident, observed, is_paired)
   if posed.scene.period then
     errors.raise "a scene with a 'period' has no radar cross section; solve for each angle, and read its orders"
   end
+  if posed.scene.ports then errors.raise "a scene with 'ports' has no radar cross section" end
   return core.sweep_rcs(posed.handle, posed.scene.handle, state.center, state.order, incident, observed, is_paired)
 end
 

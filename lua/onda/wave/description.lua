@@ -19,6 +19,7 @@ local description = {}
 ---@field whole_core number[] the domain, with any faces that lie outside it
 ---@field domain number[] { x0, x1, y0, y1 }
 ---@field period? number along x
+---@field ports? onda.PortState[]
 ---@field thickness? number of the user's PML
 ---@field sigma? number of the user's PML
 ---@field sources? onda.SourceState[]
@@ -80,6 +81,10 @@ function description.new(options)
   for i, object in ipairs(options.objects) do
     scene.shapes[i], scene.materials[#stack.materials + i] = object.shape, material_at(object.material, scene.k)
     handles[i] = Shape:state(object.shape).handle
+  end
+  for i, port in ipairs(options.ports or {}) do
+    scene.ports = scene.ports or {}
+    scene.ports[i] = class.named("port"):state(port)
   end
   scene.handle, scene.domain, scene.wavelength, scene.whole_core =
     core.scene_new(scene, handles, scene.sources or {}, options.domain and box_of(options.domain))

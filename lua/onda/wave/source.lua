@@ -3,13 +3,15 @@ local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 
 ---@class onda.SourceState
----@field kind "plane_wave"|"line"|"dipole"|"beam"|"field"
+---@field kind "plane_wave"|"line"|"dipole"|"beam"|"field"|"mode"
 ---@field amplitude? number|onda.complex
 ---@field angle? number
 ---@field position? [number, number]
 ---@field focus? [number, number]
 ---@field waist? number
 ---@field f? function
+---@field port? integer
+---@field index? integer
 
 local SUMMARIES = {
   plane_wave = function(s) return ("plane wave toward %g°"):format(math.deg(s.angle)) end,
@@ -20,6 +22,7 @@ local SUMMARIES = {
   beam = function(s)
     return ("beam of waist %g at (%g, %g), toward %g°"):format(s.waist, s.focus[1], s.focus[2], math.deg(s.angle))
   end,
+  mode = function(s) return ("mode %d, coming in at port %d"):format(s.index, s.port) end,
   field = function() return "source given by a function" end,
 }
 
@@ -90,6 +93,19 @@ source.beam = api.define {
   returns = "source",
   example = "print(onda.source.beam { focus = { 0, 0.5 }, waist = 2 })",
   run = constructor "beam",
+}
+
+source.mode = api.define {
+  name = "source.mode",
+  doc = "A mode that comes in at a port. It is no part of a solution's `incident` field.",
+  options = {
+    { "port", api.integer(1, 1000000), required = true, doc = "An index into the scene's `ports`." },
+    { "index", api.integer(1, 1000000), default = 1, doc = "Among that port's modes." },
+    { "amplitude", api.complex, default = 1, doc = "At the port's plane." },
+  },
+  returns = "source",
+  example = "print(onda.source.mode { port = 2 })",
+  run = constructor "mode",
 }
 
 source.field = api.define {

@@ -70,6 +70,14 @@ static onda_status weigh_far_field(onda_estimate *estimate, const onda_discrete 
     return ONDA_OK;
 }
 
+/* The amplitudes that leave through ports are quadratic functionals too. */
+static void weigh_ports(onda_estimate *estimate, double power)
+{
+    estimate->far = estimate->energy / power;
+    estimate->far_rounding = estimate->rounding_energy / power;
+    estimate->total = fmax(estimate->total, fmin(estimate->far + estimate->far_rounding, 1));
+}
+
 onda_status onda_judge(onda_estimate *estimate, const onda_discrete *discrete, const onda_trace *trace,
                        onda_solution *solution, double tolerance, onda_context *ctx)
 {
@@ -81,5 +89,6 @@ onda_status onda_judge(onda_estimate *estimate, const onda_discrete *discrete, c
     onda_trace_clear(&probe.trace);
     ONDA_TRY(status);
     if (estimate->scale > 0) estimate->total += solution->imbalance.shift / estimate->scale;
+    if (trace->guided_power > 0) weigh_ports(estimate, trace->guided_power);
     return weigh_far_field(estimate, discrete, trace, &solution->cauchy, tolerance, ctx);
 }

@@ -276,19 +276,37 @@ onda_status onda_model_reclose(onda_model *model, onda_context *ctx)
     return status;
 }
 
-onda_status onda_model_scatter(onda_model *model, const onda_load *load, onda_cauchy *out, onda_context *ctx)
+onda_status onda_model_respond(onda_model *model, const onda_load *load, onda_trace_reader read, void *state,
+                               onda_context *ctx)
 {
     onda_trace trace = {0};
     onda_history history = {0};
     const int32_t threads = onda_blas_threads(1);
-    *out = (onda_cauchy){0};
-    if (find_trace(model, load, &trace, &history, ctx) == ONDA_OK &&
-        onda_cauchy_init(out, &model->op.discrete, &trace, ctx) == ONDA_OK && model->is_weak)
-        onda_add_currents(out, &model->op.discrete, &trace, ctx);
+    if (find_trace(model, load, &trace, &history, ctx) == ONDA_OK)
+        read(state, &model->op.discrete, &trace, ctx);
     onda_blas_threads(threads);
     onda_trace_clear(&trace);
     onda_free(history.residuals);
     return onda_ranks_agree(ctx);
+}
+
+static onda_status read_surface(void *out, const onda_discrete *discrete, const onda_trace *trace,
+                                onda_context *ctx)
+{
+    return onda_cauchy_init(out, discrete, trace, ctx);
+}
+
+static onda_status read_currents(void *out, const onda_discrete *discrete, const onda_trace *trace,
+                                 onda_context *ctx)
+{
+    ONDA_TRY(onda_cauchy_init(out, discrete, trace, ctx));
+    return onda_add_currents(out, discrete, trace, ctx);
+}
+
+onda_status onda_model_scatter(onda_model *model, const onda_load *load, onda_cauchy *out, onda_context *ctx)
+{
+    *out = (onda_cauchy){0};
+    return onda_model_respond(model, load, model->is_weak ? read_currents : read_surface, out, ctx);
 }
 
 int32_t onda_model_block_size(const onda_model *model)

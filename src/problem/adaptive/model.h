@@ -21,8 +21,14 @@ onda_status onda_model_solve(onda_model *model, const onda_load *load, onda_solu
 /* As onda_factored_reclose. */
 onda_status onda_model_reclose(onda_model *model, onda_context *ctx);
 
-/* The surface data for a load of incident waves, with the factors as they are and no estimate.
- * Collective. Clear *out afterwards, also on failure. */
+typedef onda_status (*onda_trace_reader)(void *state, const onda_discrete *discrete, const onda_trace *trace,
+                                         onda_context *ctx);
+
+/* Solves with the factors as they are and no estimate, and shows the trace to `read`. Collective. */
+onda_status onda_model_respond(onda_model *model, const onda_load *load, onda_trace_reader read, void *state,
+                               onda_context *ctx);
+
+/* The surface data for a load of incident waves, likewise. Clear *out afterwards, also on failure. */
 onda_status onda_model_scatter(onda_model *model, const onda_load *load, onda_cauchy *out, onda_context *ctx);
 
 /* How many incident waves to pass to that at a time, for the memory that they take. */

@@ -1,11 +1,32 @@
 #include "problem/operator/singular.h"
 
+static bool is_in_region(const onda_space *space, int32_t e, int32_t label)
+{
+    return space->mesh->elements[e].region == label && space->scales[e].is_physical;
+}
+
+/* As onda_surface_init takes them. The region ends at the PML. */
+static void find_boundary(const onda_space *space, int32_t label, int8_t *side)
+{
+    const onda_mesh *mesh = space->mesh;
+    for (int32_t edge = 0; edge < mesh->edge_count; edge++)
+        side[edge] = (int8_t)(mesh->edges[edge].side_count == 1 &&
+                              is_in_region(space, mesh->edges[edge].element, label) &&
+                              mesh->edges[edge].beyond != label);
+    for (int32_t e = 0; e < mesh->element_count; e++)
+        for (int32_t s = 0; s < 4; s++) {
+            const int32_t edge = mesh->elements[e].side[s].edge, owner = mesh->edges[edge].element;
+            if (owner != e)
+                side[edge] = (int8_t)(is_in_region(space, owner, label) - is_in_region(space, e, label));
+        }
+}
+
 /* The skeleton keeps u on the region's boundary, so its elements see that less u_s. */
 static onda_status give_offsets(int32_t label, const double *lift, onda_trace *trace, const onda_discrete *d,
                                 onda_context *ctx)
 {
     for (int32_t e = 0; e < trace->element_count; e++) {
-        if (!d->placements[e].op || d->space->mesh->elements[e].region != label) continue;
+        if (!d->placements[e].op || !is_in_region(d->space, e, label)) continue;
         trace->offset[e] = ONDA_NEW(onda_complex, onda_element_rows(&d->skeleton, e), ctx);
         if (!trace->offset[e]) return ONDA_EMEMORY;
         onda_skeleton_gather(&d->skeleton, e, 2, lift, (double *)trace->offset[e]);
@@ -20,9 +41,7 @@ static onda_status subtract(const onda_analytic *own, int32_t label, onda_surfac
     const onda_mesh *mesh = d->space->mesh;
     int8_t *side = ONDA_TAKE(scratch, int8_t, mesh->edge_count);
     if (!side) return ONDA_EMEMORY;
-    for (int32_t edge = 0; edge < mesh->edge_count; edge++)
-        side[edge] = (int8_t)((mesh->elements[mesh->edges[edge].element].region == label) -
-                              (mesh->edges[edge].beyond == label));
+    find_boundary(d->space, label, side);
     ONDA_TRY(onda_surface_init(surface, &d->skeleton, side, d->space->tables, scratch->ctx));
     const size_t points = (size_t)surface->point_count;
     onda_jet *jets = ONDA_TAKE(scratch, onda_jet, points);

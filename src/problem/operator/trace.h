@@ -21,6 +21,7 @@ typedef struct {
     int32_t element_count;
     const onda_analytic *incident; /* borrowed; NULL unless the problem is one of scattering */
     double incident_peak;          /* the largest magnitude of a known field on the surface where it enters */
+    double guided_power;           /* of the strongest mode that comes in through a port */
     bool *is_dark;                 /* by component, for the first column: see enclosure.h */
 } onda_trace;
 

@@ -166,7 +166,7 @@ static bool follow_edge(search *s, onda_complex end, onda_complex centre, onda_c
             const sample reached = s->to;
             s->to = s->from;
             s->from = reached;
-        } else if (step < 2 * resolution(s, s->from.at)) {
+        } else if (!(step > 2 * resolution(s, s->from.at))) {
             return false;
         }
         step *= fmax(0.1, fmin(3, 0.75 / length));
@@ -187,9 +187,10 @@ static bool count_roots(search *s, onda_box box, cell *out)
     evaluate(s, corner[3], &s->from);
     for (int32_t i = 0; i < 4; i++)
         if (!follow_edge(s, corner[i], centre_of(box), moment)) return false;
-    const double count = fmin(round(cimag(moment[0]) / (2 * ONDA_PI)), MOST_ROOTS + 1);
+    const double count = round(cimag(moment[0]) / (2 * ONDA_PI));
+    if (!(count >= 0 && count < 10 * MOST_ROOTS)) return false;
     *out = (cell){box, (int32_t)count, count * centre_of(box) + moment[1] / (2 * ONDA_PI * I)};
-    return count >= 0;
+    return true;
 }
 
 static bool holds(onda_box box, onda_complex z)
@@ -303,9 +304,6 @@ static onda_status search_box(search *s, onda_box box)
     if (box.x0 >= box.x1 || box.y0 >= box.y1) return ONDA_OK;
     cell whole;
     if (!count_roots(s, box, &whole)) return ONDA_ECONVERGE;
-    if (whole.count > MOST_ROOTS)
-        return onda_fail(s->ctx, ONDA_ELIMIT, "the layers have more than %d modes; check their thicknesses",
-                         MOST_ROOTS);
     return isolate(s, &whole);
 }
 
@@ -383,11 +381,35 @@ static void tidy(const search *s, double bound)
     roots->list.count = kept;
 }
 
+/* Beyond these, squares overflow, or the contour has too many turns to follow. */
+static onda_status check_range(const onda_multilayer *stack, double bound, onda_context *ctx)
+{
+    double phase = 0;
+    for (int32_t i = 0; i < stack->count; i++) {
+        const onda_layer *layer = &stack->layer[i];
+        if (layer->is_conductor) continue;
+        const bool is_inner = i > 0 && i + 1 < stack->count;
+        const double size = cabs(layer->k2), depth = is_inner ? sqrt(size) * thickness(stack, i) : 1;
+        if (!(size > 1e-60 && size < 1e60 && depth > 1e-15 && depth < 1e15 &&
+              fabs(log10(cabs(layer->alpha))) < 30))
+            return onda_fail(ctx, ONDA_ELIMIT,
+                             "medium %d of the layers, with |k| = %g, is out of range; check the wavelength, "
+                             "its thickness and its eps",
+                             i + 1, sqrt(size));
+        if (is_inner) phase += sqrt(fmax(creal(layer->k2) - bound, 0)) * thickness(stack, i);
+    }
+    if (phase < ONDA_PI * MOST_ROOTS) return ONDA_OK;
+    return onda_fail(ctx, ONDA_ELIMIT,
+                     "the layers are %.3g wavelengths thick, and the limit is %d; check the units",
+                     phase / (2 * ONDA_PI), MOST_ROOTS / 2);
+}
+
 onda_status onda_roots_find(const onda_multilayer *stack, double bound, onda_roots *roots, onda_context *ctx)
 {
     *roots = (onda_roots){0};
     const bool is_solid = stack->count == 2 && stack->layer[0].is_conductor && stack->layer[1].is_conductor;
     if (stack->count < 2 || is_solid) return ONDA_OK;
+    ONDA_TRY(check_range(stack, bound, ctx));
     onda_complex *gamma = ONDA_NEW(onda_complex, 2 * stack->count, ctx);
     if (!gamma) return ONDA_EMEMORY;
     search s = {stack, roots, .from.gamma = gamma, .to.gamma = gamma + stack->count, .ctx = ctx};

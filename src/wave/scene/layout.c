@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "geometry/arrangement/boundary.h"
 #include "geometry/shape/primitives.h"
+#include "wave/port/absorber.h"
 #include "wave/scene/orientation.h"
 
 void onda_layout_clear(onda_layout *layout)
@@ -25,6 +26,13 @@ onda_status onda_layout_init(onda_layout *out, const onda_scene *scene, onda_cor
         out->shapes[out->shape_count++] = shape;
     }
     for (int32_t i = 0; i < scene->object_count; i++) {
+        if (scene->ports) {
+            const onda_box far =
+                box_grown(box_union(core.box, scene->domain), box_size(core.box) + 2 * scene->pml_thickness);
+            ONDA_TRY(onda_perimeter_prolong(&scene->ports->perimeter, i, far, &shape, ctx));
+            out->shapes[out->shape_count++] = shape;
+            continue;
+        }
         if (core.angle == 0) {
             out->shapes[out->shape_count++] = onda_shape_retain(scene->shapes[i]);
             continue;
@@ -48,6 +56,10 @@ static double margin_of(const onda_scene *scene, onda_box extent)
 
 onda_status onda_layout_hug(onda_layout *out, const onda_scene *scene, bool may_turn, onda_context *ctx)
 {
+    if (scene->ports)
+        return onda_layout_init(
+            out, scene,
+            (onda_core){onda_ports_core(scene->ports, scene->extent, onda_scene_wavelength(scene)), 0}, ctx);
     double angle = 0;
     *out = (onda_layout){0};
     if (may_turn && scene->background.is_uniform && box_size(scene->extent) > 0)

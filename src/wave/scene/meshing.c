@@ -76,6 +76,12 @@ onda_status onda_scene_mesh(const onda_scene *scene, const onda_layout *layout,
     return status;
 }
 
+double onda_strip_round(const onda_mesh *mesh, onda_box core)
+{
+    const onda_box all = mesh->bounds;
+    return fmax(fmax(core.x0 - all.x0, all.x1 - core.x1), fmax(core.y0 - all.y0, all.y1 - core.y1));
+}
+
 onda_status onda_scene_check_mesh(const onda_scene *scene, const onda_layout *layout, const onda_mesh *mesh,
                                   onda_context *ctx)
 {
@@ -85,12 +91,12 @@ onda_status onda_scene_check_mesh(const onda_scene *scene, const onda_layout *la
         return onda_fail(ctx, ONDA_EINPUT,
                          "'mesh' was made for a 'period', and this scene has none; make it with this scene's "
                          "own mesh method");
-    if (scene->object_count > 0 &&
+    if (scene->object_count > 0 && !scene->ports &&
         !(core.x0 < extent.x0 && extent.x1 < core.x1 && core.y0 < extent.y0 && extent.y1 < core.y1))
         return onda_fail(ctx, ONDA_EINPUT,
                          "'mesh' was made for other shapes (these reach out of it); make it with this "
                          "scene's own mesh method");
-    const double strip = scene->pml_thickness > 0 ? scene->pml_thickness : mesh->bounds.x1 - core.x1;
+    const double strip = scene->pml_thickness > 0 ? scene->pml_thickness : onda_strip_round(mesh, core);
     if (strip <= 1e-9 * (core.x1 - core.x0))
         return onda_fail(ctx, ONDA_EINPUT,
                          "'mesh' has no room for the PML outside the domain; make it with scene:mesh");

@@ -20,6 +20,9 @@ onda_status onda_scene_mesh_options(const onda_scene *scene, const onda_layout *
 onda_status onda_scene_check_regions(const onda_scene *scene, const onda_layout *layout,
                                      const onda_mesh *mesh, onda_box bounds, onda_context *ctx);
 
+/* The thickness of the strips round a core, of which conductors may fill some. */
+double onda_strip_round(const onda_mesh *mesh, onda_box core);
+
 /* ONDA_EINPUT unless a mesh of the user's has the scene's objects, and strips round its core. */
 onda_status onda_scene_check_mesh(const onda_scene *scene, const onda_layout *layout, const onda_mesh *mesh,
                                   onda_context *ctx);

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "geometry/plane.h"
+#include "wave/port/lighting.h"
 
 /* The most loss, as -Im n / Re n, that is dropped: where waves must travel freely, and from a half-space,
  * whose far field is then kept. */
@@ -27,7 +28,9 @@ static int32_t object_at(const onda_scene *scene, onda_point at, double *clearan
 double onda_scene_clearance(const onda_scene *scene, onda_point at)
 {
     double clearance;
-    object_at(scene, at, &clearance, &(int32_t){0});
+    const bool is_in_layer = object_at(scene, at, &clearance, &(int32_t){0}) < 0;
+    for (int32_t i = 0; scene->ports && is_in_layer && i < scene->layer_count - 1; i++)
+        clearance = fmin(clearance, fabs(at.y - scene->faces[i]));
     return clearance;
 }
 
@@ -60,10 +63,12 @@ static void drop_loss(onda_scene *scene, int32_t label, double most)
 
 void onda_scene_drop_loss(onda_scene *scene, int32_t count, const onda_source *sources)
 {
-    drop_loss(scene, 0, scene->layer_count == 1 || count == 0 ? SOURCE_TRACE : HALF_SPACE_TRACE);
+    if (scene->layer_count == 1 || (count == 0 && scene->port_count == 0)) drop_loss(scene, 0, SOURCE_TRACE);
+    drop_loss(scene, 0, HALF_SPACE_TRACE);
     drop_loss(scene, scene->layer_count - 1, HALF_SPACE_TRACE);
     for (const onda_source *source = sources; source < sources + count; source++)
-        if (source->kind != ONDA_GIVEN_FIELD) drop_loss(scene, label_of(scene, source), SOURCE_TRACE);
+        if (source->kind != ONDA_GIVEN_FIELD && source->kind != ONDA_MODE)
+            drop_loss(scene, label_of(scene, source), SOURCE_TRACE);
 }
 
 /* NULL if waves travel in it without loss. */
@@ -135,12 +140,31 @@ static onda_status check_point(const onda_scene *scene, const onda_source *sourc
     return ONDA_OK;
 }
 
+/* With ports, a point source's singular field is taken out of its own layer too. */
+static onda_status check_among_ports(const onda_scene *scene, const onda_source *source, onda_context *ctx)
+{
+    if (!onda_is_point_source(source)) return onda_lighting_check(scene->ports, source, ctx);
+    const onda_point at = source->position;
+    const char *fault = box_holds(box_grown(scene->domain, -1e-9 * box_size(scene->domain)), at)
+                            ? NULL
+                            : "must lie inside the 'domain'";
+    if (onda_scene_clearance(scene, at) * source->k < 1e-12) fault = "must lie off the stack's interfaces";
+    return fault ? onda_fail(ctx, ONDA_EINPUT, "in a scene with ports, the source at (%g, %g) %s", at.x, at.y,
+                             fault)
+                 : ONDA_OK;
+}
+
 onda_status onda_scene_place_sources(const onda_scene *scene, int32_t count, onda_source *sources,
                                      onda_analytic *own, onda_incident *out, onda_context *ctx)
 {
     *out = (onda_incident){&scene->background, count, sources, NULL, scene->background.unit_power};
     for (onda_source *source = sources + count; source-- > sources;) {
-        if (source->kind == ONDA_GIVEN_FIELD) continue;
+        source->is_enclosed = source->kind == ONDA_MODE;
+        if (source->kind == ONDA_MODE)
+            ONDA_TRY(onda_ports_find_mode(scene->ports, source->port, source->index, &(int32_t){0}, ctx));
+        if (source->kind == ONDA_GIVEN_FIELD && scene->ports)
+            return onda_lighting_check(scene->ports, source, ctx);
+        if (source->kind == ONDA_GIVEN_FIELD || source->kind == ONDA_MODE) continue;
         source->label = label_of(scene, source);
         const onda_material *medium = &scene->materials[source->label];
         source->k = creal(onda_material_wavenumber(medium));
@@ -149,7 +173,8 @@ onda_status onda_scene_place_sources(const onda_scene *scene, int32_t count, ond
         source->is_enclosed = source->label >= scene->layer_count;
         ONDA_TRY((onda_is_point_source(source) ? check_point : check_wave)(scene, source, ctx));
         if (!onda_is_point_source(source)) out->unit_power = source->k * source->alpha;
-        if (!source->is_enclosed) continue;
+        if (scene->ports) ONDA_TRY(check_among_ports(scene, source, ctx));
+        if (!source->is_enclosed && !(scene->ports && onda_is_point_source(source))) continue;
         source->next = own[source->label].state;
         own[source->label] = onda_enclosed_field(source);
         out->own = own;

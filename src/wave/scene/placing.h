@@ -13,7 +13,7 @@ void onda_scene_drop_loss(onda_scene *scene, int32_t count, const onda_source *s
 onda_status onda_scene_place_sources(const onda_scene *scene, int32_t count, onda_source *sources,
                                      onda_analytic *own, onda_incident *out, onda_context *ctx);
 
-/* The distance from a point to the nearest boundary of an object, or less. */
+/* The distance from a point to the nearest boundary of an object, or less. With ports, faces count too. */
 double onda_scene_clearance(const onda_scene *scene, onda_point at);
 
 #endif

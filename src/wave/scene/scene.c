@@ -78,14 +78,43 @@ static onda_status check_domain(const onda_scene *scene, onda_context *ctx)
         box.x0, box.x1, box.y0, box.y1, extent.x0, extent.x1, extent.y0, extent.y1);
 }
 
+static onda_status open_ports(onda_scene *scene, onda_context *ctx)
+{
+    if (scene->period > 0) return onda_fail(ctx, ONDA_EINPUT, "scene: give 'ports' or a 'period', not both");
+    if (box_is_empty(scene->domain))
+        return onda_fail(ctx, ONDA_EINPUT, "scene: 'ports' need a 'domain', whose sides their guides cross");
+    const onda_contents contents = {scene->domain, scene->layer_count, scene->object_count,
+                                    scene->faces,  scene->shapes,      scene->materials};
+    ONDA_TRY(onda_ports_new(&contents, scene->port_count, scene->port_requests, &scene->ports, ctx));
+    scene->extent = scene->ports->perimeter.features;
+    return ONDA_OK;
+}
+
+static onda_status make_background(onda_scene *scene, onda_context *ctx)
+{
+    if (scene->layer_count == 1)
+        return onda_homogeneous_background(scene->materials, &scene->background, ctx);
+    const onda_status status =
+        onda_stack_background(scene->layer_count, scene->materials, scene->faces, &scene->background, ctx);
+    if (status != ONDA_ESINGULAR || scene->port_count == 0) return status;
+    onda_recover(ctx); /* a mode at its cut-off, which a port can take */
+    return ONDA_OK;
+}
+
+void onda_scene_clear(onda_scene *scene)
+{
+    onda_ports_release(scene->ports);
+    scene->ports = NULL;
+    onda_background_clear(&scene->background);
+}
+
 onda_status onda_scene_init(onda_scene *scene, int32_t source_count, const onda_source *sources,
                             onda_context *ctx)
 {
-    ONDA_TRY(scene->layer_count == 1 ? onda_homogeneous_background(scene->materials, &scene->background, ctx)
-                                     : onda_stack_background(scene->layer_count, scene->materials,
-                                                             scene->faces, &scene->background, ctx));
+    ONDA_TRY(make_background(scene, ctx));
     for (int32_t label = 0; label < onda_label_count(scene); label++)
         scene->is_background[label] = label < scene->layer_count;
+    if (scene->port_count > 0) return open_ports(scene, ctx);
     if (scene->period > 0) return onda_period_init(scene, source_count, sources, ctx);
     ONDA_TRY(find_extent(scene, ctx));
     if (box_is_empty(scene->domain))

@@ -5,6 +5,7 @@
 #include "geometry/shape/shape.h"
 #include "wave/background/background.h"
 #include "wave/medium/material.h"
+#include "wave/port/port.h"
 
 /* The largest trace of loss that was left out of a medium. */
 typedef struct {
@@ -24,11 +25,15 @@ typedef struct {
     onda_box domain;                 /* empty for the default */
     double period;                   /* along x; 0 for none */
     double pml_thickness, pml_sigma; /* of the user's PML; 0 to have one designed */
+    int32_t port_count;
+    const onda_port_request *port_requests;
     /* Found by onda_scene_init. */
+    onda_ports *ports;   /* NULL if there are none */
     bool *is_background; /* room for every label */
     onda_background background;
     onda_dropped_loss dropped;
-    onda_box extent; /* of the objects; the domain's centre if there are none */
+    onda_box
+        extent; /* of the objects, less the guides' straight runs; the domain's centre if there are none */
 } onda_scene;
 
 static inline int32_t onda_label_count(const onda_scene *scene)
@@ -37,9 +42,11 @@ static inline int32_t onda_label_count(const onda_scene *scene)
 }
 
 /* Checks what is given, and fills in the rest. The default domain holds the point sources that are near.
- * Clear the scene's background afterwards, also on failure. */
+ * Clear the scene afterwards, also on failure. */
 onda_status onda_scene_init(onda_scene *scene, int32_t source_count, const onda_source *sources,
                             onda_context *ctx);
+
+void onda_scene_clear(onda_scene *scene);
 
 /* A box, made tall enough to hold a stack's faces with this margin: a PML above or below must lie in a
  * half-space. */

@@ -9,7 +9,8 @@ typedef enum {
     ONDA_LINE_SOURCE, /* -(j/4) H0(kr), with r the distance from `position` */
     ONDA_BEAM,        /* J0(kR)/I0(kb), with R^2 = (s + jb)^2 + t^2, b = k waist^2/2, and t across */
     ONDA_GIVEN_FIELD,
-    ONDA_DIPOLE /* the derivative of a line source by its position, along `angle`, over vacuum's k */
+    ONDA_DIPOLE, /* the derivative of a line source by its position, along `angle`, over vacuum's k */
+    ONDA_MODE    /* of a port, coming in */
 } onda_source_kind;
 
 typedef struct onda_source {
@@ -18,11 +19,12 @@ typedef struct onda_source {
     onda_point position;
     double angle, waist;
     onda_analytic given;
+    int32_t port, index; /* of a mode, from 0 */
     /* Found when it is placed in a scene. */
     int32_t label;   /* of the medium that it lies in or comes from */
     double k, alpha; /* of that medium */
     double vacuum_k;
-    bool is_enclosed;               /* that is an object, so the source is no part of the incident wave */
+    bool is_enclosed; /* that is an object, or it is a mode, so it is no part of the incident wave */
     const struct onda_source *next; /* in the same object */
 } onda_source;
 

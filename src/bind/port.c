@@ -1,0 +1,165 @@
+/* A scene's ports: their modes, the S-matrix, and what leaves a solution. */
+#include "bind/port.h"
+
+#include "bind/field.h"
+#include "bind/mesh.h"
+#include "bind/mode.h"
+#include "bind/problem.h"
+#include "bind/scattering.h"
+#include "bind/scene.h"
+#include "study/s_matrix.h"
+#include "wave/measure/emission.h"
+#include "wave/port/drive.h"
+#include "wave/port/outflow.h"
+
+void onda_read_ports(lua_State *L, int description, int holder, onda_scene *scene)
+{
+    static const char *const SIDES[] = {"left", "right", "bottom", "top", NULL};
+    const int list = lua_gettop(L) + 1, item = list + 1;
+    scene->port_count = lua_getfield(L, description, "ports") == LUA_TNIL ? 0 : (int32_t)luaL_len(L, list);
+    onda_port_request *requests = onda_hold_array(L, holder, (size_t)scene->port_count, sizeof *requests);
+    for (int32_t i = 0; i < scene->port_count; i++) {
+        lua_geti(L, list, i + 1);
+        lua_getfield(L, item, "side");
+        requests[i] = (onda_port_request){luaL_checkoption(L, item + 1, NULL, SIDES),
+                                          {-INFINITY, INFINITY},
+                                          NAN,
+                                          (int32_t)onda_number_field(L, item, "modes")};
+        if (lua_getfield(L, item, "at") != LUA_TNIL) requests[i].at = lua_tonumber(L, -1);
+        if (lua_getfield(L, item, "span") != LUA_TNIL) {
+            const onda_point span = onda_check_point(L, lua_gettop(L));
+            requests[i].span[0] = span.x;
+            requests[i].span[1] = span.y;
+        }
+        lua_settop(L, list);
+    }
+    lua_pop(L, 1);
+    scene->port_requests = requests;
+}
+
+/* The place of a port's mode among all. Raises if there is none. */
+static int32_t check_mode(lua_State *L, const onda_ports *ports, int port, int32_t index)
+{
+    onda_context ctx = {0};
+    int32_t place;
+    if (onda_ports_find_mode(ports, onda_check_integer(L, port, 1, INT32_MAX) - 1, index, &place, &ctx) !=
+        ONDA_OK)
+        onda_raise_failure(L, &ctx);
+    return place;
+}
+
+/* scene, port: a list of modes */
+static int port_modes(lua_State *L)
+{
+    const onda_ports *ports = onda_check_scene(L, 1)->ports;
+    const int32_t first = check_mode(L, ports, 2, 0), count = ports->port[lua_tointeger(L, 2) - 1].count;
+    lua_createtable(L, count, 0);
+    for (int32_t m = 0; m < count; m++) {
+        onda_push_mode(L, ports->mode[first + m].channel, ports->mode[first + m].index, 1);
+        lua_rawseti(L, -2, m + 1);
+    }
+    return 1;
+}
+
+/* scene, options, mesh or nil, its core: the entries, row by row, and the solution that reports on them */
+static int scene_s_matrix(lua_State *L)
+{
+    lua_settop(L, 4);
+    const onda_scene *scene = onda_check_scene(L, 1);
+    const onda_given_mesh given = {lua_isnil(L, 3) ? NULL : onda_check_mesh(L, 3), onda_check_core(L, 4)};
+    onda_new_holder(L, 0, "onda.core.posed");
+    const onda_solve_options options = onda_check_solve_options(L, 2, lua_gettop(L));
+    const size_t count = scene->ports ? (size_t)scene->ports->mode_count : 0;
+    onda_complex *entries = onda_push_scratch(L, count * count, sizeof *entries);
+    lua_newtable(L);
+    void **slot = onda_new_handle(L, &onda_solution_handle);
+    onda_context ctx = onda_bind_context(L);
+    onda_solution *report = NULL;
+    const onda_status status =
+        onda_s_matrix(scene, given.mesh ? &given : NULL, &options, entries, &report, &ctx);
+    *slot = report;
+    if (status != ONDA_OK) return onda_raise_failure(L, &ctx);
+    for (size_t i = 0; i < count * count; i++) {
+        onda_push_complex(L, entries[i]);
+        lua_rawseti(L, -3, (lua_Integer)i + 1);
+    }
+    return 2;
+}
+
+static void release_outflow(void *outflow)
+{
+    onda_outflow_release(outflow);
+}
+
+static const onda_handle_type outflow_handle = {"outflow", release_outflow};
+
+/* posed scene, solution, incident */
+static int outflow_new(lua_State *L)
+{
+    const onda_scattering *posed = onda_check_handle(L, 1, &onda_scattering_handle);
+    const onda_solution *solution = onda_check_handle(L, 2, &onda_solution_handle);
+    const onda_incident *incident = onda_check_incident(L, 3);
+    void **slot = onda_new_handle(L, &outflow_handle);
+    lua_pushvalue(L, 3);
+    lua_setiuservalue(L, -2, 1);
+    onda_context ctx = onda_bind_context(L);
+    onda_outflow *outflow = NULL;
+    const onda_status status = onda_outflow_new(posed->scene->ports, &posed->surroundings, solution->field,
+                                                incident, &outflow, &ctx);
+    *slot = outflow;
+    return status == ONDA_OK ? 1 : onda_raise_failure(L, &ctx);
+}
+
+/* outflow, port, index */
+static int outflow_mode(lua_State *L)
+{
+    const onda_outflow *outflow = onda_check_handle(L, 1, &outflow_handle);
+    onda_push_complex(
+        L, outflow->outgoing[check_mode(L, outflow->ports, 2, onda_check_integer(L, 3, 1, INT32_MAX) - 1)]);
+    return 1;
+}
+
+/* outflow, angles, and the incident wave if its own far field is to be left out */
+static int outflow_radiation(lua_State *L)
+{
+    const onda_outflow *outflow = onda_check_handle(L, 1, &outflow_handle);
+    const onda_incident *incident = lua_isnoneornil(L, 3) ? NULL : onda_check_incident(L, 3);
+    size_t count;
+    const double *angles = onda_check_numbers(L, 2, &count);
+    onda_complex *far = onda_push_scratch(L, 2 * count, sizeof *far), *bare = far + count;
+    onda_context ctx = onda_bind_context(L);
+    if (onda_outflow_radiation(outflow, (int32_t)count, angles, far, &ctx) != ONDA_OK)
+        return onda_raise_failure(L, &ctx);
+    if (incident) onda_add_bare_radiation(incident, (int32_t)count, angles, bare);
+    lua_createtable(L, (int)count, 0);
+    for (size_t i = 0; i < count; i++) {
+        onda_push_complex(L, far[i] - bare[i]);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+    return 1;
+}
+
+/* solution, incident */
+static int port_emission(lua_State *L)
+{
+    const onda_solution *solution = onda_check_handle(L, 1, &onda_solution_handle);
+    const onda_incident *incident = onda_check_incident(L, 2);
+    onda_context ctx = onda_bind_context(L);
+    double ratio;
+    if (onda_drive_emission(incident, solution->field, &ratio, &ctx) != ONDA_OK)
+        return onda_raise_failure(L, &ctx);
+    lua_pushnumber(L, ratio);
+    return 1;
+}
+
+void onda_bind_port(lua_State *L)
+{
+    static const luaL_Reg functions[] = {{"port_modes", port_modes},
+                                         {"scene_s_matrix", scene_s_matrix},
+                                         {"port_emission", port_emission},
+                                         {"outflow_new", outflow_new},
+                                         {"outflow_mode", outflow_mode},
+                                         {"outflow_radiation", outflow_radiation},
+                                         {NULL, NULL}};
+    luaL_setfuncs(L, functions, 0);
+}
