@@ -38,7 +38,7 @@ local function every_mode(scene)
   local modes = {}
   for port = 1, #scene.ports do
     for index = 1, #core.port_modes(scene.handle, port) do
-      local amplitude = core.complex(math.cos(#modes ^ 2), math.sin(#modes ^ 2))
+      local amplitude = core.complex(math.cos(#modes * #modes), math.sin(#modes * #modes))
       table.insert(modes, { kind = "mode", port = port, index = index, amplitude = amplitude })
     end
   end
