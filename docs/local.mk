@@ -1,5 +1,5 @@
 dist_doc_DATA = docs/accuracy.md docs/architecture.md docs/conventions.md docs/fields.md docs/figures.md \
-	docs/geometry.md docs/install.md docs/limits.md docs/materials.md docs/method.md docs/mpi.md \
+	docs/geometry.md docs/install.md docs/limits.md docs/loads.md docs/materials.md docs/method.md docs/mpi.md \
 	docs/performance.md docs/reference.md docs/repl.md docs/shapes.md docs/substrates.md
 dist_man_MANS = docs/onda.1
 

@@ -21,7 +21,8 @@ dist_ondaplot_DATA = lua/onda/plot/annotation.lua lua/onda/plot/axis.lua lua/ond
 	lua/onda/plot/init.lua lua/onda/plot/label.lua lua/onda/plot/layout.lua lua/onda/plot/legend.lua \
 	lua/onda/plot/mesh.lua lua/onda/plot/options.lua lua/onda/plot/overlay.lua lua/onda/plot/page.lua \
 	lua/onda/plot/panel.lua lua/onda/plot/plane.lua lua/onda/plot/ports.lua lua/onda/plot/scene.lua \
-	lua/onda/plot/show.lua lua/onda/plot/style.lua lua/onda/plot/tex.lua lua/onda/plot/ticks.lua
+	lua/onda/plot/show.lua lua/onda/plot/style.lua lua/onda/plot/tex.lua lua/onda/plot/ticks.lua \
+	lua/onda/plot/vector.lua
 
 ondaschemadir = $(ondaluadir)/schema
 dist_ondaschema_DATA = lua/onda/schema/api.lua lua/onda/schema/class.lua lua/onda/schema/errors.lua \

@@ -15,6 +15,7 @@ local tex = require "onda.plot.tex"
 require "onda.plot.field"
 require "onda.plot.mesh"
 require "onda.plot.scene"
+require "onda.plot.vector"
 
 local plot = {}
 

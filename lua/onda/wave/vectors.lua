@@ -1,11 +1,8 @@
--- E, H, the flow of power and the heat of a solution or a mode, as fields.
+-- E, H, the flow of power and the heat of a solution or a mode, as fields. Their figures are in plot/vector.lua.
 local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 local core = require "onda.core"
-local errors = require "onda.schema.errors"
 local field = require "onda.field"
-local field_plot = require "onda.plot.field"
-local shared_options = require "onda.plot.options"
 
 local Field = class.named "field"
 
@@ -23,11 +20,12 @@ local vectors = {}
 ---@class onda.VectorState
 ---@field name "e"|"h"|"poynting"
 ---@field origin onda.VectorOrigin with a total field of its own, which the user cannot close
+---@field symbol string
+---@field incident? number the magnitude that the plane wave has, if one lights the scene
 ---@field parts table<integer, onda.field> those made so far
 
 local SYMBOLS = { e = "E", h = "H", poynting = "S" }
 local AXES, MAGNITUDE = { [0] = "x", "y", "z" }, 3
-local ARROWS = 17 -- along the longer side of a picture
 
 ---@param origin onda.VectorOrigin
 ---@param name string
@@ -82,7 +80,7 @@ local Vector = class.define {
   ---@param state onda.VectorState
   summary = function(state)
     local window = Field:state(state.origin.total).window
-    return ("vector field %s on [%g, %g] x [%g, %g]"):format(SYMBOLS[state.name], table.unpack(window))
+    return ("vector field %s on [%g, %g] x [%g, %g]"):format(state.symbol, table.unpack(window))
   end,
   fields = {
     part_entry("x", 0, "The component along x."),
@@ -92,6 +90,14 @@ local Vector = class.define {
   },
 }
 
+---@param origin onda.VectorOrigin with an amplitude
+---@param name string
+---@return number
+local function incident_magnitude(origin, name)
+  if name == "poynting" then return origin.amplitude ^ 2 end
+  return origin.amplitude * (is_axial(origin, name) and 1 or core.scene_intensity(origin.scene, origin.wave))
+end
+
 ---@param origin onda.VectorOrigin
 ---@param name "e"|"h"|"poynting"|"heat"
 ---@return onda.vector_field|onda.field
@@ -99,7 +105,13 @@ function vectors.new(origin, name)
   if name == "heat" then return derive(origin, name, 0) end
   local total = derive(origin, origin.is_te and "h" or "e", 2)
   local own = setmetatable({ total = total }, { __index = origin })
-  return Vector:new { name = name, origin = own, parts = {} }
+  return Vector:new {
+    name = name,
+    symbol = SYMBOLS[name],
+    incident = origin.amplitude and incident_magnitude(origin, name),
+    origin = own,
+    parts = {},
+  }
 end
 
 local EXAMPLE = [[
@@ -149,75 +161,6 @@ Vector:method {
     local parts = components_of(Vector:state(self))
     if not f then return parts[1]:integrate(shape), parts[2]:integrate(shape), parts[3]:integrate(shape) end
     return field.integrate(parts, shape, function(a, b, c, x, y) return f({ x = a, y = b, z = c }, x, y) end)
-  end,
-}
-
----Arrows on a grid, whose lengths go as the root of the flow.
----@param state onda.VectorState
----@param page onda.Page
----@param view onda.View
----@param ink integer
-local function draw_flow(state, page, view, ink)
-  local step = math.max(view.width, view.height) / ARROWS
-  local columns, rows = math.max(1, view.width // step), math.max(1, view.height // step)
-  local along_x, along_y, arrows, sizes = part_of(state, 0), part_of(state, 1), {}, {}
-  for i = 0, columns * rows - 1 do
-    local x = view[1] + (view[2] - view[1]) * (i % columns + 0.5) / columns
-    local y = view[3] + (view[4] - view[3]) * (i // columns + 0.5) / rows
-    local sx, sy = along_x(x, y), along_y(x, y)
-    local size = math.sqrt(sx * sx + sy * sy)
-    if size > 0 and size < math.huge then
-      local angle = math.atan(-sy * view.height / (view[4] - view[3]), sx * view.width / (view[2] - view[1]))
-      arrows[#arrows + 1], sizes[#sizes + 1] = { size = size, angle = angle, view.point(x, y) }, size
-    end
-  end
-  table.sort(sizes)
-  for _, arrow in ipairs(arrows) do
-    local half = 0.4 * step * math.sqrt(math.min(1, arrow.size / sizes[math.ceil(0.9 * #sizes)]))
-    local dx, dy = half * math.cos(arrow.angle), half * math.sin(arrow.angle)
-    local x, y = arrow[1] + dx, arrow[2] + dy
-    page:polyline { x - 2 * dx, y - 2 * dy, x, y }
-    local back_x, back_y = x - 0.6 * dx, y - 0.6 * dy
-    page:polyline { back_x - 0.3 * dy, back_y + 0.3 * dx, x, y, back_x + 0.3 * dy, back_y - 0.3 * dx }
-  end
-  page:stroke(ink, page.style.axis_width)
-end
-
----The magnitude that the incident plane wave has.
----@param state onda.VectorState
----@return number
-local function incident_magnitude(state)
-  local origin = state.origin
-  if state.name == "poynting" then return origin.amplitude ^ 2 end
-  return origin.amplitude * (is_axial(origin, state.name) and 1 or core.scene_intensity(origin.scene, origin.wave))
-end
-
-Vector:method {
-  name = "plot",
-  doc = "A picture of the magnitude: for a plane wave, over that wave's own, as in |E|/|E₀|. The flow of power has \z
-    arrows too. The colour range leaves out the tips of corners, where the field is infinite.",
-  options = field_plot.options {
-    { "part", api.enum { "abs", "intensity" }, default = "abs", doc = "The magnitude, or its square." },
-    { "scale", shared_options.scale, default = "linear", doc = "The colour scale." },
-    { "relative", api.boolean, doc = "Divide by the incident wave's; by default, if the source is one plane wave." },
-    { "arrows", api.boolean, default = true, doc = "For the flow of power: show its direction." },
-  },
-  returns = "plot",
-  example = EXAMPLE .. "local plot = e:plot()",
-  run = function(self, options)
-    local state = Vector:state(self)
-    if options.relative and not state.origin.amplitude then
-      errors.raise "vector_field:plot: 'relative' needs a scene that one plane wave lights"
-    end
-    options.rotation = 1
-    if state.origin.amplitude and options.relative ~= false then
-      local symbol, power = SYMBOLS[state.name], options.part == "intensity" and "^2" or ""
-      options.label = options.label or ("$|\\mathbf{%s}|%s/|\\mathbf{%s}_0|%s$"):format(symbol, power, symbol, power)
-      options.rotation = 1 / incident_magnitude(state)
-    end
-    local has_arrows = state.name == "poynting" and options.arrows
-    return field_plot.plot(part_of(state, MAGNITUDE), options,
-      has_arrows and function(page, view, ink) draw_flow(state, page, view, ink) end or nil)
   end,
 }
 

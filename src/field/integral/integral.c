@@ -256,7 +256,9 @@ static onda_status refine(integrator *w, double accuracy, onda_integral *out)
     tally sum = add_up(w);
     const double budget = SPARE_SAMPLES + SAMPLES_PER_FIRST * spent +
                           SAMPLES_PER_WAVE * sum.area * pow(wavenumber / (2 * ONDA_PI), 2);
-    while (isfinite(sum.size) && sum.open > accuracy * sum.size && spent < budget) {
+    /* There is no use in going below the error that halving cannot lessen. */
+    while (isfinite(sum.size) && sum.open > greater(accuracy * sum.size, sum.integral.error - sum.open) &&
+           spent < budget) {
         ONDA_TRY(halve_above(w, sum.largest_open / 8));
         ONDA_TRY(sample_panels(w, &spent));
         sum = add_up(w);

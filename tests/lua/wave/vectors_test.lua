@@ -16,20 +16,19 @@ end
 
 local function one() return 1 end
 
-local function graded(x, y)
-  return { xx = 3 + x - 0.2 * j, xy = 0.3 - 0.05 * j, yy = 2 - 0.3 * j, zz = 2 - j * y * y }
-end
+local crystal = { xx = 3 - 0.2 * j, xy = 0.3 - 0.05 * j, yy = 2 - 0.3 * j, zz = 2 - 0.1 * j }
+
+local function graded(x, y) return 1.5 + x * y + x end
 
 for _, polarization in ipairs { "TM", "TE" } do
   test.case("Maxwell's equations and Poynting's theorem hold in a graded crystal, " .. polarization, function()
-    local mu = 1.5 - 0.1 * j
     local solution = solve {
       polarization = polarization,
       background = material { eps = 1.3, mu = 1.1 },
-      objects = { { rod, material { eps = graded, mu = mu } }, { bead, material.pec } },
+      objects = { { rod, material { eps = crystal, mu = graded } }, { bead, material.pec } },
     }
     local e, h, flow = solution.e, solution.h, solution.poynting
-    for _, at in ipairs { { 0.1, -0.05, graded(0.1, -0.05), mu }, { 3, 2, { xx = 1.3, xy = 0, zz = 1.3 }, 1.1 } } do
+    for _, at in ipairs { { 0.1, -0.05, crystal, graded(0.1, -0.05) }, { 3, 2, { xx = 1.3, xy = 0, zz = 1.3 }, 1.1 } } do
       local x, y, eps = at[1], at[2], at[3]
       local ex, ey, ez = e(x, y)
       local _, hz_y = h.z:gradient(x, y)
@@ -42,7 +41,7 @@ for _, polarization in ipairs { "TM", "TE" } do
       test.near(flow.x:gradient(x, y) + sy_y, -solution.heat(x, y), 1e-4, "divergence of the flow")
     end
     test.equal(e.magnitude(0.45, 0.1), 0)
-    test.close(solution.heat:integrate(shape.circle { radius = 2 }), solution:cross_sections().absorption, 1e-8)
+    test.close(solution.heat:integrate(shape.circle { radius = 0.8 }), solution:cross_sections().absorption, 1e-8)
     local cut = shape.circle { center = { 0.3, 0.1 }, radius = 0.3 }
     test.close(solution.heat:integrate(cut), -solution:flux(cut), 1e-6)
   end)
@@ -118,6 +117,7 @@ test.case("a picture shows |E| over the incident wave's, and jumps at the surfac
     local fraction = lit.e.magnitude(point[1], point[2]) / (3 / 1.33) / scale.high
     test.at_most(pages.difference(at(point[1], point[2]), palette[math.ceil(255 * fraction)]), 12)
   end
+  test.equal(select(2, pages.picture(lit.poynting:plot { relative = false })).content.scale.label, "$|\\mathbf{S}|$")
   test.raises("no phase", lit.heat.plot, lit.heat, { part = "phase" })
 end)
 
