@@ -9,6 +9,10 @@
 
 static const onda_condition FIXED = {.is_dirichlet = true};
 
+/* A PML is designed as if waves ran this many periods along it. A deeper one leaves fewer orders to the
+ * condition behind it, about 3 on each side for six digits, and each of those costs a solve. */
+static const double PML_SPAN = 4;
+
 /* The closure has all of the outer boundary. On a conductor E_z is 0, and so is the flux of H_z. */
 static onda_status choose_condition(const void *state, onda_point at, int32_t beyond, int32_t *condition,
                                     onda_context *ctx)
@@ -37,7 +41,7 @@ static void pose_side(onda_grating *self, int32_t side, onda_box bounds)
                                .fastest = k,
                                .slope = 1,
                                .margin = fabs(cut.height - cut.start),
-                               .span = self->scene->period};
+                               .span = PML_SPAN * self->scene->period};
     self->surroundings.side[ONDA_SOUTH + side] =
         onda_pml_design(view, self->strip.pml[side], self->floor, false);
     self->problem.stretch = stretch;
