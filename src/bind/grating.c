@@ -142,11 +142,11 @@ static int diffraction_orders(lua_State *L)
     const onda_diffraction *diffraction = onda_check_handle(L, 1, &diffraction_handle);
     const double error =
         lua_isnoneornil(L, 2)
-            ? 0
+            ? onda_efficiency_error(diffraction, 0)
             : onda_grating_error(onda_check_handle(L, 2, &onda_solution_handle), diffraction);
     push_orders(L, diffraction, true);
     push_orders(L, diffraction, false);
-    lua_pushnumber(L, fmax(error, 1e-15 * diffraction->stack.count));
+    lua_pushnumber(L, error);
     return 3;
 }
 

@@ -130,8 +130,13 @@ static int bands_new(lua_State *L)
     onda_hold(L, holder);
     lua_pushvalue(L, 2);
     onda_hold(L, holder);
-    crystal->materials = onda_hold_materials(L, 1, holder, crystal->object_count + 1);
+    onda_material *materials = onda_hold_materials(L, 1, holder, crystal->object_count + 1);
+    crystal->materials = materials;
     for (int i = 0; i < 2; i++) crystal->vector[i] = onda_check_point(L, 3 + i);
+    for (int32_t i = 0; i < crystal->object_count; i++) {
+        materials[i + 1].shape = crystal->shapes[i];
+        materials[i + 1].lattice = (onda_lattice){2, {0, 0}, {crystal->vector[0], crystal->vector[1]}};
+    }
     const int32_t count = onda_check_integer(L, 5, 1, 10000);
     const double tolerance = luaL_checknumber(L, 6);
     void **slot = onda_new_handle(L, &bands_handle);

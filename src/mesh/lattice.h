@@ -25,6 +25,10 @@ static inline onda_point onda_lattice_point(const onda_lattice *lattice, double 
     return advance(advance(lattice->origin, s, lattice->vector[0]), t, lattice->vector[1]);
 }
 
+/* A point of one of a shape's copies, moved to the shape itself. Where copies overlap, the one with the
+ * nearest centre counts. */
+onda_point onda_lattice_home(const onda_lattice *lattice, const onda_shape *shape, onda_point at);
+
 /* Never NULL. Refinement keeps it. */
 const onda_lattice *onda_mesh_lattice(const onda_mesh *mesh);
 

@@ -207,6 +207,14 @@ static onda_status light(onda_grating *self, const onda_source *wave, sheet *loa
     return ONDA_OK;
 }
 
+static double peak_of(const onda_piecewise *field)
+{
+    double peak = 0;
+    for (int32_t e = 0; e < field->mesh->element_count; e++)
+        peak = fmax(peak, onda_tail_of(field->degree[e], field->coefficients + field->offset[e]).peak);
+    return peak;
+}
+
 onda_status onda_grating_solve(onda_grating *grating, const onda_incident *incident, onda_solution **out,
                                onda_diffraction **diffraction, onda_context *ctx)
 {
@@ -215,10 +223,14 @@ onda_status onda_grating_solve(onda_grating *grating, const onda_incident *incid
     *diffraction = NULL;
     ONDA_TRY(onda_check_one_plane_wave(incident->count, incident->sources, "a scene with a 'period'", ctx));
     ONDA_TRY(light(grating, incident->sources, &load, ctx));
+    /* With no objects the answer is known, though on an anomaly the problem is singular. */
+    const bool is_bare = grating->scene->object_count == 0;
+    if (is_bare) load.density = 0;
     ONDA_TRY(onda_model_solve(grating->model, &(onda_load){.columns = 1, .add = add_sheet, .state = &load},
                               out, ctx));
-    return onda_diffraction_new(grating->scene, incident->sources, (*out)->field, &grating->strip,
-                                grating->floor, diffraction, ctx);
+    (*out)->enhancement = peak_of((*out)->field) / cabs(incident->sources->amplitude);
+    return onda_diffraction_new(grating->scene, incident->sources, is_bare ? NULL : (*out)->field,
+                                &grating->strip, grating->floor, diffraction, ctx);
 }
 
 /* The polynomials and the continuation are the total field. */
@@ -227,18 +239,23 @@ onda_field onda_grating_field(const onda_scene *scene, const onda_solution *solu
                               onda_wave_part part)
 {
     const onda_mesh *mesh = solution->field->mesh;
-    const double weight = part == ONDA_TOTAL ? 0 : part == ONDA_SCATTERED ? -1 : 1;
+    const bool has_solved_part = part != ONDA_INCIDENT && scene->object_count > 0;
+    const double weight = (part != ONDA_SCATTERED) - has_solved_part;
+    onda_box window = mesh->bounds;
+    if (scene->object_count > 0) {
+        window.y0 = diffraction->side[0].rayleigh.cut.height;
+        window.y1 = diffraction->side[1].rayleigh.cut.height;
+    }
     return onda_field_retained(&(onda_field){
         .mesh = mesh,
-        .polynomials = part == ONDA_INCIDENT ? NULL : solution->field,
+        .polynomials = has_solved_part ? solution->field : NULL,
         .analytic = onda_incident_field(incident),
         .is_background = scene->is_background,
         .background_weight = weight,
         .region_weight = weight,
-        .window = {mesh->bounds.x0, mesh->bounds.x1, diffraction->side[0].rayleigh.cut.height,
-                   diffraction->side[1].rayleigh.cut.height},
+        .window = window,
         .is_endless = true,
-        .continuation = part == ONDA_INCIDENT ? NULL : &diffraction->base,
+        .continuation = has_solved_part ? &diffraction->base : NULL,
         .face_count = scene->layer_count - 1,
         .face = scene->faces,
         .periods = {1, {{scene->period, 0}}, {cexp(-I * diffraction->lighting.floquet.kx * scene->period)}}});
@@ -246,9 +263,5 @@ onda_field onda_grating_field(const onda_scene *scene, const onda_solution *solu
 
 double onda_grating_error(const onda_solution *solution, const onda_diffraction *diffraction)
 {
-    const onda_piecewise *field = solution->field;
-    double peak = 0;
-    for (int32_t e = 0; e < field->mesh->element_count; e++)
-        peak = fmax(peak, onda_tail_of(field->degree[e], field->coefficients + field->offset[e]).peak);
-    return onda_efficiency_error(diffraction, solution->error_estimate * peak);
+    return onda_efficiency_error(diffraction, solution->error_estimate * peak_of(solution->field));
 }

@@ -121,7 +121,8 @@ static onda_status move_along(onda_lattice *lattice, int32_t i, const onda_mesh_
     if (status == ONDA_OK)
         status = onda_arrangement_new(filled.domain, filled.regions.count, filled.regions.at, 0, NULL,
                                       &arrangement, ctx);
-    if (status == ONDA_OK) status = onda_place_seam(arrangement, lattice, i, &place, ctx);
+    if (status == ONDA_OK)
+        status = onda_place_seam(arrangement, lattice, i, options->prefers_origin, &place, ctx);
     lattice->origin = advance(lattice->origin, place, lattice->vector[i]);
     onda_arrangement_release(arrangement);
     release_cell(&filled);

@@ -135,7 +135,7 @@ static double choose(const placer *p)
 }
 
 onda_status onda_place_seam(const onda_arrangement *arrangement, const onda_lattice *lattice, int32_t i,
-                            double *place, onda_context *ctx)
+                            bool prefers_zero, double *place, onda_context *ctx)
 {
     placer p = {arrangement, lattice, i, ONDA_NEW(junction, arrangement->node_count, ctx), .ctx = ctx};
     if (!p.junctions) return ONDA_EMEMORY;
@@ -145,7 +145,9 @@ onda_status onda_place_seam(const onda_arrangement *arrangement, const onda_latt
     for (const onda_arc *arc = arrangement->arcs; arc < end && status == ONDA_OK; arc++)
         if (is_inner(arc)) status = add_runs(&p, arc);
     if (p.obstacles.count > 0) merge_obstacles(&p);
-    *place = choose(&p);
+    for (int32_t k = 0; k < p.obstacles.count; k++)
+        prefers_zero = prefers_zero && fabs(p.obstacles.at[k].place) > 1e-3;
+    *place = prefers_zero ? 0 : choose(&p);
     onda_free(p.junctions);
     onda_free(p.obstacles.at);
     return status;

@@ -6,8 +6,8 @@
 
 /* The lattice coordinate i, within about half a period of 0, at which a seam is farthest from corners and
  * from boundaries that run along it, and crosses few curves. The arrangement spans that coordinate from -1
- * to 2. */
+ * to 2. If it `prefers_zero`, any room there will do. */
 onda_status onda_place_seam(const onda_arrangement *arrangement, const onda_lattice *lattice, int32_t i,
-                            double *place, onda_context *ctx);
+                            bool prefers_zero, double *place, onda_context *ctx);
 
 #endif

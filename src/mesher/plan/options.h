@@ -20,7 +20,8 @@ typedef struct {
      * is tangent to it. The PML lies there. */
     onda_box core;
     int32_t
-        first_object; /* for messages: the label of a scene's first object, after its background's; or 0 */
+        first_object;    /* for messages: the label of a scene's first object, after its background's; or 0 */
+    bool prefers_origin; /* of a periodic cell: it stays put, unless a corner lies on its seam */
     int32_t corner_count;
     const onda_point *corners;
     /* NULL if unknown, or [region_count + 1] by label: the largest factor by which its medium differs from

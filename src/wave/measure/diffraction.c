@@ -210,13 +210,12 @@ onda_status onda_diffraction_new(const onda_scene *scene, const onda_source *wav
     *self = (onda_diffraction){.base = {.references = 1, .sample = sample, .destroy = destroy},
                                .arena = {.ctx = ctx}};
     ONDA_TRY(onda_scene_multilayer(scene, &self->stack, &self->arena));
-    ONDA_TRY(
-        onda_lighting_init(&self->lighting, &self->stack, field ? scene->period : 0, wave, &self->arena));
+    ONDA_TRY(onda_lighting_init(&self->lighting, &self->stack, scene->period, wave, &self->arena));
     for (int32_t i = 0; i < self->stack.count; i++)
         self->base.k = fmax(self->base.k, sqrt(cabs(self->stack.layer[i].k2)));
     const double face = lit_face(&self->lighting);
     for (int32_t side = 0; side < 2; side++)
-        ONDA_TRY(
-            find_orders(self, field, strip ? strip->cut[side] : (onda_cut){side == 1, face, face}, floor));
+        ONDA_TRY(find_orders(self, field, field ? strip->cut[side] : (onda_cut){side == 1, face, face},
+                             field ? floor : 1));
     return ONDA_OK;
 }

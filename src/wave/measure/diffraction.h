@@ -44,7 +44,7 @@ typedef struct {
 } onda_diffraction;
 
 /* From the total field on a strip's mesh, with the orders that decay by less than `floor` on the way to its
- * cuts. With a NULL field and strip, it is that of the bare stack. The caller owns *out, also on failure. */
+ * cuts. With a NULL field, it is that of the bare stack. The caller owns *out, also on failure. */
 onda_status onda_diffraction_new(const onda_scene *scene, const onda_source *wave,
                                  const onda_piecewise *field, const onda_strip *strip, double floor,
                                  onda_diffraction **out, onda_context *ctx);

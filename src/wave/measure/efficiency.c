@@ -1,5 +1,7 @@
 #include "wave/measure/efficiency.h"
 
+#include <float.h>
+
 static const onda_layer *half_space(const onda_rayleigh *rayleigh)
 {
     return &rayleigh->stack->layer[rayleigh->cut.is_above ? 0 : rayleigh->stack->count - 1];
@@ -108,5 +110,7 @@ double onda_efficiency_error(const onda_diffraction *diffraction, double field_e
         for (int32_t i = 0; i < orders->rayleigh.count; i++)
             most = fmax(most, creal(onda_rayleigh_admittance(&orders->rayleigh, i)));
     const double relative = field_error * sqrt(most / diffraction->lighting.power);
-    return fmin(relative * (2 + relative), 1);
+    const double rounding =
+        16 * DBL_EPSILON * (diffraction->stack.count + cabs(diffraction->lighting.log_scale));
+    return fmin(relative * (2 + relative) + rounding, 1);
 }

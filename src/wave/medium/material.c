@@ -78,17 +78,19 @@ static onda_status sample_material(const void *state, size_t count, const onda_p
     const onda_property *const property[2] = {&material->eps, &material->mu};
     onda_tensor tensor[2] = {material->eps.constant, material->mu.constant};
     for (size_t i = 0; i < count; i++) {
+        const onda_point home =
+            material->shape ? onda_lattice_home(&material->lattice, material->shape, at[i]) : at[i];
         for (int32_t p = 0; p < 2; p++) {
             if (!property[p]->sample) continue;
-            ONDA_TRY(property[p]->sample(property[p]->state, at[i], &tensor[p], ctx));
+            ONDA_TRY(property[p]->sample(property[p]->state, home, &tensor[p], ctx));
             const bool is_real = cimag(tensor[p].xx) == 0 && cimag(tensor[p].xy) == 0 &&
                                  cimag(tensor[p].yy) == 0 && cimag(tensor[p].zz) == 0;
             if (!is_real && !material->allows_gain && onda_has_gain(&tensor[p]))
-                return refuse(ctx, p == 0 ? "eps" : "mu", &at[i],
+                return refuse(ctx, p == 0 ? "eps" : "mu", &home,
                               "has gain: with the time factor exp(+j omega t), loss is a negative imaginary "
                               "part. Conjugate it, or add gain = true");
         }
-        ONDA_TRY(convert(material, tensor, &at[i], &out[i], ctx));
+        ONDA_TRY(convert(material, tensor, &home, &out[i], ctx));
     }
     return ONDA_OK;
 }

@@ -3,6 +3,7 @@
 #define ONDA_WAVE_MEDIUM_MATERIAL_H
 
 #include "element/medium.h"
+#include "mesh/lattice.h"
 
 /* A symmetric tensor whose z axis is principal. An entry that was not given is NaN. */
 typedef struct {
@@ -21,6 +22,10 @@ typedef struct {
     bool is_conductor, allows_gain;
     double k;   /* in vacuum */
     bool is_te; /* the field is H_z, not E_z */
+    /* NULL, or the object that repeats with it. Its functions are then read in that shape, not in the copies.
+     */
+    const onda_shape *shape;
+    onda_lattice lattice;
 } onda_material;
 
 /* Whether the tensor's imaginary part has a positive eigenvalue. */

@@ -30,7 +30,7 @@ static onda_status find_extent(onda_scene *scene, onda_context *ctx)
         onda_box box;
         ONDA_TRY(onda_shape_bounds(scene->shapes[i], &box, ctx));
         if (box_is_empty(box)) continue;
-        if (isinf(box.y1 - box.y0) || isinf(box.x0) != isinf(box.x1))
+        if (isinf(box.y1 - box.y0) || isfinite(box.x0) == !isfinite(box.x1))
             return onda_fail(
                 ctx, ONDA_EINPUT,
                 "scene: 'objects[%d]' is unbounded; intersect it with a rectangle, or make a half-space "
@@ -79,6 +79,11 @@ onda_status onda_period_init(onda_scene *scene, int32_t source_count, const onda
             "%g; to show more, give a plot the option 'periods'",
             scene->period, box.x1 - box.x0, box.x0, box.x1);
     ONDA_TRY(find_extent(scene, ctx));
+    for (int32_t i = 0; i < scene->object_count; i++) {
+        onda_material *material = &scene->materials[scene->layer_count + i];
+        material->shape = scene->shapes[i];
+        material->lattice = (onda_lattice){1, {0, 0}, {{scene->period, 0}, {0, scene->period}}};
+    }
     if (box_is_empty(box)) scene->domain = default_domain(scene);
     return ONDA_OK;
 }

@@ -89,21 +89,32 @@ onda_strip onda_strip_of(const onda_scene *scene, const onda_multilayer *stack, 
     return strip;
 }
 
-static onda_lattice lattice_of(const onda_scene *scene, double bottom, double top)
+/* A function that fills the whole period may jump where its copies meet, so the seam had best lie there. */
+static bool find_graded_side(const onda_scene *scene, double *x)
 {
-    return (onda_lattice){1,
-                          {box_center(scene->extent).x - scene->period / 2, bottom},
-                          {{scene->period, 0}, {0, top - bottom}}};
+    for (int32_t i = 0; i < scene->object_count; i++) {
+        const onda_material *material = &scene->materials[scene->layer_count + i];
+        onda_box box;
+        if (!(material->eps.sample || material->mu.sample) ||
+            !onda_shape_is_rectangle(scene->shapes[i], &box) || box.x1 - box.x0 < scene->period * (1 - 1e-12))
+            continue;
+        *x = box_center(box).x - scene->period / 2;
+        return true;
+    }
+    return false;
 }
 
 onda_status onda_strip_mesh(const onda_scene *scene, const onda_strip *strip, const onda_mesh_options *wishes,
                             double tolerance, bool is_adaptive, onda_mesh **out, onda_context *ctx)
 {
-    const onda_lattice lattice =
-        lattice_of(scene, strip->cut[0].height - strip->pml[0], strip->cut[1].height + strip->pml[1]);
+    const double bottom = strip->cut[0].height - strip->pml[0], top = strip->cut[1].height + strip->pml[1];
+    onda_lattice lattice = {1,
+                            {box_center(scene->extent).x - scene->period / 2, bottom},
+                            {{scene->period, 0}, {0, top - bottom}}};
+    onda_mesh_options options = *wishes;
+    options.prefers_origin = find_graded_side(scene, &lattice.origin.x);
     const onda_box core = {lattice.origin.x, lattice.origin.x + scene->period, strip->cut[0].height,
                            strip->cut[1].height};
-    onda_mesh_options options = *wishes;
     onda_arena arena = {.ctx = ctx};
     onda_layout layout;
     *out = NULL;
