@@ -7,8 +7,8 @@ dist_ondacli_DATA = lua/onda/cli/command.lua lua/onda/cli/complete.lua lua/onda/
 	lua/onda/cli/session.lua
 
 ondageometrydir = $(ondaluadir)/geometry
-dist_ondageometry_DATA = lua/onda/geometry/lattice.lua lua/onda/geometry/mesh.lua lua/onda/geometry/meshing.lua \
-	lua/onda/geometry/shape.lua
+dist_ondageometry_DATA = lua/onda/geometry/lattice.lua lua/onda/geometry/loading.lua lua/onda/geometry/mesh.lua \
+	lua/onda/geometry/meshing.lua lua/onda/geometry/shape.lua
 
 ondanumericsdir = $(ondaluadir)/numerics
 dist_ondanumerics_DATA = lua/onda/numerics/expand.lua lua/onda/numerics/interval.lua lua/onda/numerics/math.lua \
@@ -47,10 +47,13 @@ dist_ondawave_DATA = lua/onda/wave/description.lua lua/onda/wave/exact.lua lua/o
 	lua/onda/wave/material.lua lua/onda/wave/mode.lua lua/onda/wave/pml.lua lua/onda/wave/port.lua \
 	lua/onda/wave/source.lua lua/onda/wave/stack.lua lua/onda/wave/vectors.lua
 
+ondafiledir = $(ondaluadir)/file
+dist_ondafile_DATA = lua/onda/file/points.lua lua/onda/file/text.lua
+
 ondadispersiondir = $(ondaluadir)/wave/dispersion
 dist_ondadispersion_DATA = lua/onda/wave/dispersion/csv.lua lua/onda/wave/dispersion/curve.lua \
 	lua/onda/wave/dispersion/drude.lua lua/onda/wave/dispersion/fit.lua lua/onda/wave/dispersion/header.lua \
 	lua/onda/wave/dispersion/init.lua lua/onda/wave/dispersion/layout.lua lua/onda/wave/dispersion/prose.lua \
-	lua/onda/wave/dispersion/quantity.lua lua/onda/wave/dispersion/text.lua lua/onda/wave/dispersion/yaml.lua
+	lua/onda/wave/dispersion/quantity.lua lua/onda/wave/dispersion/yaml.lua
 
 EXTRA_DIST += lua/onda-dev-1.rockspec

@@ -18,13 +18,16 @@ libonda_a_SOURCES += src/ode/banded.c src/ode/banded.h src/ode/equation.h src/od
 	src/ode/system.c src/ode/system.h
 
 libonda_a_SOURCES += src/geometry/arrangement/arrangement.c src/geometry/arrangement/arrangement.h \
-	src/geometry/arrangement/boundary.c src/geometry/arrangement/boundary.h src/geometry/arrangement/islands.c \
-	src/geometry/arrangement/islands.h src/geometry/arrangement/layers.c src/geometry/arrangement/layers.h \
-	src/geometry/arrangement/merged.c src/geometry/arrangement/merged.h src/geometry/arrangement/overlay.c \
-	src/geometry/arrangement/overlay.h src/geometry/arrangement/sliver.h src/geometry/boxtree.c \
-	src/geometry/boxtree.h src/geometry/curve/arc.c src/geometry/curve/arc.h src/geometry/curve/contact.c \
-	src/geometry/curve/contact.h src/geometry/curve/curve.c src/geometry/curve/curve.h src/geometry/curve/path.h \
-	src/geometry/curve/span.c src/geometry/curve/span.h src/geometry/curve/spline.c src/geometry/curve/spline.h \
+	src/geometry/arrangement/artwork.c src/geometry/arrangement/artwork.h src/geometry/arrangement/boundary.c \
+	src/geometry/arrangement/boundary.h src/geometry/arrangement/islands.c src/geometry/arrangement/islands.h \
+	src/geometry/arrangement/layers.c src/geometry/arrangement/layers.h src/geometry/arrangement/merged.c \
+	src/geometry/arrangement/merged.h src/geometry/arrangement/overlay.c src/geometry/arrangement/overlay.h \
+	src/geometry/arrangement/sliver.h src/geometry/boxtree.c src/geometry/boxtree.h src/geometry/curve/arc.c \
+	src/geometry/curve/arc.h src/geometry/curve/contact.c src/geometry/curve/contact.h \
+	src/geometry/curve/curve.c src/geometry/curve/curve.h src/geometry/curve/path.h src/geometry/curve/span.c \
+	src/geometry/curve/span.h src/geometry/curve/spline.c src/geometry/curve/spline.h src/geometry/fit/bspline.c \
+	src/geometry/fit/bspline.h src/geometry/fit/outline.c src/geometry/fit/outline.h src/geometry/fit/smooth.c \
+	src/geometry/fit/smooth.h src/geometry/fit/through.c src/geometry/fit/through.h \
 	src/geometry/implicit/implicit.c src/geometry/implicit/implicit.h src/geometry/implicit/level.c \
 	src/geometry/implicit/level.h src/geometry/implicit/saddle.c src/geometry/implicit/saddle.h \
 	src/geometry/implicit/stroke.c src/geometry/implicit/stroke.h src/geometry/implicit/trace.c \
@@ -152,8 +155,9 @@ libonda_a_SOURCES += src/study/crystal.c src/study/crystal.h src/study/eigenvalu
 	src/study/s_matrix.h src/study/scattering.c src/study/scattering.h src/study/sweep.c src/study/sweep.h \
 	src/study/turned.c src/study/turned.h
 
-libonda_a_SOURCES += src/file/export.c src/file/export.h src/file/export_vtu.c src/file/journal.c \
-	src/file/journal.h src/file/output.c src/file/output.h src/file/trapezoids.c src/file/trapezoids.h
+libonda_a_SOURCES += src/file/export.c src/file/export.h src/file/export_vtu.c src/file/gds/gds.c \
+	src/file/gds/gds.h src/file/gds/library.c src/file/gds/library.h src/file/journal.c src/file/journal.h \
+	src/file/output.c src/file/output.h src/file/trapezoids.c src/file/trapezoids.h
 
 libonda_a_SOURCES += src/render/canvas.c src/render/canvas.h src/render/path.c src/render/path.h \
 	src/render/picture.c src/render/picture.h src/render/text.c src/render/text.h
@@ -174,7 +178,7 @@ libbind_a_SOURCES = src/bind/bind.c src/bind/bind.h src/bind/callback.c src/bind
 	src/bind/module.c src/bind/numerics.c src/bind/numerics.h src/bind/object.c src/bind/pde.c src/bind/port.c \
 	src/bind/port.h src/bind/problem.c src/bind/problem.h src/bind/resonances.c src/bind/scattering.c \
 	src/bind/scattering.h src/bind/scene.c src/bind/scene.h src/bind/series.c src/bind/shape.c src/bind/shape.h \
-	src/bind/system.c src/bind/text_file.c src/bind/vectors.c src/bind/vectors.h
+	src/bind/shape_file.c src/bind/system.c src/bind/text_file.c src/bind/vectors.c src/bind/vectors.h
 
 onda_SOURCES = src/cli/blas.c src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c \
 	src/cli/progress.c src/cli/ranks.c

@@ -18,8 +18,9 @@ tests_cli_repl_test_LDADD = $(LDADD) -lutil
 
 lua_tests = tests/lua/cli/command_line_test.lua tests/lua/cli/complete_test.lua tests/lua/cli/resources_test.lua \
 	tests/lua/cli/session_test.lua tests/lua/examples_test.lua tests/lua/field_test.lua \
-	tests/lua/geometry/cloud_test.lua tests/lua/geometry/keyhole_test.lua tests/lua/geometry/mesh_test.lua \
-	tests/lua/geometry/piles_test.lua tests/lua/geometry/shape_test.lua tests/lua/geometry/thin_test.lua \
+	tests/lua/file/gds_test.lua tests/lua/file/points_test.lua tests/lua/geometry/cloud_test.lua \
+	tests/lua/geometry/keyhole_test.lua tests/lua/geometry/mesh_test.lua tests/lua/geometry/piles_test.lua \
+	tests/lua/geometry/shape_test.lua tests/lua/geometry/spline_test.lua tests/lua/geometry/thin_test.lua \
 	tests/lua/numerics/expand_test.lua tests/lua/numerics/math_test.lua tests/lua/numerics/ode_test.lua \
 	tests/lua/plot/label_test.lua tests/lua/plot/plot_test.lua tests/lua/schema/api_test.lua \
 	tests/lua/schema/arguments_test.lua tests/lua/schema/class_test.lua tests/lua/schema/complex_test.lua \
@@ -31,13 +32,13 @@ lua_tests = tests/lua/cli/command_line_test.lua tests/lua/cli/complete_test.lua 
 	tests/lua/wave/stack_test.lua tests/lua/wave/vectors_test.lua
 
 EXTRA_DIST += $(lua_tests) tests/bench/accuracy.lua tests/bench/case.lua tests/bench/gratings.lua \
-	tests/bench/hunt.lua tests/bench/irregular.lua tests/bench/meent_peer.py tests/bench/ngsolve_irregular.py \
-	tests/bench/ngsolve_peer.py tests/bench/piles.lua tests/bench/plot.lua tests/bench/reference_points.txt \
-	tests/bench/run.lua tests/bench/substrate.lua tests/element/sample_elements.h tests/field/fixture.h \
-	tests/geometry/shapes.h tests/installed.lua tests/lua/harness.lua tests/lua/hunt.lua tests/lua/known.lua \
-	tests/lua/pages.lua tests/lua/piles.lua tests/lua/run.lua tests/lua/stacks.lua \
-	tests/lua/study/sweep_format_1.csv tests/mesh/fixture.h tests/mesh/invariants.h tests/mpi/run \
-	tests/mpi/scene.lua tests/run tests/support.h
+	tests/bench/hunt.lua tests/bench/irregular.lua tests/bench/layout.lua tests/bench/meent_peer.py \
+	tests/bench/ngsolve_irregular.py tests/bench/ngsolve_peer.py tests/bench/piles.lua tests/bench/plot.lua \
+	tests/bench/reference_points.txt tests/bench/run.lua tests/bench/substrate.lua \
+	tests/element/sample_elements.h tests/field/fixture.h tests/geometry/shapes.h tests/installed.lua \
+	tests/lua/gds.lua tests/lua/harness.lua tests/lua/hunt.lua tests/lua/known.lua tests/lua/pages.lua \
+	tests/lua/piles.lua tests/lua/run.lua tests/lua/stacks.lua tests/lua/study/sweep_format_1.csv \
+	tests/mesh/fixture.h tests/mesh/invariants.h tests/mpi/run tests/mpi/scene.lua tests/run tests/support.h
 
 # `make check ONLY=word` runs the test files whose path contains the word.
 check-local: onda $(check_PROGRAMS)

@@ -359,6 +359,18 @@ function onda.shape.half_plane(options) end
 ---@return onda.shape
 function onda.shape.implicit(options) end
 
+---@class onda.shape.load.options
+---@field layer? [number, number] # Of a layout that has more than one.
+---@field cell? string # Of a layout. By default its top cell.
+---@field unit? "nm"|"um"|"mm"|"m" # The scene's unit of length. A layout needs it; a list of points is converted if its header has a unit.
+---@field smooth? number # Runs of vertices that lie on a smooth curve to within this length become that curve. Twice a layout's grid is a good choice.
+
+---A shape from a file: one layer of a GDSII layout, an airfoil's `.dat`, or a polygon as a list of points.
+---@param path string # The file.
+---@param options? onda.shape.load.options
+---@return onda.shape
+function onda.shape.load(path, options) end
+
 ---@class onda.shape.polygon.options
 ---@field [integer] [number, number] # In order, either way round. The first may be repeated at the end.
 
@@ -378,6 +390,15 @@ function onda.shape.polygon(options) end
 ---@param options? onda.shape.rectangle.options
 ---@return onda.shape
 function onda.shape.rectangle(options) end
+
+---@class onda.shape.spline.options
+---@field corners? (integer)[] # The indices of the points that stay sharp.
+---@field [integer] [number, number] # In order, either way round. The first may be repeated at the end.
+
+---The inside of a smooth closed curve through the points.
+---@param options onda.shape.spline.options
+---@return onda.shape
+function onda.shape.spline(options) end
 
 ---@class onda.shape.union.options
 ---@field [integer] onda.shape # Its parts, which may overlap.

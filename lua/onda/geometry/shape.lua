@@ -3,6 +3,7 @@ local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 local core = require "onda.core"
 local errors = require "onda.schema.errors"
+local loading = require "onda.geometry.loading"
 
 ---@class onda.ShapeState
 ---@field handle userdata
@@ -112,6 +113,56 @@ shape.polygon = api.define {
   returns = "shape",
   example = "print(onda.shape.polygon { { 0, 0 }, { 1, 0 }, { 0, 1 } }:area())",
   run = function(vertices) return new(core.shape_polygon(vertices), "polygon", "through %d points", #vertices) end,
+}
+
+shape.spline = api.define {
+  name = "shape.spline",
+  doc = "The inside of a smooth closed curve through the points.",
+  options = {
+    list = { "point", api.point, min = 3, doc = "In order, either way round. The first may be repeated at the end." },
+    { "corners", api.list(api.integer(1)), doc = "The indices of the points that stay sharp." },
+  },
+  returns = "shape",
+  example = "print(onda.shape.spline { { 2, 0 }, { 0, 0.5 }, { -1, 0 }, { 0, -0.5 }, corners = { 1 } }:area())",
+  run = function(points)
+    for _, index in ipairs(points.corners or {}) do
+      if index > #points then errors.raise("shape.spline: 'corners' has %d, of only %d points", index, #points) end
+    end
+    local handle, fault = core.shape_spline(points, points.corners or {}, 0)
+    return new(handle or errors.raise("%s", fault), "spline", "through %d points", #points)
+  end,
+}
+
+shape.load = api.define {
+  name = "shape.load",
+  doc = "A shape from a file: one layer of a GDSII layout, an airfoil's `.dat`, or a polygon as a list of points.",
+  args = { { "path", api.path, doc = "The file." } },
+  options = {
+    {
+      "layer", api.pair("a layer { number, datatype }", api.integer(0, 65535)),
+      doc = "Of a layout that has more than one.",
+    },
+    { "cell", api.string, doc = "Of a layout. By default its top cell." },
+    {
+      "unit", api.enum { "nm", "um", "mm", "m" },
+      doc = "The scene's unit of length. A layout needs it; a list of points is converted if its header has a unit.",
+    },
+    {
+      "smooth", api.positive,
+      doc = "Runs of vertices that lie on a smooth curve to within this length become that curve. \z
+        Twice a layout's grid is a good choice.",
+    },
+  },
+  returns = "shape",
+  example = [[
+local path = os.tmpname()
+assert(io.open(path, "w")):write("x,y\n0,0\n2,0\n0,1\n"):close()
+print(onda.shape.load(path):area())
+os.remove(path)]],
+  run = function(path, options)
+    local handle, kind = loading.load(path, options)
+    return new(handle, kind, "from %s", path:match "[^/]*$")
+  end,
 }
 
 shape.half_plane = api.define {

@@ -1,5 +1,5 @@
 -- Columns of n and k, or of ε₁ and ε₂, along the spectrum: in one block or two, with or without a header.
-local Text = require "onda.wave.dispersion.text"
+local Text = require "onda.file.text"
 local core = require "onda.core"
 local curve = require "onda.wave.dispersion.curve"
 local errors = require "onda.schema.errors"
@@ -27,7 +27,7 @@ local function comment_in(text)
 end
 
 ---Two monotonic runs with a blank row between them are probably n and then k, but could be unsorted rows.
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param rows onda.TableRow[]
 local function refuse_unnamed_blocks(file, rows)
   local restart
@@ -43,7 +43,7 @@ local function refuse_unnamed_blocks(file, rows)
 end
 
 ---Where a block has one value only, a further column of numbers could be the other under an unknown name.
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param block onda.Layout
 ---@param cells string[]
 ---@param line integer
@@ -59,7 +59,7 @@ local function refuse_unknown_columns(file, block, cells, line)
   end
 end
 
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param block onda.Layout
 ---@param cells string[]
 ---@param line integer
@@ -94,7 +94,7 @@ local function is_data(cells, separator, in_block)
 end
 
 ---A later block goes on with the same columns, or brings the other value.
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param block onda.Layout
 ---@param previous onda.Layout
 ---@param columns onda.Columns
@@ -108,7 +108,7 @@ local function refuse_repeats(file, block, previous, columns)
 end
 
 ---An imaginary part that is nowhere positive is loss under exp(+jωt), or else gain: only the user can tell.
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param rows onda.TableRow[]
 ---@param role string
 local function refuse_doubtful_sign(file, rows, role)
@@ -123,7 +123,7 @@ local function refuse_doubtful_sign(file, rows, role)
 end
 
 ---Fills in n and k by (n − jk)² = ε₁ − jε₂, with n ≥ 0.
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param columns onda.Columns
 local function take_roots(file, columns)
   local real, imaginary = columns.eps1, columns.eps2
@@ -145,7 +145,7 @@ local function take_roots(file, columns)
   end
 end
 
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param given? onda.Layout
 ---@return onda.Columns columns, onda.Layout last
 local function read_columns(file, given)
@@ -169,7 +169,7 @@ local function read_columns(file, given)
   return columns, block or file:fail(nil, "it has no row of numbers, such as 0.55,1.5")
 end
 
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param options onda.TableOptions
 ---@return table<string, onda.Curve> # n and k, where it has them
 function csv.read(file, options)

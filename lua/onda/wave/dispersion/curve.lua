@@ -37,7 +37,7 @@ local function distinct(rows)
 end
 
 ---Interpolates linearly in the wavelength.
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param name string "n" or "k"
 ---@param rows onda.CurveRow[] at least one
 ---@return onda.Curve
@@ -121,7 +121,7 @@ local FORMULAS = {
 
 local MOST_COEFFICIENTS = { [4] = 17, [7] = 6, [8] = 4, [9] = 6 }
 
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param line integer
 ---@param number integer from 1 to 9
 ---@param coefficients number[]

@@ -40,7 +40,7 @@ local function pair_suffixes(names)
   end
 end
 
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param row onda.CsvRow
 ---@param width integer of the numbers
 ---@param separator? string
@@ -127,7 +127,7 @@ local function listed_header(rows, width)
   return names
 end
 
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param rows onda.CsvRow[] above the numbers
 ---@param width integer of the numbers
 ---@param separator string of the numbers
@@ -166,7 +166,7 @@ local function resembles_header(names)
 end
 
 ---The row that looks like a header, where header.find has found none.
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param rows onda.CsvRow[]
 ---@param width integer
 ---@param separator string

@@ -1,5 +1,5 @@
 -- The refractive index against wavelength, from a refractiveindex.info file or a table.
-local Text = require "onda.wave.dispersion.text"
+local Text = require "onda.file.text"
 local core = require "onda.core"
 local csv = require "onda.wave.dispersion.csv"
 local errors = require "onda.schema.errors"
@@ -101,7 +101,7 @@ end
 ---@param options? onda.TableOptions
 ---@return onda.Measured
 function dispersion.load(path, unit, options)
-  local file = Text.read(path)
+  local file = Text.read(path, "material file", "CSV or YAML")
   local is_yaml = yaml.recognizes(file)
   if is_yaml and options and options.columns then file:fail(nil, "YAML names its own columns; leave 'columns' out") end
   local curves = is_yaml and yaml.read(file) or csv.read(file, options or {})

@@ -89,7 +89,7 @@ function layout.of_option(columns)
 end
 
 ---Raises if a header that can be understood says otherwise than the option.
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param given onda.Layout
 ---@param names onda.Header
 local function check_agreement(file, given, names)
@@ -104,7 +104,7 @@ local function check_agreement(file, given, names)
 end
 
 ---The unit in the row below a header. A comment there need not be one.
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param placed onda.Layout
 ---@param separator string
 ---@return onda.SpectralUnit?
@@ -126,7 +126,7 @@ local function unit_below(file, placed, separator)
   file:fail(row.line, "the unit must be %s, got %s", UNITS, errors.describe(name))
 end
 
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param rows onda.CsvRow[]
 ---@param lengths_only boolean
 ---@return onda.SpectralUnit?
@@ -136,7 +136,7 @@ local function stated_unit(file, rows, lengths_only)
   file:fail(doubtful.line, "%s leaves the table's unit in doubt; %s", errors.describe(doubtful.text), ADVICE)
 end
 
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param names onda.Header
 ---@param rows onda.CsvRow[]
 ---@param separator string
@@ -156,7 +156,7 @@ local function of_header(file, names, rows, separator, inherited)
 end
 
 ---Without a header, the columns are the wavelength, n and perhaps k.
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param rows onda.CsvRow[]
 ---@param first onda.FirstRow
 ---@return onda.Layout
@@ -182,7 +182,7 @@ end
 ---@field separator string
 
 ---The layout of the numbers that follow these rows of text; nil if the previous one goes on.
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param rows onda.CsvRow[]
 ---@param first onda.FirstRow
 ---@param previous? onda.Layout

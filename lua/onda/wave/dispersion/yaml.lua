@@ -1,5 +1,5 @@
 -- The DATA list of a refractiveindex.info YAML file.
-local Text = require "onda.wave.dispersion.text"
+local Text = require "onda.file.text"
 local core = require "onda.core"
 local curve = require "onda.wave.dispersion.curve"
 local errors = require "onda.schema.errors"
@@ -14,7 +14,7 @@ local MAX_DEPTH = 32
 
 local yaml = {}
 
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param reader userdata
 ---@param depth integer
 ---@return onda.YamlNode? # nil at the end of a list or map
@@ -65,7 +65,7 @@ local function data_section(text)
   return found and table.concat(rows, "\n") or text
 end
 
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param item onda.YamlNode
 ---@param node? onda.YamlNode a row or a list of numbers
 ---@param name string
@@ -82,7 +82,7 @@ local function numbers_of(file, item, node, name)
   return numbers
 end
 
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param item onda.YamlNode
 ---@param names string[] the columns after the wavelength
 ---@return table<string, onda.Curve>
@@ -105,7 +105,7 @@ end
 
 local COLUMNS = { tabulatednk = { "n", "k" }, tabulatedn = { "n" }, tabulatedk = { "k" } }
 
----@param file onda.MaterialText
+---@param file onda.Text
 ---@param item onda.YamlNode
 ---@return table<string, onda.Curve>
 local function read_item(file, item)
@@ -123,7 +123,7 @@ local function read_item(file, item)
   return { n = curve.formula(file, item.line, number, coefficients, range) }
 end
 
----@param file onda.MaterialText
+---@param file onda.Text
 ---@return boolean # whether it is YAML, by its contents or else by its name
 function yaml.recognizes(file)
   local text = file.text:lower()
@@ -131,7 +131,7 @@ function yaml.recognizes(file)
   return file.path:lower():find "%.ya?ml$" ~= nil
 end
 
----@param file onda.MaterialText
+---@param file onda.Text
 ---@return table<string, onda.Curve> # n and k, where it has them
 function yaml.read(file)
   local reader <close> = core.yaml_open(data_section(file.text))

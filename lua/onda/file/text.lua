@@ -1,10 +1,11 @@
--- A material file as text: its encoding, its rows, and its numbers, however they were saved.
+-- A file of numbers as text: its encoding, its rows, and its numbers, however they were saved.
 local errors = require "onda.schema.errors"
 
 local MAX_BYTES, MAX_ROW = 16 << 20, 4000
 
----@class onda.MaterialText
+---@class onda.Text
 ---@field path string
+---@field kind string as in "material file"
 ---@field text string UTF-8, with "\n" between lines
 ---@field marks table<string, { line: integer, cell: string }> the first number with each decimal mark
 local Text = {}
@@ -15,7 +16,7 @@ Text.__index = Text
 ---@param format string
 ---@param ... any
 function Text:fail(line, format, ...)
-  errors.raise("material file %s%s: %s", self.path, line and (", line %d"):format(line) or "", format:format(...))
+  errors.raise("%s %s%s: %s", self.kind, self.path, line and (", line %d"):format(line) or "", format:format(...))
 end
 
 -- How each wide encoding starts: with its byte-order mark, or else with an ASCII character.
@@ -48,17 +49,19 @@ local function to_utf8(bytes)
 end
 
 ---@param path string
----@return onda.MaterialText
-function Text.read(path)
-  local self = setmetatable({ path = path, marks = {} }, Text)
+---@param kind string
+---@param formats string to save it as, if it is not text
+---@return onda.Text
+function Text.read(path, kind, formats)
+  local self = setmetatable({ path = path, kind = kind, marks = {} }, Text)
   local file <close>, failure = io.open(path, "rb")
-  if not file then errors.raise("cannot read the material file %s", failure) end
+  if not file then errors.raise("cannot read the %s %s", kind, failure) end
   local bytes, fault = file:read(MAX_BYTES + 1)
   if not bytes then self:fail(nil, "%s", fault or "it is empty") end
   if #bytes > MAX_BYTES then self:fail(nil, "it is past the limit of %d MB", MAX_BYTES >> 20) end
   local text = to_utf8(bytes):gsub("[\194-\239][\128-\191]+", LOOKALIKES):gsub("\r+\n", "\n"):gsub("\r", "\n")
   self.text = text:gsub("\26\n?$", "") -- the end-of-file mark of DOS
-  if self.text:find "[\0-\8\14-\31]" then self:fail(nil, "it is not text; save it as CSV or YAML") end
+  if self.text:find "[\0-\8\14-\31]" then self:fail(nil, "it is not text; save it as %s", formats) end
   return self
 end
 
