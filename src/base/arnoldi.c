@@ -84,6 +84,14 @@ static onda_status test_schur_vectors(const search *s, krylov_round *r, double l
     return ONDA_OK;
 }
 
+/* An eigenvector from outside the circle has at most the share bound / (least - size) in a Ritz vector inside
+ * it. That says it is absent if the steps would have raised even an unluckily small share above this. */
+static bool rules_out(double size, double bound, double least, int32_t steps)
+{
+    const double unlucky = 0.01;
+    return bound <= (least - size) * fmin(0.5, unlucky * pow(least / size, steps));
+}
+
 static onda_status inspect(const search *s, krylov_round *r)
 {
     const onda_complex *ritz = part_of(r, AT_RITZ), *bounds = part_of(r, AT_BOUNDS);
@@ -95,7 +103,7 @@ static onda_status inspect(const search *s, krylov_round *r)
         const double size = cabs(ritz[i]), bound = cabs(bounds[i]);
         const bool is_taken = size * MARGIN >= least;
         r->taken += is_taken;
-        if (is_taken ? bound > s->problem->tolerance * size : size + 2 * bound > least)
+        if (is_taken ? bound > s->problem->tolerance * size : !rules_out(size, bound, least, r->length))
             r->has_converged = false;
     }
     return r->has_converged && r->taken > 0 ? test_schur_vectors(s, r, least) : ONDA_OK;
@@ -139,7 +147,7 @@ static onda_status take_vectors(search *s, const krylov_round *r)
 
 static int32_t length_for(int32_t kept)
 {
-    return kept + onda_max(LEAST_SHIFTS, 2 * kept / 3);
+    return kept + onda_max(LEAST_SHIFTS, kept / 2);
 }
 
 static onda_status run_round(search *s, int32_t kept, krylov_round *r, onda_arena *arena)
@@ -148,7 +156,7 @@ static onda_status run_round(search *s, int32_t kept, krylov_round *r, onda_aren
     ONDA_TRY(onda_memory_check((double)(sizeof(onda_complex) * n * m), "so many modes", s->ctx));
     *r = (krylov_round){.kept = kept,
                         .length = (a_int)m,
-                        .iparam = {[2] = MOST_RESTARTS, [3] = 1, [6] = 1},
+                        .iparam = {[2] = onda_min(2 * kept, MOST_RESTARTS), [3] = 1, [6] = 1},
                         .residual = ONDA_TAKE(arena, onda_complex, n),
                         .v = ONDA_TAKE(arena, onda_complex, n * (m + 1)),
                         .workd = ONDA_TAKE(arena, onda_complex, 3 * n + 4),
@@ -159,7 +167,7 @@ static onda_status run_round(search *s, int32_t kept, krylov_round *r, onda_aren
                         .ritz = ONDA_TAKE(arena, onda_complex, 3 * m),
                         .is_taken = ONDA_TAKE(arena, lapack_logical, m)};
     if (arena->failed) return ONDA_EMEMORY;
-    for (size_t i = 0; i < n; i++) r->residual[i] = next_random(&s->seed);
+    for (size_t i = 0; i < 2 * n; i++) ((double *)r->residual)[i] = next_random(&s->seed);
     deflate(s, r->residual);
     ONDA_TRY(iterate(s, r));
     return r->has_converged && r->taken > 0 ? take_vectors(s, r) : ONDA_OK;
@@ -167,7 +175,8 @@ static onda_status run_round(search *s, int32_t kept, krylov_round *r, onda_aren
 
 static onda_status run_rounds(search *s, int32_t most)
 {
-    for (int32_t kept = onda_min(s->problem->expected + SPARE, most); s->out->count + kept <= most;) {
+    for (int32_t kept = onda_min(s->problem->expected + SPARE, most), last = 0;
+         s->out->count + kept <= most;) {
         onda_arena arena = {.ctx = s->ctx};
         krylov_round r = {0};
         const onda_status status = run_round(s, kept, &r, &arena);
@@ -175,10 +184,12 @@ static onda_status run_rounds(search *s, int32_t most)
         ONDA_TRY(status);
         s->out->is_complete = r.has_converged && r.taken == 0;
         if (s->out->is_complete) break;
-        if (r.has_converged) /* only copies are left */
-            kept = onda_min(r.taken + SPARE, onda_max(SPARE, most - s->out->count));
-        else
-            kept = 3 * onda_max(kept, r.taken) / 2 + SPARE;
+        /* Most often nothing is left. If something is, it is likely to be a copy of each. */
+        kept = r.has_converged
+                   ? SPARE
+                   : onda_max(3 * onda_max(kept, r.taken) / 2, onda_min(last, most - s->out->count - SPARE)) +
+                         SPARE;
+        if (r.has_converged) last = r.taken;
     }
     return ONDA_OK;
 }

@@ -2,14 +2,17 @@
 
 #include "geometry/plane.h"
 #include "problem/eigen/weyl.h"
-#include "wave/exterior/pml.h"
-#include "wave/scene/meshing.h"
+#include "study/resonance_domain.h"
 
 /* A rectangle is widened by this part of k, which is more than the first mesh moves a resonance. */
 static const double SLACK = 1e-3;
 
-/* Im k is refined to this part of itself, whatever the tolerance, but not below a part of k. */
-static const double LOSS_ACCURACY = 0.02, FINEST_AIM = 1e-12;
+/* Im k is wanted to about 1% of itself, whatever the tolerance. An error e of the real matrices adds only
+ * about e^2 to it, but what the iteration leaves of other modes adds in full. The factors are empirical. */
+static const double ELEMENT_SHARE = 0.003, VECTOR_SHARE = 0.02, LEAST_LOSS = 1e-12;
+
+/* The tolerance that shows which resonances there are, if they are well conditioned. */
+static const double SURVEY = 1e-5;
 
 static const onda_condition FIXED = {.is_dirichlet = true};
 
@@ -19,7 +22,6 @@ typedef struct {
     onda_complex center;
     double scale;
     bool is_linear;
-    onda_layout layout;
     onda_surroundings surroundings;
     onda_problem problem, design;
     onda_scalar_term *terms;
@@ -73,7 +75,8 @@ static onda_eigenvalue_demand demand(const void *state, onda_complex z)
     const bool is_wanted = box_holds(widened(search->cell), (onda_point){creal(k), cimag(k)}) &&
                            loss <= 0.505 / search->min_q + 30 * search->tolerance;
     return (onda_eigenvalue_demand){!is_wanted ? 0 : (s->is_linear ? 2 * size * size : size) / s->scale,
-                                    fmin(search->tolerance, fmax(LOSS_ACCURACY * loss, FINEST_AIM)),
+                                    fmin(search->tolerance, ELEMENT_SHARE * sqrt(fmax(loss, LEAST_LOSS))),
+                                    fmin(search->tolerance, VECTOR_SHARE * fmax(loss, LEAST_LOSS)),
                                     fmin(fmax(0.1 * loss, 1e-7), 1e-3)};
 }
 
@@ -91,26 +94,6 @@ static onda_status choose_condition(const void *state, onda_point at, int32_t be
 static void stretch(const void *state, onda_point at, onda_complex factor[2])
 {
     onda_surroundings_stretch(&((const study *)state)->surroundings, at, factor);
-}
-
-/* A resonance grows with distance as exp(Im k r), which takes from the PML's decay, and adds to what the way
- * there and back returns. */
-static void design_pml(study *s, const onda_mesh *mesh)
-{
-    const onda_resonance_search *search = s->search;
-    const onda_scene *scene = search->scene;
-    const onda_box core = s->layout.core.box, cell = search->cell;
-    const double own = scene->materials[0].k, loss = fmax(cell.y1, 0);
-    s->surroundings.core = core;
-    for (int32_t side = 0; side < ONDA_SIDES; side++) {
-        onda_outlook view = onda_outlook_of(core, s->layout.extent, side, &scene->background);
-        const double across = side / 2 == 0 ? core.x1 - core.x0 : core.y1 - core.y0,
-                     growth = exp(fmin(loss * view.k / own * across, 100));
-        view.k *= fmax(cell.x0 - loss / view.slope, 0.1 * cell.x0) / (own * search->pml_depth);
-        const double reflection = fmin(0.1 * search->tolerance * fmax(cell.x0 / (10 * loss), 1), 1e-5);
-        s->surroundings.side[side] =
-            onda_pml_design(view, mesh->bounds.y1 - core.y1, reflection / growth, false);
-    }
 }
 
 /* How k enters a label: in TM as beta = -k^2 eps, and in TE as alpha = 1/eps with beta = -k^2. */
@@ -181,25 +164,16 @@ static onda_status pose(study *s)
                                 .choose_condition = choose_condition,
                                 .stretch = stretch,
                                 .state = s,
-                                .window = s->layout.core.box,
+                                .window = s->surroundings.core,
                                 .length = size > 0 ? fmin(size, wavelength) : wavelength};
+    if (scene->period > 0) {
+        const onda_complex factor = cexp(-I * s->search->kx * scene->period);
+        s->problem.bloch[0] = fabs(cimag(factor)) < 1e-15 ? round(creal(factor)) : factor;
+        s->problem.length = fmin(s->problem.length, scene->period);
+    }
     s->design = s->problem;
     s->design.regions = given;
     return list_terms(s);
-}
-
-static onda_status make_mesh(study *s, onda_mesh **out, onda_context *ctx)
-{
-    const onda_scene *scene = s->search->scene;
-    ONDA_TRY(onda_layout_hug(&s->layout, scene, false, ctx));
-    if (s->search->has_domain) s->layout.core.box = box_union(s->layout.core.box, scene->domain);
-    onda_mesh *mesh;
-    ONDA_TRY(onda_scene_mesh(scene, &s->layout, &(onda_mesh_options){0}, sqrt(s->search->tolerance), true,
-                             &mesh, ctx));
-    design_pml(s, mesh);
-    const onda_status status = onda_surroundings_fit(&s->surroundings, mesh, out, ctx);
-    onda_mesh_release(mesh);
-    return status;
 }
 
 /* Of the eigenvalues with Re k across the disc. The background's waves leave, and so are left out. */
@@ -213,19 +187,30 @@ static onda_status count_expected(const study *s, onda_space *space, int32_t *ex
     return ONDA_OK;
 }
 
+/* A resonance that grows across the scene is as much more sensitive to any error. */
+static double survey_tolerance(const study *s)
+{
+    const onda_scene *scene = s->search->scene;
+    const onda_box core = s->surroundings.core;
+    const double across = scene->period > 0 ? core.y1 - core.y0 : box_size(core);
+    return SURVEY *
+           exp(-fmax(s->search->cell.y1, 0) * across * scene->background.longest / scene->materials[0].k);
+}
+
 static onda_status run(study *s, onda_mesh **mesh, onda_eigensolver *solver, onda_eigenproblem *posed,
                        onda_resonances *out)
 {
     const onda_resonance_search *search = s->search;
     onda_context *ctx = s->arena.ctx;
     choose_variable(s);
-    ONDA_TRY(make_mesh(s, mesh, ctx));
+    ONDA_TRY(onda_resonance_domain(search, &s->surroundings, mesh, ctx));
     ONDA_TRY(pose(s));
     *posed = (onda_eigenproblem){.problem = &s->problem,
                                  .design = &s->design,
                                  .term_count = s->term_count,
                                  .terms = s->terms,
                                  .tolerance = search->tolerance,
+                                 .survey_tolerance = survey_tolerance(s),
                                  .demand = demand,
                                  .state = s};
     ONDA_TRY(onda_eigensolver_init(solver, posed, *mesh, ctx));
@@ -236,7 +221,11 @@ static onda_status run(study *s, onda_mesh **mesh, onda_eigensolver *solver, ond
     ONDA_TRY(onda_eigensolver_find(solver, &out->modes, ctx));
     for (int32_t i = 0; i < out->modes.count; i++)
         out->modes.list[i].z = wavenumber_at(s, out->modes.list[i].z);
-    out->view = (onda_field){.window = s->layout.core.box};
+    const onda_scene *scene = search->scene;
+    out->view = (onda_field){.window = s->surroundings.core,
+                             .face_count = scene->layer_count - 1,
+                             .face = scene->faces,
+                             .periods = {scene->period > 0, {{scene->period, 0}}, {s->problem.bloch[0]}}};
     return ONDA_OK;
 }
 
@@ -250,7 +239,6 @@ onda_status onda_find_resonances(const onda_resonance_search *search, onda_reson
     const onda_status status = run(&s, &mesh, &solver, &posed, out);
     onda_eigensolver_clear(&solver);
     onda_mesh_release(mesh);
-    onda_layout_clear(&s.layout);
     onda_arena_release(&s.arena);
     return status;
 }

@@ -7,7 +7,7 @@ local tensor = require "onda.schema.tensor"
 
 local Material, Scene = class.named "material", class.named "scene"
 
-local MOST_RADIUS = 0.3 -- of a disc, over its k: the PML's own modes lie beyond that
+local MOST_RADIUS = 0.34 -- of a disc, over its k: the PML's own modes lie beyond that
 local CLEARANCE = 0.8 -- the part of the way to a singularity that a disc may reach
 local LEAST_SIZE = 0.01 -- of a rectangle near one, over its k
 local MOST_EXPECTED = 48 -- eigenvalues in a disc; the work for each grows with their number
@@ -30,6 +30,7 @@ local UNRESOLVED = 1e-3 -- the estimate above which an eigenvalue may be the mes
 ---@field models onda.Drude[]
 ---@field model_of integer[] by label + 1; 0 for none
 ---@field singularities onda.complex[]
+---@field anomalies number[] the k from which a period's branch cuts rise
 ---@field modes onda.Eigenmode[] each with the `group` that it was found in
 ---@field doubts onda.Doubt[]
 ---@field cells integer searched so far
@@ -73,6 +74,23 @@ end
 ---@param cell onda.Cell
 ---@param cause string
 local function doubt(search, cell, cause) table.insert(search.doubts, { low = cell[1], high = cell[2], cause = cause }) end
+
+---Lists the branch points at which an order of a period grazes a half-space.
+---@param search onda.ResonanceSearch
+---@param half_space onda.material
+---@param range [number, number]
+local function find_anomalies(search, half_space, range)
+  local spacing, kx = 2 * math.pi / Scene:state(search.scene).options.period, search.settings.kx or 0
+  if Material:state(half_space).is_conductor then return end
+  local index = half_space:index(4 * math.pi / (range[1] + range[2]))
+  if math.abs(index.im) > index.re / (2 * search.settings.min_q) then return end
+  local reach = math.ceil(index:abs() * range[2] / spacing) + 1
+  for m = -reach, reach do
+    local k = (math.abs(kx % spacing + m * spacing) / index).re
+    table.insert(search.anomalies, k)
+    if k > 0.995 * range[1] and k < 1.005 * range[2] then doubt(search, { k, k }, "cut") end
+  end
+end
 
 ---Rectangles overlap a little, so a resonance may come from two. Copies from the same one are all kept.
 ---@param search onda.ResonanceSearch
@@ -162,6 +180,10 @@ local function cover(search, cell)
   local is_small, parts = math.max(cell[2] - cell[1], cell[4] - cell[3]) < LEAST_SIZE * cell[2], 2
   local is_clear = radius <= MOST_RADIUS * center.re
   for _, k in ipairs(search.singularities) do is_clear = is_clear and radius <= CLEARANCE * (k - center):abs() end
+  for _, k in ipairs(is_small and {} or search.anomalies) do -- the PML's modes along a cut make a search slow
+    local is_near = k > (1 - LEAST_SIZE) * cell[1] and k < (1 + LEAST_SIZE) * cell[2]
+    is_clear = is_clear and (is_near or radius <= CLEARANCE * math.abs(k - center.re))
+  end
   if is_clear then
     search.cells = search.cells + 1
     if search.cells > MOST_CELLS then
@@ -190,11 +212,14 @@ return function(scene, range, options)
   ---@type onda.ResonanceSearch
   local search = {
     scene = scene, settings = settings, models = {}, model_of = {}, singularities = {}, modes = {}, doubts = {},
-    cells = 0,
+    anomalies = {}, cells = 0,
   }
   find_models(search, materials, range[2])
   find_singularities(search, materials, range[2])
   for _, material in ipairs(materials) do has_gain = has_gain or Material:state(material).gain end
+  for _, label in ipairs(given.period and { 1, #materials - #given.objects } or {}) do
+    find_anomalies(search, materials[label], range)
+  end
   cover(search, { range[1], range[2], has_gain and -math.huge or 0, math.huge })
   local modes = {}
   for _, mode in ipairs(search.modes) do

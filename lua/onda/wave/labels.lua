@@ -10,7 +10,7 @@ local labels = {}
 ---@param options table checked, with `background` and `objects`
 ---@return onda.material[] # by label + 1
 function labels.materials(options)
-  local background = options.background or Material:new {}
+  local background = options.background or Material:new { eps = 1, mu = 1 }
   local layers = errors.class_name(background) == "stack" and class.named("stack"):state(background).materials
     or { background }
   local materials = { table.unpack(layers) }

@@ -1,31 +1,18 @@
 #include "problem/eigen/eigensolver.h"
 
-#include <stdlib.h>
-
-#include "base/list.h"
 #include "base/ranks.h"
 #include "base/threads.h"
+#include "mesh/fan.h"
 #include "problem/adaptive/refinement.h"
-#include "problem/eigen/assessment.h"
-#include "problem/eigen/polish.h"
-#include "problem/space/features.h"
+#include "problem/eigen/pass.h"
 
 /* Passes in all, and in a row without progress. */
 enum { MOST_PASSES = 16, MOST_IDLE_PASSES = 3 };
 
-/* The drift is about this many times the PML's error: twice the phase across it, or twice its degree. */
-static const double DRIFT_PER_ERROR = 20;
+/* A search is trusted to have seen every mode if none had a larger error than this. */
+static const double TRUSTED = 3e-4;
 
-/* One search on one space. Its ratios are to the aims, for the worst mode. */
-typedef struct {
-    onda_eigenmodes modes;
-    onda_estimate demand;
-    double vector_tolerance;
-    double elements, algebra, pml;
-    double least_aim, largest_error;
-    int32_t met;     /* eigenvalues, wanted or not */
-    bool is_rounded; /* the largest error is mostly rounding */
-} pass;
+static const double FINEST_VECTORS = 1e-13;
 
 /* An eigenvalue's error is about the square of its field's. */
 static double field_tolerance(double tolerance)
@@ -33,29 +20,47 @@ static double field_tolerance(double tolerance)
     return fmin(0.1 * sqrt(tolerance), 1e-3);
 }
 
-static double vector_tolerance(const onda_eigensolver *solver, double aim)
+static double first_tolerance(const onda_eigenproblem *posed)
 {
-    return fmax(onda_pencil_is_linear(&solver->pencil.pencil) ? 0.03 * sqrt(fmin(aim, 1e-5))
-                                                              : 0.1 * fmin(aim, 1e-7),
-                1e-13);
+    return onda_can_follow(posed) ? fmax(posed->tolerance, posed->survey_tolerance) : posed->tolerance;
 }
 
-void onda_eigenmodes_clear(onda_eigenmodes *modes)
+/* Polishing squares the error of a linear pencil only. */
+static double vector_tolerance(const onda_eigensolver *solver, double aim)
 {
-    for (int32_t i = 0; i < modes->count; i++) onda_piecewise_release(modes->list[i].field);
-    onda_free(modes->list);
-    *modes = (onda_eigenmodes){0};
+    const double share = onda_can_follow(solver->posed) ? 0.1 : 0.03;
+    return fmax(onda_pencil_is_linear(&solver->pencil.pencil) ? share * sqrt(fmin(aim, 1e-5))
+                                                              : 0.1 * fmin(aim, 1e-7),
+                FINEST_VECTORS);
+}
+
+/* A survey is followed by refinement in any case, so it starts low. What a PML reflects is the square of its
+ * own error, and matters only as much as a mode leaks. The factors are empirical. */
+static void thin_out(onda_space *space)
+{
+    for (int32_t e = 0; e < space->mesh->element_count; e++)
+        for (int32_t d = 0; d < 2; d++) {
+            const onda_scales *scales = &space->scales[e];
+            int32_t *degree = &space->degree[e][d];
+            if (onda_ring_place_of(space->mesh, e).apex >= 0) continue;
+            const double share = !scales->is_physical && onda_is_damped(scales, d) ? 0.6 : 0.75;
+            const double least = onda_is_damped(scales, d) ? 0 : scales->phase[d] / 2;
+            *degree = onda_min(*degree, onda_max(4, (int32_t)ceil(least + share * (*degree - least))));
+        }
 }
 
 onda_status onda_eigensolver_init(onda_eigensolver *solver, const onda_eigenproblem *posed, onda_mesh *mesh,
                                   onda_context *ctx)
 {
     *solver = (onda_eigensolver){.posed = posed};
-    onda_solve_options options = {
-        .tolerance = field_tolerance(posed->tolerance), .solver = {.is_direct = true}, .keeps_factors = true};
+    onda_solve_options options = {.tolerance = field_tolerance(first_tolerance(posed)),
+                                  .solver = {.is_direct = true},
+                                  .keeps_factors = true};
     onda_factored design;
     onda_status status = onda_factored_init(&design, posed->design, &options, ctx);
     if (status == ONDA_OK) status = onda_factored_start(&design, posed->design, mesh, NULL, ctx);
+    if (status == ONDA_OK && onda_can_follow(posed) && posed->survey_tolerance > 1e-6)
+        thin_out(&design.space);
     options.tolerance = fmin(posed->tolerance, 1e-10); /* the matrices' errors are not squared */
     if (status == ONDA_OK) status = onda_factored_init(&solver->op, posed->problem, &options, ctx);
     if (status == ONDA_OK)
@@ -81,175 +86,25 @@ onda_status onda_eigensolver_reclose(onda_eigensolver *solver, onda_context *ctx
     return status;
 }
 
-static onda_status classify(const onda_eigensolver *solver, onda_symmetry_class *symmetry, onda_context *ctx)
+static onda_status prepare(onda_eigensolver *solver, onda_context *ctx)
 {
     const onda_eigenproblem *posed = solver->posed;
-    double parts = solver->op.discrete.system->subdomains.parts;
-    ONDA_TRY(onda_ranks_max(&parts, 1, ctx));
-    const bool is_real = parts == 1 && onda_pencil_is_linear(&solver->pencil.pencil) &&
-                         posed->terms[0].effect == ONDA_SHIFTS_BETA;
-    *symmetry = posed->is_hermitian ? ONDA_HERMITIAN : is_real ? ONDA_REAL_SYMMETRIC : ONDA_SYMMETRIC;
-    return ONDA_OK;
+    return solver->pencil.op
+               ? ONDA_OK
+               : onda_scalar_pencil_init(&solver->pencil, &solver->op, posed->term_count, posed->terms, ctx);
 }
 
-/* Keeps the pairs with the lowest keys, up to `most` of them and if those are finite. */
-static onda_status keep_lowest(onda_eigenpairs *pairs, onda_ranked *ranks, int32_t most, onda_arena *arena)
+static double excess_of(const onda_eigenpass *pass)
 {
-    int32_t *index = ONDA_TAKE(arena, int32_t, pairs->count), count = 0;
-    if (!index) return ONDA_EMEMORY;
-    qsort(ranks, (size_t)pairs->count, sizeof *ranks, onda_compare_ranked);
-    for (; count < onda_min(most, pairs->count) && isfinite(ranks[count].key); count++)
-        index[count] = ranks[count].index;
-    return onda_eigenpairs_select(pairs, count, index, arena->ctx);
+    return fmax(fmax(pass->elements, pass->pml), pass->algebra * 2);
 }
 
-/* Those beyond a count stay for now, since they may be mixed with the last of it. */
-static onda_status keep_wanted(const onda_eigenproblem *posed, onda_eigenpairs *pairs, onda_arena *arena)
-{
-    onda_ranked *ranks = ONDA_TAKE(arena, onda_ranked, pairs->count);
-    if (!ranks) return ONDA_EMEMORY;
-    for (int32_t j = 0; j < pairs->count; j++) {
-        const onda_complex z = pairs->values[j];
-        ranks[j] = (onda_ranked){posed->demand(posed->state, z).unit > 0 ? creal(z) : INFINITY, j};
-    }
-    return keep_lowest(pairs, ranks, pairs->count, arena);
-}
-
-/* Writes the indices of those to report, by rising real part, and returns how many they are. */
-static int32_t list_reported(const onda_eigenproblem *posed, const onda_eigenpairs *pairs, onda_ranked *ranks)
-{
-    int32_t count = 0;
-    for (int32_t j = 0; j < pairs->count; j++)
-        if (posed->demand(posed->state, pairs->values[j]).unit > 0)
-            ranks[count++] = (onda_ranked){cabs(pairs->values[j] - posed->search.near), j};
-    qsort(ranks, (size_t)count, sizeof *ranks, onda_compare_ranked);
-    if (posed->search.count > 0) count = onda_min(count, posed->search.count);
-    for (int32_t i = 0; i < count; i++) ranks[i].key = creal(pairs->values[ranks[i].index]);
-    qsort(ranks, (size_t)count, sizeof *ranks, onda_compare_ranked);
-    return count;
-}
-
-/* Its phase makes its largest coefficient real and positive. */
-static onda_status make_field(const onda_scalar_pencil *pencil, const onda_complex *u, onda_piecewise **out,
-                              onda_context *ctx)
-{
-    const onda_space *space = &pencil->op->space;
-    double norm = 0, largest = 0;
-    onda_complex reference = 1;
-    for (int32_t e = 0; e < pencil->element_count; e++) {
-        if (!space->scales[e].is_physical) continue;
-        norm += creal(onda_scalar_form(pencil, e, ONDA_AREA, NULL, u));
-        for (size_t i = pencil->offset[e]; i < pencil->offset[e + 1]; i++) {
-            const double size = onda_abs2(pencil->pencil.weight[i] * u[i]);
-            if (size <= 1.01 * largest) continue; /* so that rounding does not choose between equals */
-            largest = size;
-            reference = u[i];
-        }
-    }
-    ONDA_TRY(onda_piecewise_new(space->mesh, (const int32_t(*)[2])space->degree, out, ctx));
-    const onda_complex factor = conj(reference) / (cabs(reference) * sqrt(norm));
-    for (int32_t i = 0; i < pencil->pencil.size; i++) (*out)->coefficients[i] = factor * u[i];
-    return ONDA_OK;
-}
-
-/* `moved` is how far polishing took it, which shows how far the vector is from converged. */
-static onda_status judge(const onda_eigensolver *solver, const onda_complex *u, const onda_complex *left,
-                         double moved, onda_eigenmode *mode, pass *out, onda_context *ctx)
-{
-    const onda_eigenproblem *posed = solver->posed;
-    const onda_eigenvalue_demand demand = posed->demand(posed->state, mode->z);
-    onda_mode_errors errors;
-    onda_mode_drift(&solver->pencil, mode->z, u, left, &errors);
-    if (errors.pml_share > 0.1 && errors.drift > demand.most_drift * demand.unit) return ONDA_OK;
-    const double allowed = demand.aim * demand.unit, size = fmax(cabs(mode->z), 0.1);
-    ONDA_TRY(onda_mode_assess(&solver->pencil, u, left, allowed, &errors, out->demand.elements, ctx));
-    const double algebra = size * pow(out->vector_tolerance + moved / size, 2),
-                 pml = errors.drift / DRIFT_PER_ERROR, floor = fmax(allowed, 2 * errors.rounding);
-    mode->error = (fmax(errors.elements, pml) + algebra + errors.rounding) / demand.unit +
-                  onda_misplacement(&solver->op.space);
-    out->elements = fmax(out->elements, errors.elements / floor);
-    out->algebra = fmax(out->algebra, algebra / floor);
-    out->pml = fmax(out->pml, pml / floor);
-    out->least_aim = fmin(out->least_aim, demand.aim);
-    if (mode->error > out->largest_error) {
-        out->largest_error = mode->error;
-        out->modes.worst = errors.worst;
-        out->is_rounded = 3 * errors.rounding > mode->error * demand.unit;
-    }
-    return make_field(&solver->pencil, u, &mode->field, ctx);
-}
-
-static onda_status judge_pairs(onda_eigensolver *solver, onda_eigenpairs *pairs, pass *out, onda_arena *arena)
-{
-    const onda_eigenproblem *posed = solver->posed;
-    const onda_pencil *pencil = &solver->pencil.pencil;
-    const int32_t n = pencil->size, m = pairs->count;
-    onda_context *ctx = arena->ctx;
-    onda_complex *left = ONDA_TAKE(arena, onda_complex, (size_t)n * (size_t)m + 4),
-                 *rough = ONDA_TAKE(arena, onda_complex, m);
-    onda_ranked *ranks = ONDA_TAKE(arena, onda_ranked, m);
-    out->modes.list = ONDA_NEW(onda_eigenmode, m, ctx);
-    out->demand.elements = ONDA_NEW(onda_element_estimate, solver->pencil.element_count, ctx);
-    ONDA_TRY(onda_status_of(ctx));
-    for (int32_t j = 0; j < m; j++) rough[j] = pairs->values[j];
-    onda_symmetry_class symmetry;
-    ONDA_TRY(classify(solver, &symmetry, ctx));
-    const double resolution = m > 0 ? 0.1 * posed->tolerance * posed->demand(posed->state, rough[0]).unit : 0;
-    ONDA_TRY(onda_pencil_polish(pencil, symmetry, resolution, pairs, left, ctx));
-    out->modes.count = list_reported(posed, pairs, ranks);
-    for (int32_t i = 0; i < out->modes.count; i++) {
-        const int32_t j = ranks[i].index;
-        double moved = INFINITY;
-        for (int32_t k = 0; k < m; k++) moved = fmin(moved, cabs(rough[k] - pairs->values[j]));
-        out->modes.list[i].z = pairs->values[j];
-        ONDA_TRY(judge(solver, onda_column(pairs->fields, n, j), onda_column(left, n, j), moved,
-                       &out->modes.list[i], out, ctx));
-    }
-    return ONDA_OK;
-}
-
-static void clear_pass(pass *p)
-{
-    onda_eigenmodes_clear(&p->modes);
-    onda_estimate_clear(&p->demand);
-}
-
-/* `last` is the pass before, or has only the tolerance and the count to expect. */
-static onda_status run_pass(onda_eigensolver *solver, const pass *last, pass *out, onda_context *ctx)
-{
-    const onda_eigenproblem *posed = solver->posed;
-    *out = (pass){.least_aim = last->least_aim};
-    if (!solver->pencil.op)
-        ONDA_TRY(onda_scalar_pencil_init(&solver->pencil, &solver->op, posed->term_count, posed->terms, ctx));
-    onda_disc_search search = posed->search;
-    search.expected = onda_max(last->met, 1);
-    search.tolerance = vector_tolerance(solver, last->least_aim);
-    if (last->vector_tolerance > 0)
-        search.tolerance =
-            fmax(fmin(search.tolerance, last->vector_tolerance / sqrt(fmax(30 * last->algebra, 1))), 1e-13);
-    out->vector_tolerance = search.tolerance;
-    onda_eigenpairs pairs;
-    onda_arena arena = {.ctx = ctx};
-    onda_status status = onda_pencil_search(&solver->pencil.pencil, &search, &pairs, ctx);
-    out->met = pairs.count;
-    out->modes.is_complete = pairs.is_complete;
-    if (status == ONDA_OK) status = keep_wanted(posed, &pairs, &arena);
-    if (status == ONDA_OK) status = judge_pairs(solver, &pairs, out, &arena);
-    onda_eigenpairs_clear(&pairs);
-    onda_arena_release(&arena);
-    return status;
-}
-
-static double excess_of(const pass *p)
-{
-    return fmax(p->elements, p->pml) + p->algebra;
-}
-
-/* The loads are shares of the aims, so their sum is refined as a far field's error is. */
-static onda_status refine(onda_eigensolver *solver, pass *last, bool *changed, onda_context *ctx)
+/* The loads are shares of the aims, so their sum is refined as a far field's error is. The drift shows errors
+ * in the PML that its tails miss, but also what only a deeper PML can remove. */
+static onda_status refine(onda_eigensolver *solver, onda_eigenpass *last, bool *changed, onda_context *ctx)
 {
     const double tolerance = field_tolerance(last->least_aim),
-                 ratio = fmax(last->elements, fmin(last->pml, 10 * last->elements));
+                 ratio = fmax(last->elements, fmin(last->pml, 100 * last->elements));
     *changed = false;
     if (ratio < 0.4) return ONDA_OK;
     onda_scalar_pencil_clear(&solver->pencil);
@@ -259,44 +114,60 @@ static onda_status refine(onda_eigensolver *solver, pass *last, bool *changed, o
     return onda_adapt(&solver->op.space, &last->demand, tolerance, changed, ctx);
 }
 
-/* Leaves the last pass that worked in *best, and says why there was no other. */
-static onda_status adapt(onda_eigensolver *solver, pass *best, onda_shortfall *shortfall, onda_context *ctx)
+/* *changed is false if nothing would help. */
+static onda_status run_next(onda_eigensolver *solver, onda_eigenpass *last, onda_eigenpass *next,
+                            bool *changed, onda_context *ctx)
 {
-    const pass guess = {.least_aim = solver->posed->tolerance, .met = solver->posed->search.expected};
-    ONDA_TRY(run_pass(solver, &guess, best, ctx));
-    *shortfall = ONDA_SHORTFALL_SINGULARITY;
+    const onda_eigenproblem *posed = solver->posed;
+    ONDA_TRY(refine(solver, last, changed, ctx));
+    *changed = *changed || (last->algebra > 0.4 && last->vector_tolerance > FINEST_VECTORS);
+    if (!*changed) return ONDA_OK;
+    ONDA_TRY(prepare(solver, ctx));
+    const bool can_follow = onda_can_follow(posed);
+    if (can_follow && last->largest_error <= TRUSTED)
+        return onda_eigenpass_follow(posed, &solver->pencil, last, next, ctx);
+    const double tighter = last->vector_tolerance / (can_follow ? 10 : sqrt(fmax(30 * last->algebra, 1)));
+    return onda_eigenpass_search(posed, &solver->pencil, last->met, fmax(tighter, FINEST_VECTORS), next, ctx);
+}
+
+/* Leaves the last pass that worked in *best, and says why there was no other. */
+static onda_status adapt(onda_eigensolver *solver, onda_eigenpass *best, onda_shortfall *shortfall,
+                         onda_context *ctx)
+{
+    const onda_eigenproblem *posed = solver->posed;
+    ONDA_TRY(prepare(solver, ctx));
+    ONDA_TRY(onda_eigenpass_search(posed, &solver->pencil, posed->search.expected,
+                                   vector_tolerance(solver, first_tolerance(posed)), best, ctx));
     double milestone = excess_of(best);
-    best->modes.passes = 1;
-    for (int32_t idle = 0; excess_of(best) > 0.9 && best->modes.is_complete && idle < MOST_IDLE_PASSES &&
-                           best->modes.passes < MOST_PASSES;) {
-        pass next = {0};
-        bool changed;
-        if (refine(solver, best, &changed, ctx) == ONDA_OK) {
-            if (!changed && (best->algebra < 0.4 || best->vector_tolerance <= 1e-13)) break;
-            run_pass(solver, best, &next, ctx);
-        }
+    for (int32_t passes = 1, idle = 0;
+         excess_of(best) > 0.6 && best->modes.is_complete && idle < MOST_IDLE_PASSES && passes < MOST_PASSES;
+         passes++) {
+        onda_eigenpass next = {0};
+        bool changed = false;
+        run_next(solver, best, &next, &changed, ctx);
         const onda_status status = onda_ranks_agree(ctx);
         if (status != ONDA_OK) {
-            clear_pass(&next);
+            onda_eigenpass_clear(&next);
             if (status != ONDA_EMEMORY && status != ONDA_ELIMIT) return status;
             onda_recover(ctx);
             *shortfall = ONDA_SHORTFALL_SIZE;
             return ONDA_OK;
         }
-        next.modes.passes = best->modes.passes + 1;
-        clear_pass(best);
+        if (!changed) break;
+        onda_eigenpass_clear(best);
         *best = next;
         idle = 2 * excess_of(best) < milestone ? 0 : idle + 1;
         if (idle == 0) milestone = excess_of(best);
     }
-    if (best->pml > 3 * best->elements) *shortfall = ONDA_SHORTFALL_PML;
-    if (best->is_rounded) *shortfall = ONDA_SHORTFALL_ROUNDING;
+    *shortfall = best->is_rounded                 ? ONDA_SHORTFALL_ROUNDING
+                 : best->pml > 3 * best->elements ? ONDA_SHORTFALL_PML
+                                                  : ONDA_SHORTFALL_SINGULARITY;
     return ONDA_OK;
 }
 
 onda_status onda_eigensolver_find(onda_eigensolver *solver, onda_eigenmodes *out, onda_context *ctx)
 {
-    pass best = {0};
+    onda_eigenpass best = {0};
     onda_shortfall shortfall = ONDA_SHORTFALL_NONE;
     const int32_t threads = onda_blas_threads(1);
     if (adapt(solver, &best, &shortfall, ctx) != ONDA_OK || shortfall == ONDA_SHORTFALL_SIZE) {

@@ -126,18 +126,25 @@ onda_status onda_columns_combine(onda_complex *block, int32_t size, int32_t coun
     return ONDA_OK;
 }
 
+onda_status onda_eigenpairs_init(onda_eigenpairs *out, int32_t count, int32_t size, onda_context *ctx)
+{
+    const size_t length = (size_t)size * (size_t)count + 4;
+    *out = (onda_eigenpairs){.count = count,
+                             .size = size,
+                             .values = ONDA_NEW(onda_complex, count, ctx),
+                             .fields = ONDA_NEW(onda_complex, length, ctx),
+                             .loads = ONDA_NEW(onda_complex, length, ctx)};
+    return out->values && out->fields && out->loads ? ONDA_OK : ONDA_EMEMORY;
+}
+
 /* One more step takes the basis to fields, which are right even on entries that have next to no weight. */
 static onda_status extract(const linearisation *l, const onda_subspace *subspace, onda_eigenpairs *out,
                            onda_arena *arena)
 {
     const int32_t m = subspace->count, n = l->pencil->size;
     onda_context *ctx = arena->ctx;
-    *out = (onda_eigenpairs){m,
-                             n,
-                             ONDA_NEW(onda_complex, m, ctx),
-                             ONDA_NEW(onda_complex, (size_t)n * (size_t)m + 4, ctx),
-                             ONDA_NEW(onda_complex, (size_t)n * (size_t)m + 4, ctx),
-                             subspace->is_complete};
+    ONDA_TRY(onda_eigenpairs_init(out, m, n, ctx));
+    out->is_complete = subspace->is_complete;
     onda_complex *image = ONDA_TAKE(arena, onda_complex, l->size + 4),
                  *reduced = ONDA_TAKE(arena, onda_complex, m * (m + 1)),
                  *vectors = ONDA_TAKE(arena, onda_complex, m * (m + 1)),

@@ -57,6 +57,9 @@ static inline onda_complex *onda_column(const onda_complex *block, int32_t size,
     return (onda_complex *)block + (size_t)size * (size_t)j;
 }
 
+/* Zeroed room. Clear *out afterwards, also on failure. */
+onda_status onda_eigenpairs_init(onda_eigenpairs *out, int32_t count, int32_t size, onda_context *ctx);
+
 /* By Arnoldi's method on the shifted inverse of a linearisation. It also gives the eigenvalues just beyond
  * those sought. Clear *out afterwards, also on failure. */
 onda_status onda_pencil_search(const onda_pencil *pencil, const onda_disc_search *search,

@@ -156,6 +156,7 @@ static onda_status polish_cluster(const cluster *c, onda_symmetry_class symmetry
         const double scale = 1 / onda_pencil_norm(c->pencil, u);
         cblas_zdscal(n, scale, u, 1);
         cblas_zdscal(n, scale, onda_column(c->loads, n, j), 1);
+        if (symmetry == ONDA_GENERAL) cblas_zdscal(n, 1 / onda_pencil_norm(c->pencil, l), l, 1);
         for (int32_t i = 0; i < n && symmetry != ONDA_GENERAL; i++)
             l[i] = symmetry == ONDA_SYMMETRIC ? u[i] : conj(u[i]);
     }
