@@ -111,6 +111,7 @@ void onda_bind_object(lua_State *L);
 void onda_bind_problem(lua_State *L);
 void onda_bind_pde(lua_State *L);
 void onda_bind_port(lua_State *L);
+void onda_bind_resonances(lua_State *L);
 void onda_bind_scattering(lua_State *L);
 void onda_bind_scene(lua_State *L);
 void onda_bind_shape(lua_State *L);

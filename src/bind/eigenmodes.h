@@ -13,6 +13,4 @@ onda_eigenmodes *onda_hold_eigenmodes(lua_State *L);
 void onda_push_eigenmodes(lua_State *L, const onda_eigenmodes *modes, const onda_field *view,
                           int owner_index);
 
-void onda_bind_resonances(lua_State *L);
-
 #endif

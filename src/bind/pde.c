@@ -293,5 +293,4 @@ void onda_bind_pde(lua_State *L)
                                          {"pde_eigenvalues", pde_eigenvalues},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
-    onda_bind_resonances(L);
 }

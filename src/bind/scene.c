@@ -3,6 +3,7 @@
 
 #include "bind/callback.h"
 #include "bind/field.h"
+#include "bind/material.h"
 #include "bind/mesh.h"
 #include "bind/port.h"
 #include "bind/shape.h"
@@ -20,46 +21,6 @@ const onda_scene *onda_check_scene(lua_State *L, int index)
 const onda_incident *onda_check_incident(lua_State *L, int index)
 {
     return luaL_checkudata(L, index, INCIDENT);
-}
-
-static onda_status sample_property(const void *state, onda_point at, onda_tensor *out, onda_context *ctx)
-{
-    onda_complex entry[4];
-    ONDA_TRY(onda_tensor_callback_at(state, at, entry, ctx));
-    *out = (onda_tensor){entry[0], entry[1], entry[2], entry[3]};
-    return ONDA_OK;
-}
-
-static onda_property read_property(lua_State *L, int holder, const char *key, const char *name,
-                                   onda_tensor_callback *callback)
-{
-    lua_getfield(L, -1, key);
-    onda_tensor_callback_set(L, holder, callback, name);
-    const onda_complex *entry = callback->entry;
-    return (onda_property){
-        {entry[0], entry[1], entry[2], entry[3]}, callback->function.L ? sample_property : NULL, callback};
-}
-
-static void read_materials(lua_State *L, int description, int holder, onda_scene *scene)
-{
-    lua_getfield(L, description, "materials");
-    const size_t count = (size_t)luaL_len(L, -1);
-    luaL_argcheck(L, count == (size_t)onda_label_count(scene), description, "a material is missing");
-    onda_material *materials = onda_hold_array(L, holder, count, sizeof *materials);
-    onda_tensor_callback *callbacks = onda_hold_array(L, holder, 2 * count, sizeof *callbacks);
-    for (size_t i = 0; i < count; i++) {
-        lua_geti(L, -1, (lua_Integer)i + 1);
-        materials[i] = (onda_material){.is_conductor = onda_boolean_field(L, -1, "is_conductor"),
-                                       .allows_gain = onda_boolean_field(L, -1, "gain"),
-                                       .k = onda_number_field(L, description, "k"),
-                                       .is_te = onda_boolean_field(L, description, "is_te")};
-        materials[i].eps = read_property(L, holder, "eps", "'eps'", &callbacks[2 * i]);
-        materials[i].mu = read_property(L, holder, "mu", "'mu'", &callbacks[2 * i + 1]);
-        lua_pop(L, 1);
-    }
-    lua_pop(L, 1);
-    scene->materials = materials;
-    scene->is_background = onda_hold_array(L, holder, count, sizeof(bool));
 }
 
 static onda_status sample_given(const void *state, size_t count, const onda_point *at, onda_jet *out,
@@ -136,7 +97,8 @@ static int scene_new(lua_State *L)
     scene->layer_count = (int32_t)face_count + 1;
     onda_hold(L, holder);
     lua_pop(L, 1);
-    read_materials(L, 1, holder, scene);
+    scene->materials = onda_hold_materials(L, 1, holder, onda_label_count(scene));
+    scene->is_background = onda_hold_array(L, holder, (size_t)onda_label_count(scene), sizeof(bool));
     onda_read_ports(L, 1, holder, scene);
     *onda_new_handle(L, &scene_handle) = scene;
     lua_pushvalue(L, holder);

@@ -2,6 +2,7 @@
 
 #include "geometry/plane.h"
 #include "wave/exterior/pml.h"
+#include "wave/port/absorber.h"
 #include "wave/scene/meshing.h"
 #include "wave/scene/strip.h"
 
@@ -20,48 +21,77 @@ static double allowed_reflection(const onda_resonance_search *search, double ind
            exp(-fmin(loss * index * across, 100));
 }
 
+/* The k of a wave at normal incidence that decays in the PML as fast as the slowest one in the cell does, of
+ * those whose wavenumber across the side is the root of (index k)^2 - cutoff2. */
+static double slowest_decay(onda_box cell, onda_complex index, onda_complex cutoff2)
+{
+    enum { STEPS = 64 };
+    double least = INFINITY;
+    for (int32_t i = 0; i <= STEPS; i++)
+        for (int32_t edge = 0; edge < 2; edge++) {
+            const onda_complex k =
+                index * onda_complex_of(cell.x0 + (cell.x1 - cell.x0) * i / STEPS, edge ? cell.y1 : cell.y0);
+            const onda_complex turned = csqrt(k * k - cutoff2) * (1 - I);
+            least = fmin(least, fabs(cimag(turned)));
+            if (i > 0 && i < STEPS &&
+                fabs(creal(k * k - cutoff2)) < cabs(k * k) * 2 * (1 - cell.x0 / cell.x1) / STEPS)
+                least = 0; /* the cut passes between two steps */
+        }
+    return fmax(least, LEAST_DECAY * cabs(index) * cell.x0);
+}
+
+/* A closed guide's modes slow down toward their cut-offs, as they would if it had one medium. */
+static double slowest_in_guides(const onda_resonance_search *search, int32_t side)
+{
+    const onda_channels *channels = &search->scene->ports->side[side];
+    const double k = search->scene->materials[0].k;
+    double least = INFINITY;
+    for (const onda_modes *channel = channels->list; channel < channels->list + channels->count; channel++) {
+        if (!onda_is_closed(&channel->stack)) continue;
+        const double fastest = onda_channel_wavenumber(&channel->stack);
+        for (const onda_mode *mode = channel->mode; mode < channel->mode + channel->count; mode++)
+            least = fmin(
+                least, slowest_decay(search->cell, fastest / k, fastest * fastest - mode->beta * mode->beta));
+    }
+    return least;
+}
+
 static onda_status mesh_open(const onda_resonance_search *search, onda_layout *layout,
                              onda_surroundings *surroundings, onda_mesh **out, onda_context *ctx)
 {
     const onda_scene *scene = search->scene;
     ONDA_TRY(onda_layout_hug(layout, scene, false, ctx));
     const double margin = MARGIN_SHARE * (layout->core.box.x1 - layout->extent.x1);
-    layout->core.box = onda_scene_over_faces(scene, box_grown(layout->extent, margin), margin);
-    if (search->has_domain) layout->core.box = box_union(layout->core.box, scene->domain);
+    onda_box core = scene->ports ? layout->core.box
+                                 : onda_scene_over_faces(scene, box_grown(layout->extent, margin), margin);
+    if (search->has_domain) core = box_union(core, scene->domain);
+    layout->core.box = surroundings->core = core;
     ONDA_TRY(
         onda_scene_mesh(scene, layout, &(onda_mesh_options){0}, sqrt(search->tolerance), true, out, ctx));
-    const onda_box core = surroundings->core = layout->core.box, cell = search->cell;
+    const onda_box cell = search->cell;
     for (int32_t side = 0; side < ONDA_SIDES; side++) {
-        onda_outlook view = onda_outlook_of(core, layout->extent, side, &scene->background);
-        const double index = view.k / scene->materials[0].k;
-        view.k = index * fmax(cell.x0 - fmax(cell.y1, 0) / view.slope, 0.1 * cell.x0) / search->pml_depth;
+        onda_outlook view = scene->ports ? onda_ports_outlook(scene->ports, core, layout->extent, side)
+                                         : onda_outlook_of(core, layout->extent, side, &scene->background);
+        const double k = scene->materials[0].k,
+                     index = fmin(view.k, 2 * ONDA_PI / onda_scene_wavelength(scene)) / k;
+        view.k *= fmax(cell.x0 - fmax(cell.y1, 0) / view.slope, 0.1 * cell.x0) / k;
+        if (scene->ports) view.k = fmax(fmin(view.k, slowest_in_guides(search, side)), LEAST_DECAY * cell.x0);
+        view.k /= search->pml_depth;
         const double reflection =
             allowed_reflection(search, index, side / 2 == 0 ? core.x1 - core.x0 : core.y1 - core.y0);
-        surroundings->side[side] = onda_pml_design(view, (*out)->bounds.y1 - core.y1, reflection, false);
+        surroundings->side[side] = onda_pml_design(view, onda_strip_round(*out, core), reflection, false);
     }
     return ONDA_OK;
 }
 
-/* The k of a wave at normal incidence that decays in the PML as the slowest order does anywhere in the cell.
- */
 static double slowest_order(const onda_resonance_search *search, onda_complex index)
 {
-    enum { STEPS = 64 };
-    const onda_box cell = search->cell;
-    const double spacing = 2 * ONDA_PI / search->scene->period;
+    const double spacing = 2 * ONDA_PI / search->scene->period, kx = remainder(search->kx, spacing);
+    const int32_t reach = (int32_t)fmin(cabs(index) * search->cell.x1 / spacing + 2, 1e5);
     double least = INFINITY;
-    for (int32_t i = 0; i < 2 * (STEPS + 1); i++) {
-        const onda_complex k = index * onda_complex_of(cell.x0 + (cell.x1 - cell.x0) * (i >> 1) / STEPS,
-                                                       i % 2 ? cell.y1 : cell.y0);
-        for (int32_t sign = -1; sign <= 1; sign += 2) {
-            const double below = floor((sign * creal(k) - search->kx) / spacing);
-            for (int32_t m = 0; m < 2; m++) {
-                const double along = search->kx + (below + m) * spacing;
-                least = fmin(least, fabs(cimag(csqrt(k * k - along * along) * (1 - I))));
-            }
-        }
-    }
-    return fmax(least, LEAST_DECAY * cabs(index) * cell.x0);
+    for (int32_t m = -reach; m <= reach; m++)
+        least = fmin(least, slowest_decay(search->cell, index, pow(kx + m * spacing, 2)));
+    return least;
 }
 
 static onda_status mesh_periodic(const onda_resonance_search *search, onda_surroundings *surroundings,

@@ -73,7 +73,7 @@ static onda_eigenvalue_demand demand(const void *state, onda_complex z)
     const onda_complex k = wavenumber_at(s, z);
     const double size = cabs(k), loss = fabs(cimag(k)) / size;
     const bool is_wanted = box_holds(widened(search->cell), (onda_point){creal(k), cimag(k)}) &&
-                           loss <= 0.505 / search->min_q + 30 * search->tolerance;
+                           loss <= 0.505 / search->min_q + 3 * SURVEY;
     return (onda_eigenvalue_demand){!is_wanted ? 0 : (s->is_linear ? 2 * size * size : size) / s->scale,
                                     fmin(search->tolerance, ELEMENT_SHARE * sqrt(fmax(loss, LEAST_LOSS))),
                                     fmin(search->tolerance, VECTOR_SHARE * fmax(loss, LEAST_LOSS)),
@@ -193,8 +193,8 @@ static double survey_tolerance(const study *s)
     const onda_scene *scene = s->search->scene;
     const onda_box core = s->surroundings.core;
     const double across = scene->period > 0 ? core.y1 - core.y0 : box_size(core);
-    return SURVEY *
-           exp(-fmax(s->search->cell.y1, 0) * across * scene->background.longest / scene->materials[0].k);
+    return SURVEY * exp(-fmax(s->search->cell.y1, 0) * across * 2 * ONDA_PI /
+                        (onda_scene_wavelength(scene) * scene->materials[0].k));
 }
 
 static onda_status run(study *s, onda_mesh **mesh, onda_eigensolver *solver, onda_eigenproblem *posed,

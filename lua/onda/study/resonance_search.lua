@@ -14,6 +14,7 @@ local MOST_EXPECTED = 48 -- eigenvalues in a disc; the work for each grows with 
 local MOST_CELLS = 2000
 local PML_DEPTHS = { 1, 5, 25 }
 local COARSEST = 1e-5 -- a looser tolerance could move a resonance out of sight
+local SHOWS_CUT_OFFS = 1000 -- a search down to this Q meets the PML's modes at any cut-off of a guide
 local UNRESOLVED = 1e-3 -- the estimate above which an eigenvalue may be the mesh's own
 
 ---@alias onda.Cell number[] { least Re k, greatest Re k, least Im k, greatest Im k }
@@ -206,7 +207,8 @@ return function(scene, range, options)
   local given = Scene:state(scene).options
   local materials, has_gain = labels.materials(given), false
   local settings = {
-    min_q = options.min_q, tolerance = math.min(options.tolerance, COARSEST), kx = options.kx,
+    min_q = math.min(options.min_q, given.ports and SHOWS_CUT_OFFS or math.huge),
+    tolerance = math.min(options.tolerance, COARSEST), kx = options.kx,
     has_domain = given.domain ~= nil,
   }
   ---@type onda.ResonanceSearch

@@ -2,9 +2,9 @@
 local class = require "onda.schema.class"
 local core = require "onda.core"
 local errors = require "onda.schema.errors"
-local tensor = require "onda.schema.tensor"
+local labels = require "onda.wave.labels"
 
-local Material, Shape, Source = class.named "material", class.named "shape", class.named "source"
+local Shape, Source = class.named "shape", class.named "source"
 
 local description = {}
 
@@ -24,20 +24,6 @@ local description = {}
 ---@field sigma? number of the user's PML
 ---@field sources? onda.SourceState[]
 
----@param material onda.material
----@param k number
----@return table
-local function material_at(material, k)
-  local state, eps, mu = Material:state(material), Material.at(material, k)
-  return {
-    eps = tensor.for_engine(tensor.space, eps),
-    mu = tensor.for_engine(tensor.space, mu),
-    given = { eps, mu },
-    gain = state.gain,
-    is_conductor = state.is_conductor,
-  }
-end
-
 ---@param given onda.source|onda.source[]
 ---@return onda.SourceState[]
 function description.sources(given)
@@ -54,33 +40,25 @@ local function box_of(domain)
   errors.raise("scene: the 'domain' must be an upright rectangle, got a %s", Shape:state(domain).kind)
 end
 
----@param background onda.material|onda.stack
----@return onda.StackState
-local function layers_of(background)
-  if errors.class_name(background) == "stack" then return class.named("stack"):state(background) end
-  return { materials = { background }, faces = {} }
-end
-
 ---@param options table the checked options of onda.scene
 ---@return onda.SceneState
 function description.new(options)
-  local handles, stack = {}, layers_of(options.background or Material:new {})
+  local handles = {}
   local pml = options.pml and class.named("pml"):state(options.pml) or {}
   local scene = {
     k = options.k or 2 * math.pi / options.wavelength,
     is_te = options.polarization == "TE" or options.polarization == "Hz",
     shapes = {},
-    faces = stack.faces,
+    faces = labels.layers(options).faces,
     materials = {},
     period = options.period,
     thickness = pml.thickness,
     sigma = pml.sigma,
     sources = options.source and description.sources(options.source),
   }
-  for i, medium in ipairs(stack.materials) do scene.materials[i] = material_at(medium, scene.k) end
+  for i, medium in ipairs(labels.materials(options)) do scene.materials[i] = labels.material_at(medium, scene.k) end
   for i, object in ipairs(options.objects) do
-    scene.shapes[i], scene.materials[#stack.materials + i] = object.shape, material_at(object.material, scene.k)
-    handles[i] = Shape:state(object.shape).handle
+    scene.shapes[i], handles[i] = object.shape, Shape:state(object.shape).handle
   end
   for i, port in ipairs(options.ports or {}) do
     scene.ports = scene.ports or {}

@@ -7,13 +7,19 @@ local Material = class.named "material"
 
 local labels = {}
 
+---@param options table checked, with `background`
+---@return onda.StackState # of one layer if the background is one medium
+function labels.layers(options)
+  local background = options.background or Material:new { eps = 1, mu = 1 }
+  if errors.class_name(background) == "stack" then return class.named("stack"):state(background) end
+  return { materials = { background }, faces = {} }
+end
+
 ---@param options table checked, with `background` and `objects`
 ---@return onda.material[] # by label + 1
 function labels.materials(options)
-  local background = options.background or Material:new { eps = 1, mu = 1 }
-  local layers = errors.class_name(background) == "stack" and class.named("stack"):state(background).materials
-    or { background }
-  local materials = { table.unpack(layers) }
+  local layers = labels.layers(options).materials
+  local materials = table.move(layers, 1, #layers, 1, {})
   for i, object in ipairs(options.objects) do materials[#layers + i] = object.material end
   return materials
 end
