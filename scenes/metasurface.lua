@@ -34,8 +34,9 @@ for i, polarization in ipairs { "Ez", "Hz" } do
     polarization, turns - delay[i].y[1], math.min(table.unpack(transmission[i].y))))
 end
 
+-- The field in posts 110 nm wide.
 local near_field = solve(110, "Ez").total:plot {
-  periods = 5, window = { y = { -500, 1100 } }, xlabel = "$x$ (nm)", ylabel = "$y$ (nm)", title = "110 nm wide",
+  periods = 5, window = { y = { -500, 1100 } }, xlabel = "$x$ (nm)", ylabel = "$y$ (nm)",
 }
 local figure = plot.grid { { plot.lines(delay), plot.lines(transmission), near_field } }
 figure:save("metasurface.png", { width = "183mm" }):save("metasurface.pdf", { width = "183mm" })

@@ -120,6 +120,8 @@ function sections.plot() io.write(output_of(program, here .. "/plot.lua")) end
 
 function sections.substrate() io.write(output_of(program, "--threads", 1, here .. "/substrate.lua")) end
 
+function sections.gratings() io.write(output_of(program, "--threads", 1, here .. "/gratings.lua")) end
+
 function sections.thousand() report("1000 x 1000 wavelengths, 1e-6", onda_case(1, 2, "thousand", 1e-6)) end
 
 local usual = {}

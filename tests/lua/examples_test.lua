@@ -71,3 +71,9 @@ lesson("09_substrates", { "substrates.png" }, function(scattered, guided, extinc
   test.near(scattered + guided, extinction, 3e-6)
   test.at_least(guided, 0.1)
 end)
+
+lesson("10_gratings", { "gratings.png" }, function(efficiency, angle, reflected, transmitted)
+  test.at_least(efficiency, 0.6)
+  test.near(angle, -math.deg(math.acos(0.633 / (2 * 1.5))), 1e-3)
+  test.near(reflected + transmitted, 1, 2e-6)
+end)

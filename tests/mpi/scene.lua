@@ -107,6 +107,35 @@ function run.stack()
   print "right"
 end
 
+-- An unsymmetric K, with the orders as its border; and in the wide period, as an update of low rank. The values are
+-- from multipoles with lattice sums.
+function run.gratings()
+  local air, glass = onda.material {}, onda.material { eps = 2.25 }
+  local function grating(cells)
+    local rods = {}
+    for i = 1, cells do rods[i] = shape.circle { center = { 0.47 + 1.1 * i, 0.42 }, radius = 0.27 } end
+    return onda.scene {
+      wavelength = 0.9, period = 1.1 * cells, polarization = "TE", background = onda.stack { air, glass },
+      objects = { { shape.union(rods), onda.material { eps = 4 } } },
+    }
+  end
+  for _, cells in ipairs { 1, 8 } do
+    for _, solver in ipairs { onda.solver.direct {}, onda.solver.dual_primal { coarse_degree = 4 } } do
+      local system <close> = grating(cells):factorize { tolerance = 1e-7, solver = solver }
+      local solution = system:solve(onda.source.plane_wave { angle = -1.0122909661567112 })
+      near(solution.total(8.0697, 0.576), onda.complex(-2.6328104454880648, -1.7691603309682737), 3e-7)
+      near(solution:reflectance() + solution:transmittance(), 1, 1e-9)
+    end
+  end
+  local lossy = grating(1):with {
+    objects = { { shape.rectangle { size = { 0.5, 0.3 } }, onda.material { eps = -15 - onda.j } } },
+    source = onda.source.plane_wave { angle = 1 },
+  }:solve()
+  assert(lossy:absorptance() > 0.01)
+  near(lossy:reflectance() + lossy:transmittance() + lossy:absorptance(), 1, 1e-10)
+  print "right"
+end
+
 function run.lua_error()
   if rank == 1 then error "only here" end
   scene(4):solve()
