@@ -4,15 +4,34 @@ local class = require "onda.schema.class"
 local eigenmodes = require "onda.study.eigenmodes"
 local errors = require "onda.schema.errors"
 local field = require "onda.field"
+local labels = require "onda.wave.labels"
 local search = require "onda.study.resonance_search"
+local vectors = require "onda.wave.vectors"
 
-local Scene = class.named "scene"
+local Material, Scene = class.named "material", class.named "scene"
 
 local CAUSES = {
   material = "resonances crowd together there, at a pole of ε or at a plasmon of a surface or a corner",
   cut = "a branch cut runs there, from a Rayleigh anomaly or from the cut-off of a guided or leaky wave",
   crowd = "there are too many resonances to tell apart",
 }
+
+---@param name "e"|"h"
+---@param doc string
+---@return table
+local function vector_entry(name, doc)
+  local function get(state)
+    if state[name] then return state[name] end
+    local scene, eps = Scene:state(state.scene:with { k = state.k.re, source = false, pml = false }), {}
+    for label, material in ipairs(labels.materials(scene.options)) do
+      if Material:state(material).dispersion then eps[label] = Material.at(material, state.k) end
+    end
+    local origin = { total = state.field, scene = scene.handle, is_te = scene.is_te, k = state.k, eps = eps }
+    state[name] = vectors.new(origin, name)
+    return state[name]
+  end
+  return { name, "vector_field", doc = doc, get = get }
+end
 
 local Resonance = class.define {
   name = "resonance",
@@ -26,6 +45,8 @@ local Resonance = class.define {
     { "wavelength", "number", doc = "2π / Re k." },
     { "q", "number", doc = "Re k / (2 Im k). Past about 1e12 it only says that the mode is bound." },
     { "field", "field", doc = "E_z or H_z, in the scene's `domain` or else round its objects, with ∫|u|² = 1 there." },
+    vector_entry("e", "Its electric field, from the materials at its complex k."),
+    vector_entry("h", "Its magnetic field, likewise."),
     { "error_estimate", "number", doc = "Relative to k." },
   },
 }
@@ -53,18 +74,20 @@ local function report(doubts)
   end
   for i, doubt in ipairs(joined) do
     ranges[i] = { 0.995 * doubt.low, 1.005 * doubt.high }
-    errors.warn("scene:resonances: the list may be incomplete for Re k from %.4g to %.4g (wavelengths %.4g to %.4g): %s",
+    errors.warn(
+      "scene:resonances: the list may be incomplete for Re k from %.4g to %.4g (wavelengths %.4g to %.4g): %s",
       ranges[i][1], ranges[i][2], 2 * math.pi / ranges[i][2], 2 * math.pi / ranges[i][1], CAUSES[doubt.cause])
   end
   return ranges[1] and ranges
 end
 
 ---@param mode onda.Eigenmode
----@param is_te boolean
+---@param scene onda.scene
 ---@return onda.resonance
-local function wrap(mode, is_te)
-  local k = mode.value
+local function wrap(mode, scene)
+  local k, is_te = mode.value, Scene:state(scene).is_te
   return Resonance:new {
+    scene = scene,
     k = k,
     wavelength = 2 * math.pi / k.re,
     q = k.re / (2 * k.im),
@@ -99,7 +122,9 @@ Scene:method {
     if (options.k == nil) == (options.wavelength == nil) then
       errors.raise("scene:resonances: give a range of 'wavelength' or of 'k'%s", options.k and ", not both" or "")
     end
-    if options.kx and not scene.options.period then errors.raise "scene:resonances: 'kx' needs a scene with a 'period'" end
+    if options.kx and not scene.options.period then
+      errors.raise "scene:resonances: 'kx' needs a scene with a 'period'"
+    end
     if #scene.options.objects == 0 and not scene.options.period then
       errors.raise "scene:resonances: the scene has no 'objects'; those of a bare stack need a 'period' and a 'kx'"
     end
@@ -107,7 +132,7 @@ Scene:method {
     local modes, doubts = search(self, range, options)
     local list, worst = { incomplete = report(doubts) }, modes[1]
     for i, mode in ipairs(modes) do
-      list[i] = wrap(mode, scene.is_te)
+      list[i] = wrap(mode, self)
       if mode.error_estimate > worst.error_estimate then worst = mode end
     end
     if worst then eigenmodes.check(worst.error_estimate, options.tolerance, worst.group) end

@@ -15,6 +15,7 @@ local vectors = {}
 ---@field wave? userdata the engine's incident wave, whose medium sets the unit of power
 ---@field is_te boolean
 ---@field k? number|onda.complex in vacuum, if it is not the scene's
+---@field eps? table<integer, onda.complex> by label + 1, where it differs at that k
 ---@field amplitude? number of the one plane wave that lights the scene, if there is one
 
 ---@class onda.VectorState
@@ -39,7 +40,8 @@ local function is_axial(origin, name) return name == (origin.is_te and "h" or "e
 local function derive(origin, name, component)
   local total, symbol = Field:state(origin.total), SYMBOLS[name]
   local is_power = name == "poynting" or name == "heat"
-  return field.wrap(core.field_derive(total.handle, origin.scene, name, component, origin.k, origin.wave), {
+  local handle = core.field_derive(total.handle, origin.scene, name, component, origin.k, origin.wave, origin.eps)
+  return field.wrap(handle, {
     name = not symbol and "Heat" or component == MAGNITUDE and ("$|\\mathbf{%s}|$"):format(symbol)
       or ("$%s_%s$"):format(symbol, AXES[component]),
     is_real = is_power or component == MAGNITUDE,

@@ -2,7 +2,6 @@
 local pages = require "pages"
 local test = require "harness"
 local colors = require "onda.plot.colors"
-local vectors = require "onda.wave.vectors"
 local shape, material, source, j, pi = onda.shape, onda.material, onda.source, onda.j, math.pi
 
 local K = 2 * pi
@@ -28,7 +27,8 @@ for _, polarization in ipairs { "TM", "TE" } do
       objects = { { rod, material { eps = crystal, mu = graded } }, { bead, material.pec } },
     }
     local e, h, flow = solution.e, solution.h, solution.poynting
-    for _, at in ipairs { { 0.1, -0.05, crystal, graded(0.1, -0.05) }, { 3, 2, { xx = 1.3, xy = 0, zz = 1.3 }, 1.1 } } do
+    local outside = { 3, 2, { xx = 1.3, xy = 0, zz = 1.3 }, 1.1 }
+    for _, at in ipairs { { 0.1, -0.05, crystal, graded(0.1, -0.05) }, outside } do
       local x, y, eps = at[1], at[2], at[3]
       local ex, ey, ez = e(x, y)
       local _, hz_y = h.z:gradient(x, y)
@@ -75,11 +75,12 @@ test.case("in a stack, normal D is continuous, and heat and flux agree across th
   test.close(solution.heat:integrate(box), -solution:flux(box), 1e-6)
 end)
 
-test.case("a mode's fields take its own complex k", function()
-  local solution, k = solve { background = material { n = 2 }, domain = shape.rectangle { size = { 1, 1 } } }, 5 + j
-  local scene = require("onda.schema.class").named("solution"):state(solution).scene
-  local e = vectors.new({ total = solution.total, scene = scene, is_te = true, k = k }, "e")
-  test.close(e.y(0.1, 0.2), j * solution.total:gradient(0.1, 0.2) / (4 * k), 1e-14)
+test.case("a resonance's E obeys Faraday's law at its complex k, also in a dispersive medium", function()
+  local glass = material.drude { eps_inf = 6, plasma = 0, poles = { { strength = 2, center = 4, width = 0.3 } } }
+  local scene = onda.scene { polarization = "TE", objects = { { shape.circle { radius = 1 }, glass } } }
+  local mode = scene:resonances({ k = { 1.6, 1.8 }, min_q = 8, tolerance = 1e-9 })[1]
+  local _, ex_y = mode.e.x:gradient(0.4, 0.3)
+  test.close(mode.e.y:gradient(0.4, 0.3) - ex_y, -j * mode.k * mode.h.z(0.4, 0.3), 1e-3)
 end)
 
 local lit = solve({
