@@ -30,7 +30,8 @@ dist_scenes_DATA = scenes/cloak.lua scenes/coarse_problem.lua scenes/crystal.lua
 examplesdir = $(pkgdatadir)/examples
 dist_examples_DATA = examples/01_first_scene.lua examples/02_shapes.lua examples/03_accuracy.lua \
 	examples/04_gold_spectrum.lua examples/05_sources_and_lenses.lua examples/06_radar.lua \
-	examples/07_general_problems.lua examples/08_figures.lua examples/09_substrates.lua examples/10_gratings.lua
+	examples/07_general_problems.lua examples/08_figures.lua examples/09_substrates.lua examples/10_gratings.lua \
+	examples/13_spectra.lua
 
 CLEANFILES = compiler-flags
 DISTCLEANFILES = uninstalled-lua

@@ -200,6 +200,10 @@ function onda.mesh(options) end
 ---@return onda.ode
 function onda.ode(options) end
 
+---The last `scene:spectrum`, from the solves that it had made when Ctrl-C or an error stopped it; or nil.
+---@return onda.spectrum?
+function onda.partial_spectrum() end
+
 ---@class onda.pde.options
 ---@field domain onda.shape # A bounded shape.
 ---@field alpha? number|onda.complex|table|(fun(x, y): ...) # α; also `{ xx =, xy =, yy = }`, or a function that returns that.
@@ -292,6 +296,17 @@ function onda.plot.polar(options) end
 ---@param options onda.pml.options
 ---@return onda.pml
 function onda.pml(options) end
+
+---@class onda.port.options
+---@field side "left"|"right"|"top"|"bottom" # The side that it crosses.
+---@field span? [number, number] # Picks one guide of several on that side. Its modes must have fallen below the tolerance at both ends.
+---@field at? number # The coordinate of the plane that phases refer to; by default, the side's.
+---@field modes? integer # How many to keep; by default, all that propagate.
+
+---For a scene's `ports`: a guide that crosses a side of the `domain` at right angles, and goes on straight for ever. It may be a stack's layers, objects, or the space between conductors.
+---@param options onda.port.options
+---@return onda.port
+function onda.port(options) end
 
 ---@class onda.scene.options
 ---@field wavelength? number # In vacuum, in the shapes' unit of length. A spectrum needs none.
@@ -496,7 +511,7 @@ function onda.source.plane_wave(options) end
 function onda.stack(options) end
 
 ---@class onda.sweep.options
----@field values (any)[] # With a `file`, they must be of the kinds that results are.
+---@field values (any)[] # With a `file`, of the kinds that results are.
 ---@field run (fun(value): ...) # Returns a number, a complex, a string, a boolean, a table of them, or nothing.
 ---@field file? string # A CSV file that gets each result as it comes. A rerun does only what is missing.
 ---@field workers? integer # The most processes; by default one for each thread. Fewer take less memory. Under MPI each rank is one.
@@ -940,6 +955,10 @@ function plot_object:text(options) end
 ---@class onda.pml
 local pml_object = {}
 
+---A guide that crosses a side of a scene's domain.
+---@class onda.port
+local port_object = {}
+
 ---@class onda.resonance.plot.options
 ---@field part? "real"|"imag"|"abs"|"intensity"|"phase" # What is drawn: "real" by default, or "abs" if `scale` is not linear.
 ---@field scale? "linear"|"log"|"db" # The colour scale; "db" is 20 log10 |u|.
@@ -976,6 +995,10 @@ local resonance_object = {}
 ---@return onda.plot
 function resonance_object:plot(options) end
 
+---
+---@class onda.s_matrix
+local s_matrix_object = {}
+
 ---@class onda.scene.factorize.options
 ---@field tolerance? number # The error wanted in the field, relative to its largest magnitude, away from singular points; 1e-6 by default. The mesh, degrees, PML and solver follow from it.
 ---@field degree? integer|(fun(x, y, size): ...) # Of every element, or a function of an element's centre and longest side. It turns adaptivity off.
@@ -1010,6 +1033,15 @@ function resonance_object:plot(options) end
 ---@field degree? integer|(fun(x, y, size): ...) # Of every element, or a function of an element's centre and longest side. It turns adaptivity off.
 ---@field mesh? onda.mesh # The mesh to use, or to start from.
 ---@field solver? onda.solver # `onda.solver.dual_primal {}` by default.
+
+---@class onda.scene.spectrum.options
+---@field wavelength? [number, number] # The range, in vacuum.
+---@field k? [number, number] # The range of wavenumbers, instead.
+---@field measure? (fun(solution): ...) # Returns a number, a complex, or a table of them. With `ports` it may be left out, for the S-matrix; and if there is no `source`, it gets the S-matrix.
+---@field tolerance? number # The error wanted anywhere in the range, relative to the largest magnitude. It sets the solves' own.
+---@field max_solves? integer # It stops there, with a warning.
+---@field probes? ([number, number])[] # Points at which the field is watched for resonances too narrow to show in `measure`; by default twelve, most of them inside the objects. `{}` saves solves where there are none.
+---@field solver? onda.solver # As for `solve`.
 
 ---@class onda.scene.with.options
 ---@field wavelength? number|boolean # As in `onda.scene`; `false` restores the default.
@@ -1050,6 +1082,11 @@ function scene_object:resonances(options) end
 ---@param options? onda.scene.solve.options
 ---@return onda.solution
 function scene_object:solve(options) end
+
+---What `measure` returns, as a function of the wavelength, from few solves at wavelengths that Onda picks. After Ctrl-C or an error, the same call goes on from the solves that were made.
+---@param options? onda.scene.spectrum.options
+---@return onda.spectrum
+function scene_object:spectrum(options) end
 
 ---The same scene with some options replaced. A `wavelength` replaces a `k` too, and a `k` a `wavelength`.
 ---@param options? onda.scene.with.options
@@ -1222,6 +1259,54 @@ local solver_object = {}
 ---An incident wave. A scene sums a list of them.
 ---@class onda.source
 local source_object = {}
+
+---@class onda.spectrum.peaks.options
+---@field of? string|number|(fun(value): ...) # A key of the table that `measure` returns, or a function of what it returns, or of the S-matrix.
+---@field dips? boolean # Lists its dips instead.
+---@field prominence? number # The least such height, over the largest value.
+
+---@class onda.spectrum.plot.options
+---@field of? string|number|(fun(value): ...) # A key of the table that `measure` returns, or a function of what it returns, or of the S-matrix.
+---@field solves? boolean # Marks the solves, on the first curve.
+---@field yscale? "linear"|"log"|"db" # By default "linear", and "db" for an S-matrix.
+---@field xrange? [number, number] # The ends of the x axis.
+---@field yrange? [number, number] # The same for y; in decibels if its scale is "db".
+---@field grid? boolean # Draw lines at the ticks.
+---@field legend? boolean|"auto"|"above"|"top right"|"top left"|"bottom right"|"bottom left"|"top"|"bottom"|"right"|"left" # Where the legend goes; "auto" is clear of the data, above the frame if need be; false for none.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---@class onda.spectrum.save.options
+---@field unit? "nm"|"um"|"mm"|"m" # The scene's unit of length. Touchstone needs it, for hertz.
+---@field wavelengths? (number)[] # Of the rows. By default they crowd where it bends, so that straight lines between them follow it.
+
+---What was measured on a scene, as a function of the wavelength.
+---@class onda.spectrum
+---@field solves integer # How many it took.
+---@field error_estimate number # Comparable with `tolerance`.
+---@field wavelengths number[] # Those that were solved at, rising.
+---@overload fun(wavelength: number): any
+local spectrum_object = {}
+
+---Its peaks by rising wavelength, each `{ wavelength, k, value, width, q }`. `width` is the full width in wavelength, halfway from the top down to the higher of the valleys on its two sides, and `q` is wavelength over width. For a complex value they are the peaks of |z|².
+---@param options? onda.spectrum.peaks.options
+---@return table[]
+function spectrum_object:peaks(options) end
+
+---A curve for each entry, against the wavelength, or k if the range was given so. A complex entry shows as |z|, or as |z|² in decibels. An S-matrix shows what leaves when mode 1 comes in at port 1.
+---@param options? onda.spectrum.plot.options
+---@return onda.plot
+function spectrum_object:plot(options) end
+
+---Writes it as CSV, by rising wavelength, or an S-matrix as Touchstone, by rising frequency. Returns itself.
+---@param path string # Ends in `.csv`, or `.s2p` for two modes in all, `.s4p` for four, and so on.
+---@param options? onda.spectrum.save.options
+---@return onda.spectrum
+function spectrum_object:save(path, options) end
 
 ---@class onda.stack.modes.options
 ---@field wavelength? number # In vacuum.

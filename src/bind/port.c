@@ -86,6 +86,14 @@ static int scene_s_matrix(lua_State *L)
     return 2;
 }
 
+/* scene, the solution that scene_s_matrix gave, point */
+static int s_matrix_probe(lua_State *L)
+{
+    const onda_solution *report = onda_check_handle(L, 2, &onda_solution_handle);
+    onda_push_complex(L, onda_s_matrix_probe(onda_check_scene(L, 1), report, onda_check_point(L, 3)));
+    return 1;
+}
+
 static void release_outflow(void *outflow)
 {
     onda_outflow_release(outflow);
@@ -156,6 +164,7 @@ void onda_bind_port(lua_State *L)
 {
     static const luaL_Reg functions[] = {{"port_modes", port_modes},
                                          {"scene_s_matrix", scene_s_matrix},
+                                         {"s_matrix_probe", s_matrix_probe},
                                          {"port_emission", port_emission},
                                          {"outflow_new", outflow_new},
                                          {"outflow_mode", outflow_mode},

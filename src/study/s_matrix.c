@@ -1,9 +1,11 @@
 #include "study/s_matrix.h"
 
+#include "geometry/plane.h"
 #include "wave/port/absorber.h"
 #include "wave/port/sheet.h"
 
-/* Adapts the space to all modes at once. A resonance that one sum of them leaves dark shows in the second. */
+/* Adapts the space to all modes at once. A resonance that one sum of them leaves dark shows in the second.
+ * The phases are fixed at the ports' planes, so that the field varies smoothly with the wavelength. */
 static onda_status adapt(const onda_scattering *posed, onda_complex *amplitude, onda_solution **report,
                          onda_context *ctx)
 {
@@ -11,8 +13,10 @@ static onda_status adapt(const onda_scattering *posed, onda_complex *amplitude, 
     const int32_t count = sheets.ports->mode_count;
     const onda_load load = onda_sheet_load(&sheets);
     for (int32_t sum = 0; sum < onda_min(count, 2); sum++) {
-        for (int32_t m = 0; m < count; m++)
-            amplitude[m] = cexp(I * (m * m + sum * (ONDA_PI + 0.3 * (m - 1)) * m));
+        for (int32_t m = 0; m < count; m++) {
+            const double shift = carg(onda_line_shift(&sheets.ports->mode[m], posed->surroundings.core));
+            amplitude[m] = cexp(I * (shift + m * m + sum * (ONDA_PI + 0.3 * (m - 1)) * m));
+        }
         onda_solution *solution, *first = *report;
         ONDA_TRY(onda_model_solve(posed->model, &load, &solution, ctx));
         *report = solution;
@@ -108,4 +112,12 @@ onda_status onda_s_matrix(const onda_scene *scene, const onda_given_mesh *given,
     else if (solution->shortfall == ONDA_SHORTFALL_NONE)
         solution->shortfall = ONDA_SHORTFALL_ROUNDING;
     return ONDA_OK;
+}
+
+onda_complex onda_s_matrix_probe(const onda_scene *scene, const onda_solution *report, onda_point at)
+{
+    double u, v;
+    const int32_t element =
+        box_holds(scene->extent, at) ? onda_mesh_locate(report->field->mesh, at, &u, &v) : -1;
+    return element < 0 ? 0 : onda_piecewise_value(report->field, element, u, v);
 }

@@ -11,4 +11,8 @@ onda_status onda_s_matrix(const onda_scene *scene, const onda_given_mesh *given,
                           const onda_solve_options *options, onda_complex *entries, onda_solution **report,
                           onda_context *ctx);
 
+/* The report's field, of a fixed sum of all modes, for a spectrum to watch. It is 0 outside the scene's
+ * extent. */
+onda_complex onda_s_matrix_probe(const onda_scene *scene, const onda_solution *report, onda_point at);
+
 #endif

@@ -215,6 +215,26 @@ static void ctrl_c_stops_a_solve_without_a_leak(void **state)
     leave(t);
 }
 
+static void ctrl_c_keeps_the_solves_of_a_spectrum_and_stops_a_sweep(void **state)
+{
+    terminal *t = start_repl(state, NONE);
+    enter(t,
+          "calls = 0; function spin() print(('go'):upper()) while true do end end; "
+          "function run() return onda.scene { source = onda.source.plane_wave {} }:spectrum { k = { 1, 2 }, "
+          "measure = function(s) calls = calls + 1; if calls == 8 then spin() end return s.total(1, 0) end } "
+          "end",
+          "");
+    terminal_type(t, "run()\r");
+    terminal_expect(t, "GO");
+    terminal_type(t, CTRL_C);
+    terminal_expect(t, "7 solves are kept");
+    terminal_expect(t, PROMPT);
+    enter(t, "onda.partial_spectrum()", "unfinished spectrum");
+    enter(t, "'lost ' .. -run().solves + calls", "lost 1");
+    interrupt(t, "onda.sweep { values = { 1, 2, 3 }, workers = 2, run = spin }", "sweep, 0 of 3 done");
+    leave(t);
+}
+
 static void ctrl_c_stops_a_meshing(void **state)
 {
     terminal *t = start_repl(state, NONE);
@@ -298,6 +318,7 @@ int main(void)
         TEST(ctrl_c_stops_a_callback_of_a_solve_in_a_coroutine),
         TEST(ctrl_c_ends_a_scene_by_the_signal),
         TEST(ctrl_c_stops_a_solve_without_a_leak),
+        TEST(ctrl_c_keeps_the_solves_of_a_spectrum_and_stops_a_sweep),
         TEST(ctrl_c_stops_a_meshing),
         TEST(ctrl_c_in_a_library_call_kills_a_scene_but_not_the_repl),
         TEST(progress_is_erased_before_output_and_obeys_quiet),

@@ -77,3 +77,14 @@ lesson("10_gratings", { "gratings.png" }, function(efficiency, angle, reflected,
   test.near(angle, -math.deg(math.acos(0.633 / (2 * 1.5))), 1e-3)
   test.near(reflected + transmitted, 1, 2e-6)
 end)
+
+lesson("13_spectra", { "spectrum.png", "spectrum.csv" }, function(solves, wavelength, between, peak, q, radius, swept)
+  local function extinction(at, size)
+    return onda.exact.cylinder({ wavelength = at, layers = { { radius = size, eps = 6 } } }):cross_sections().extinction
+  end
+  assert(os.remove "radii.csv")
+  test.at_most(solves, 40)
+  test.near(between, extinction(wavelength, 1), 1e-3)
+  test.at_least(extinction(peak, 1) - extinction(peak * (1 - 2 / q), 1), 1)
+  test.near(swept, extinction(1.5, radius), 1e-4)
+end)

@@ -136,6 +136,35 @@ function run.gratings()
   print "right"
 end
 
+-- The ranks share each solve of a spectrum, and work apart in a sweep.
+function run.spectra()
+  local function exact(k, eps)
+    return onda.exact.cylinder({ k = k, polarization = "TE", layers = { { 1, eps } }, angle = 0.3 }):far_field(1)
+  end
+  local spectrum = scene(2):spectrum { k = { 1, 2 }, measure = function(solution) return solution:far_field(1) end }
+  near(spectrum(2 * math.pi / 1.3), exact(1.3, 2), 1e-4)
+
+  local shared, values = scene(2):with({ k = 2 }):factorize(), { 2, 3, 4, 5, 6, 7, 8, 9 }
+  local function far_field(eps)
+    assert(io.open("apart" .. eps, "w")):write(rank):close()
+    if eps == 9 and not io.open "mended" then shared:monostatic_rcs { 0 } end
+    os.execute "sleep 0.05"
+    return { far = scene(eps):with({ k = 2 }):solve():far_field(1), rank = rank }
+  end
+  local _, why = pcall(onda.sweep, { values = values, run = far_field, file = "sweep.csv" })
+  assert(why:find "made outside a sweep" and why:find "7 of 8 results are kept", why)
+  assert(io.open("mended", "w")):close()
+  local workers = {}
+  for i, result in ipairs(onda.sweep { values = values, run = far_field, file = "sweep.csv" }) do
+    near(result.far, exact(2, values[i]), 1e-5)
+    assert(assert(io.open("apart" .. values[i])):read "n" == result.rank)
+    workers[result.rank + 1] = true
+  end
+  assert(workers[1] and workers[2], "the ranks did not share the sweep")
+  near(shared:monostatic_rcs { 0 }[1], scene(2):with({ k = 2 }):solve():rcs(0.3 + math.pi), 1e-4)
+  print "right"
+end
+
 function run.lua_error()
   if rank == 1 then error "only here" end
   scene(4):solve()

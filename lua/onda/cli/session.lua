@@ -4,6 +4,7 @@
 -- variables themselves. A call added at its end hands over a closure for each local of its own.
 local command = require "onda.cli.command"
 local host = require "onda.host"
+local task = require "onda.study.task"
 
 ---@class onda.Session
 ---@field variables table<string, function> for each local, a closure whose first upvalue it is
@@ -123,6 +124,8 @@ function Session:run(f, ...)
   io.stdout:flush()
   if interrupted then collectgarbage() end -- returns what the stopped job held
   if not ok then io.stderr:write(interrupted and "interrupted" or tostring(message), "\n") end
+  if interrupted and task.kept then io.stderr:write(task.kept, "\n") end
+  task.kept = nil
 end
 
 return Session

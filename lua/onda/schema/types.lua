@@ -197,7 +197,9 @@ end
 
 types.point = types.pair "a point { x, y }"
 types.interval = types.where(types.point, "an interval { a, b } with a < b", function(p) return p[1] < p[2] end)
-types.band = types.where(types.point, "a range { a, b } with 0 < a < b", function(p) return 0 < p[1] and p[1] < p[2] end)
+types.band = types.where(types.point, "a range { a, b } with 0 < a < b", function(p)
+  return 0 < p[1] and p[1] < p[2]
+end)
 
 ---@param item onda.Type
 ---@return string # "a list of points { x, y }" where the item's description has a plain plural

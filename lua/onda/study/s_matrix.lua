@@ -141,16 +141,38 @@ Scene:method {
   end,
 }
 
----@param scene onda.SceneState
----@param s table gets `modes`, `first` and `names`
-local function number_modes(scene, s)
-  s.modes, s.first, s.names = {}, {}, {}
-  for port = 1, #scene.ports do s.modes[port] = #core.port_modes(scene.handle, port) end
-  local is_single = math.max(table.unpack(s.modes)) == 1
-  for port, count in ipairs(s.modes) do
+---@param modes integer[] by port
+---@param entries onda.complex[] row by row
+---@param error_estimate number
+---@param stats? table of its solve, if it had one
+---@return onda.s_matrix
+function Matrix.of(modes, entries, error_estimate, stats)
+  local s = { modes = modes, entries = entries, error_estimate = error_estimate, stats = stats, first = {}, names = {} }
+  local is_single = math.max(table.unpack(modes)) == 1
+  for port, count in ipairs(modes) do
     s.first[port] = #s.names
     for index = 1, count do table.insert(s.names, is_single and tostring(port) or port .. ":" .. index) end
   end
+  return Matrix:new(s)
+end
+
+---@param scene onda.SceneState
+---@param options table checked solving.options
+---@param points [number, number][]
+---@return onda.s_matrix matrix, onda.complex[] probes # the field at the points, when all modes come in
+function Matrix.solve(scene, options, points)
+  local settings, started = solving.settings(options), core.seconds()
+  core.make_room()
+  local mesh = options.mesh and meshing.handle(options.mesh)
+  local made_for = options.mesh and meshing.Mesh:state(options.mesh).window or scene.whole_core
+  local entries, handle =
+    scattering.explain_size(scene, pcall(core.scene_s_matrix, scene.handle, settings, mesh, made_for))
+  scattering.warn_of_dropped_loss({ scene = scene, settings = settings }, handle)
+  local report <close> = solving.finish({ handle = handle }, settings, started, started)
+  local modes, probes = {}, {}
+  for port = 1, #scene.ports do modes[port] = #core.port_modes(scene.handle, port) end
+  for i, point in ipairs(points) do probes[i] = core.s_matrix_probe(scene.handle, handle, point) end
+  return Matrix.of(modes, entries, report.error_estimate, report.stats), probes
 end
 
 Scene:method {
@@ -159,19 +181,7 @@ Scene:method {
   options = solving.options,
   returns = "s_matrix",
   example = EXAMPLE .. "print(scene:s_matrix { tolerance = 1e-8 })",
-  run = function(self, options)
-    local scene, settings, started = Scene:state(self), solving.settings(options), core.seconds()
-    core.make_room()
-    local mesh = options.mesh and meshing.handle(options.mesh)
-    local made_for = options.mesh and meshing.Mesh:state(options.mesh).window or scene.whole_core
-    local entries, handle =
-      scattering.explain_size(scene, pcall(core.scene_s_matrix, scene.handle, settings, mesh, made_for))
-    scattering.warn_of_dropped_loss({ scene = scene, settings = settings }, handle)
-    local report <close> = solving.finish({ handle = handle }, settings, started, started)
-    local s = { entries = entries, error_estimate = report.error_estimate, stats = report.stats }
-    number_modes(scene, s)
-    return Matrix:new(s)
-  end,
+  run = function(self, options) return (Matrix.solve(Scene:state(self), options, {})) end,
 }
 
 solving.Solution:method {

@@ -3,6 +3,9 @@ local core = require "onda.core"
 
 local task = {}
 
+---@type string? what the REPL adds to "interrupted": what the stopped task has kept
+task.kept = nil
+
 ---@class onda.Task
 ---@field outer? onda.Task
 ---@field text? string

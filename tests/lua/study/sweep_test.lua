@@ -37,18 +37,19 @@ local RESULTS = {
 test.case("results of every kind come back in order, from workers and from the file", function()
   for workers = 1, 3, 2 do
     local file = test.temporary ".csv"
-    local first = sweep { values = NAMES, file = file, workers = workers, run = function(name) return RESULTS[name] end }
+    local first = sweep { values = NAMES, file = file, workers = workers, run = function(n) return RESULTS[n] end }
     local second = sweep { values = NAMES, file = file, run = never }
     for i, name in ipairs(NAMES) do
       same(first[i], RESULTS[name])
       same(second[i], RESULTS[name])
     end
-    for start in test.read(file):gmatch '[,\n]"?([-+=@][^,\n]*)' do assert(tonumber(start) or start == "-inf", start) end
+    for cell in test.read(file):gmatch '[,\n]"?([-+=@][^,\n]*)' do assert(tonumber(cell) or cell == "-inf", cell) end
     for _, text in ipairs { ",'007,", ",'TRUE", ",'-5", '"\'Mar 1"' } do test.contains(test.read(file), text) end
   end
   same(sweep { values = {}, run = never }, {})
   same(sweep { values = { 1, 2 }, workers = 2, run = function() end }, {})
-  same(sweep { values = { 1, 2 }, workers = 2, run = function() return ("x"):rep(2e5 // 1) end }[2], ("x"):rep(2e5 // 1))
+  local long = ("x"):rep(200000) -- more than a pipe holds
+  same(sweep { values = { 1, 2 }, workers = 2, run = function() return long end }, { long, long })
 end)
 
 test.case("a file of format 1 is read, also after a spreadsheet's line ends", function()
@@ -91,7 +92,7 @@ test.case("a failure or a dead worker loses only its own value", function()
   same(sweep { values = values, file = file, run = function(x) return -x end }, { 1, -2, 9, -4, 25 })
   test.raises("mine", sweep, { values = values, workers = 2, run = function() error "mine" end })
   test.raises("os.exit", sweep, { values = values, workers = 2, run = function() os.exit(0) end })
-  test.raises("'result.a' is a material", sweep, { values = values, run = function() return { a = onda.material {} } end })
+  test.raises("'result.a' is a function", sweep, { values = values, run = function() return { a = never } end })
 end)
 
 test.case("a killed sweep keeps its results, and a line that was cut short is done again", function()
@@ -112,7 +113,8 @@ test.case("more values may be added, but another sweep's file is refused and lef
   end
   sweep { values = { 1, 2 }, file = file, run = run, workers = 1 }
   local results, warnings = sweep { values = { 3, 2, 1.0, 2 }, file = file, run = run, workers = 1 }
-  same({ calls.count, warnings, results[1], results[3], results[4] }, { 4, "", { twice = 6 }, { twice = 2 }, { twice = 4 } })
+  same(results, { { twice = 6 }, { twice = 4 }, { twice = 2 }, { twice = 4 } })
+  same({ calls.count, warnings }, { 4, "" })
 
   local whole = test.read(file)
   for _, case in ipairs {

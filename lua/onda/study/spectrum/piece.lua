@@ -7,6 +7,8 @@ local core = require "onda.core"
 ---@class onda.Sample
 ---@field k number
 ---@field row (number|onda.complex)[] the probes, then what was measured; nil is 0
+---@field size number of the probes
+---@field miss number the error with which it was foretold
 
 ---@class onda.Kink
 ---@field k number
@@ -31,13 +33,15 @@ local core = require "onda.core"
 ---@field misfit number
 ---@field misses number[] the error with which each sample was foretold
 ---@field error number its estimate
+---@field doubts integer solves that a rival fit has asked for
 ---@field kink_tests integer passed so far
 local Piece = {}
 Piece.__index = Piece
 
 local GOAL = 0.1 -- of a fit, at the samples
-local PASS = 0.6 -- of a forecast, and between successive fits
-local KINK_TESTS = 4
+local PASS = 0.4 -- of a forecast, and between successive fits
+local NARROW = 0.01 -- in x, the half width of a peak that forecasts elsewhere would miss
+local KINK_TESTS, MOST_DOUBTS = 4, 6
 local CLEARANCE = 2e-3 -- in x, of a sample from a branch point
 local FINEST = 1e-12 -- relative to k, between samples
 local GOLDEN = 0.5 - 0.05 * (math.sqrt(5) - 1) -- a part of a gap at which no period of the spectrum repeats
@@ -70,7 +74,7 @@ function Piece.new(bounds)
   local piece = setmetatable(bounds, Piece) --[[@as onda.Piece]]
   piece.ends = { piece:unscaled(piece.first), piece:unscaled(piece.last) }
   piece.samples, piece.xs, piece.order, piece.poles, piece.misses = {}, {}, {}, {}, {}
-  piece.misfit, piece.error, piece.kink_tests = 0, math.huge, 0
+  piece.misfit, piece.error, piece.kink_tests, piece.doubts = 0, math.huge, 0, 0
   return piece
 end
 
@@ -92,12 +96,22 @@ function Piece:refit(allowance)
   self.earlier, self.fit, self.misfit, self.poles = self.fit, fit, misfit, poles
 end
 
+---Successive fits share most nodes, and so may share an error.
+---@param allowance onda.Allowance
+---@return userdata # a closer fit to the same samples, whose nodes are chosen afresh
+function Piece:rival(allowance)
+  local xs, rows, count = {}, {}, #self.xs
+  for i = 1, count do xs[i], rows[i] = self.xs[count + 1 - i], self.samples[count + 1 - i].row end
+  return (core.rational_fit(xs, rows, allowance, GOAL / 4, allowance.is_real))
+end
+
 ---Notes how well the fit foretold a new sample, and then takes it in.
 ---@param sample onda.Sample
 ---@param allowance onda.Allowance
 function Piece:add(sample, allowance)
   local miss = self.fit and core.rational_errors(self.fit, { self:x_of(sample.k) }, allowance, sample.row)[1]
-  table.insert(self.misses, miss or math.huge)
+  sample.miss = miss or math.huge
+  table.insert(self.misses, sample.miss)
   self:insert(sample)
   self:refit(allowance)
 end
@@ -164,25 +178,44 @@ function Piece:lookouts()
 end
 
 ---@param allowance onda.Allowance
----@return number difference, number? x # the largest between the last two fits
-function Piece:largest_change(allowance)
+---@param other userdata another fit
+---@return number difference, number? x # the largest between the two
+function Piece:largest_change(allowance, other)
   local points, largest, where = self:lookouts(), 0, nil
-  for i, change in ipairs(core.rational_errors(self.fit, points, allowance, self.earlier)) do
+  for i, change in ipairs(core.rational_errors(self.fit, points, allowance, other)) do
     if change > largest then largest, where = change, points[i] end
   end
   return largest, where
 end
 
+---@param center number
+---@param width number
+---@return number? # a point of a peak that is far from its samples; nil if the last of them was foretold
+function Piece:test_of_peak(center, width)
+  local last = nil
+  for i, x in ipairs(self.xs) do
+    if math.abs(x - center) < 5 * width then last = self.samples[i] end
+  end
+  if not last then return center end
+  if last.miss <= PASS then return nil end
+  local farthest, best = self:finest() / width, nil
+  for _, offset in ipairs { 0, 0.5, -0.5, 1.2, -1.2, 3, -3 } do
+    local x = center + offset * width
+    local distance = self:distance(x) / (width * (1 + math.abs(offset)))
+    if math.abs(x) < 1 - CLEARANCE and distance > math.max(farthest, 0.05) then farthest, best = distance, x end
+  end
+  return best
+end
+
+---Forecasts elsewhere say nothing of a narrow peak, so each needs one of its own.
 ---@param allowance onda.Allowance
----@return number? # the top of a narrow peak that the fit has, and that no sample lies on
-function Piece:unvisited_peak(allowance)
+---@return number? # a point on one that has had none
+function Piece:untested_peak(allowance)
   for _, pole in ipairs(self.poles) do
-    local x, width = pole.re, math.max(math.abs(pole.im), self:finest())
-    local distance = math.abs(x) < 1 and self:distance(x) or 0
-    if distance > 10 * width then
-      local beside = core.rational_at(self.fit, x + distance / 2)
-      if core.rational_errors(self.fit, { x }, allowance, beside)[1] > PASS then return x end
-    end
+    local center, width = pole.re, math.max(math.abs(pole.im), self:finest())
+    local x = math.abs(center) < 1 and width < NARROW and self:test_of_peak(center, width)
+    local beside = x and core.rational_at(self.fit, center - (center < 0 and -5 or 5) * width)
+    if x and core.rational_errors(self.fit, { center }, allowance, beside)[1] > PASS then return x end
   end
 end
 
@@ -235,17 +268,22 @@ function Piece:propose(allowance)
     return nil
   end
   if #self.samples < least or not self.earlier then return self:snap(self:widest_gap()) end
-  local change, where = self:largest_change(allowance)
+  local change, where = self:largest_change(allowance, self.earlier)
   local passes, pass = 0, #self.samples == 3 and PASS / 2 or PASS
   self.error = math.max(change, self.misfit)
   for i = #self.misses, #self.misses - forecasts + 1, -1 do
     self.error = math.max(self.error, self.misses[i] or math.huge)
     if self.error <= pass then passes = passes + 1 end
   end
-  local peak = self:unvisited_peak(allowance)
+  local peak = self:untested_peak(allowance)
   if where and change > pass then return self:snap(where) end
   if peak then return self:k_of(peak) end
   if passes < forecasts then return self:snap(passes % 2 == 0 and where or self:widest_gap()) end
+  change, where = self:largest_change(allowance, self:rival(allowance))
+  if where and change > pass and self.doubts < MOST_DOUBTS then
+    self.doubts = self.doubts + 1
+    return self:snap(where)
+  end
   if self.kink_tests < KINK_TESTS then return self:kink_test(allowance) end
 end
 

@@ -28,7 +28,7 @@ local core = require "onda.core"
 ---@field largest number[] the magnitude of each measured component, by its place in a row
 ---@field allowance onda.Allowance
 ---@field jumps number[] wavenumbers at which what is measured was found to jump
----@field stalled? onda.Sample the last of a piece that had to be divided for want of convergence
+---@field stalled? onda.Sample one at which a piece had to be divided, and so might be inaccurate
 local Survey = {}
 Survey.__index = Survey
 
@@ -52,11 +52,12 @@ function Survey.new(landmarks, tolerance, probe_count, is_uniform)
   survey.allowance = { relative_count = probe_count, tolerance = tolerance, is_real = false }
   local branches = landmarks.branches
   for i = 0, #branches do
-    local first, last = math.max(branches[i] or 0, landmarks.first), math.min(branches[i + 1] or math.huge, landmarks.last)
+    local below, above = branches[i], branches[i + 1]
+    local first, last = math.max(below or 0, landmarks.first), math.min(above or math.huge, landmarks.last)
     if first < last then
       local share = (last - first) / (landmarks.last - landmarks.first)
       local whole = Piece.new {
-        first = first, last = last, below = branches[i], above = branches[i + 1], kinks = landmarks.kinks, share = share,
+        first = first, last = last, below = below, above = above, kinks = landmarks.kinks, share = share,
       }
       table.insert(survey.pieces, whole:part(first, last, survey.allowance))
     end
@@ -99,7 +100,8 @@ function Survey:difference(a, b)
   return largest
 end
 
----Two neighbouring samples between which what is measured changes far faster than beside them, and than the field.
+---Two neighbouring samples between which what is measured changes far faster than beside them. Where the field
+---changes too, as it does on a resonance, it takes more to be suspect.
 ---@param piece onda.Piece
 ---@return onda.Sample?, onda.Sample?
 function Survey:cliff(piece)
@@ -114,8 +116,8 @@ function Survey:cliff(piece)
       local rise_before, run_before = step(i - 1)
       local rise_after, run_after = step(i + 1)
       local in_field = self:probe_size(a.row, b.row) / math.max(a.size, b.size, 1e-100)
-      local is_steep = rise / run > 30 * math.max(rise_before / run_before, rise_after / run_after)
-      if is_steep and rise * self.allowance.tolerance > 30 * in_field then return a, b end
+      local steepness = rise / run / math.max(rise_before / run_before, rise_after / run_after)
+      if steepness > (rise * self.allowance.tolerance > 30 * in_field and 30 or 1000) then return a, b end
     end
   end
 end
@@ -138,7 +140,7 @@ function Survey:plan(index)
   local kinks, count = piece.kinks, #piece.samples
   local a, b = self:cliff(count > 8 and piece or { order = {} })
   if a and b and b.k - a.k < JUMP_WIDTH * b.k then
-    table.insert(self.jumps, a.k)
+    self.jumps[#self.jumps + 1], self.stalled = a.k, a
     return self:divide(index, a.k, b.k)
   elseif a and b then
     self.plans[piece], piece.error = { k = (a.k + b.k) / 2 }, math.huge
@@ -194,6 +196,16 @@ function Survey:add(sample, width)
       if kink and not piece:was_foretold() then self:divide(index, kink.k, kink.k) end
     end
   end
+end
+
+---@return onda.Sample # at which what is measured is largest
+function Survey:loudest()
+  local loudest, largest = self.samples[1], -1
+  for _, sample in ipairs(self.samples) do
+    local size = self:difference(sample.row, {})
+    if size > largest then loudest, largest = sample, size end
+  end
+  return loudest
 end
 
 ---@return number error, onda.Piece piece # the largest estimate, relative as the tolerance is, and where

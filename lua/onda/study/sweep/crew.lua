@@ -61,7 +61,8 @@ end
 ---@param jobs onda.Jobs
 ---@return string[] reports
 local function on_ranks(jobs)
-  local own, reports = nil, {}
+  local own
+  local reports = {}
   do
     local _, _ <close> = part()
     own = work(jobs, function(count) return core.crew_draw(nil, count) end)
@@ -72,7 +73,8 @@ local function on_ranks(jobs)
   return reports
 end
 
----A copy sends the number of each job as it takes it, and then "+" or "!", for the rest to go on or not, and its report.
+---A copy sends the number of each job as it takes it, and then its report, after "!" if the rest are to be
+---dropped and "+" if not.
 ---@param jobs onda.Jobs
 ---@param handle userdata
 local function work_as_copy(jobs, handle)

@@ -7,6 +7,8 @@ local errors = require "onda.schema.errors"
 local identity = require "onda.study.sweep.identity"
 local task = require "onda.study.task"
 
+local KEPT = "\n%d of %d results are kept in '%s', and a rerun does the rest"
+
 ---@class onda.Sweep
 ---@field values any[]
 ---@field run function
@@ -76,8 +78,7 @@ local function check_complete(sweep, known, failures)
   if done == #sweep.values then return end
   if not first then errors.raise "sweep: its workers ended before all values were done" end
   local others = failed > 1 and (" (and %d more)"):format(failed - 1) or ""
-  local kept = sweep.journal and done > 0 and ("\n%d of %d results are kept in '%s', and a rerun does the rest"):format(done,
-    #sweep.values, sweep.journal.path) or ""
+  local kept = sweep.journal and done > 0 and KEPT:format(done, #sweep.values, sweep.journal.path) or ""
   errors.raise("sweep: value %d, %s, failed%s: %s%s", first, errors.describe(sweep.values[first]), others,
     failures[first], kept)
 end
@@ -101,7 +102,7 @@ return api.define {
   doc = "Calls a function for each value, on all cores or all ranks, and returns the results in order. Each call may \z
     run in a process of its own, so only what it returns, prints or saves is seen afterwards.",
   options = {
-    { "values", api.list(api.any), required = true, doc = "With a `file`, they must be of the kinds that results are." },
+    { "values", api.list(api.any), required = true, doc = "With a `file`, of the kinds that results are." },
     {
       "run", api.callback "value", required = true,
       doc = "Returns a number, a complex, a string, a boolean, a table of them, or nothing.",
@@ -113,7 +114,7 @@ return api.define {
     },
   },
   returns = "table",
-  example = "print(onda.sweep { values = { 1, 2, 3 }, run = function(x) return x * x end }[3])",
+  example = "print(onda.sweep { values = { 1, 4, 9 }, run = onda.math.sqrt }[3])",
   run = function(options)
     local sweep = { values = options.values, run = options.run, seed = math.random(0) }
     local known, missing = options.file and resume(sweep, options.file) or {}, {}
