@@ -152,12 +152,8 @@ static void write_element_rows(const builder *b, int32_t e, row_writer *out)
         end_row(out);
     }
     for (int32_t side = 0; side < 4; side++) {
-        const int32_t along = onda_side_direction(side), across = 1 - along;
-        const int32_t flipped_side = symmetry & (ONDA_FLIP_U << across) ? side ^ 1 : side;
-        const onda_side own = element->side[symmetry & ONDA_SWAP ? flipped_side ^ 2 : flipped_side];
-        const bool reversed = symmetry & (ONDA_FLIP_U << along);
-        write_side_rows(skeleton, own.edge, reversed ? own.t1 : own.t0, reversed ? own.t0 : own.t1,
-                        degree[along], out);
+        const onda_side own = onda_operator_side(element, symmetry, side);
+        write_side_rows(skeleton, own.edge, own.t0, own.t1, degree[onda_side_direction(side)], out);
     }
     for (int32_t unknown = skeleton->first_retained[e]; unknown < skeleton->first_retained[e + 1];
          unknown++) {

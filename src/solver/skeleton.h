@@ -71,6 +71,15 @@ static inline double onda_edge_sign(const onda_mesh *mesh, int32_t edge, int32_t
     return to.x - from.x + 0.37 * (to.y - from.y) < 0 ? -1 : 1; /* a slope that edges seldom have */
 }
 
+/* The element's side that is this side of its operator, in the operator's direction. */
+static inline onda_side onda_operator_side(const onda_element *element, int32_t symmetry, int32_t side)
+{
+    const int32_t along = onda_side_direction(side), across = 1 - along;
+    const int32_t flipped_side = symmetry & (ONDA_FLIP_U << across) ? side ^ 1 : side;
+    const onda_side own = element->side[symmetry & ONDA_SWAP ? flipped_side ^ 2 : flipped_side];
+    return symmetry & (ONDA_FLIP_U << along) ? (onda_side){own.edge, own.t1, own.t0} : own;
+}
+
 static inline int32_t onda_element_rows(const onda_skeleton *skeleton, int32_t element)
 {
     return skeleton->first_row[element + 1] - skeleton->first_row[element];
