@@ -69,8 +69,9 @@ typedef struct {
     const void *state;
     const struct onda_breaks *breaks; /* NULL if no condition has a function */
     onda_box window;                  /* the physical part of the mesh */
-    double reflection;                /* of the PML, at worst */
-    double length; /* over which the solution changes much; "near a corner" is a small part of it */
+    double guided_k;   /* the largest wavenumber of the modes that ports send through the PML; or 0 */
+    double reflection; /* of the PML, at worst */
+    double length;     /* over which the solution changes much; "near a corner" is a small part of it */
     /* The closure. On a mesh with a lattice, u(x + vector[i]) = bloch[i] u(x), and given values must be zero
      * on the seam. Neither the seam nor a modal stretch takes any other condition. The factors and the modes,
      * but not the stretches, may change between solves: see onda_factored_reclose. */

@@ -78,6 +78,8 @@ static onda_status pose(onda_scattering *self, const onda_mesh *mesh, bool is_on
                                    .state = self,
                                    .window = core.box,
                                    .length = size > 0 ? fmin(size, wavelength) : wavelength};
+    for (int32_t m = 0; scene->ports && m < scene->ports->mode_count; m++)
+        self->problem.guided_k = fmax(self->problem.guided_k, cabs(scene->ports->mode[m].beta));
     self->surroundings.core = core.box;
     for (int32_t side = 0; side < ONDA_SIDES; side++) {
         self->surroundings.side[side] =

@@ -4,7 +4,6 @@ local class = require "onda.schema.class"
 local core = require "onda.core"
 local description = require "onda.wave.description"
 local errors = require "onda.schema.errors"
-local errors = require "onda.schema.errors"
 local scattering = require "onda.study.scattering"
 local solving = require "onda.study.solving"
 

@@ -166,6 +166,23 @@ static double tolerance_near_steps(const onda_space *space, int32_t e, double to
     return fmin(0.01 * tolerance / onda_step_reach(space->problem, element), 0.01);
 }
 
+/* A port's modes enter the PML at full strength, and at their own pace in every medium. If neighbours in its
+ * first layer erred differently, that would show at the window as a weak singularity. 0 for any other
+ * element. */
+static int32_t guided_degree(const onda_space *space, int32_t e, int32_t d, double tolerance)
+{
+    const onda_problem *problem = space->problem;
+    const onda_element *element = &space->mesh->elements[e];
+    if (problem->guided_k == 0 || space->scales[e].is_physical) return 0;
+    const double depth = fmax(onda_beyond(problem->window, 2 * d, element->center),
+                              onda_beyond(problem->window, 2 * d + 1, element->center));
+    if (depth < 0 || depth > element->length[d]) return 0;
+    onda_complex stretch[2];
+    problem->stretch(problem->state, element->center, stretch);
+    return onda_wave_degree(fmin(problem->guided_k * cabs(stretch[d]) * element->length[d], DAMPED_PHASE),
+                            tolerance);
+}
+
 static void set_degrees(onda_space *space, const bool *is_regular, double tolerance)
 {
 #pragma omp parallel for schedule(dynamic, 256)
@@ -180,6 +197,7 @@ static void set_degrees(onda_space *space, const bool *is_regular, double tolera
             space->degree[e][d] =
                 onda_min(ONDA_MAX_DEGREE, onda_max(onda_element_wave_degree(scales, d, own),
                                                    least_degree(scales, d, is_regular[e], own)));
+            space->degree[e][d] = onda_max(space->degree[e][d], guided_degree(space, e, d, tolerance));
         }
     }
 }
