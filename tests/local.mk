@@ -9,8 +9,9 @@ check_PROGRAMS = tests/base/elimination_test tests/base/headroom_test tests/base
 	tests/mesher/thin_test tests/problem/operator/closure_test tests/problem/space/fanning_test \
 	tests/render/canvas_test tests/solver/dual_primal/krylov_test tests/solver/sparse/sparse_test \
 	tests/spectral/affine_test tests/spectral/bessel_test tests/spectral/exponent_test \
-	tests/spectral/resolution_test tests/spectral/series_test tests/study/scattering_test \
-	tests/wave/background/radiation_test tests/wave/multilayer/modes_test tests/wave/scene/layout_test
+	tests/spectral/resolution_test tests/spectral/series_test tests/study/s_matrix_test \
+	tests/study/scattering_test tests/wave/background/radiation_test tests/wave/multilayer/modes_test \
+	tests/wave/scene/layout_test
 EXTRA_PROGRAMS = tests/bench/kronecker
 
 tests_cli_repl_test_SOURCES = tests/cli/repl_test.c tests/cli/terminal.c tests/cli/terminal.h
@@ -26,10 +27,11 @@ lua_tests = tests/lua/cli/command_line_test.lua tests/lua/cli/complete_test.lua 
 	tests/lua/schema/arguments_test.lua tests/lua/schema/class_test.lua tests/lua/schema/complex_test.lua \
 	tests/lua/study/core_test.lua tests/lua/study/corner_test.lua tests/lua/study/features_test.lua \
 	tests/lua/study/loads_test.lua tests/lua/study/pde_test.lua tests/lua/study/periodic_test.lua \
-	tests/lua/study/physics_test.lua tests/lua/study/solver_test.lua tests/lua/study/spectrum_test.lua \
-	tests/lua/study/sweep_test.lua tests/lua/study/tolerance_test.lua tests/lua/study/trust_test.lua \
-	tests/lua/wave/columns_test.lua tests/lua/wave/dispersion_test.lua tests/lua/wave/exact_test.lua \
-	tests/lua/wave/material_test.lua tests/lua/wave/stack_test.lua tests/lua/wave/vectors_test.lua
+	tests/lua/study/physics_test.lua tests/lua/study/ports_test.lua tests/lua/study/solver_test.lua \
+	tests/lua/study/spectrum_test.lua tests/lua/study/sweep_test.lua tests/lua/study/tolerance_test.lua \
+	tests/lua/study/trust_test.lua tests/lua/wave/columns_test.lua tests/lua/wave/dispersion_test.lua \
+	tests/lua/wave/exact_test.lua tests/lua/wave/material_test.lua tests/lua/wave/mode_test.lua \
+	tests/lua/wave/stack_test.lua tests/lua/wave/vectors_test.lua
 
 EXTRA_DIST += $(lua_tests) tests/bench/accuracy.lua tests/bench/case.lua tests/bench/gratings.lua \
 	tests/bench/hunt.lua tests/bench/irregular.lua tests/bench/layout.lua tests/bench/meent_peer.py \

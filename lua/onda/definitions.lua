@@ -315,6 +315,7 @@ function onda.port(options) end
 ---@field objects? (table)[] # Each is `{ shape, material }`. Later ones lie on top.
 ---@field background? onda.material|onda.stack # A lossless material or a stack; vacuum by default. A trace of loss, as in measured water, is dropped, with a warning if that matters.
 ---@field period? number # Repeats the objects along x. The source is then one plane wave.
+---@field ports? (onda.port)[] # The guides that cross the sides of the `domain`. A wall or a substrate may then also cover a whole side.
 ---@field source? onda.source|(onda.source)[] # One source, or a list that is summed.
 ---@field domain? onda.shape # An upright rectangle round the objects, which plots and exports show. By default it holds the objects and nearby sources and interfaces, with a margin of at least half their size. Its empty space is meshed only if a `pml`, `degree` or `mesh` is given. With a `period` it is one period wide, and objects may cross its sides.
 ---@field pml? onda.pml # Round the domain. By default one is designed from the tolerance.
@@ -995,9 +996,27 @@ local resonance_object = {}
 ---@return onda.plot
 function resonance_object:plot(options) end
 
----
+---@class onda.s_matrix.plot.options
+---@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
+---@field label? string # The colour bar's label.
+---@field colorbar? boolean # Whether to draw the colour bar.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---How a scene's modes scatter into each other. It prints as a table in dB and degrees.
 ---@class onda.s_matrix
+---@field modes integer[] # How many each port has.
+---@field error_estimate number # Of any entry, relative to 1 or to the largest.
+---@field stats table # As a solution's.
+---@overload fun(to: integer, from: integer, to_mode?: integer, from_mode?: integer): onda.complex
 local s_matrix_object = {}
+
+---A picture of |S|² in decibels.
+---@param options? onda.s_matrix.plot.options
+---@return onda.plot
+function s_matrix_object:plot(options) end
 
 ---@class onda.scene.factorize.options
 ---@field tolerance? number # The error wanted in the field, relative to its largest magnitude, away from singular points; 1e-6 by default. The mesh, degrees, PML and solver follow from it.
@@ -1028,6 +1047,12 @@ local s_matrix_object = {}
 ---@field kx? number # With a `period`: the Bloch wavenumber, 0 by default; u(x + d) = exp(−j kx d) u(x).
 ---@field tolerance? number # The relative error wanted in each k. That of a field is about its square root.
 
+---@class onda.scene.s_matrix.options
+---@field tolerance? number # The error wanted in the field, relative to its largest magnitude, away from singular points; 1e-6 by default. The mesh, degrees, PML and solver follow from it.
+---@field degree? integer|(fun(x, y, size): ...) # Of every element, or a function of an element's centre and longest side. It turns adaptivity off.
+---@field mesh? onda.mesh # The mesh to use, or to start from.
+---@field solver? onda.solver # `onda.solver.dual_primal {}` by default.
+
 ---@class onda.scene.solve.options
 ---@field tolerance? number # The error wanted in the field, relative to its largest magnitude, away from singular points; 1e-6 by default. The mesh, degrees, PML and solver follow from it.
 ---@field degree? integer|(fun(x, y, size): ...) # Of every element, or a function of an element's centre and longest side. It turns adaptivity off.
@@ -1050,6 +1075,7 @@ local s_matrix_object = {}
 ---@field objects? (table)[]|boolean # As in `onda.scene`; `false` restores the default.
 ---@field background? onda.material|onda.stack|boolean # As in `onda.scene`; `false` restores the default.
 ---@field period? number|boolean # As in `onda.scene`; `false` restores the default.
+---@field ports? (onda.port)[]|boolean # As in `onda.scene`; `false` restores the default.
 ---@field source? onda.source|(onda.source)[]|boolean # As in `onda.scene`; `false` restores the default.
 ---@field domain? onda.shape|boolean # As in `onda.scene`; `false` restores the default.
 ---@field pml? onda.pml|boolean # As in `onda.scene`; `false` restores the default.
@@ -1068,6 +1094,11 @@ function scene_object:factorize(options) end
 ---@return onda.mesh
 function scene_object:mesh(options) end
 
+---A port's modes, by falling Re n_eff. Both directions share one profile.
+---@param port integer # An index into `ports`.
+---@return onda.mode[]
+function scene_object:modes(port) end
+
 ---A plot of its objects, materials, ports, sources and `pml`. It solves nothing.
 ---@param options? onda.scene.plot.options
 ---@return onda.plot
@@ -1077,6 +1108,11 @@ function scene_object:plot(options) end
 ---@param options? onda.scene.resonances.options
 ---@return onda.resonance[]
 function scene_object:resonances(options) end
+
+---The S-matrix between all modes of its ports, from one factorisation. `tolerance` bounds each entry's error.
+---@param options? onda.scene.s_matrix.options
+---@return onda.s_matrix
+function scene_object:s_matrix(options) end
 
 ---Solves it. The result has `total`, `scattered` and `incident`.
 ---@param options? onda.scene.solve.options
@@ -1223,6 +1259,12 @@ function solution_object:flux(shape) end
 ---Of a periodic scene: `{ reflected =, transmitted =, error_estimate = }`. The first two are tables from m to `{ amplitude =, efficiency =, angle = }`, for the orders that carry power away; reflected is back toward the source. Order m is amplitude·exp(−j(k_x x + k_y y)), with k_x = k cos(angle) + 2πm/period. The estimate is of the absolute error of any efficiency, and of the reflectance, transmittance and absorptance.
 ---@return table
 function solution_object:orders() end
+
+---The amplitude of a port's mode that goes out, at the port's plane, for any source.
+---@param port integer # An index into `ports`.
+---@param index? integer # Of the mode.
+---@return onda.complex
+function solution_object:outgoing(port, index) end
 
 ---A plot of the solver's residual against the iteration.
 ---@param options? onda.solution.plot_convergence.options

@@ -12,7 +12,7 @@ local solving = require "onda.study.solving"
 local system = require "onda.study.system"
 
 require "onda.study.orders"
-require "onda.wave.mode"
+require "onda.study.s_matrix"
 
 local Scene = class.define {
   name = "scene",
@@ -162,6 +162,10 @@ local create = api.define {
         with a warning if that matters.",
     },
     { "period", api.positive, doc = "Repeats the objects along x. The source is then one plane wave." },
+    {
+      "ports", api.list(api.instance "port"),
+      doc = "The guides that cross the sides of the `domain`. A wall or a substrate may then also cover a whole side.",
+    },
     { "source", system.SOURCES, doc = "One source, or a list that is summed." },
     {
       "domain", api.instance "shape",
