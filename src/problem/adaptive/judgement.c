@@ -13,7 +13,12 @@ static void adopt(onda_estimate *estimate, const onda_estimate *mode, int32_t co
 {
     const double ratio = estimate->scale / mode->scale;
     for (int32_t e = 0; e < count; e++) {
-        for (int32_t d = 0; d < 2; d++) estimate->elements[e].load[d] += ratio * mode->elements[e].load[d];
+        for (int32_t d = 0; d < 2; d++) {
+            estimate->elements[e].load[d] += ratio * mode->elements[e].load[d];
+            /* The solution may have no tail to refine by: a slab at normal incidence does not vary along it. */
+            double *largest = &estimate->elements[e].tail.largest[d];
+            *largest = fmax(*largest, ratio * mode->elements[e].tail.largest[d]);
+        }
         estimate->elements[e].speck_load += ratio * mode->elements[e].speck_load;
         estimate->elements[e].coefficient_load += ratio * mode->elements[e].coefficient_load;
     }
