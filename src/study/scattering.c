@@ -46,7 +46,7 @@ static onda_exterior exterior_of(const onda_scattering *self, int32_t side, doub
                                 onda_complex_of(1, -scene->pml_sigma / scene->materials[0].k));
     /* A resonance amplifies what the PML reflects, and a weaker reflection costs next to nothing. */
     const double reflection = fmax(1e-3 * options->tolerance, 1e-15);
-    return onda_pml_design(view, thickness, is_one_way ? pow(30 * reflection, 2) : reflection,
+    return onda_pml_design(view, thickness, is_one_way ? pow(10 * reflection, 2) : reflection,
                            !onda_is_adaptive(options));
 }
 
@@ -208,17 +208,24 @@ static onda_status solve_turned(onda_scattering *scattering, const onda_incident
     return ONDA_OK;
 }
 
+/* A wave that grazes a side reaches the outer wall undamped, so its echo crosses the PML only once. */
+static onda_status solve_with_ports(onda_scattering *self, const onda_incident *incident, onda_solution **out,
+                                    onda_context *ctx)
+{
+    const onda_lighting sources = {self->scene->ports, &self->surroundings, incident};
+    const onda_load load = onda_drive_load(&sources);
+    const double reflection = self->problem.reflection;
+    if (onda_has_waves(incident)) self->problem.reflection = sqrt(reflection);
+    const onda_status status = onda_model_solve(self->model, &load, out, ctx);
+    self->problem.reflection = reflection;
+    if (status == ONDA_OK) (*out)->error_estimate = fmax((*out)->error_estimate, sources.ports->crosstalk);
+    return status;
+}
+
 onda_status onda_scattering_solve(onda_scattering *scattering, const onda_incident *incident,
                                   onda_solution **out, onda_context *ctx)
 {
-    const onda_ports *ports = scattering->scene->ports;
-    if (ports) {
-        const onda_lighting sources = {ports, &scattering->surroundings, incident};
-        const onda_load load = onda_drive_load(&sources);
-        ONDA_TRY(onda_model_solve(scattering->model, &load, out, ctx));
-        (*out)->error_estimate = fmax((*out)->error_estimate, ports->crosstalk);
-        return ONDA_OK;
-    }
+    if (scattering->scene->ports) return solve_with_ports(scattering, incident, out, ctx);
     onda_arena arena = {.ctx = ctx};
     const onda_status status = solve_turned(scattering, incident, out, &arena);
     onda_arena_release(&arena);

@@ -122,6 +122,8 @@ function sections.substrate() io.write(output_of(program, "--threads", 1, here .
 
 function sections.gratings() io.write(output_of(program, "--threads", 1, here .. "/gratings.lua")) end
 
+function sections.ring() io.write(output_of(program, "--threads", 1, here .. "/ring.lua")) end
+
 function sections.thousand() report("1000 x 1000 wavelengths, 1e-6", onda_case(1, 2, "thousand", 1e-6)) end
 
 local usual = {}

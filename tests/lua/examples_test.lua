@@ -88,3 +88,8 @@ lesson("13_spectra", { "spectrum.png", "spectrum.csv" }, function(solves, wavele
   test.at_least(extinction(peak, 1) - extinction(peak * (1 - 2 / q), 1), 1)
   test.near(swept, extinction(1.5, radius), 1e-4)
 end)
+
+lesson("11_ports", { "ports.png" }, function(count, _, _, guided, radiated)
+  test.equal(count, 2)
+  test.near(guided + radiated, 1, 3e-6)
+end)

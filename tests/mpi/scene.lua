@@ -165,6 +165,34 @@ function run.spectra()
   print "right"
 end
 
+function run.ports()
+  local material, source = onda.material, onda.source
+  local ports = { onda.port { side = "left" }, onda.port { side = "right" } }
+  local function junction(background)
+    return onda.scene {
+      wavelength = 0.7,
+      polarization = "TE",
+      background = background,
+      objects = { { shape.circle { center = { 0, -0.2 }, radius = 0.15 }, material { eps = 9 } } },
+      domain = shape.rectangle { size = { 3, 2 } },
+      ports = ports,
+    }
+  end
+  local s, power = junction(onda.stack { material.pec, { 0.8, material {} }, material.pec }):s_matrix(), 0
+  for i = 0, 5 do power = power + s(i % 2 + 1, 1, i // 2 + 1, 2):abs() ^ 2 end
+  near(power, 1, 1e-6)
+  near(s(2, 1, 3, 1), s(1, 2, 1, 3), 1e-6)
+
+  local slab = junction(onda.stack { material {}, { 0.4, material { eps = 4 } }, material {} })
+  local system = slab:factorize { tolerance = 1e-7 }
+  local driven = system:solve(source.mode { port = 1 })
+  near(driven:outgoing(2, 2), slab:s_matrix { tolerance = 1e-7 }(2, 1, 2, 1), 1e-7)
+  near(system:solve(source.line { position = { 0.4, 0.3 } }):outgoing(1) * 2 * onda.j, driven.total(0.4, 0.3), 1e-6)
+  local wave = source.plane_wave { angle = -1 }
+  near(system:solve(wave).total(1, 0.5), slab:with { ports = false, source = wave }:solve().total(1, 0.5), 3e-6)
+  print "right"
+end
+
 function run.lua_error()
   if rank == 1 then error "only here" end
   scene(4):solve()

@@ -21,6 +21,13 @@ static bool is_wave(const onda_source *source)
     return source->kind == ONDA_PLANE_WAVE || source->kind == ONDA_BEAM;
 }
 
+bool onda_has_waves(const onda_incident *incident)
+{
+    for (int32_t i = 0; i < incident->count; i++)
+        if (is_wave(&incident->sources[i])) return true;
+    return false;
+}
+
 static bool is_open(const onda_ports *ports, int32_t side, int32_t label)
 {
     const onda_section *section = &ports->perimeter.side[side];
@@ -301,10 +308,7 @@ static onda_status add_load(const onda_lighting *lighting, jumps *sum, onda_trac
 onda_status onda_lighting_add(const onda_lighting *lighting, onda_trace *trace, const onda_discrete *discrete,
                               onda_arena *scratch)
 {
-    bool has_wave = false;
-    for (int32_t i = 0; i < lighting->incident->count; i++)
-        has_wave |= is_wave(&lighting->incident->sources[i]);
-    if (!has_wave) return ONDA_OK;
+    if (!onda_has_waves(lighting->incident)) return ONDA_OK;
     jumps sum = {0};
     const onda_status status = add_load(lighting, &sum, trace, discrete, scratch);
     for (int32_t side = 0; side < ONDA_SIDES; side++) onda_surface_clear(&sum.line[side].surface);

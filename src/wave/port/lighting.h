@@ -17,6 +17,8 @@ typedef struct {
 /* ONDA_EINPUT unless the background's own medium is open on the side that a placed wave comes from. */
 onda_status onda_lighting_check(const onda_ports *ports, const onda_source *source, onda_context *ctx);
 
+bool onda_has_waves(const onda_incident *incident);
+
 /* Adds their loads to a trace of one column, and gives the PML's elements offsets. Collective. */
 onda_status onda_lighting_add(const onda_lighting *lighting, onda_trace *trace, const onda_discrete *discrete,
                               onda_arena *scratch);

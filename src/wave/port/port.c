@@ -87,18 +87,32 @@ static onda_status check_crossings(const onda_ports *ports, int32_t side, onda_c
     return ONDA_OK;
 }
 
-/* An absorber tells outgoing waves by their phase, so it damps a backward one only by that one's own loss. */
-static onda_status check_forward(const onda_channels *channels, int32_t side, onda_context *ctx)
+/* A PML tells outgoing waves by their phase, so it damps a backward one only by that one's own loss. */
+static onda_status check_absorbable(const onda_channels *channels, int32_t side, onda_context *ctx)
 {
     for (const onda_modes *channel = channels->list; channel < channels->list + channels->count; channel++)
-        for (const onda_mode *mode = channel->mode; mode < channel->mode + channel->count; mode++)
-            if (onda_propagates(mode) && creal(mode->beta) < 100 * cimag(mode->beta))
-                return onda_fail(
-                    ctx, ONDA_EINPUT,
-                    "scene: the guide on the %s side carries a backward wave, with beta = %.4g%+.4gj, "
-                    "which has too little loss for a port to absorb; give its metals their real loss",
-                    onda_side_name(side), creal(mode->beta), cimag(mode->beta));
+        for (const onda_mode *mode = channel->mode; mode < channel->mode + channel->count; mode++) {
+            const double along = creal(mode->beta), loss = -cimag(mode->beta);
+            const char *fault = along < 0 && loss < -0.01 * along ? "a backward wave with so little loss"
+                                : loss < -0.3 * fabs(along)       ? "a wave with so much gain"
+                                                                  : NULL;
+            if (fault)
+                return onda_fail(ctx, ONDA_EINPUT,
+                                 "scene: the guide on the %s side carries %s, beta = %.4g%+.4gj, that no "
+                                 "port can absorb it; give its media their real loss",
+                                 onda_side_name(side), fault, along, -loss);
+        }
     return ONDA_OK;
+}
+
+/* Loss turns some plane waves that run into a guide, as at Brewster's angle, into modes whose tails barely
+ * decay. They are no port's. */
+static bool is_guided(const onda_modes *channel, int32_t m)
+{
+    const onda_complex top = channel->mode[m].gamma[0],
+                       bottom = channel->mode[m].gamma[channel->stack.count - 1];
+    return onda_propagates(&channel->mode[m]) && creal(top) >= -0.2 * cimag(top) &&
+           creal(bottom) >= -0.2 * cimag(bottom);
 }
 
 static onda_status refuse_empty(const onda_port *port, int32_t p, onda_context *ctx)
@@ -128,7 +142,7 @@ static onda_status count_modes(onda_ports *ports, int32_t p, int32_t *found, ond
     int32_t count = 0;
     for (int32_t c = 0; c < port->channels.count; c++)
         for (int32_t m = 0; m < port->channels.list[c].count; m++)
-            count += onda_propagates(&port->channels.list[c].mode[m]);
+            count += is_guided(&port->channels.list[c], m);
     if (count == 0) return refuse_empty(port, p, ctx);
     if (port->given.modes > count)
         return onda_fail(ctx, ONDA_EINPUT, "scene: port %d asks for %d 'modes', but only %d propagate%s",
@@ -146,7 +160,8 @@ static void list_modes(const onda_port *port, onda_port_mode *list)
     int32_t count = 0;
     for (const onda_modes *channel = port->channels.list;
          channel < port->channels.list + port->channels.count; channel++)
-        for (int32_t m = 0; m < channel->count && onda_propagates(&channel->mode[m]); m++) {
+        for (int32_t m = 0; m < channel->count; m++) {
+            if (!is_guided(channel, m)) continue;
             const onda_complex beta = channel->mode[m].beta;
             int32_t i = count++;
             for (; i > 0 && creal(list[i - 1].beta) < (1 - 1e-12) * creal(beta); i--) list[i] = list[i - 1];
@@ -184,7 +199,7 @@ static onda_status set_up(onda_ports *ports, const onda_contents *contents, cons
     for (int32_t side = 0; side < ONDA_SIDES; side++) {
         ONDA_TRY(check_crossings(ports, side, ctx));
         ONDA_TRY(onda_channels_find(&ports->perimeter, side, WHOLE_SIDE, &ports->side[side], ctx));
-        ONDA_TRY(check_forward(&ports->side[side], side, ctx));
+        ONDA_TRY(check_absorbable(&ports->side[side], side, ctx));
     }
     if (!(ports->mode = ONDA_TAKE(&ports->arena, onda_port_mode, found))) return ONDA_EMEMORY;
     for (onda_port *port = ports->port; port < ports->port + ports->count; port++) {

@@ -64,6 +64,13 @@ test.case("a straight guide only delays its modes", function()
   }, 1e-8, 0.7)
 end)
 
+test.case("a port takes gain, and no mode that loss alone keeps from leaking", function()
+  check_straight(scene { objects = { { box(-1, 1, -0.1, 0.1), material { eps = 6 + 0.2 * j, gain = true } } } }, 1e-5, 2)
+  local wafer = onda.stack { air, { 0.15, material { eps = 5 - 0.01 * j } }, { 1, air }, dense }
+  test.equal(#wafer:modes { wavelength = 1 }, 1)
+  test.raises("leaks", scene, { background = wafer })
+end)
+
 test.case("plates conserve power on both sides of a cut-off, and at it", function()
   for i, excess in ipairs { 1e-4, 1e-8, 0, -1e-8 } do
     local plates = scene {
