@@ -36,9 +36,10 @@ dist_ondastudy_DATA = lua/onda/study/bands.lua lua/onda/study/columns.lua lua/on
 	lua/onda/study/system.lua lua/onda/study/task.lua
 
 ondaspectrumdir = $(ondastudydir)/spectrum
-dist_ondaspectrum_DATA = lua/onda/study/spectrum/campaign.lua lua/onda/study/spectrum/files.lua \
-	lua/onda/study/spectrum/init.lua lua/onda/study/spectrum/landmarks.lua lua/onda/study/spectrum/piece.lua \
-	lua/onda/study/spectrum/reading.lua lua/onda/study/spectrum/result.lua lua/onda/study/spectrum/survey.lua
+dist_ondaspectrum_DATA = lua/onda/study/spectrum/campaign.lua lua/onda/study/spectrum/curves.lua \
+	lua/onda/study/spectrum/files.lua lua/onda/study/spectrum/init.lua lua/onda/study/spectrum/landmarks.lua \
+	lua/onda/study/spectrum/piece.lua lua/onda/study/spectrum/reading.lua lua/onda/study/spectrum/result.lua \
+	lua/onda/study/spectrum/survey.lua
 
 ondasweepdir = $(ondastudydir)/sweep
 dist_ondasweep_DATA = lua/onda/study/sweep/crew.lua lua/onda/study/sweep/identity.lua \

@@ -124,6 +124,20 @@ function sections.gratings() io.write(output_of(program, "--threads", 1, here ..
 
 function sections.ring() io.write(output_of(program, "--threads", 1, here .. "/ring.lua")) end
 
+function sections.spectra()
+  io.write(output_of(program, "--threads", 1, here .. "/spectra.lua"))
+  local sweeps = {}
+  for threads = 1, 2 do
+    sweeps[threads] = best_of(3, function()
+      local line = output_of(program, "--threads", threads, here .. "/spectra.lua", "sweep")
+      local seconds, busy = line:match "(%S+)%s+(%S+)"
+      return { seconds = seconds + 0, busy = busy + 0 }
+    end)
+  end
+  print(("a sweep of 200 small discs: %.2f s on one core; speed-up on two %.2f, and %.2f in processor time"):format(
+    sweeps[1].seconds, sweeps[1].seconds / sweeps[2].seconds, sweeps[1].busy / sweeps[2].busy))
+end
+
 function sections.thousand() report("1000 x 1000 wavelengths, 1e-6", onda_case(1, 2, "thousand", 1e-6)) end
 
 local usual = {}

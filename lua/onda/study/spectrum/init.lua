@@ -37,7 +37,7 @@ local function entries_of(s)
   for _, to in ipairs(waves) do
     for _, from in ipairs(waves) do
       local path = { to[1], from[1], to[2], from[2] }
-      local name = ("s(%s)"):format(table.concat(path, " ", 1, to[2] + from[2] > 2 and 4 or 2))
+      local name = "s_" .. table.concat(path, "_", 1, to[2] + from[2] > 2 and 4 or 2)
       leaves[#leaves + 1] = { name = name, path = path, value = s(table.unpack(path)) }
     end
   end
@@ -60,17 +60,17 @@ end
 
 ---@param scene onda.scene
 ---@param options table of scene:spectrum
----@param first number the least wavenumber
+---@param last number the largest wavenumber
 ---@return onda.Observer
 ---@return integer probe_count
-local function observer(scene, options, first)
+local function observer(scene, options, last)
   local given, measure = Scene:state(scene).options, options.measure
   local is_matrix = given.ports and given.ports[1] and not (measure and given.source)
   if not (measure or is_matrix) then
     errors.raise "scene:spectrum: 'measure' is missing: it must be a function(solution)"
   end
   if not (given.source or is_matrix) then errors.raise "scene:spectrum: the scene has no 'source'" end
-  local points = options.probes or landmarks.probes(Scene:state(scene:with { k = first }))
+  local points = options.probes or landmarks.probes(Scene:state(scene:with { k = last }))
   if is_matrix then
     return function(k, tolerance)
       local wishes = { tolerance = tolerance, solver = options.solver }
@@ -180,7 +180,7 @@ Scene:method {
   example = Spectrum.EXAMPLE .. "print(spectrum)",
   run = function(self, options)
     local first, last = range_of(options)
-    local observe, probe_count = observer(self, options, first)
+    local observe, probe_count = observer(self, options, last)
     local plan = {
       landmarks = landmarks.of(self, first, last), tolerance = options.tolerance, max_solves = options.max_solves,
       observe = observe, probe_count = probe_count, is_network = not options.measure, is_by_k = options.k ~= nil,

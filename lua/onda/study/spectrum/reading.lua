@@ -109,6 +109,22 @@ local function summit(f, a, b)
   return (a + b) / 2
 end
 
+---On a logarithmic axis a dip may go far deeper between two points of the grid.
+---@param grid number[]
+---@param heights number[] on it; NaN where there are none
+---@param f fun(k: number): number
+---@return number[] # the wavenumbers of the bottoms of its deep dips
+function reading.bottoms(grid, heights, f)
+  local bottoms = {}
+  for i = 2, #grid - 1 do
+    local before, here, after = heights[i - 1], heights[i], heights[i + 1]
+    if here <= before and here <= after and math.max(before, after) > 1.2 * here then
+      bottoms[#bottoms + 1] = summit(function(k) return -f(k) end, grid[i - 1], grid[i + 1])
+    end
+  end
+  return bottoms
+end
+
 ---@param heights number[]
 ---@param top integer
 ---@param step integer

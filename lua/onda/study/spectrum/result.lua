@@ -1,15 +1,13 @@
 -- The spectrum that a user holds.
 local api = require "onda.schema.api"
 local class = require "onda.schema.class"
-local columns = require "onda.study.columns"
 local core = require "onda.core"
+local curves_of = require "onda.study.spectrum.curves"
 local errors = require "onda.schema.errors"
 local files = require "onda.study.spectrum.files"
 local plot = require "onda.plot"
 local plot_options = require "onda.plot.options"
 local reading = require "onda.study.spectrum.reading"
-
-local MOST_CURVES = 16
 
 local EXAMPLE = [[
 local film = onda.stack { onda.material {}, { 0.4, onda.material { n = 2 } }, onda.material {} }
@@ -76,71 +74,6 @@ Spectrum:method {
   example = EXAMPLE .. "print(spectrum:peaks { dips = true }[1].wavelength)",
   run = function(self, options) return reading.peaks(Spectrum:state(self), options) end,
 }
-
----@param name string of a leaf
----@param value number|onda.complex
----@param is_db boolean
----@return string? label
-local function label_of(name, value, is_db)
-  local label = (name:match "^value%.(.*)" or name:match "^value(.+)" or name ~= "value" and name or nil)
-  if not label or label:find "^%$" then return label end
-  label = label:gsub("%[([^%]]*)%]", " %1"):gsub("['$\\]", ""):gsub("_", " "):gsub("^ ", "")
-  return (type(value) == "number" or is_db) and label or "|" .. label .. "|"
-end
-
----@param state onda.SpectrumState
----@return fun(k: number): onda.Leaf[] # the waves that leave for mode 1 of port 1 coming in
-local function first_column(state)
-  return function(k)
-    local row, nearest = reading.row(state, k)
-    local leaves = {}
-    for _, column in ipairs(state.columns) do
-      local to, from, to_mode, from_mode = table.unpack(column.path)
-      if from == 1 and from_mode == 1 and nearest.row[column.place] then
-        local name = ("$S_{%d%s1}$%s"):format(to, to > 9 and "," or "", to_mode > 1 and ", mode " .. to_mode or "")
-        leaves[#leaves + 1] = { name = name, value = row[column.place] }
-      end
-    end
-    return leaves
-  end
-end
-
----@param state onda.SpectrumState
----@param options table of spectrum:plot
----@return table[] # for plot.lines
-local function curves_of(state, options)
-  local selected, is_db = reading.selection(state, options.of), options.yscale == "db"
-  local leaves_at = state.wrap and not options.of and first_column(state)
-    or function(k) return columns.leaves(selected(k), "value") end
-  local grid, xs, curves, named = reading.grid(state), {}, {}, {}
-  local function abscissa(k) return state.is_by_k and k or 2 * math.pi / k end
-  local function height(z) return type(z) == "number" and z or z:abs() ^ (is_db and 2 or 1) end
-  for i, k in ipairs(grid) do
-    xs[i] = abscissa(k)
-    for _, leaf in ipairs(leaves_at(k)) do
-      local z = type(leaf.value) ~= "table" and api.check(api.complex, leaf.value, "spectrum:plot: the result of 'of'")
-      if z and not named[leaf.name] then
-        if #curves == MOST_CURVES then
-          errors.raise("spectrum:plot: there are more than %d curves; pick some with 'of'", MOST_CURVES)
-        end
-        named[leaf.name] = { x = xs, y = {}, label = label_of(leaf.name, z, is_db) }
-        curves[#curves + 1] = named[leaf.name]
-      end
-      if z then named[leaf.name].y[i] = height(z) end
-    end
-  end
-  if #curves == 0 then errors.raise "spectrum:plot: 'of' returned no number" end
-  for _, curve in ipairs(curves) do
-    for i = 1, #grid do curve.y[i] = curve.y[i] or 0 / 0 end
-  end
-  local marks = { x = {}, y = {}, dash = "none", marker = "circle", color = "black", label = "Solves" }
-  for i, record in ipairs(options.solves and state.records or {}) do
-    local z = (leaves_at(record.k)[1] or {}).value
-    marks.x[i], marks.y[i] = abscissa(record.k), core.complex_parts(z) and height(z) or 0 / 0
-  end
-  curves[#curves + 1] = options.solves and marks or nil
-  return curves
-end
 
 local PLOT_OPTIONS = plot_options.of {
   OF,
