@@ -10,7 +10,7 @@
 
 #include "base/memory.h"
 
-enum { MOST_RESTARTS = 80, SPARE = 3, LEAST_SHIFTS = 10 };
+enum { MOST_RESTARTS = 16, SPARE = 3, LEAST_SHIFTS = 10 };
 
 /* Eigenvalues within this factor of the circle are taken too, which keeps the rest apart from those needed.
  */

@@ -85,6 +85,23 @@ static int scene_resonances(lua_State *L)
     return 2;
 }
 
+/* scene, indices of models by label + 1, one index: by label + 1, the sharpest corner where it touches that
+ */
+static int scene_contacts(lua_State *L)
+{
+    const onda_scene *scene = onda_check_scene(L, 1);
+    const double marked = luaL_checknumber(L, 3);
+    size_t count;
+    double *numbers = onda_check_numbers(L, 2, &count);
+    luaL_argcheck(L, count == (size_t)onda_label_count(scene), 2, "a label is missing");
+    bool *is_marked = onda_push_scratch(L, count, sizeof *is_marked);
+    for (size_t label = 0; label < count; label++) is_marked[label] = numbers[label] == marked;
+    onda_context ctx = onda_bind_context(L);
+    if (onda_scene_contacts(scene, is_marked, numbers, &ctx) != ONDA_OK) return onda_raise_failure(L, &ctx);
+    onda_push_numbers(L, numbers, count);
+    return 1;
+}
+
 /* cell: the centre and the radius of the disc that is searched for it */
 static int resonance_disc(lua_State *L)
 {
@@ -166,6 +183,7 @@ static int bands_at(lua_State *L)
 void onda_bind_resonances(lua_State *L)
 {
     static const luaL_Reg functions[] = {{"scene_resonances", scene_resonances},
+                                         {"scene_contacts", scene_contacts},
                                          {"resonance_disc", resonance_disc},
                                          {"drude_crossings", drude_crossings},
                                          {"bands_new", bands_new},

@@ -1,6 +1,7 @@
 #include "study/resonances.h"
 
 #include "geometry/plane.h"
+#include "mesh/contact.h"
 #include "problem/eigen/weyl.h"
 #include "study/resonance_domain.h"
 
@@ -211,13 +212,16 @@ static onda_status run(study *s, onda_mesh **mesh, onda_eigensolver *solver, ond
                                  .terms = s->terms,
                                  .tolerance = search->tolerance,
                                  .survey_tolerance = survey_tolerance(s),
+                                 .has_mesh_modes = !s->is_linear && search->scene->materials[0].is_te,
                                  .demand = demand,
                                  .state = s};
     ONDA_TRY(onda_eigensolver_init(solver, posed, *mesh, ctx));
     ONDA_TRY(count_expected(s, &solver->op.space, &out->expected, ctx));
     if (out->expected > search->most) return ONDA_OK;
-    posed->search =
-        (onda_disc_search){.radius = 1, .expected = out->expected, .most = 3 * out->expected + 200};
+    posed->search = (onda_disc_search){.radius = 1,
+                                       .expected = out->expected,
+                                       .most = 3 * out->expected +
+                                               (s->is_linear || search->scene->period > 0 ? 200 : 60)};
     ONDA_TRY(onda_eigensolver_find(solver, &out->modes, ctx));
     for (int32_t i = 0; i < out->modes.count; i++)
         out->modes.list[i].z = wavenumber_at(s, out->modes.list[i].z);
@@ -240,5 +244,19 @@ onda_status onda_find_resonances(const onda_resonance_search *search, onda_reson
     onda_eigensolver_clear(&solver);
     onda_mesh_release(mesh);
     onda_arena_release(&s.arena);
+    return status;
+}
+
+onda_status onda_scene_contacts(const onda_scene *scene, const bool *is_marked, double *sharpest,
+                                onda_context *ctx)
+{
+    const double k = scene->materials[0].k;
+    const onda_resonance_search search = {
+        .scene = scene, .cell = {k / 2, k, 0, 0}, .tolerance = SURVEY, .pml_depth = 1};
+    onda_surroundings surroundings;
+    onda_mesh *mesh;
+    ONDA_TRY(onda_resonance_domain(&search, &surroundings, &mesh, ctx));
+    const onda_status status = onda_mesh_contacts(mesh, is_marked, sharpest, ctx);
+    onda_mesh_release(mesh);
     return status;
 }

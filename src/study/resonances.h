@@ -32,6 +32,10 @@ typedef struct {
 onda_status onda_find_resonances(const onda_resonance_search *search, onda_resonances *out,
                                  onda_context *ctx);
 
+/* As onda_mesh_contacts, for the scene's objects and layers. */
+onda_status onda_scene_contacts(const onda_scene *scene, const bool *is_marked, double *sharpest,
+                                onda_context *ctx);
+
 /* The disc that is searched for a rectangle. No singularity of the media may be in it. */
 void onda_resonance_disc(onda_box cell, onda_complex *center, double *radius);
 

@@ -32,7 +32,7 @@ class Settings:
 RINGS = {"thick": (1, 2, 11.56, 1), "micro": (2.75, 3.25, 8.1, 2.085)}
 
 # The cheapest that a search, one setting at a time, found within 1e-8.
-CASES = {"thick": Settings(8, 1.5, 3, 1, 4, 3, 24), "micro": Settings(8, 0.6, 1.2, 0.5, 1, 2, 24)}
+CASES = {"thick": Settings(11, 1.5, 3, 1.3, 5.2, 2.31, 17), "micro": Settings(10, 0.6, 1.2, 0.5, 1, 2, 20)}
 
 
 def resonances(ring, shift, s):

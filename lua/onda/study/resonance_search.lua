@@ -7,9 +7,10 @@ local tensor = require "onda.schema.tensor"
 
 local Material, Scene = class.named "material", class.named "scene"
 
-local MOST_RADIUS = 0.34 -- of a disc, over its k: the PML's own modes lie beyond that
+local MOST_RADIUS = 0.34 -- of a disc on the real axis, over its k: the PML's own modes lie beyond that
 local CLEARANCE = 0.8 -- the part of the way to a singularity that a disc may reach
 local LEAST_SIZE = 0.01 -- of a rectangle near one, over its k
+local PLASMON_SIZE = 0.04 -- likewise near a plasmon, where each search is slow
 local MOST_EXPECTED = 48 -- eigenvalues in a disc; the work for each grows with their number
 local MOST_CELLS = 2000
 local PML_DEPTHS = { 1, 5, 25 }
@@ -23,14 +24,14 @@ local UNRESOLVED = 1e-3 -- the estimate above which an eigenvalue may be the mes
 ---@class onda.Doubt
 ---@field low number
 ---@field high number
----@field cause "material"|"cut"|"crowd"
+---@field cause "material"|"mesh"|"cut"|"crowd"
 
 ---@class onda.ResonanceSearch
 ---@field scene onda.scene
 ---@field settings table for the engine
 ---@field models onda.Drude[]
 ---@field model_of integer[] by label + 1; 0 for none
----@field singularities onda.complex[]
+---@field singularities { k: onda.complex, least_size: number }[]
 ---@field anomalies number[] the k from which a period's branch cuts rise
 ---@field modes onda.Eigenmode[] each with the `group` that it was found in
 ---@field doubts onda.Doubt[]
@@ -52,21 +53,46 @@ local function find_models(search, materials, k)
   end
 end
 
----Resonances crowd without end toward a pole of ε and, in TE, toward where ε is 0 or cancels a neighbour's.
+---@param search onda.ResonanceSearch
+---@param k number
+---@return onda.SceneState
+local function scene_at(search, k) return Scene:state(search.scene:with { k = k, source = false, pml = false }) end
+
+---The ε of one model at which its boundaries hold plasmons of any fineness. That is a neighbour's −ε, which a
+---corner of angle θ spreads by the factor (2π − θ)/θ each way, and which a mesh spreads a little in any case.
+---@param search onda.ResonanceSearch
+---@param materials onda.material[]
+---@param index integer of the model
+---@param k number
+---@return onda.complex[]
+local function plasmon_values(search, materials, index, k)
+  local spread_of, values = {}, {}
+  for label, angle in ipairs(core.scene_contacts(scene_at(search, k).handle, search.model_of, index)) do
+    local spread = math.min(math.max(2 * math.pi / angle - 1, 1.1), 30)
+    if angle < math.huge then spread_of[materials[label]] = math.max(spread_of[materials[label]] or 1, spread) end
+  end
+  for material, spread in pairs(spread_of) do
+    local eps, steps = tensor.scalar((Material.at(material, k))), math.ceil(math.log(spread) / 0.05)
+    for step = -steps, eps and steps or -math.huge do values[#values + 1] = -eps * spread ^ (step / steps) end
+  end
+  return values
+end
+
+---Resonances crowd without end toward a pole of ε and, in TE, toward its zeros and its plasmons.
 ---@param search onda.ResonanceSearch
 ---@param materials onda.material[]
 ---@param k number
 local function find_singularities(search, materials, k)
-  local list, values, seen = search.singularities, { 0 }, {}
-  for label, material in ipairs(materials) do
-    local state = Material:state(material)
-    local eps = search.model_of[label] == 0 and not state.is_conductor and tensor.scalar(state.eps or 1)
-    if eps and not seen[tostring(eps)] then values[#values + 1], seen[tostring(eps)] = -eps, true end
+  local function add(points, least_size)
+    for _, point in ipairs(points) do table.insert(search.singularities, { k = point, least_size = least_size }) end
   end
-  for _, model in ipairs(search.models) do
-    for _, pole in ipairs(model:singularities()) do list[#list + 1] = pole end
-    for _, eps in ipairs(Scene:state(search.scene).is_te and values or {}) do
-      for _, root in ipairs(core.drude_crossings(model, eps, k)) do list[#list + 1] = root end
+  for index, model in ipairs(search.models) do
+    add(model:singularities(), LEAST_SIZE)
+    if Scene:state(search.scene).is_te then
+      add(core.drude_crossings(model, 0, k), LEAST_SIZE)
+      for _, eps in ipairs(plasmon_values(search, materials, index, k)) do
+        add(core.drude_crossings(model, eps, k), PLASMON_SIZE)
+      end
     end
   end
 end
@@ -128,7 +154,7 @@ end
 ---@param most integer
 ---@return onda.Eigenmodes found, integer expected
 local function search_cell(search, cell, most)
-  local settings, scene = search.settings, Scene:state(search.scene:with { k = cell[2], source = false, pml = false })
+  local settings, scene = search.settings, scene_at(search, cell[2])
   local found, expected
   for _, depth in ipairs(PML_DEPTHS) do
     settings.pml_depth, settings.most = depth, most
@@ -148,7 +174,7 @@ local function accept(search, cell, found)
     local mode = found[i]
     if mode.is_spurious or mode.error_estimate > UNRESOLVED then
       if is_in(mode, cell, search.settings.min_q) then
-        doubt(search, { mode.value.re, mode.value.re }, mode.is_spurious and "cut" or "material")
+        doubt(search, { mode.value.re, mode.value.re }, mode.error_estimate == 0 and "cut" or "mesh")
       end
       table.remove(found, i)
     end
@@ -178,9 +204,14 @@ local function cover(search, cell)
   cell[3], cell[4] = math.max(cell[3], -tallest), math.min(cell[4], tallest)
   if cell[3] > cell[4] then return end
   local center, radius = core.resonance_disc(cell)
-  local is_small, parts = math.max(cell[2] - cell[1], cell[4] - cell[3]) < LEAST_SIZE * cell[2], 2
-  local is_clear = radius <= MOST_RADIUS * center.re
-  for _, k in ipairs(search.singularities) do is_clear = is_clear and radius <= CLEARANCE * (k - center):abs() end
+  local size, parts = math.max(cell[2] - cell[1], cell[4] - cell[3]) / cell[2], 2
+  local is_small, is_clear = size < LEAST_SIZE, radius <= MOST_RADIUS * center.re - center.im / 2
+  for _, singularity in ipairs(search.singularities) do
+    if radius > CLEARANCE * (singularity.k - center):abs() then
+      if size < singularity.least_size then return doubt(search, cell, "material") end
+      is_clear = false
+    end
+  end
   for _, k in ipairs(is_small and {} or search.anomalies) do -- the PML's modes along a cut make a search slow
     local is_near = k > (1 - LEAST_SIZE) * cell[1] and k < (1 + LEAST_SIZE) * cell[2]
     is_clear = is_clear and (is_near or radius <= CLEARANCE * math.abs(k - center.re))
@@ -191,11 +222,11 @@ local function cover(search, cell)
       errors.raise "scene:resonances: the range holds too many resonances; narrow it, or raise 'min_q'"
     end
     local found, expected = search_cell(search, cell, is_small and 1000 or MOST_EXPECTED)
-    if found.is_complete then return accept(search, cell, found) end
+    if found.is_complete or is_small then accept(search, cell, found) end
+    if found.is_complete then return end
     parts = math.min(math.max(2, math.ceil(expected / MOST_EXPECTED)), 4)
-    if is_small then accept(search, cell, found) end
   end
-  if is_small then return doubt(search, cell, is_clear and "crowd" or "material") end
+  if is_small then return doubt(search, cell, "crowd") end
   for _, part in ipairs(split(cell, parts)) do cover(search, part) end
 end
 

@@ -13,6 +13,7 @@ local Material, Scene = class.named "material", class.named "scene"
 local CAUSES = {
   material = "resonances crowd together there, at a pole of ε or at a plasmon of a surface or a corner",
   cut = "a branch cut runs there, from a Rayleigh anomaly or from the cut-off of a guided or leaky wave",
+  mesh = "modes as fine as the mesh were left out there, which at a metal are most often the mesh's own",
   crowd = "there are too many resonances to tell apart",
 }
 

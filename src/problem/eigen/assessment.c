@@ -45,7 +45,7 @@ static void raise_demand(onda_element_estimate *demand, const onda_element_estim
 }
 
 onda_status onda_mode_assess(const onda_scalar_pencil *pencil, const onda_complex *u,
-                             const onda_complex *left, double allowed, onda_mode_errors *out,
+                             const onda_complex *left, double allowed, double hopeless, onda_mode_errors *out,
                              onda_element_estimate *demand, onda_context *ctx)
 {
     const onda_space *space = &pencil->op->space;
@@ -69,7 +69,7 @@ onda_status onda_mode_assess(const onda_scalar_pencil *pencil, const onda_comple
         largest = fmax(largest, own->energy);
     }
     const double unit = fmax(allowed, out->rounding);
-    for (int32_t e = 0; e < pencil->element_count && status == ONDA_OK; e++)
+    for (int32_t e = 0; e < pencil->element_count && status == ONDA_OK && out->elements <= hopeless; e++)
         raise_demand(&demand[e], &elements[e], SAFETY * sensitivity * elements[e].tail.rms / unit, peak);
     onda_free(elements);
     return status;

@@ -21,9 +21,9 @@ void onda_mode_drift(const onda_scalar_pencil *pencil, onda_complex z, const ond
                      const onda_complex *left, onda_mode_errors *out);
 
 /* Fills in the rest. Each element of `demand` is raised to this mode's share of the `allowed` change of z, in
- * the form that onda_adapt reads. */
+ * the form that onda_adapt reads, unless the elements' error is above `hopeless`. */
 onda_status onda_mode_assess(const onda_scalar_pencil *pencil, const onda_complex *u,
-                             const onda_complex *left, double allowed, onda_mode_errors *out,
+                             const onda_complex *left, double allowed, double hopeless, onda_mode_errors *out,
                              onda_element_estimate *demand, onda_context *ctx);
 
 #endif

@@ -24,14 +24,17 @@ typedef struct {
     double tolerance;
     /* 0, or a looser tolerance that is enough to see which modes there are. It is for a search by radius. */
     double survey_tolerance;
+    /* Where alpha changes sign, a mesh has modes as fine as itself, and refining for them only makes more. */
+    bool has_mesh_modes;
     onda_eigenvalue_demand (*demand)(const void *state, onda_complex z);
     const void *state;
 } onda_eigenproblem;
 
 typedef struct {
     onda_complex z;
-    onda_piecewise *field; /* with 1 as the integral of |u|^2 outside the PML; NULL for a mode of the PML's */
-    double error;          /* relative */
+    onda_piecewise
+        *field;   /* with 1 as the integral of |u|^2 outside the PML; NULL if it is the PML's or the mesh's */
+    double error; /* relative; 0 if it is the PML's */
 } onda_eigenmode;
 
 /* Those with fields are by rising real part. Start it zeroed. */

@@ -16,6 +16,9 @@ static const double DRIFT_PER_ERROR = 20;
 /* A mode with less of its norm than this in the PML is not the PML's. */
 static const double LEAST_PML_SHARE = 0.1;
 
+/* A mode with a larger estimate than this is as fine as the mesh. */
+static const double MESH_MODE_ERROR = 5e-3;
+
 typedef struct {
     const onda_eigenproblem *posed;
     onda_scalar_pencil *scalar;
@@ -168,9 +171,12 @@ static onda_status judge(const work *w, const onda_complex *u, const onda_comple
     onda_mode_drift(w->scalar, mode->z, u, left, &errors);
     if (errors.pml_share > LEAST_PML_SHARE && errors.drift > demand.most_drift * demand.unit) return ONDA_OK;
     const double allowed = demand.aim * demand.unit, pml = errors.drift / DRIFT_PER_ERROR;
-    ONDA_TRY(onda_mode_assess(w->scalar, u, left, allowed, &errors, out->demand.elements, w->arena.ctx));
+    const double hopeless = w->posed->has_mesh_modes ? MESH_MODE_ERROR * demand.unit : INFINITY;
+    ONDA_TRY(
+        onda_mode_assess(w->scalar, u, left, allowed, hopeless, &errors, out->demand.elements, w->arena.ctx));
     mode->error = (fmax(errors.elements, pml) + algebra + errors.rounding) / demand.unit +
                   onda_misplacement(&w->scalar->op->space);
+    if (errors.elements > hopeless) return ONDA_OK;
     out->elements = fmax(out->elements, errors.elements / fmax(allowed, 2 * errors.rounding));
     out->pml = fmax(out->pml, pml / fmax(allowed, 2 * errors.rounding));
     out->algebra = fmax(out->algebra, algebra / fmax(demand.vector_aim * demand.unit, errors.rounding));

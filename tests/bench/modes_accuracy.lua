@@ -1,0 +1,113 @@
+-- Random resonances, eigenvalues and bands: whether the lists are whole, and how the estimates compare with the
+-- errors. Usage: onda modes_accuracy.lua [ROUNDS [SEED]]
+package.path = (arg[0]:match "^(.*)/" or ".") .. "/../lua/?.lua;" .. package.path
+local round = require "round_cavity"
+local shape, material, j = onda.shape, onda.material, onda.j
+
+local ROUNDS, SEED = tonumber(arg[1]) or 40, tonumber(arg[2]) or 1
+local FINEST = 1e-11 -- the tolerance of a reference that is Onda's own
+
+local function between(low, high) return low + (high - low) * math.random() end
+local function either(a, b) return math.random(2) == 1 and a or b end
+
+---Each kind returns { value, error_estimate } for a tolerance, and the right values.
+local kinds = {}
+
+local function pairs_of(list, key)
+  local found = {}
+  for i, mode in ipairs(list) do found[i] = { mode[key], mode.error_estimate } end
+  return found
+end
+
+local function values_of(found)
+  local values = {}
+  for i, pair in ipairs(found) do values[i] = pair[1] end
+  return values
+end
+
+function kinds.discs(tolerance)
+  local eps, outside = between(3, 13), either(1, between(1, 2))
+  local medium = either(eps, either(eps - j * 10 ^ between(-5, -1), material.drude { eps_inf = eps, poles = { { 1, 9, 0.1 } } }))
+  local cavity = either({ { 1, medium } }, { { between(0.2, 0.85), between(1, 3) }, { 1, medium } })
+  cavity.outside, cavity.polarization = outside, either("TM", "TE")
+  local k, min_q = between(3, 16) / eps ^ 0.5, 10 ^ between(0.4, 2.5)
+  local range = { math.min(k, 6), math.min(k, 6) + between(0.5, 2) / eps ^ 0.5 }
+  local list = round.scene(cavity, { between(-1, 1), 0 }):resonances { k = range, min_q = min_q, tolerance = tolerance }
+  return pairs_of(list, "k"), round.resonances(cavity, range, min_q, 20)
+end
+
+local function random_shape(size)
+  local polygon = {}
+  for i = 1, math.random(3, 6) do polygon[i] = between(0.6, 1) * size end
+  for i, radius in ipairs(polygon) do
+    polygon[i] = { radius * math.cos(2 * math.pi * i / #polygon), radius * math.sin(2 * math.pi * i / #polygon) }
+  end
+  return either(shape.polygon(polygon), shape.ellipse { radii = { size, between(0.4, 1) * size } }):rotate(between(0, 3))
+end
+
+function kinds.scenes(tolerance)
+  local air = material { eps = 1 }
+  local period = math.random(3) == 1 and 2.2 or nil
+  local scene = onda.scene {
+    polarization = either("TM", "TE"),
+    period = period,
+    background = either(air, onda.stack { air, material { eps = 2.1 }, y = between(-1.3, -0.2) }),
+    objects = { { random_shape(1), material { eps = between(6, 13) } } },
+  }
+  local k, kx = period and between(1, 1.4) or between(1.5, 2.5), period and either(0, between(0, 0.4))
+  local function find(own) return pairs_of(scene:resonances { k = { k, k + 0.3 }, kx = kx, tolerance = own }, "k") end
+  return find(tolerance), values_of(find(FINEST))
+end
+
+function kinds.drums(tolerance)
+  local problem = onda.pde {
+    domain = either(random_shape(1), random_shape(1) - random_shape(0.2)),
+    regions = either({}, { { random_shape(0.6):translate(0.5, 0), alpha = 10 ^ between(-1, 1), beta = either(0, 9 * j) } }),
+    beta = 1,
+    boundary = { either({ dirichlet = 0 }, { gamma = between(0, 5) }) },
+  }
+  local count, near = math.random(8), either(0, between(0, 200))
+  local function find(own) return pairs_of(problem:eigenvalues { count = count, near = near, tolerance = own }, "value") end
+  return find(tolerance), values_of(find(FINEST))
+end
+
+function kinds.crystals(tolerance)
+  local dense, air = material { eps = between(4, 13) }, material { eps = 1 }
+  local inside = either(dense, air)
+  local crystal = onda.crystal {
+    lattice = { { 1, 0 }, { between(-0.5, 0.5), between(0.8, 1.3) } },
+    polarization = either("TM", "TE"),
+    background = inside == air and dense or air,
+    objects = { { random_shape(between(0.2, 0.6)):translate(between(0, 1), 0), inside } },
+  }
+  local points, count = { { between(-3, 3), between(-3, 3) } }, math.random(8)
+  local bands, found = crystal:bands { points = points, count = count, tolerance = tolerance }, {}
+  for n, k in ipairs(bands[1]) do found[n] = { k, bands.error_estimate } end
+  return found, crystal:bands { points = points, count = count, tolerance = FINEST }[1]
+end
+
+for index, name in ipairs { "discs", "scenes", "drums", "crystals" } do
+  local values, miscounts, worst, ratios, started = 0, 0, 0, {}, os.clock()
+  for seed = SEED, SEED + ROUNDS - 1 do
+    math.randomseed(seed, index)
+    local tolerance = 10 ^ between(-9, -3)
+    local found, exact = kinds[name](tolerance)
+    if #found ~= #exact then
+      miscounts = miscounts + 1
+      print(("%s %d: %d values, not %d"):format(name, seed, #found, #exact))
+    end
+    for _, pair in ipairs(found) do
+      local actual = math.huge
+      for _, value in ipairs(exact) do actual = math.min(actual, onda.math.abs(pair[1] / value - 1)) end
+      values, worst = values + 1, math.max(worst, actual / tolerance)
+      if actual > 3 * FINEST then ratios[#ratios + 1] = pair[2] / actual end
+      if actual > math.max(3 * pair[2], 3 * FINEST) then
+        print(("%s %d: error %.1e, estimate %.1e, tolerance %.1e"):format(name, seed, actual, pair[2], tolerance))
+      end
+    end
+  end
+  table.sort(ratios)
+  print(("%-8s %d values, %d wrong counts, error/tolerance at most %.2g, estimate/error from %.2g, median %.2g; %.0f s")
+    :format(name, values, miscounts, worst, ratios[1] or 0, ratios[#ratios // 2 + 1] or 0, os.clock() - started))
+  io.stdout:flush()
+end
