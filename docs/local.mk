@@ -1,7 +1,7 @@
 dist_doc_DATA = docs/accuracy.md docs/architecture.md docs/conventions.md docs/fields.md docs/figures.md \
 	docs/geometry.md docs/install.md docs/limits.md docs/loads.md docs/materials.md docs/method.md docs/mpi.md \
-	docs/performance.md docs/ports.md docs/reference.md docs/repl.md docs/shapes.md docs/spectra.md \
-	docs/substrates.md
+	docs/performance.md docs/ports.md docs/reference.md docs/repl.md docs/resonances.md docs/shapes.md \
+	docs/spectra.md docs/substrates.md
 dist_man_MANS = docs/onda.1
 
 imagesdir = $(docdir)/images

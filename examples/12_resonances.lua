@@ -13,7 +13,7 @@ local crystal = onda.crystal {
   lattice = { { 1, 0 }, { 0, 1 } },
   objects = { { shape.circle { radius = 0.2 }, material { eps = 8.9 } } },
 }
-local bands = crystal:bands { count = 4, steps = 24 }
+local bands = crystal:bands { count = 3 }
 local gap = bands:gaps()[1]
 print(("no wave travels in it from k = %.6f to %.6f"):format(gap.low, gap.high))
 

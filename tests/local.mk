@@ -6,12 +6,12 @@ check_PROGRAMS = tests/base/elimination_test tests/base/headroom_test tests/base
 	tests/field/raster_test tests/geometry/arrangement/arrangement_test tests/geometry/arrangement/piles_test \
 	tests/geometry/shape/shape_test tests/mesh/split_test tests/mesher/cavity/delaunay_test \
 	tests/mesher/census_test tests/mesher/mesher_test tests/mesher/ogrid_test tests/mesher/pillow/smooth_test \
-	tests/mesher/thin_test tests/problem/operator/closure_test tests/problem/space/fanning_test \
-	tests/render/canvas_test tests/solver/dual_primal/krylov_test tests/solver/sparse/sparse_test \
-	tests/spectral/affine_test tests/spectral/bessel_test tests/spectral/exponent_test \
-	tests/spectral/resolution_test tests/spectral/series_test tests/study/s_matrix_test \
-	tests/study/scattering_test tests/wave/background/radiation_test tests/wave/multilayer/modes_test \
-	tests/wave/scene/layout_test
+	tests/mesher/thin_test tests/problem/eigen/pencil_test tests/problem/operator/closure_test \
+	tests/problem/space/fanning_test tests/render/canvas_test tests/solver/dual_primal/krylov_test \
+	tests/solver/sparse/sparse_test tests/spectral/affine_test tests/spectral/bessel_test \
+	tests/spectral/exponent_test tests/spectral/resolution_test tests/spectral/series_test \
+	tests/study/s_matrix_test tests/study/scattering_test tests/wave/background/radiation_test \
+	tests/wave/multilayer/modes_test tests/wave/scene/layout_test
 EXTRA_PROGRAMS = tests/bench/kronecker
 
 tests_cli_repl_test_SOURCES = tests/cli/repl_test.c tests/cli/terminal.c tests/cli/terminal.h
@@ -36,8 +36,9 @@ lua_tests = tests/lua/cli/command_line_test.lua tests/lua/cli/complete_test.lua 
 
 EXTRA_DIST += $(lua_tests) tests/bench/accuracy.lua tests/bench/case.lua tests/bench/grating_hunt.lua \
 	tests/bench/gratings.lua tests/bench/hunt.lua tests/bench/irregular.lua tests/bench/layout.lua \
-	tests/bench/meent_peer.py tests/bench/ngsolve_irregular.py tests/bench/ngsolve_peer.py \
-	tests/bench/ngsolve_ring.py tests/bench/piles.lua tests/bench/plot.lua tests/bench/reference_points.txt \
+	tests/bench/meent_peer.py tests/bench/mpb_bands.ctl tests/bench/ngsolve_irregular.py \
+	tests/bench/ngsolve_peer.py tests/bench/ngsolve_ring.py tests/bench/piles.lua tests/bench/plot.lua \
+	tests/bench/reference_points.txt tests/bench/resonances.lua tests/bench/resonances_accuracy.lua \
 	tests/bench/ring.lua tests/bench/run.lua tests/bench/spectra.lua tests/bench/substrate.lua \
 	tests/element/sample_elements.h tests/field/fixture.h tests/geometry/shapes.h tests/installed.lua \
 	tests/lua/gds.lua tests/lua/harness.lua tests/lua/hunt.lua tests/lua/known.lua tests/lua/pages.lua \

@@ -1,4 +1,4 @@
-; The bands of modes.lua in MPB. Usage: mpb holes?=true te?=false resolution=64 tolerance=1e-7 mpb_bands.ctl
+; The bands of resonances.lua in MPB. Usage: mpb holes?=true te?=false resolution=64 tolerance=1e-7 mpb_bands.ctl
 (define-param holes? false)
 (define-param te? false)
 (define dense (make dielectric (epsilon (if holes? 12 8.9))))

@@ -33,13 +33,17 @@ local function onda_case(runs, threads, ...)
   end)
 end
 
-local function ngsolve_case(runs, script, ...)
-  local arguments = { ... }
+local function ngsolve_python()
   local python = os.getenv "NGSOLVE_PYTHON" or "ngsolve/bin/python"
   if not os.getenv "NGSOLVE_PYTHON" and not io.open(python) then
     assert(os.execute "python3 -m venv ngsolve && ngsolve/bin/pip install -q ngsolve numpy",
       "could not install NGSolve")
   end
+  return python
+end
+
+local function ngsolve_case(runs, script, ...)
+  local arguments, python = { ... }, ngsolve_python()
   return best_of(runs, function()
     local line = output_of(python, "-B", here .. "/" .. script, table.unpack(arguments))
     local seconds, _, megabytes, unknowns, found = line:match "(%S+) (%S+) (%S+) (%S+) (%S+)%s*$"
@@ -123,6 +127,16 @@ function sections.substrate() io.write(output_of(program, "--threads", 1, here .
 function sections.gratings() io.write(output_of(program, "--threads", 1, here .. "/gratings.lua")) end
 
 function sections.ring() io.write(output_of(program, "--threads", 1, here .. "/ring.lua")) end
+
+function sections.resonances()
+  io.write(output_of(program, "--threads", 1, here .. "/resonances.lua", "rings", ngsolve_python()))
+  io.write(output_of(program, "--threads", 1, here .. "/resonances_accuracy.lua"))
+end
+
+function sections.bands()
+  if not os.execute "command -v mpb >/dev/null" then return print "needs MPB: ./bootstrap packages mpb" end
+  io.write(output_of(program, "--threads", 1, here .. "/resonances.lua", "bands"))
+end
 
 function sections.spectra()
   io.write(output_of(program, "--threads", 1, here .. "/spectra.lua"))

@@ -78,6 +78,15 @@ lesson("10_gratings", { "gratings.png" }, function(efficiency, angle, reflected,
   test.near(reflected + transmitted, 1, 2e-6)
 end)
 
+lesson("12_resonances", { "resonances.png" }, function(wavelength, q, _, _, _, _, _, _, low, high, lowest)
+  local exact = require("round_cavity").resonances({ { 1, 9 }, polarization = "TM" }, { 2, 2.1 }, 50, 4)[1]
+  test.near(wavelength, 2 * math.pi / exact.re, 4e-6)
+  test.near(q, exact.re / (2 * exact.im), 0.06)
+  test.near(low, 2.025665449, 3e-6)
+  test.near(high, 2.780427092, 3e-6)
+  test.near(lowest, 9.639723844, 2e-8)
+end)
+
 lesson("13_spectra", { "spectrum.png", "spectrum.csv" }, function(solves, wavelength, between, peak, q, radius, swept)
   local function extinction(at, size)
     return onda.exact.cylinder({ wavelength = at, layers = { { radius = size, eps = 6 } } }):cross_sections().extinction

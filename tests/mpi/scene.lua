@@ -193,6 +193,22 @@ function run.ports()
   print "right"
 end
 
+-- Against Bessel functions, multipole expansions and particular solutions.
+function run.resonances()
+  local disc = onda.scene { objects = { { shape.circle { radius = 1 }, onda.material { eps = 3 } } } }
+  local list = disc:resonances { k = { 4, 4.2 }, min_q = 10, tolerance = 1e-8 }
+  assert(#list == 2, "expected a pair")
+  near(list[2].k, onda.complex(4.097002016591059, 0.13091408057976797), 4e-8)
+  local rod = { shape.circle { radius = 0.2 }, onda.material { eps = 8.9 } }
+  local bands = onda.crystal { lattice = { { 1, 0 }, { 0, 1 } }, objects = { rod } }:bands { steps = 3, count = 2 }
+  near(bands:gaps()[1].high, 2.7804270921164522, 3e-6)
+  local domain = shape.rectangle { size = { 2, 2 } } - shape.rectangle { x = { 0, 1 }, y = { -1, 0 } }
+  local modes = onda.pde { domain = domain, boundary = { { dirichlet = 0 } } }:eigenvalues { count = 3, tolerance = 1e-9 }
+  near(modes[1].value, 9.6397238440219, 1e-8)
+  near(modes[3].field(0.5, 0.5):abs() + modes[3].field(-0.5, -0.5):abs(), 4 / math.sqrt(3), 1e-4)
+  print "right"
+end
+
 function run.lua_error()
   if rank == 1 then error "only here" end
   scene(4):solve()

@@ -2,7 +2,7 @@
 
 #include "problem/eigen/polish.h"
 
-/* An energy is the square of an extrapolated tail. Calibrated on tests/bench/modes_accuracy.lua. */
+/* An energy is the square of an extrapolated tail. Calibrated on tests/bench/resonances_accuracy.lua. */
 static const double SAFETY = 4;
 
 /* A stretch s of x gives the terms alpha_xx / s, alpha_yy s and beta s. The PML's elements are upright. */

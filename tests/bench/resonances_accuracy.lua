@@ -1,5 +1,5 @@
 -- Random resonances, eigenvalues and bands: whether the lists are whole, and how the estimates compare with the
--- errors. Usage: onda modes_accuracy.lua [ROUNDS [SEED]]
+-- errors. Usage: onda resonances_accuracy.lua [ROUNDS [SEED]]
 package.path = (arg[0]:match "^(.*)/" or ".") .. "/../lua/?.lua;" .. package.path
 local round = require "round_cavity"
 local shape, material, j = onda.shape, onda.material, onda.j

@@ -1,5 +1,5 @@
 -- Bands beside MPB, and a ring's resonances beside NGSolve. Times are seconds of CPU.
--- Usage: onda --threads 1 modes.lua bands [SECONDS], or ... modes.lua rings PYTHON
+-- Usage: onda --threads 1 resonances.lua bands [SECONDS], or ... resonances.lua rings PYTHON
 local here = arg[0]:match "^(.*)/" or "."
 package.path = here .. "/../lua/?.lua;" .. package.path
 local round = require "round_cavity"
