@@ -12,7 +12,7 @@ static onda_status adapt(const onda_scattering *posed, onda_complex *amplitude, 
     const onda_sheets sheets = {posed->scene->ports, &posed->surroundings, 1, amplitude};
     const int32_t count = sheets.ports->mode_count;
     const onda_load load = onda_sheet_load(&sheets);
-    for (int32_t sum = 0; sum < onda_min(count, 2); sum++) {
+    for (int32_t sum = 0; sum == 0 || (sum == 1 && count > 1); sum++) {
         for (int32_t m = 0; m < count; m++) {
             const double shift = carg(onda_line_shift(&sheets.ports->mode[m], posed->surroundings.core));
             amplitude[m] = cexp(I * (shift + m * m + sum * (ONDA_PI + 0.3 * (m - 1)) * m));

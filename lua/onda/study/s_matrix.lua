@@ -28,7 +28,7 @@ local INDEX = api.integer(1, 1000000)
 ---@param noise number
 ---@return string # 20 characters wide
 local function cell(entry, noise)
-  if entry:abs() <= noise then return ("%11s%9s"):format(("< %d dB"):format(math.ceil(20 * math.log(noise, 10))), "") end
+  if entry:abs() <= noise then return ("%11s%9s"):format(("< %.0f dB"):format(20 * math.log(noise, 10) + 0.5), "") end
   local decibels, degrees = ("%.3f"):format(20 * math.log(entry:abs(), 10)), ("%.2f"):format(math.deg(entry:arg()))
   return ("%8s dB%8s°"):format(decibels == "-0.000" and "0.000" or decibels, degrees == "-0.00" and "0.00" or degrees)
 end

@@ -45,10 +45,8 @@ local function check_lossless(s, tolerance)
 end
 
 -- A quarter circle from the left side to the top, which ends on both.
-local BEND = scene {
-  objects = { { shape.circle { center = { -1, 1 }, radius = 1.07 } - shape.circle { center = { -1, 1 }, radius = 0.93 }, dense } },
-  ports = { LEFT, TOP },
-}
+local RING = (shape.circle { radius = 1.07 } - shape.circle { radius = 0.93 }):translate(-1, 1)
+local BEND = scene { objects = { { RING, dense } }, ports = { LEFT, TOP } }
 
 test.case("a straight guide only delays its modes", function()
   for _, polarization in ipairs { "TM", "TE" } do
@@ -65,7 +63,8 @@ test.case("a straight guide only delays its modes", function()
 end)
 
 test.case("a port takes gain, and no mode that loss alone keeps from leaking", function()
-  check_straight(scene { objects = { { box(-1, 1, -0.1, 0.1), material { eps = 6 + 0.2 * j, gain = true } } } }, 1e-5, 2)
+  local pumped = material { eps = 6 + 0.2 * j, gain = true }
+  check_straight(scene { objects = { { box(-1, 1, -0.1, 0.1), pumped } } }, 1e-5, 2)
   local wafer = onda.stack { air, { 0.15, material { eps = 5 - 0.01 * j } }, { 1, air }, dense }
   test.equal(#wafer:modes { wavelength = 1 }, 1)
   test.raises("leaks", scene, { background = wafer })
@@ -86,8 +85,9 @@ test.case("plates conserve power on both sides of a cut-off, and at it", functio
 end)
 
 test.case("a filled guide that ends in a wall has a transmission line's reflection", function()
+  local walls = box(-2, 2, -2, 2) - box(-3, 0.5, -0.4, 0.4)
   local shorted = scene {
-    objects = { { box(-2, 2, -2, 2) - box(-3, 0.5, -0.4, 0.4), pec }, { box(0, 0.5, -0.4, 0.4), material { eps = 2 } } },
+    objects = { { walls, pec }, { box(0, 0.5, -0.4, 0.4), material { eps = 2 } } },
     ports = { onda.port { side = "left", at = 0 } },
   }
   local empty, filled = pi * math.sqrt(4 - 0.8 ^ -2), pi * math.sqrt(8 - 0.8 ^ -2)
@@ -126,7 +126,8 @@ test.case("on a stack, ports change no source's field", function()
     objects = { { shape.circle { center = { 0.2, 0.3 }, radius = 0.2 }, material { eps = 5 } } },
   }
   local dipole = source.dipole { position = { -0.3, -0.1 }, angle = 1, amplitude = 2 * j }
-  for _, light in ipairs { { source.plane_wave { angle = -pi / 2 }, source.beam { angle = 0.9, waist = 0.6 } }, dipole } do
+  local waves = { source.plane_wave { angle = -pi / 2 }, source.beam { angle = 0.9, waist = 0.6 } }
+  for _, light in ipairs { waves, dipole } do
     local with, without = bump:with { source = light }:solve(), bump:with { source = light, ports = false }:solve()
     for i = 1, 10 do
       local x, y = math.sin(i * i), math.sin(3 * i)
@@ -153,7 +154,8 @@ test.case("a beam on guides that are objects does not depend on the domain", fun
   local guide = { box(-5, 0.2, -0.1, 0.1) | box(0, 0.2, -5, 0), dense }
   local ports = { onda.port { side = "left", at = 0 }, onda.port { side = "bottom", at = 0 } }
   local small = scene { objects = { guide }, ports = ports, source = source.beam { angle = -0.7, waist = 0.4 } }
-  local a, b = small:solve { tolerance = 1e-5 }, small:with { domain = box(-1.7, 1.2, -1.4, 1.6) }:solve { tolerance = 1e-5 }
+  local large = small:with { domain = box(-1.7, 1.2, -1.4, 1.6) }
+  local a, b = small:solve { tolerance = 1e-5 }, large:solve { tolerance = 1e-5 }
   test.near(a:outgoing(2), b:outgoing(2), 1e-5)
   test.near(a.total(-0.9, -0.9), b.total(-0.9, -0.9), 2e-5)
 end)
@@ -162,7 +164,9 @@ local TWINS = { { box(-2, 2, 1.9, 2.1) | box(-2, 2, -2.1, -1.9), dense } }
 
 local function twins(upper, lower)
   local ports = {}
-  for i, side in ipairs { "left", "right", "left", "right" } do ports[i] = onda.port { side = side, span = i < 3 and upper or lower } end
+  for i, side in ipairs { "left", "right", "left", "right" } do
+    ports[i] = onda.port { side = side, span = i < 3 and upper or lower }
+  end
   return scene { objects = TWINS, domain = box(-1, 1, -3, 3), ports = ports }
 end
 
@@ -183,7 +187,8 @@ test.case("a given degree, mesh or PML keeps the estimate honest", function()
   local exact = BEND:s_matrix { tolerance = 1e-8 }(2, 1)
   local wide = BEND:with { domain = box(-1, 1.5, -1.5, 1) }
   local weak = wide:with { pml = onda.pml { thickness = 1, sigma = 6 } }
-  for _, s in ipairs { wide:s_matrix { degree = 10 }, wide:s_matrix { mesh = wide:mesh() }, weak:s_matrix { degree = 10 } } do
+  local fixed = { degree = 10 }
+  for _, s in ipairs { wide:s_matrix(fixed), wide:s_matrix { mesh = wide:mesh() }, weak:s_matrix(fixed) } do
     test.near(s(2, 1), exact, s.error_estimate)
     test.at_most(s.error_estimate, 0.2)
   end
@@ -197,7 +202,8 @@ test.case("faults are named", function()
   raises("below cut-off", { background = onda.stack { pec, { 0.4, air }, pec } })
   raises("leaks", { background = onda.stack { air, { 0.2, dense }, { 1, air }, dense } })
   raises("at a slant, 5.73 degrees", { objects = { { guide[1]:rotate(0.1), dense } } })
-  raises("ports 1 and 2 overlap", { objects = { guide }, ports = { LEFT, onda.port { side = "left", span = { 0, 1 } } } })
+  local upper = onda.port { side = "left", span = { 0, 1 } }
+  raises("ports 1 and 2 overlap", { objects = { guide }, ports = { LEFT, upper } })
   raises("misses the left side", { objects = { guide }, ports = { onda.port { side = "left", span = { 2, 3 } } } })
   raises("crosses the right side", { objects = { guide }, ports = { LEFT } })
   raises("lies outside", { objects = { guide, { box(-2, 2, 1, 2), pec } } })
@@ -207,8 +213,8 @@ test.case("faults are named", function()
   raises("not both", { objects = { guide }, period = 2 })
   raises("no port 3", { objects = { guide }, source = source.mode { port = 3 } })
   raises("inside the 'domain'", { objects = { guide }, source = source.line { position = { 3, 1 } } })
-  local metal = material { eps = -2 }
-  raises("backward wave", { polarization = "TE", objects = { { box(-2, 2, -2, 2), metal }, { box(-2, 2, 0, 0.01), dense } } })
+  local gap = { { box(-2, 2, -2, 2), material { eps = -2 } }, { box(-2, 2, 0, 0.01), dense } }
+  raises("backward wave", { polarization = "TE", objects = gap })
   local substrate = { box(-2, 2, -2, -0.1), material { n = 1.4 } }
   raises("would come through", { objects = { guide, substrate }, source = source.plane_wave { angle = 1 } })
   test.raises("no 'ports'", EMPTY.with, EMPTY, { source = source.mode { port = 1 } })
