@@ -123,6 +123,7 @@ ONDA_PACKAGE([ARPACK], [arpack], [ARPACK-NG], [3.8], [libarpack2-dev], [
                 [use a build without INTERFACE64])],
     [ONDA_UNFIT([ARPACK-NG lacks its C interface: use a build with ICB])])])
 
+ONDA_PACKAGE([NLOPT], [nlopt], [NLopt], [2.6], [libnlopt-dev])
 ONDA_PACKAGE([FFTW], [fftw3], [FFTW], [3.0], [libfftw3-dev])
 ONDA_PACKAGE([CAIRO], [cairo cairo-pdf cairo-svg], [Cairo], [1.16], [libcairo2-dev])
 ONDA_PACKAGE([PANGO], [pangocairo], [Pango], [1.44], [libpango1.0-dev])

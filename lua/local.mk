@@ -17,23 +17,24 @@ dist_ondanumerics_DATA = lua/onda/numerics/expand.lua lua/onda/numerics/interval
 ondaplotdir = $(ondaluadir)/plot
 dist_ondaplot_DATA = lua/onda/plot/annotation.lua lua/onda/plot/axis.lua lua/onda/plot/bands.lua \
 	lua/onda/plot/colorbar.lua lua/onda/plot/colors.lua lua/onda/plot/curves.lua lua/onda/plot/diagnostics.lua \
-	lua/onda/plot/field.lua lua/onda/plot/figure.lua lua/onda/plot/frame.lua lua/onda/plot/image.lua \
-	lua/onda/plot/init.lua lua/onda/plot/label.lua lua/onda/plot/layout.lua lua/onda/plot/legend.lua \
-	lua/onda/plot/mesh.lua lua/onda/plot/options.lua lua/onda/plot/overlay.lua lua/onda/plot/page.lua \
-	lua/onda/plot/panel.lua lua/onda/plot/plane.lua lua/onda/plot/ports.lua lua/onda/plot/scene.lua \
-	lua/onda/plot/show.lua lua/onda/plot/style.lua lua/onda/plot/tex.lua lua/onda/plot/ticks.lua \
-	lua/onda/plot/vector.lua
+	lua/onda/plot/field.lua lua/onda/plot/figure.lua lua/onda/plot/frame.lua lua/onda/plot/history.lua \
+	lua/onda/plot/image.lua lua/onda/plot/init.lua lua/onda/plot/label.lua lua/onda/plot/layout.lua \
+	lua/onda/plot/legend.lua lua/onda/plot/mesh.lua lua/onda/plot/options.lua lua/onda/plot/overlay.lua \
+	lua/onda/plot/page.lua lua/onda/plot/panel.lua lua/onda/plot/plane.lua lua/onda/plot/ports.lua \
+	lua/onda/plot/scene.lua lua/onda/plot/show.lua lua/onda/plot/style.lua lua/onda/plot/tex.lua \
+	lua/onda/plot/ticks.lua lua/onda/plot/vector.lua
 
 ondaschemadir = $(ondaluadir)/schema
 dist_ondaschema_DATA = lua/onda/schema/api.lua lua/onda/schema/class.lua lua/onda/schema/errors.lua \
 	lua/onda/schema/help.lua lua/onda/schema/manual.lua lua/onda/schema/tensor.lua lua/onda/schema/types.lua
 
 ondastudydir = $(ondaluadir)/study
-dist_ondastudy_DATA = lua/onda/study/bands.lua lua/onda/study/columns.lua lua/onda/study/crystal.lua \
-	lua/onda/study/eigenmodes.lua lua/onda/study/loads.lua lua/onda/study/orders.lua lua/onda/study/pde.lua \
+dist_ondastudy_DATA = lua/onda/study/adjoint.lua lua/onda/study/bands.lua lua/onda/study/columns.lua \
+	lua/onda/study/crystal.lua lua/onda/study/eigenmodes.lua lua/onda/study/gradient.lua \
+	lua/onda/study/loads.lua lua/onda/study/optimize.lua lua/onda/study/orders.lua lua/onda/study/pde.lua \
 	lua/onda/study/resonance_search.lua lua/onda/study/resonances.lua lua/onda/study/s_matrix.lua \
 	lua/onda/study/scattering.lua lua/onda/study/scene.lua lua/onda/study/solver.lua lua/onda/study/solving.lua \
-	lua/onda/study/system.lua lua/onda/study/task.lua
+	lua/onda/study/system.lua lua/onda/study/tape.lua lua/onda/study/task.lua
 
 ondaspectrumdir = $(ondastudydir)/spectrum
 dist_ondaspectrum_DATA = lua/onda/study/spectrum/campaign.lua lua/onda/study/spectrum/curves.lua \

@@ -152,11 +152,17 @@ libonda_a_SOURCES += src/wave/background/background.c src/wave/background/backgr
 	src/wave/scene/strip.c src/wave/scene/strip.h src/wave/source/pole.c src/wave/source/pole.h \
 	src/wave/source/source.c src/wave/source/source.h
 
-libonda_a_SOURCES += src/study/crystal.c src/study/crystal.h src/study/eigenvalues.c src/study/eigenvalues.h \
-	src/study/grating.c src/study/grating.h src/study/resonance_domain.c src/study/resonance_domain.h \
-	src/study/resonances.c src/study/resonances.h src/study/s_matrix.c src/study/s_matrix.h \
-	src/study/scattering.c src/study/scattering.h src/study/sweep.c src/study/sweep.h src/study/turned.c \
-	src/study/turned.h
+libonda_a_SOURCES += src/study/crystal.c src/study/crystal.h src/study/design/gradient.c \
+	src/study/design/gradient.h src/study/design/interfaces.c src/study/design/interfaces.h \
+	src/study/design/minimize.c src/study/design/minimize.h src/study/design/moments.c \
+	src/study/design/moments.h src/study/design/morph.c src/study/design/morph.h src/study/design/motion.c \
+	src/study/design/motion.h src/study/design/nominal.h src/study/design/open.c src/study/design/outside.h \
+	src/study/design/periodic.c src/study/design/periodic.h src/study/design/ports.c src/study/design/probes.c \
+	src/study/design/probes.h src/study/design/reaction.c src/study/design/reaction.h src/study/design/volume.c \
+	src/study/design/volume.h src/study/eigenvalues.c src/study/eigenvalues.h src/study/grating.c \
+	src/study/grating.h src/study/resonance_domain.c src/study/resonance_domain.h src/study/resonances.c \
+	src/study/resonances.h src/study/s_matrix.c src/study/s_matrix.h src/study/scattering.c \
+	src/study/scattering.h src/study/sweep.c src/study/sweep.h src/study/turned.c src/study/turned.h
 
 libonda_a_SOURCES += src/file/export.c src/file/export.h src/file/export_vtu.c src/file/gds/gds.c \
 	src/file/gds/gds.h src/file/gds/library.c src/file/gds/library.h src/file/journal.c src/file/journal.h \
@@ -175,13 +181,14 @@ libonda_a_SOURCES += src/base/ranks_serial.c
 endif
 
 libbind_a_SOURCES = src/bind/bind.c src/bind/bind.h src/bind/callback.c src/bind/callback.h src/bind/canvas.c \
-	src/bind/complex.c src/bind/crew.c src/bind/eigenmodes.c src/bind/eigenmodes.h src/bind/exact.c \
-	src/bind/field.c src/bind/field.h src/bind/fitting.c src/bind/grating.c src/bind/lists.c src/bind/material.c \
-	src/bind/material.h src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h src/bind/mode.c src/bind/mode.h \
-	src/bind/module.c src/bind/numerics.c src/bind/numerics.h src/bind/object.c src/bind/pde.c src/bind/port.c \
-	src/bind/port.h src/bind/problem.c src/bind/problem.h src/bind/resonances.c src/bind/scattering.c \
-	src/bind/scattering.h src/bind/scene.c src/bind/scene.h src/bind/series.c src/bind/shape.c src/bind/shape.h \
-	src/bind/shape_file.c src/bind/system.c src/bind/text_file.c src/bind/vectors.c src/bind/vectors.h
+	src/bind/complex.c src/bind/crew.c src/bind/design.c src/bind/eigenmodes.c src/bind/eigenmodes.h \
+	src/bind/exact.c src/bind/field.c src/bind/field.h src/bind/fitting.c src/bind/grating.c src/bind/grating.h \
+	src/bind/lists.c src/bind/material.c src/bind/material.h src/bind/material_file.c src/bind/mesh.c \
+	src/bind/mesh.h src/bind/mode.c src/bind/mode.h src/bind/module.c src/bind/numerics.c src/bind/numerics.h \
+	src/bind/object.c src/bind/pde.c src/bind/port.c src/bind/port.h src/bind/problem.c src/bind/problem.h \
+	src/bind/resonances.c src/bind/scattering.c src/bind/scattering.h src/bind/scene.c src/bind/scene.h \
+	src/bind/series.c src/bind/shape.c src/bind/shape.h src/bind/shape_file.c src/bind/system.c \
+	src/bind/text_file.c src/bind/vectors.c src/bind/vectors.h
 
 onda_SOURCES = src/cli/blas.c src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c \
 	src/cli/progress.c src/cli/ranks.c

@@ -83,6 +83,17 @@ function onda.exact.cylinder(options) end
 ---@return onda.series
 function onda.expand(options) end
 
+---@class onda.gradient.options
+---@field parameters (number)[] # Where the gradient is taken.
+---@field scene (fun(p): ...) # Builds a scene, or a list of scenes, from a list of parameters. It is called about twice for each.
+---@field objective (fun(solution, p): ...) # Returns a real number from the solution, or from the list of them. It may read the fields at points, `far_field`, `radiation`, `rcs`, `cross_sections`, `flux`, `emission`, `orders`, `reflectance`, `transmittance`, `absorptance` and `outgoing`. It is called many times, and must have no other effect.
+---@field tolerance? number # Of the solves.
+
+---An objective's value, and the list of its derivatives in the parameters, from one factorisation of each scene. Parameters may move shapes and layers, and change materials and sources. What has no derivative is an error that names it.
+---@param options onda.gradient.options
+---@return number, number[]
+function onda.gradient(options) end
+
 ---Prints the options, defaults and an example of a function, or the fields and methods of an object.
 ---@param topic? any # A function, an object, or a name such as `scene:solve`.
 function onda.help(topic) end
@@ -199,6 +210,21 @@ function onda.mesh(options) end
 ---@param options onda.ode.options
 ---@return onda.ode
 function onda.ode(options) end
+
+---@class onda.optimize.options
+---@field parameters (number)[] # Where to start.
+---@field scene (fun(p): ...) # Builds a scene, or a list of scenes, from a list of parameters. It is called about twice for each.
+---@field objective (fun(solution, p): ...) # Returns a real number from the solution, or from the list of them. It may read the fields at points, `far_field`, `radiation`, `rcs`, `cross_sections`, `flux`, `emission`, `orders`, `reflectance`, `transmittance`, `absorptance` and `outgoing`. It is called many times, and must have no other effect.
+---@field tolerance? number # Of the solves.
+---@field lower? number|(number)[] # The least value of each parameter, or of all. An entry may be `-math.huge`.
+---@field upper? number|(number)[] # The greatest, likewise. A parameter with equal bounds stays.
+---@field maximize? boolean # Seek the largest value, not the least.
+---@field iterations? integer # The most trials, each of which costs one gradient.
+
+---Seeks a local optimum of an objective, by limited-memory BFGS on the gradients of `onda.gradient`. It steps back from a trial that fails, as one that cannot be meshed does. Ctrl-C makes it return the best point so far.
+---@param options onda.optimize.options
+---@return onda.design
+function onda.optimize(options) end
 
 ---The last `scene:spectrum`, from the solves that it had made when Ctrl-C or an error stopped it; or nil.
 ---@return onda.spectrum?
@@ -578,6 +604,30 @@ local crystal_object = {}
 ---@param options? onda.crystal.bands.options
 ---@return onda.bands
 function crystal_object:bands(options) end
+
+---@class onda.design.plot.options
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---The best point that `onda.optimize` found.
+---@class onda.design
+---@field parameters number[] # The best that were tried.
+---@field value number # The objective there.
+---@field gradient number[] # Its gradient there.
+---@field history number[] # The objective at each trial that gave one, from the start on.
+---@field path number[][] # The parameters of those trials.
+---@field failures integer # How many trials gave none, and were stepped back from.
+---@field status string # Why it stopped: `"converged"`, `"iterations"` or `"interrupted"`.
+local design_object = {}
+
+---A plot of the objective at each trial, and of the best so far.
+---@param options? onda.design.plot.options
+---@return onda.plot
+function design_object:plot(options) end
 
 ---@class onda.eigenpair.plot.options
 ---@field part? "real"|"imag"|"abs"|"intensity"|"phase" # What is drawn: "real" by default, or "abs" if `scale` is not linear.

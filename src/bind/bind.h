@@ -100,6 +100,7 @@ __attribute__((visibility("default"))) int luaopen_onda_core(lua_State *L);
 void onda_bind_canvas(lua_State *L);
 void onda_bind_complex(lua_State *L);
 void onda_bind_crew(lua_State *L);
+void onda_bind_design(lua_State *L);
 void onda_bind_field(lua_State *L);
 void onda_bind_fitting(lua_State *L);
 void onda_bind_grating(lua_State *L);

@@ -157,6 +157,14 @@ static int keep_alive(lua_State *L)
     return 0;
 }
 
+/* forget_interrupt(): whether Ctrl-C was pressed, for a job that has stopped for it. The command goes on. */
+static int forget_interrupt(lua_State *L)
+{
+    lua_pushboolean(L, interrupted);
+    onda_forget_interrupt();
+    return 1;
+}
+
 static lua_CFunction global_function(lua_State *L, const char *name)
 {
     lua_getglobal(L, name);
@@ -167,8 +175,10 @@ static lua_CFunction global_function(lua_State *L, const char *name)
 
 void onda_cli_interrupts(lua_State *L)
 {
-    static const luaL_Reg functions[] = {
-        {"run_command", run_command}, {"keep_alive", keep_alive}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"run_command", run_command},
+                                         {"keep_alive", keep_alive},
+                                         {"forget_interrupt", forget_interrupt},
+                                         {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
     pcall_function = global_function(L, "pcall");
     xpcall_function = global_function(L, "xpcall");

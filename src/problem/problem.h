@@ -129,7 +129,8 @@ typedef struct {
     const void *state;
     onda_solver_options solver;
     bool wants_spectrum;
-    bool keeps_factors; /* for later solves */
+    bool keeps_factors;    /* for later solves */
+    bool has_volume_loads; /* those may have moments, though the problem has no f */
 } onda_solve_options;
 
 static inline bool onda_is_adaptive(const onda_solve_options *options)

@@ -7,7 +7,6 @@
 #include "problem/adaptive/judgement.h"
 #include "problem/adaptive/refinement.h"
 #include "problem/operator/currents.h"
-#include "problem/operator/factored.h"
 #include "problem/operator/loss.h"
 #include "problem/operator/recovery.h"
 #include "solver/dual_primal/spectrum.h"
@@ -235,7 +234,10 @@ static onda_status solve_adaptively(onda_model *model, const onda_load *load, pr
         return ONDA_OK;
     }
     /* Later solves start from the best space, not from the last one tried. */
-    const bool is_current = onda_is_factored(&model->op) && model->op.space.mesh == run->best->field->mesh;
+    const onda_piecewise *best = run->best->field;
+    const bool is_current = onda_is_factored(&model->op) && model->op.space.mesh == best->mesh &&
+                            memcmp(model->op.space.degree, best->degree,
+                                   sizeof *best->degree * (size_t)best->mesh->element_count) == 0;
     return is_current ? ONDA_OK : return_to_best(model, run, ctx);
 }
 
@@ -266,6 +268,24 @@ onda_status onda_model_solve(onda_model *model, const onda_load *load, onda_solu
     memcpy(run.best->seconds, model->op.seconds, sizeof model->op.seconds);
     *out = run.best;
     return ONDA_OK;
+}
+
+onda_status onda_model_admit_volume_loads(onda_model *model, onda_context *ctx)
+{
+    onda_solve_options options = model->op.options;
+    options.has_volume_loads = true;
+    onda_factored_clear(&model->op);
+    return onda_factored_init(&model->op, model->problem, &options, ctx);
+}
+
+const onda_mesh *onda_model_first_mesh(const onda_model *model)
+{
+    return model->first_mesh;
+}
+
+onda_factored *onda_model_operator(onda_model *model)
+{
+    return &model->op;
 }
 
 onda_status onda_model_reclose(onda_model *model, onda_context *ctx)

@@ -4,6 +4,7 @@
 #define ONDA_PROBLEM_ADAPTIVE_MODEL_H
 
 #include "problem/adaptive/solution.h"
+#include "problem/operator/factored.h"
 #include "problem/operator/load.h"
 
 typedef struct onda_model onda_model;
@@ -17,6 +18,14 @@ void onda_model_release(onda_model *model); /* accepts NULL */
  */
 onda_status onda_model_solve(onda_model *model, const onda_load *load, onda_solution **out,
                              onda_context *ctx);
+
+/* Lets later loads have moments, which takes more memory. Call it before the first solve. */
+onda_status onda_model_admit_volume_loads(onda_model *model, onda_context *ctx);
+
+/* The mesh that it started from, and its operator. If it keeps its factors, that is on the space of the last
+ * solution. */
+const onda_mesh *onda_model_first_mesh(const onda_model *model);
+onda_factored *onda_model_operator(onda_model *model);
 
 /* As onda_factored_reclose. */
 onda_status onda_model_reclose(onda_model *model, onda_context *ctx);

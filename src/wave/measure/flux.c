@@ -13,6 +13,7 @@ typedef struct {
     const onda_arc *arc;
     double node[POINTS], weight[POINTS];
     double inset; /* points move inside by this, so that a shape on an interface sees one side of it */
+    onda_flux_nodes *nodes; /* NULL, or where the rule is noted */
     onda_context *ctx;
 } integrator;
 
@@ -39,12 +40,26 @@ static onda_status normal_flux(const integrator *w, const onda_place *place, ond
 }
 
 /* Just inside the arc at t. The normal points out, and is as long as the arc's velocity. */
-static onda_place place_at(const integrator *w, double t, onda_point *normal)
+static onda_point point_at(const integrator *w, double t, onda_point *normal)
 {
     onda_point velocity;
     const onda_point at = onda_arc_at(w->arc, t, &velocity, NULL);
     *normal = times(w->arc->left == ONDA_OUTSIDE ? 1 : -1, left_of(velocity));
-    return onda_field_find(w->total, advance(at, -w->inset, unit(*normal)));
+    return advance(at, -w->inset, unit(*normal));
+}
+
+static onda_place place_at(const integrator *w, double t, onda_point *normal)
+{
+    return onda_field_find(w->total, point_at(w, t, normal));
+}
+
+static onda_status note(const integrator *w, double t, double weight, int32_t end)
+{
+    if (!w->nodes) return ONDA_OK;
+    onda_flux_node node = {.end = w->arc->left == ONDA_OUTSIDE ? -end : end};
+    node.at = point_at(w, t, &node.normal);
+    node.normal = times(weight, node.normal);
+    return ONDA_APPEND(*w->nodes, node, w->ctx);
 }
 
 static onda_status integrate(const integrator *w, panel *p)
@@ -82,6 +97,9 @@ static onda_status integrate_adaptively(const integrator *w, double from, double
         const double change = fabs(left.flux + right.flux - whole.flux);
         if (change <= fmax(allowed, accuracy * (left.size + right.size))) {
             *sum += left.flux + right.flux;
+            const double half = middle - whole.from;
+            for (int32_t i = 0; i < POINTS; i++)
+                ONDA_TRY(note(w, middle + half * w->node[i], half * w->weight[i], 0));
         } else if (isfinite(change) && halvings < MOST_HALVINGS &&
                    whole.to - whole.from > ldexp(to - from, -DEEPEST)) {
             stack[depth++] = right;
@@ -121,6 +139,8 @@ static onda_status integrate_by_element(const integrator *w, double from, double
     for (int32_t count = 1; from < to; count++) {
         const double end = count < MOST_CROSSINGS ? next_boundary(w, from, to, step) : to;
         ONDA_TRY(integrate_adaptively(w, from, end, accuracy, accuracy * whole.size, sum));
+        ONDA_TRY(note(w, from + step, 0, -1));
+        ONDA_TRY(note(w, fmax(end - 2 * step, from + step), 0, 1));
         from = end;
     }
     return ONDA_OK;
@@ -151,15 +171,26 @@ static onda_status integrate_arcs(integrator *w, const onda_arrangement *outline
     return ONDA_OK;
 }
 
-onda_status onda_flux(const onda_scene *scene, const onda_field *total, const onda_shape *shape,
-                      double accuracy, double *out, onda_context *ctx)
+static onda_status integrate_shape(integrator w, const onda_shape *shape, double accuracy, double *out)
 {
-    integrator w = {.scene = scene, .total = total, .ctx = ctx};
     onda_gauss(POINTS, w.node, w.weight);
     onda_arrangement *outline;
-    ONDA_TRY(onda_arrangement_new(shape, 0, NULL, 0, NULL, &outline, ctx));
+    ONDA_TRY(onda_arrangement_new(shape, 0, NULL, 0, NULL, &outline, w.ctx));
     *out = 0;
     const onda_status status = integrate_arcs(&w, outline, fmin(fmax(accuracy, 1e-11), 1e-6), out);
     onda_arrangement_release(outline);
     return status;
+}
+
+onda_status onda_flux(const onda_scene *scene, const onda_field *total, const onda_shape *shape,
+                      double accuracy, double *out, onda_context *ctx)
+{
+    return integrate_shape((integrator){.scene = scene, .total = total, .ctx = ctx}, shape, accuracy, out);
+}
+
+onda_status onda_flux_rule(const onda_scene *scene, const onda_field *total, const onda_shape *shape,
+                           double accuracy, onda_flux_nodes *out, onda_context *ctx)
+{
+    const integrator w = {.scene = scene, .total = total, .nodes = out, .ctx = ctx};
+    return integrate_shape(w, shape, accuracy, &(double){0});
 }

@@ -1,0 +1,391 @@
+#include "study/design/volume.h"
+
+#include "geometry/plane.h"
+#include "mesh/fan.h"
+#include "spectral/legendre.h"
+#include "study/design/moments.h"
+#include "study/turned.h"
+
+/* An element whose coefficients come from a function: its points, and at each one those coefficients and
+ * the derivative of a in them. */
+typedef struct onda_graded_element {
+    int32_t count;
+    onda_point *at;
+    onda_coefficients *nominal, *by_coefficient;
+} graded_element;
+
+/* Gauss points of an element, with the map and the fields there. */
+typedef struct {
+    const onda_rule *rule[2];
+    int32_t count;
+    onda_frame *frames;
+    onda_jet *u, *z;
+    onda_traction *tractions;
+    onda_complex *partial;
+} grid;
+
+static onda_status grid_init(grid *g, const onda_space *space, int32_t e, const int32_t extra[2],
+                             onda_arena *arena)
+{
+    for (int32_t d = 0; d < 2; d++) {
+        const int32_t spare = space->mesh->elements[e].is_rectangle ? 2 : 3;
+        const int32_t n = space->degree[e][d] + spare + onda_max(extra[d], space->media[e].degree[d]);
+        if (!(g->rule[d] = onda_tables_rule(space->tables, onda_min(n, ONDA_MAX_POINTS), arena->ctx)))
+            return ONDA_EMEMORY;
+    }
+    const size_t count = (size_t)g->rule[0]->n * (size_t)g->rule[1]->n;
+    g->count = (int32_t)count;
+    g->frames = ONDA_TAKE(arena, onda_frame, count);
+    g->u = ONDA_TAKE(arena, onda_jet, 2 * count);
+    g->tractions = ONDA_TAKE(arena, onda_traction, count);
+    g->partial = ONDA_TAKE(arena, onda_complex, 2 * g->rule[0]->n * (space->degree[e][1] + 1));
+    if (arena->failed) return ONDA_EMEMORY;
+    g->z = g->u + count;
+    onda_mesh_map(space->mesh, e, g->rule[0]->n, g->rule[0]->node, g->rule[1]->n, g->rule[1]->node,
+                  g->frames);
+    return ONDA_OK;
+}
+
+static double area_at(const grid *g, int32_t k)
+{
+    return g->rule[0]->weight[k % g->rule[0]->n] * g->rule[1]->weight[k / g->rule[0]->n] *
+           cross(g->frames[k].du, g->frames[k].dv);
+}
+
+/* By sum factorisation. */
+static void evaluate(const grid *g, const onda_piecewise *field, int32_t e, onda_jet *out)
+{
+    const int32_t rows = field->degree[e][0] + 1, columns = field->degree[e][1] + 1, nu = g->rule[0]->n;
+    const onda_complex *c = field->coefficients + field->offset[e];
+    double p[ONDA_MAX_MODES], slope[ONDA_MAX_MODES];
+    onda_complex(*partial)[2] = (onda_complex(*)[2])g->partial;
+    for (int32_t i = 0; i < nu; i++) {
+        onda_legendre(rows - 1, g->rule[0]->node[i], p, slope);
+        for (int32_t b = 0; b < columns; b++) {
+            onda_complex value = 0, du = 0;
+            for (int32_t a = 0; a < rows; a++) {
+                value += c[a + rows * b] * p[a];
+                du += c[a + rows * b] * slope[a];
+            }
+            partial[b + columns * i][0] = value;
+            partial[b + columns * i][1] = du;
+        }
+    }
+    for (int32_t j = 0; j < g->rule[1]->n; j++) {
+        onda_legendre(columns - 1, g->rule[1]->node[j], p, slope);
+        for (int32_t i = 0; i < nu; i++) {
+            onda_complex value = 0, du = 0, dv = 0;
+            for (int32_t b = 0; b < columns; b++) {
+                value += partial[b + columns * i][0] * p[b];
+                du += partial[b + columns * i][1] * p[b];
+                dv += partial[b + columns * i][0] * slope[b];
+            }
+            const onda_frame f = g->frames[i + nu * j];
+            const double inverse = 1 / cross(f.du, f.dv);
+            out[i + nu * j] = (onda_jet){value, (du * f.dv.y - dv * f.du.y) * inverse,
+                                         (dv * f.du.x - du * f.dv.x) * inverse};
+        }
+    }
+}
+
+/* (beta u, alpha grad u) */
+static onda_jet applied(const onda_complex *c, onda_jet u)
+{
+    return (onda_jet){c[ONDA_BETA] * u.value, c[ONDA_XX] * u.dx + c[ONDA_XY] * u.dy,
+                      c[ONDA_XY] * u.dx + c[ONDA_YY] * u.dy};
+}
+
+static onda_jet conjugate(onda_jet u)
+{
+    return (onda_jet){conj(u.value), conj(u.dx), conj(u.dy)};
+}
+
+static bool is_physical(const onda_nominal *nominal, int32_t e)
+{
+    return box_holds(nominal->problem->window, nominal->solution->field->mesh->elements[e].center);
+}
+
+onda_status onda_volume_init(onda_volume *out, const onda_nominal *nominal, onda_arena *arena)
+{
+    const int32_t labels = onda_label_count(nominal->variant.scene);
+    *out =
+        (onda_volume){nominal, ONDA_TAKE(arena, double, labels), ONDA_TAKE(arena, onda_coefficients, labels),
+                      ONDA_TAKE(arena, graded_element, nominal->solution->field->mesh->element_count), 0};
+    return arena->failed ? ONDA_EMEMORY : ONDA_OK;
+}
+
+static onda_status sample_grid(const grid *g, const onda_region *region, graded_element *out,
+                               onda_arena *arena)
+{
+    *out = (graded_element){g->count, ONDA_TAKE(arena, onda_point, g->count),
+                            ONDA_TAKE(arena, onda_coefficients, 2 * g->count), NULL};
+    if (arena->failed) return ONDA_EMEMORY;
+    out->by_coefficient = out->nominal + g->count;
+    for (int32_t k = 0; k < g->count; k++) out->at[k] = g->frames[k].at;
+    return region->sample(region->state, (size_t)g->count, out->at, out->nominal, arena->ctx);
+}
+
+static onda_status add_loss(const onda_volume *self, int32_t e, onda_trace *trace, const onda_discrete *d,
+                            onda_arena *arena)
+{
+    const int32_t label = d->space->mesh->elements[e].region;
+    const onda_region *region = &self->nominal->problem->regions[label];
+    bool is_lossy = region->sample != NULL;
+    for (int32_t c = 0; c < ONDA_TERMS; c++) is_lossy = is_lossy || cimag(region->constant.value[c]) != 0;
+    if (!is_lossy || self->loss_weight[label] == 0 || !is_physical(self->nominal, e)) return ONDA_OK;
+    grid g;
+    graded_element graded = {0};
+    ONDA_TRY(grid_init(&g, d->space, e, (int32_t[]){0, 0}, arena));
+    if (region->sample) ONDA_TRY(sample_grid(&g, region, &graded, arena));
+    evaluate(&g, self->nominal->solution->field, e, g.u);
+    for (int32_t k = 0; k < g.count; k++) {
+        const onda_complex *own = graded.nominal ? graded.nominal[k].value : region->constant.value;
+        onda_complex loss[ONDA_TERMS];
+        for (int32_t c = 0; c < ONDA_TERMS; c++)
+            loss[c] = 2 * self->loss_weight[label] * area_at(&g, k) * cimag(own[c]);
+        g.z[k] = applied(loss, conjugate(g.u[k]));
+    }
+    return onda_moments_add(trace, d, e, g.rule[0]->n, g.rule[0]->node, g.rule[1]->n, g.rule[1]->node, g.z,
+                            arena->ctx);
+}
+
+onda_status onda_volume_add_load(const onda_volume *volume, onda_trace *trace, const onda_discrete *discrete,
+                                 onda_context *ctx)
+{
+    for (int32_t e = 0; e < discrete->space->mesh->element_count; e++) {
+        onda_arena arena = {.ctx = ctx};
+        const onda_status status = add_loss(volume, e, trace, discrete, &arena);
+        onda_arena_release(&arena);
+        ONDA_TRY(status);
+    }
+    return ONDA_OK;
+}
+
+/* The slope at node i of the polynomial that is 1 at node k and 0 at the others, for k other than i. */
+static double lagrange_slope(const onda_rule *rule, int32_t i, int32_t k)
+{
+    const double *x = rule->node, *w = rule->weight;
+    return ((i + k) % 2 ? -1 : 1) * sqrt((1 - x[k] * x[k]) * w[k] / ((1 - x[i] * x[i]) * w[i])) /
+           (x[i] - x[k]);
+}
+
+static double pairing(const onda_coefficients *by_coefficient, const onda_coefficients *to,
+                      const onda_coefficients *from)
+{
+    double sum = 0;
+    for (int32_t c = 0; c < ONDA_TERMS; c++)
+        sum += creal(by_coefficient->value[c] * (to->value[c] - from->value[c]));
+    return sum;
+}
+
+/* A point that moves finds other coefficients. */
+static onda_point graded_force(const grid *g, const graded_element *own, int32_t k)
+{
+    const int32_t index[2] = {k % g->rule[0]->n, k / g->rule[0]->n}, stride[2] = {1, g->rule[0]->n};
+    double slope[2] = {0, 0};
+    for (int32_t d = 0; d < 2; d++)
+        for (int32_t i = 0; i < g->rule[d]->n; i++)
+            if (i != index[d])
+                slope[d] += lagrange_slope(g->rule[d], index[d], i) *
+                            pairing(&own->by_coefficient[k], &own->nominal[k + (i - index[d]) * stride[d]],
+                                    &own->nominal[k]);
+    const onda_frame f = g->frames[k];
+    return times(1 / cross(f.du, f.dv), left_of(minus(times(slope[1], f.du), times(slope[0], f.dv))));
+}
+
+/* An element's part of the derivatives. */
+typedef struct {
+    onda_coefficients by_coefficient;
+    double by_wavenumber;
+} element_sums;
+
+/* The stress is Eshelby's: (the integrand) I - grad u (alpha grad z)^T - grad z (alpha grad u)^T. */
+static void add_point(const grid *g, int32_t k, const onda_complex *c, double area, element_sums *sums)
+{
+    const onda_jet u = g->u[k], z = g->z[k], of_u = applied(c, u), of_z = applied(c, z);
+    const double integrand = onda_jet_pairing(of_u, z);
+    g->tractions[k].stress[0] = times(area, (onda_point){integrand - creal(u.dx * of_z.dx + z.dx * of_u.dx),
+                                                         -creal(u.dy * of_z.dx + z.dy * of_u.dx)});
+    g->tractions[k].stress[1] = times(area, (onda_point){-creal(u.dx * of_z.dy + z.dx * of_u.dy),
+                                                         integrand - creal(u.dy * of_z.dy + z.dy * of_u.dy)});
+    sums->by_wavenumber += area * cimag(u.value * of_z.dx - z.value * of_u.dx);
+}
+
+static void integrate(const onda_volume *self, const grid *g, int32_t e, element_sums *sums)
+{
+    const onda_problem *problem = self->nominal->problem;
+    const onda_element *element = &self->nominal->solution->field->mesh->elements[e];
+    const graded_element *graded = &self->graded[e];
+    const double loss_weight = self->loss_weight[element->region];
+    onda_complex s[2] = {1, 1}, stretched[ONDA_TERMS];
+    if (!is_physical(self->nominal, e)) problem->stretch(problem->state, element->center, s);
+    const onda_complex scale[ONDA_TERMS] = {s[1] / s[0], 1, s[0] / s[1], s[0] * s[1]};
+    for (int32_t c = 0; c < ONDA_TERMS; c++)
+        stretched[c] = scale[c] * problem->regions[element->region].constant.value[c];
+    for (int32_t k = 0; k < g->count; k++) {
+        const double area = area_at(g, k);
+        const onda_jet u = g->u[k], adjoint = g->z[k];
+        const onda_jet z = onda_jet_advanced((onda_jet){-adjoint.value, -adjoint.dx, -adjoint.dy},
+                                             onda_complex_of(0, -loss_weight), conjugate(u));
+        g->z[k] = z;
+        add_point(g, k, graded->count ? graded->nominal[k].value : stretched, area, sums);
+        const onda_coefficients own = {{area * u.dx * z.dx, area * (u.dx * z.dy + u.dy * z.dx),
+                                        area * u.dy * z.dy, area * u.value * z.value}};
+        for (int32_t c = 0; c < ONDA_TERMS; c++) sums->by_coefficient.value[c] += own.value[c];
+        if (!graded->count) continue;
+        graded->by_coefficient[k] = own;
+        g->tractions[k].force = graded_force(g, graded, k);
+    }
+    for (int32_t c = 0; c < ONDA_TERMS; c++) sums->by_coefficient.value[c] *= scale[c];
+}
+
+/* A PML counts if it stands for a background that may change. Otherwise the exterior answers for it. */
+static bool counts(const onda_volume *self, const onda_adjoint *adjoint, int32_t e)
+{
+    return !adjoint->is_dark[e] && (self->nominal->problem->is_background || is_physical(self->nominal, e));
+}
+
+static onda_status moving_grid(grid *g, const onda_adjoint *adjoint, const onda_morph *morph, int32_t e,
+                               onda_arena *arena)
+{
+    const int32_t extra[2] = {onda_morph_extra_points(morph, e, 0), onda_morph_extra_points(morph, e, 1)};
+    return grid_init(g, adjoint->discrete->space, e, extra, arena);
+}
+
+static double relative_change(const onda_coefficients *to, const onda_coefficients *from, double least_beta)
+{
+    const onda_complex *a = to->value, *b = from->value;
+    const double alpha = onda_abs2(a[ONDA_XX] - b[ONDA_XX]) + onda_abs2(a[ONDA_XY] - b[ONDA_XY]) +
+                         onda_abs2(a[ONDA_YY] - b[ONDA_YY]);
+    return sqrt(fmax(alpha / (onda_abs2(b[ONDA_XX]) + onda_abs2(b[ONDA_XY]) + onda_abs2(b[ONDA_YY])),
+                     onda_abs2(a[ONDA_BETA] - b[ONDA_BETA]) /
+                         fmax(onda_abs2(b[ONDA_BETA]), least_beta * least_beta)));
+}
+
+static double vacuum_beta(const onda_volume *self)
+{
+    const double k = self->nominal->variant.scene->materials[0].k;
+    return k * k;
+}
+
+/* A jump is an interface that no shape tells of, so its motion could not be measured. */
+static onda_status check_smooth(const onda_volume *self, const onda_space *space, int32_t e,
+                                onda_context *ctx)
+{
+    const onda_element *element = &space->mesh->elements[e];
+    const onda_region *region = &space->problem->regions[element->region];
+    const onda_medium *medium = &space->media[e];
+    double size[ONDA_COEFFICIENTS], jump = 0;
+    onda_medium_sizes(medium, 0, size);
+    for (int32_t c = 0; c < ONDA_TERMS; c++)
+        if (medium->samples[c]) jump = fmax(jump, medium->tail[c] / size[c]);
+    for (int32_t s = 0; s < 4 && onda_ring_place_of(space->mesh, e).apex < 0; s++) {
+        const onda_edge *edge = &space->mesh->edges[element->side[s].edge];
+        if (edge->element != e || edge->beyond != element->region) continue;
+        const onda_frame f = onda_side_frame(space->mesh, e, s, 0.1, &(double){0}, &(double){0});
+        const onda_point across = s < 2 ? f.du : f.dv,
+                         at[2] = {advance(f.at, -1e-6, across), advance(f.at, 1e-6, across)};
+        onda_coefficients sides[2];
+        ONDA_TRY(region->sample(region->state, 2, at, sides, ctx));
+        jump = fmax(jump, 10 * relative_change(&sides[0], &sides[1], vacuum_beta(self)));
+    }
+    if (jump < 0.01) return ONDA_OK;
+    const onda_point at = onda_rotated(element->center, self->nominal->total->angle);
+    return onda_fail(
+        ctx, ONDA_EINPUT,
+        "the material function of object %d jumps or is singular near (%.6g, %.6g), so it has no "
+        "gradient; give each smooth part a shape of its own",
+        element->region - self->nominal->variant.scene->layer_count + 1, at.x, at.y);
+}
+
+static onda_status sample_graded(onda_volume *self, const onda_adjoint *adjoint, const onda_morph *morph,
+                                 int32_t e, onda_arena *arena)
+{
+    const onda_space *space = adjoint->discrete->space;
+    const onda_region *region = &space->problem->regions[space->mesh->elements[e].region];
+    if (!region->sample || !counts(self, adjoint, e)) return ONDA_OK;
+    ONDA_TRY(check_smooth(self, space, e, arena->ctx));
+    onda_arena scratch = {.ctx = arena->ctx};
+    grid g;
+    onda_status status = moving_grid(&g, adjoint, morph, e, &scratch);
+    if (status == ONDA_OK) status = sample_grid(&g, region, &self->graded[e], arena);
+    onda_arena_release(&scratch);
+    return status;
+}
+
+static void add_element(const onda_volume *self, const onda_adjoint *adjoint, onda_morph *morph, int32_t e,
+                        element_sums *sums, onda_context *ctx)
+{
+    onda_arena scratch = {.ctx = ctx};
+    grid g;
+    if (moving_grid(&g, adjoint, morph, e, &scratch) == ONDA_OK) {
+        evaluate(&g, self->nominal->solution->field, e, g.u);
+        evaluate(&g, adjoint->field, e, g.z);
+        integrate(self, &g, e, sums);
+        onda_morph_add(morph, e, g.rule[0]->n, g.rule[0]->node, g.rule[1]->n, g.rule[1]->node, g.frames,
+                       g.tractions);
+    }
+    onda_arena_release(&scratch);
+}
+
+onda_status onda_volume_finish(onda_volume *volume, const onda_adjoint *adjoint, onda_morph *morph,
+                               onda_arena *arena)
+{
+    const onda_mesh *mesh = morph->fine;
+    const int32_t parents = morph->coarse->element_count;
+    element_sums *sums = ONDA_TAKE(arena, element_sums, mesh->element_count);
+    if (!sums) return ONDA_EMEMORY;
+    for (int32_t e = 0; e < mesh->element_count; e++)
+        ONDA_TRY(sample_graded(volume, adjoint, morph, e, arena));
+#pragma omp parallel for schedule(dynamic)
+    for (int32_t parent = 0; parent < parents; parent++) {
+        if (onda_progress(arena->ctx, "integrating the gradient", (double)parent / parents) != ONDA_OK)
+            continue;
+        for (int32_t e = morph->first_child[parent]; e >= 0; e = morph->next_child[e])
+            if (counts(volume, adjoint, e)) add_element(volume, adjoint, morph, e, &sums[e], arena->ctx);
+    }
+    for (int32_t e = 0; e < mesh->element_count; e++) {
+        volume->by_wavenumber += sums[e].by_wavenumber;
+        for (int32_t c = 0; c < ONDA_TERMS; c++)
+            volume->by_coefficient[mesh->elements[e].region].value[c] += sums[e].by_coefficient.value[c];
+    }
+    return onda_status_of(arena->ctx);
+}
+
+static onda_status add_graded_change(const onda_volume *self, const onda_region *region, int32_t label,
+                                     double *change, double *size, onda_context *ctx)
+{
+    const onda_mesh *mesh = self->nominal->solution->field->mesh;
+    for (int32_t e = 0; e < mesh->element_count; e++) {
+        const graded_element *own = &self->graded[e];
+        for (int32_t k = 0; k < own->count && mesh->elements[e].region == label; k++) {
+            onda_coefficients varied;
+            ONDA_TRY(region->sample(region->state, 1, &own->at[k], &varied, ctx));
+            *change += pairing(&own->by_coefficient[k], &varied, &own->nominal[k]);
+            *size = greater(*size, relative_change(&varied, &own->nominal[k], vacuum_beta(self)));
+        }
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_volume_change(const onda_volume *volume, const onda_scene *variant, double *change,
+                               double *size, onda_context *ctx)
+{
+    *change = *size = 0;
+    for (int32_t label = 0; label < onda_label_count(variant); label++) {
+        if (variant->materials[label].is_conductor) continue;
+        const onda_region *nominal = &volume->nominal->problem->regions[label];
+        onda_turned_region given = {.angle = volume->nominal->total->angle};
+        ONDA_TRY(onda_material_region(&variant->materials[label], &given.region, ctx));
+        const onda_region region = onda_region_in_mesh(&given);
+        if (!region.sample != !nominal->sample)
+            return onda_fail(ctx, ONDA_EMESH, "a material turns from a constant to a function, or back");
+        if (region.sample) {
+            ONDA_TRY(add_graded_change(volume, &region, label, change, size, ctx));
+        } else {
+            *change += pairing(&volume->by_coefficient[label], &region.constant, &nominal->constant);
+            *size = fmax(*size, relative_change(&region.constant, &nominal->constant, vacuum_beta(volume)));
+        }
+    }
+    return ONDA_OK;
+}
