@@ -276,6 +276,8 @@ static onda_status choose_nodes(fitting *f)
 static onda_status fit(const onda_samples *s, onda_rational *r, onda_arena *scratch)
 {
     const size_t n = (size_t)s->count, width = (size_t)s->width;
+    /* The Loewner matrix has 2 nodes (n - nodes) width numbers at most. It and `right` get a column to spare.
+     */
     fitting f = {.samples = s,
                  .r = r,
                  .ctx = scratch->ctx,
@@ -285,9 +287,8 @@ static onda_status fit(const onda_samples *s, onda_rational *r, onda_arena *scra
                  .column_norm = ONDA_TAKE(scratch, double, n),
                  .singular = ONDA_TAKE(scratch, double, n),
                  .unconverged = ONDA_TAKE(scratch, double, n),
-                 .matrix =
-                     ONDA_TAKE(scratch, double, (n * n / 2 + n) * width), /* 2 nodes (n - nodes) width */
-                 .right = ONDA_TAKE(scratch, double, 2 * n * n),
+                 .matrix = ONDA_TAKE(scratch, double, (n * n / 2 + 3 * n) * width),
+                 .right = ONDA_TAKE(scratch, double, 2 * n * (n + 1)),
                  .work = ONDA_TAKE(scratch, onda_complex, width)};
     if (scratch->failed) return ONDA_EMEMORY;
     if (s->count <= POLYNOMIAL_SAMPLES) {

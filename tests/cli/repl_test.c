@@ -231,7 +231,9 @@ static void ctrl_c_keeps_the_solves_of_a_spectrum_and_stops_a_sweep(void **state
     terminal_expect(t, PROMPT);
     enter(t, "onda.partial_spectrum()", "unfinished spectrum");
     enter(t, "'lost ' .. -run().solves + calls", "lost 1");
-    interrupt(t, "onda.sweep { values = { 1, 2, 3 }, workers = 2, run = spin }", "sweep, 0 of 3 done");
+    interrupt(t,
+              "onda.sweep { values = { 1, 2, 3 }, workers = 2, run = function() os.execute 'sleep 9' end }",
+              "sweep, 0 of 3 done");
     leave(t);
 }
 

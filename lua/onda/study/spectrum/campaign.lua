@@ -48,7 +48,7 @@ local FIRST_TIGHTNESS, LOOSEST, TIGHTEST = 100, 1e-5, 1e-11 -- of a solve: its r
 local CHECK_TIGHTNESS, FIRST_CHECK = 30, 5
 local MOST_TIGHTENINGS = 2
 local BAND = 1.3 -- the ratio of wavenumbers over which one mesh serves
-local KEPT = "the spectrum's %d solves are kept: the same call goes on from them, and onda.partial_spectrum() shows them"
+local KEPT = "the spectrum's %d solves are kept: the same call resumes, and onda.partial_spectrum() shows them"
 
 ---@param self onda.Campaign
 ---@param k number

@@ -77,7 +77,7 @@ end
 ---Sets the allowance from the samples so far.
 ---@param tolerance? number a new one
 function Survey:allow(tolerance)
-  local allowance, sizes, overall = self.allowance, {}, 1e-100
+  local allowance, sizes, overall = self.allowance, {}, 1e-280
   if tolerance then allowance.tolerance, self.plans = tolerance, {} end
   for i, sample in ipairs(self.samples) do sizes[i] = sample.size end
   table.sort(sizes)
