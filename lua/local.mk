@@ -34,7 +34,7 @@ dist_ondastudy_DATA = lua/onda/study/adjoint.lua lua/onda/study/bands.lua lua/on
 	lua/onda/study/loads.lua lua/onda/study/optimize.lua lua/onda/study/orders.lua lua/onda/study/pde.lua \
 	lua/onda/study/resonance_search.lua lua/onda/study/resonances.lua lua/onda/study/s_matrix.lua \
 	lua/onda/study/scattering.lua lua/onda/study/scene.lua lua/onda/study/solver.lua lua/onda/study/solving.lua \
-	lua/onda/study/system.lua lua/onda/study/tape.lua lua/onda/study/task.lua
+	lua/onda/study/system.lua lua/onda/study/tape.lua lua/onda/study/task.lua lua/onda/study/waveguide.lua
 
 ondaspectrumdir = $(ondastudydir)/spectrum
 dist_ondaspectrum_DATA = lua/onda/study/spectrum/campaign.lua lua/onda/study/spectrum/curves.lua \
@@ -49,7 +49,7 @@ dist_ondasweep_DATA = lua/onda/study/sweep/crew.lua lua/onda/study/sweep/identit
 ondawavedir = $(ondaluadir)/wave
 dist_ondawave_DATA = lua/onda/wave/description.lua lua/onda/wave/exact.lua lua/onda/wave/labels.lua \
 	lua/onda/wave/material.lua lua/onda/wave/mode.lua lua/onda/wave/pml.lua lua/onda/wave/port.lua \
-	lua/onda/wave/source.lua lua/onda/wave/stack.lua lua/onda/wave/vectors.lua
+	lua/onda/wave/section.lua lua/onda/wave/source.lua lua/onda/wave/stack.lua lua/onda/wave/vectors.lua
 
 ondafiledir = $(ondaluadir)/file
 dist_ondafile_DATA = lua/onda/file/points.lua lua/onda/file/text.lua

@@ -67,7 +67,9 @@ libonda_a_SOURCES += src/element/assembly.c src/element/assembly.h src/element/c
 	src/element/kronecker.c src/element/kronecker.h src/element/kronecker_form.c src/element/kronecker_form.h \
 	src/element/layout.h src/element/library.c src/element/library.h src/element/medium.c src/element/medium.h \
 	src/element/operator.c src/element/operator.h src/element/separable.c src/element/separable.h \
-	src/element/tables.c src/element/tables.h src/element/tensor.c src/element/tensor.h
+	src/element/tables.c src/element/tables.h src/element/tensor.c src/element/tensor.h \
+	src/element/vector/assembly.c src/element/vector/assembly.h src/element/vector/basis.c \
+	src/element/vector/basis.h src/element/vector/form.c src/element/vector/form.h
 
 libonda_a_SOURCES += src/solver/closure.h src/solver/dual_primal/closed.c src/solver/dual_primal/closed.h \
 	src/solver/dual_primal/cluster.c src/solver/dual_primal/cluster.h src/solver/dual_primal/coarse.c \
@@ -82,7 +84,8 @@ libonda_a_SOURCES += src/solver/closure.h src/solver/dual_primal/closed.c src/so
 	src/solver/sparse/suitesparse.c src/solver/tree/assembly_tree.c src/solver/tree/assembly_tree.h \
 	src/solver/tree/dissection.c src/solver/tree/dissection.h src/solver/tree/substitution.c \
 	src/solver/tree/substitution.h src/solver/tree/substructure.c src/solver/tree/substructure.h \
-	src/solver/tree/traversal.c src/solver/tree/traversal.h
+	src/solver/tree/traversal.c src/solver/tree/traversal.h src/solver/vector_skeleton.c \
+	src/solver/vector_skeleton.h
 
 libonda_a_SOURCES += src/field/continuation.h src/field/field.c src/field/field.h src/field/integral/cover.c \
 	src/field/integral/cover.h src/field/integral/integral.c src/field/integral/integral.h \
@@ -122,7 +125,11 @@ libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estima
 	src/problem/space/prior.h src/problem/space/regular.c src/problem/space/regular.h src/problem/space/rings.c \
 	src/problem/space/rings.h src/problem/space/scan.c src/problem/space/scan.h src/problem/space/side_scan.c \
 	src/problem/space/side_scan.h src/problem/space/sizes.c src/problem/space/sizes.h src/problem/space/space.c \
-	src/problem/space/space.h
+	src/problem/space/space.h src/problem/vector/estimate.c src/problem/vector/estimate.h \
+	src/problem/vector/factored.c src/problem/vector/factored.h src/problem/vector/field.c \
+	src/problem/vector/field.h src/problem/vector/library.c src/problem/vector/library.h \
+	src/problem/vector/modes.c src/problem/vector/modes.h src/problem/vector/problem.c \
+	src/problem/vector/problem.h
 
 libonda_a_SOURCES += src/wave/background/background.c src/wave/background/background.h \
 	src/wave/background/homogeneous.c src/wave/background/homogeneous.h src/wave/background/multipole.c \
@@ -150,7 +157,9 @@ libonda_a_SOURCES += src/wave/background/background.c src/wave/background/backgr
 	src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/period.c src/wave/scene/period.h \
 	src/wave/scene/placing.c src/wave/scene/placing.h src/wave/scene/scene.c src/wave/scene/scene.h \
 	src/wave/scene/strip.c src/wave/scene/strip.h src/wave/source/pole.c src/wave/source/pole.h \
-	src/wave/source/source.c src/wave/source/source.h
+	src/wave/source/source.c src/wave/source/source.h src/wave/vector/guided.c src/wave/vector/guided.h \
+	src/wave/vector/picture.c src/wave/vector/picture.h src/wave/vector/section.c src/wave/vector/section.h \
+	src/wave/vector/setup.c src/wave/vector/setup.h
 
 libonda_a_SOURCES += src/study/crystal.c src/study/crystal.h src/study/design/gradient.c \
 	src/study/design/gradient.h src/study/design/interfaces.c src/study/design/interfaces.h \
@@ -162,7 +171,8 @@ libonda_a_SOURCES += src/study/crystal.c src/study/crystal.h src/study/design/gr
 	src/study/design/volume.h src/study/eigenvalues.c src/study/eigenvalues.h src/study/grating.c \
 	src/study/grating.h src/study/resonance_domain.c src/study/resonance_domain.h src/study/resonances.c \
 	src/study/resonances.h src/study/s_matrix.c src/study/s_matrix.h src/study/scattering.c \
-	src/study/scattering.h src/study/sweep.c src/study/sweep.h src/study/turned.c src/study/turned.h
+	src/study/scattering.h src/study/sweep.c src/study/sweep.h src/study/turned.c src/study/turned.h \
+	src/study/waveguide.c src/study/waveguide.h
 
 libonda_a_SOURCES += src/file/export.c src/file/export.h src/file/export_vtu.c src/file/gds/gds.c \
 	src/file/gds/gds.h src/file/gds/library.c src/file/gds/library.h src/file/journal.c src/file/journal.h \
@@ -187,8 +197,9 @@ libbind_a_SOURCES = src/bind/bind.c src/bind/bind.h src/bind/callback.c src/bind
 	src/bind/mesh.h src/bind/mode.c src/bind/mode.h src/bind/module.c src/bind/numerics.c src/bind/numerics.h \
 	src/bind/object.c src/bind/pde.c src/bind/port.c src/bind/port.h src/bind/problem.c src/bind/problem.h \
 	src/bind/resonances.c src/bind/scattering.c src/bind/scattering.h src/bind/scene.c src/bind/scene.h \
-	src/bind/series.c src/bind/shape.c src/bind/shape.h src/bind/shape_file.c src/bind/system.c \
-	src/bind/text_file.c src/bind/vectors.c src/bind/vectors.h
+	src/bind/section.c src/bind/section.h src/bind/series.c src/bind/shape.c src/bind/shape.h \
+	src/bind/shape_file.c src/bind/system.c src/bind/text_file.c src/bind/vectors.c src/bind/vectors.h \
+	src/bind/waveguide.c
 
 onda_SOURCES = src/cli/blas.c src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c \
 	src/cli/progress.c src/cli/ranks.c

@@ -552,6 +552,18 @@ function onda.sweep(options) end
 ---@type string
 onda.version = nil
 
+---@class onda.waveguide.options
+---@field wavelength? number # In vacuum, in the shapes' unit of length.
+---@field k? number # The wavenumber in vacuum, instead.
+---@field objects (table)[] # Each is `{ shape, material }`. Later ones lie on top.
+---@field background? onda.material|onda.stack # The cladding: a material, a stack, or `onda.material.pec` for a closed guide; vacuum by default.
+---@field domain? onda.shape # An upright rectangle that plots and exports show. A leaky mode's field is known only there and round the objects; a bound one's is known everywhere.
+
+---The cross-section of a guide along z, for its vector modes. Tensors and functions may give ε, and tensors μ.
+---@param options onda.waveguide.options
+---@return onda.waveguide
+function onda.waveguide(options) end
+
 ---@class onda.bands.plot.options
 ---@field unit? "frequency"|"k" # The vertical axis: ωa/2πc, where a is the length of the first lattice vector, or k.
 ---@field yrange? [number, number] # Its ends; by default, from 0 to as high as no band is missing.
@@ -1492,5 +1504,90 @@ function vector_field_object:integrate(shape, f) end
 ---@param options? onda.vector_field.plot.options
 ---@return onda.plot
 function vector_field_object:plot(options) end
+
+---@class onda.waveguide.modes.options
+---@field count? integer # How many, at most.
+---@field near? number # Find the `count` nearest to this index instead, leaky ones too.
+---@field tolerance? number # The error wanted in each n_eff. That of a field is about its square root.
+
+---@class onda.waveguide.plot.options
+---@field legend? boolean|"auto"|"above"|"top right"|"top left"|"bottom right"|"bottom left"|"top"|"bottom"|"right"|"left" # Where the legend goes; "auto" is clear of the data, above the frame if need be; false for none.
+---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+---@field periods? integer # Of a periodic scene: how many to show.
+
+---@class onda.waveguide.with.options
+---@field wavelength? number|boolean # As in `onda.waveguide`; `false` restores the default.
+---@field k? number|boolean # As in `onda.waveguide`; `false` restores the default.
+---@field objects? (table)[] # As in `onda.waveguide`.
+---@field background? onda.material|onda.stack|boolean # As in `onda.waveguide`; `false` restores the default.
+---@field domain? onda.shape|boolean # As in `onda.waveguide`; `false` restores the default.
+
+---The cross-section of a guide along z.
+---@class onda.waveguide
+local waveguide_object = {}
+
+---Its modes by falling Re n_eff, each as often as its multiplicity. Without `near` they are those that propagate and lie above the claddings' light lines, so there may be fewer than `count`. The list's `light_line` is the highest of those lines, which in a stack may be a mode of its layers.
+---@param options? onda.waveguide.modes.options
+---@return onda.waveguide_mode[]
+function waveguide_object:modes(options) end
+
+---A plot of its objects and materials. It solves nothing.
+---@param options? onda.waveguide.plot.options
+---@return onda.plot
+function waveguide_object:plot(options) end
+
+---The same, with some options replaced. A `wavelength` replaces a `k` too, and a `k` a `wavelength`.
+---@param options? onda.waveguide.with.options
+---@return onda.waveguide
+function waveguide_object:with(options) end
+
+---@class onda.waveguide_mode.plot.options
+---@field part? "abs"|"intensity" # The magnitude, or its square.
+---@field scale? "linear"|"log"|"db" # The colour scale.
+---@field relative? boolean # Divide by the incident wave's; by default, if the source is one plane wave.
+---@field arrows? boolean # For the flow of power: show its direction.
+---@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
+---@field label? string # The colour bar's label.
+---@field colorbar? boolean # Whether to draw the colour bar.
+---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field outlines? boolean # Draw the boundaries of materials.
+---@field mesh? boolean # Draw the elements' edges.
+---@field pml? boolean # Show only what was meshed, with the PML, which is not physical.
+---@field periods? integer|[number, number] # For a periodic field: how many periods to show along each lattice vector; by default, one.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---A mode of a waveguide, whose fields go as exp(−jk·n_eff·z). It carries unit power: ∫ Re(e × h*)·ẑ = 1.
+---@class onda.waveguide_mode
+---@field n_eff onda.complex # The effective index. Loss and leakage are Im n_eff < 0.
+---@field e onda.vector_field # The electric field. Without loss, its transverse part is real.
+---@field h onda.vector_field # The magnetic field, times the impedance of the vacuum.
+---@field poynting onda.vector_field # The flow of power, Re(e × h*).
+---@field te_fraction number # The share of the transverse |e|² that lies along x.
+---@field group_index number # Re d(k·n_eff)/dk, with the materials' dispersion.
+---@field effective_area number # |∫S|² / ∫|S|², with S = (e × h*)·ẑ. Unlike the form in |e|⁴, it is finite at any corner.
+---@field error_estimate number # Of n_eff.
+local waveguide_mode_object = {}
+
+---The fraction of power that couples into a mode of this or another guide: |P₁₂ P₂₁ / (P₁₁ P₂₂)|, where P₁₂ is ∫(e₁ × h₂*)·ẑ. It leaves out the reflection at the joint.
+---@param other onda.waveguide_mode # In the same coordinates.
+---@return number
+function waveguide_mode_object:overlap(other) end
+
+---A picture of |e|. Each component has its own, as in `mode.e.x:plot()`.
+---@param options? onda.waveguide_mode.plot.options
+---@return onda.plot
+function waveguide_mode_object:plot(options) end
 
 return onda

@@ -21,7 +21,7 @@ local onda = {
 local MODULES = {
   "numerics.math", "numerics.expand", "numerics.ode", "geometry.shape", "geometry.mesh", "study.pde", "wave.material",
   "wave.stack", "wave.source", "wave.pml", "study.solver", "study.scene", "wave.exact", "plot", "schema.help",
-  "study.sweep", "wave.port", "study.crystal", "study.gradient", "study.optimize",
+  "study.sweep", "wave.port", "study.crystal", "study.gradient", "study.optimize", "study.waveguide",
 }
 
 for _, path in ipairs(MODULES) do

@@ -115,6 +115,7 @@ void onda_bind_port(lua_State *L);
 void onda_bind_resonances(lua_State *L);
 void onda_bind_scattering(lua_State *L);
 void onda_bind_scene(lua_State *L);
+void onda_bind_section(lua_State *L);
 void onda_bind_shape(lua_State *L);
 void onda_bind_support(lua_State *L);
 void onda_bind_system(lua_State *L);

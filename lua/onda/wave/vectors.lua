@@ -20,7 +20,7 @@ local vectors = {}
 
 ---@class onda.VectorState
 ---@field name "e"|"h"|"poynting"
----@field origin onda.VectorOrigin with a total field of its own, which the user cannot close
+---@field make fun(component: integer): onda.field
 ---@field symbol string
 ---@field incident? number the magnitude that the plane wave has, if one lights the scene
 ---@field parts table<integer, onda.field> those made so far
@@ -33,17 +33,24 @@ local AXES, MAGNITUDE = { [0] = "x", "y", "z" }, 3
 ---@return boolean # whether the vector lies along z
 local function is_axial(origin, name) return name == (origin.is_te and "h" or "e") end
 
+---@param name "e"|"h"|"poynting"
+---@param component integer
+---@return string
+local function label_of(name, component)
+  local symbol = SYMBOLS[name]
+  return component == MAGNITUDE and ("$|\\mathbf{%s}|$"):format(symbol) or ("$%s_%s$"):format(symbol, AXES[component])
+end
+
 ---@param origin onda.VectorOrigin
 ---@param name "e"|"h"|"poynting"|"heat"
 ---@param component integer from 0
 ---@return onda.field
 local function derive(origin, name, component)
-  local total, symbol = Field:state(origin.total), SYMBOLS[name]
+  local total = Field:state(origin.total)
   local is_power = name == "poynting" or name == "heat"
   local handle = core.field_derive(total.handle, origin.scene, name, component, origin.k, origin.wave, origin.eps)
   return field.wrap(handle, {
-    name = not symbol and "Heat" or component == MAGNITUDE and ("$|\\mathbf{%s}|$"):format(symbol)
-      or ("$%s_%s$"):format(symbol, AXES[component]),
+    name = name == "heat" and "Heat" or label_of(name, component),
     is_real = is_power or component == MAGNITUDE,
     is_power = is_power,
     has_gradient = not is_axial(origin, name),
@@ -59,7 +66,7 @@ end
 ---@return onda.field
 local function part_of(state, component)
   if not pcall(Field.state, Field, state.parts[component]) then
-    state.parts[component] = derive(state.origin, state.name, component)
+    state.parts[component] = state.make(component)
   end
   return state.parts[component]
 end
@@ -81,7 +88,7 @@ local Vector = class.define {
   doc = "E, H or the flow of power, as a function of position. H is multiplied by the impedance of the vacuum.",
   ---@param state onda.VectorState
   summary = function(state)
-    local window = Field:state(state.origin.total).window
+    local window = Field:state(part_of(state, 0)).window
     return ("vector field %s on [%g, %g] x [%g, %g]"):format(state.symbol, table.unpack(window))
   end,
   fields = {
@@ -106,14 +113,30 @@ end
 function vectors.new(origin, name)
   if name == "heat" then return derive(origin, name, 0) end
   local total = derive(origin, origin.is_te and "h" or "e", 2)
-  local own = setmetatable({ total = total }, { __index = origin })
+  local own = setmetatable({ total = total }, { __index = origin }) -- a total field that the user cannot close
   return Vector:new {
     name = name,
     symbol = SYMBOLS[name],
     incident = origin.amplitude and incident_magnitude(origin, name),
-    origin = own,
+    make = function(component) return derive(own, name, component) end,
     parts = {},
   }
+end
+
+---A vector field whose components the engine gives as they are.
+---@param name "e"|"h"|"poynting"
+---@param handle_of fun(component: integer): userdata
+---@param info onda.FieldInfo what they share
+---@param incident? number the magnitude that the plane wave has, if one lights the scene
+---@return onda.vector_field
+function vectors.of(name, handle_of, info, incident)
+  local function make(component)
+    local is_power = name == "poynting"
+    local own = { name = label_of(name, component), is_real = is_power or component == MAGNITUDE, is_power = is_power }
+    own.has_gradient = true
+    return field.wrap(handle_of(component), setmetatable(own, { __index = info }))
+  end
+  return Vector:new { name = name, symbol = SYMBOLS[name], incident = incident, make = make, parts = {} }
 end
 
 local EXAMPLE = [[

@@ -112,6 +112,9 @@ int32_t onda_radial_degree(const onda_problem *problem, const onda_corner *corne
         near *= NEXT_CORNER * shrink;
         degree = hold_exponential(degree, (wave + near) / allowed, m * half);
     }
+    while (corner->is_vector && degree < MOST_DEGREE &&
+           onda_missed_curl(2 * half, degree) * radius > allowed * problem->length)
+        degree++;
     return degree;
 }
 

@@ -18,6 +18,13 @@ onda_rings onda_plan_rings(const onda_corner *corner, double depth);
 int32_t onda_radial_degree(const onda_problem *problem, const onda_corner *corner, const double depth[2],
                            double tolerance);
 
+/* A vector element's curl is a polynomial over the Jacobian. This is the part of a constant curl that a ring
+ * of this length in depth misses: the first Legendre coefficient of exp(-length x) that it leaves out. */
+static inline double onda_missed_curl(double length, int32_t degree)
+{
+    return fmin(pow(length / 2, degree) / tgamma(degree + 1), 1);
+}
+
 /* Of one sector, which must be sampled. */
 int32_t onda_angular_degree(const onda_space *space, int32_t element, const onda_corner *corner,
                             double tolerance);
