@@ -1,7 +1,7 @@
 -- Usage: build/onda docs/gallery.lua [PAGE...]. Makes the manual's images, by running its pages' Lua.
 local docs = arg[0]:match "^(.*)/" or "."
 
-for _, name in ipairs(#arg > 0 and arg or { "figures", "substrates", "spectra", "ports" }) do
+for _, name in ipairs(#arg > 0 and arg or { "figures", "substrates", "gratings", "spectra", "ports" }) do
   local page <close> = assert(io.open(("%s/%s.md"):format(docs, name)))
   local environment = setmetatable({ images = docs .. "/images/" }, { __index = _G })
   for code in page:read("a"):gmatch "```lua\n(.-)```" do

@@ -451,7 +451,7 @@ function onda.shape.spline(options) end
 function onda.shape.union(options) end
 
 ---@class onda.solver.direct.options
----@field backend? "suitesparse"|"mumps" # The library that factors the coarse matrix. By default, the faster of those in this build.
+---@field backend? "suitesparse"|"mumps" # The library that factors the coarse matrix. By default, the faster of those in this build, or LAPACK for a periodic scene's small one.
 
 ---The same method with every constraint primal, so that nothing is left to iterate on.
 ---@param options? onda.solver.direct.options
@@ -465,7 +465,7 @@ function onda.solver.direct(options) end
 ---@field robin? boolean # The paper's Robin modification.
 ---@field tolerance? number # The factor by which the jumps between subdomains must fall. By default it follows from the solve's.
 ---@field max_iterations? integer # Not converging within it is an error. 500 by default.
----@field backend? "suitesparse"|"mumps" # The library that factors the coarse matrix. By default, the faster of those in this build.
+---@field backend? "suitesparse"|"mumps" # The library that factors the coarse matrix. By default, the faster of those in this build, or LAPACK for a periodic scene's small one.
 ---@field coarse_only? boolean # For studying the method: return the solution of the coarse problem, with its jumps.
 ---@field spectrum? boolean # For studying the method: put the preconditioned operator's eigenvalues in `stats.spectrum`.
 

@@ -22,8 +22,12 @@ end
 -- Each takes the period and a height.
 local PROFILES = {
   function(d, h) return shape.circle { center = { between(-d, d), between(-0.3, 1) * h }, radius = 0.49 * h } end,
-  function(d, h) return shape.ellipse { center = { 0, h / 3 }, radii = { between(0.51, 0.8) * d, math.max(h, d / 4) / 2 } } end,
-  function(d) return shape.circle { center = { 0, 0.7 * d }, radius = d / 2 * (1 - pick { 0, 10 ^ -between(1, 4) }) } end,
+  function(d, h)
+    return shape.ellipse { center = { 0, h / 3 }, radii = { between(0.51, 0.8) * d, math.max(h, d / 4) / 2 } }
+  end,
+  function(d)
+    return shape.circle { center = { 0, 0.7 * d }, radius = d / 2 * (1 - pick { 0, 10 ^ -between(1, 4) }) }
+  end,
   function(d, h)
     local x = pick { 0, -d / 2, between(-d, d) }
     return shape.rectangle { x = { x, x + d * pick { 0.5, between(0.05, 0.95), 1 } }, y = pick { { 0, h }, { -h, 0 } } }
@@ -43,7 +47,8 @@ local function scenes_of(seed)
   math.randomseed(seed)
   local unit = pick { 1, 1, 1e-6, 1e3 }
   local d = unit * pick { between(0.3, 2), between(0.3, 2), 1, between(0.01, 0.1), between(3, 9) }
-  local h, media, is_open = math.min(d, unit) * between(0.2, 1), { material { eps = pick { 1, 1, 1.77 } } }, math.random() < 0.6
+  local h = math.min(d, unit) * between(0.2, 1)
+  local media, is_open = { material { eps = pick { 1, 1, 1.77 } } }, math.random() < 0.6
   for i = 1, pick { 0, 0, 1, 2 } do media[i + 1] = { unit * pick { between(0.02, 0.5), between(2, 20) }, medium() } end
   table.insert(media, is_open and material { eps = between(1, 4) } or medium(true))
   local one, two = {}, {}
@@ -55,7 +60,8 @@ local function scenes_of(seed)
   local angle = pick { pi / 2, between(0.05, 3.09), between(0.05, 3.09) } * (is_open and pick { -1, -1, 1 } or -1)
   local scene = onda.scene {
     wavelength = unit, period = d, polarization = pick { "TE", "TM" }, objects = one,
-    background = math.random() < 0.2 and media[1] or onda.stack(media), source = onda.source.plane_wave { angle = angle },
+    background = math.random() < 0.2 and media[1] or onda.stack(media),
+    source = onda.source.plane_wave { angle = angle },
   }
   return scene, scene:with { period = 2 * d, objects = two }, d, h
 end
@@ -77,9 +83,11 @@ local function try(seed)
   end
   local is_right = worst <= tolerance * peak
   for _, name in ipairs { "reflectance", "transmittance", "absorptance" } do
-    is_right = is_right and math.abs(solution[name](solution) - reference[name](reference)) <= solution:orders().error_estimate
+    local difference = math.abs(solution[name](solution) - reference[name](reference))
+    is_right = is_right and difference <= solution:orders().error_estimate
   end
-  return is_right and "right" or "wrong", worst > 1e-11 * peak and peak > 1e-100 and worst / peak / solution.error_estimate or 0
+  local is_measurable = worst > 1e-11 * peak and peak > 1e-100
+  return is_right and "right" or "wrong", is_measurable and worst / peak / solution.error_estimate or 0
 end
 
 local counts, most = {}, 0

@@ -25,7 +25,10 @@ end
 
 -- `theta` is from the normal, and `size` is a ridge's width or a sinusoid's amplitude.
 local GRATINGS = {
-  { "dielectric lamellar", "lamellar", "TM", wavelength = 0.8, period = 1, theta = 0.35, eps = 4, height = 0.4, size = 0.45 },
+  {
+    "dielectric lamellar", "lamellar", "TM", wavelength = 0.8, period = 1, theta = 0.35, eps = 4, height = 0.4,
+    size = 0.45,
+  },
   {
     "metal lamellar", "lamellar", "TE", wavelength = 0.633, period = 0.8, theta = 0.26, eps = -15.2 - 0.9 * onda.j,
     height = 0.12, size = 0.4,
@@ -39,7 +42,8 @@ local function orders_of(g, tolerance)
     or shape.rectangle { x = { 0, g.size }, y = { 0, g.height } }
   return onda.scene {
     wavelength = g.wavelength, period = g.period, polarization = g[3], background = onda.stack { air, glass },
-    objects = { { profile, material { eps = g.eps } } }, source = onda.source.plane_wave { angle = g.theta - math.pi / 2 },
+    objects = { { profile, material { eps = g.eps } } },
+    source = onda.source.plane_wave { angle = g.theta - math.pi / 2 },
   }:solve { tolerance = tolerance }:orders()
 end
 
@@ -74,7 +78,8 @@ local function run_peer(g, reference)
     g.size), "\n")
   each_order(reference, function(...) file:write(("%s %d %.17g\n"):format(...)) end)
   file:close()
-  local pipe = assert(io.popen(("%q -B %q %q %g %g"):format(python, here .. "/meent_peer.py", path, TARGET, PEER_SECONDS)))
+  local command = ("%q -B %q %q %g %g"):format(python, here .. "/meent_peer.py", path, TARGET, PEER_SECONDS)
+  local pipe = assert(io.popen(command))
   local seconds, found, order, slices = pipe:read("n", "n", "n", "n")
   os.remove(path)
   assert(pipe:close(), "the peer failed")

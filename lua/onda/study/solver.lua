@@ -16,7 +16,8 @@ local solver = {}
 
 local backend = {
   "backend", api.enum { "suitesparse", "mumps" },
-  doc = "The library that factors the coarse matrix. By default, the faster of those in this build.",
+  doc = "The library that factors the coarse matrix. By default, the faster of those in this build, or LAPACK for a \z
+    periodic scene's small one.",
 }
 
 solver.dual_primal = api.define {

@@ -18,7 +18,16 @@ static void range_over(const onda_lattice *lattice, int32_t i, onda_box box, dou
     }
 }
 
-typedef ONDA_LIST(const onda_shape *) shape_list;
+typedef struct {
+    const onda_shape **at;
+    int32_t count;
+} shape_list;
+
+static onda_status make_room(shape_list *list, int32_t most, onda_context *ctx)
+{
+    list->at = ONDA_NEW(const onda_shape *, most, ctx);
+    return list->at ? ONDA_OK : ONDA_EMEMORY;
+}
 
 static void release_shapes(shape_list *list)
 {
@@ -42,7 +51,7 @@ static onda_status list_copies(const onda_shape *shape, onda_box bounds, const o
                          "a shape of size %g overlaps more than %d of its own copies at a period of %g: are "
                          "they in the same unit?",
                          box_size(bounds), ONDA_MOST_COPIES, norm(lattice->vector[0]));
-    ONDA_TRY(ONDA_RESERVE(copies->at, copies->capacity, count[0] * count[1] + 1, ctx));
+    ONDA_TRY(make_room(copies, (int32_t)(count[0] * count[1]), ctx));
     for (int32_t j = 0; j < count[1]; j++)
         for (int32_t i = 0; i < count[0]; i++) {
             const onda_point by =
@@ -89,7 +98,7 @@ static onda_status fill(filled_cell *out, const onda_mesh_options *options, cons
     const bool is_upright = cell->vector[0].y == 0 && cell->vector[1].x == 0;
     ONDA_TRY(is_upright ? onda_shape_rectangle(box, 0, &out->domain, ctx)
                         : onda_shape_polygon(4, corners, &out->domain, ctx));
-    ONDA_TRY(ONDA_RESERVE(out->regions.at, out->regions.capacity, options->region_count + 1, ctx));
+    ONDA_TRY(make_room(&out->regions, options->region_count, ctx));
     for (int32_t i = 0; i < options->region_count; i++) {
         onda_shape *copies;
         ONDA_TRY(onda_shape_repeat(options->regions[i], lattice, box_grown(box, 1e-3 * box_size(box)),

@@ -15,7 +15,7 @@ static void adopt(onda_estimate *estimate, const onda_estimate *mode, int32_t co
     for (int32_t e = 0; e < count; e++) {
         for (int32_t d = 0; d < 2; d++) {
             estimate->elements[e].load[d] += ratio * mode->elements[e].load[d];
-            /* The solution may have no tail to refine by: a slab at normal incidence does not vary along it. */
+            /* The solution may have no tail to refine by, as along a slab at normal incidence. */
             double *largest = &estimate->elements[e].tail.largest[d];
             *largest = fmax(*largest, ratio * mode->elements[e].tail.largest[d]);
         }

@@ -56,7 +56,7 @@ static onda_status generate(const onda_scene *scene, const onda_layout *layout, 
     ONDA_TRY(onda_scene_mesh_options(scene, layout, tolerance, is_adaptive, &options, arena));
     const double strip = strip_of(
         scene, core,
-        options.max_size > 0 ? options.max_size : options.rectangle_size[scene->materials[0].is_conductor]);
+        options.rectangle_size ? options.rectangle_size[scene->materials[0].is_conductor] : options.max_size);
     onda_shape *outer;
     ONDA_TRY(onda_shape_rectangle(box_grown(core, strip), 0, &outer, arena->ctx));
     options.domain = outer;

@@ -111,10 +111,11 @@ end)
 -- From another spectral element code with Rayleigh's condition, which is right to 1e-8.
 test.case("a metal grating in TE has the known efficiencies, by any solver", function()
   local scene = onda.scene {
-    wavelength = 0.633, period = 0.8, polarization = "TE", background = stack { air, glass }, source = wave(-5 * pi / 12),
-    objects = { { shape.rectangle { x = { -0.25, 0.15 }, y = { 0, 0.12 } }, metal } },
+    wavelength = 0.633, period = 0.8, polarization = "TE", background = stack { air, glass },
+    objects = { { shape.rectangle { x = { -0.25, 0.15 }, y = { 0, 0.12 } }, metal } }, source = wave(-5 * pi / 12),
   }
-  for _, solver in ipairs { onda.solver.direct { backend = "suitesparse" }, onda.solver.dual_primal { coarse_degree = 3 } } do
+  local solvers = { onda.solver.direct { backend = "suitesparse" }, onda.solver.dual_primal { coarse_degree = 3 } }
+  for _, solver in ipairs(solvers) do
     local solution = scene:solve { tolerance = 1e-4, solver = solver }
     test.near(solution:reflectance(), 0.5426188118, 1e-7)
     test.near(solution:absorptance(), 0.0369769114, 1e-7)
@@ -159,7 +160,7 @@ test.case("a material's function is read in its own shape, and not in the copies
       objects = { { make(x0), material { eps = function(x, y) return eps(x - x0, y) end } } },
     }:solve { tolerance = 1e-4 }:orders().transmitted[-1].efficiency
   end
-  local function slanted(x0) return shape.polygon { { x0, 0 }, { x0 + 0.7, 0 }, { x0 + 2.1, 0.6 }, { x0 + 1.4, 0.6 } } end
+  local function slanted(x) return shape.polygon { { x, 0 }, { x + 0.7, 0 }, { x + 2.1, 0.6 }, { x + 1.4, 0.6 } } end
   local function whole(x0) return shape.rectangle { x = { x0, x0 + 1.2 }, y = { 0, 0.6 } } end
   local function ramp(x) return 1.5 + x end
   test.near(solve(7.3, slanted, ramp), solve(0, slanted, function(x, y)
