@@ -64,7 +64,9 @@ local function solve(self, k, tolerance, mesh)
   if not ok then
     task.pass_on_interrupt(record)
     if mesh and tostring(record):find "mesh" then return solve(self, k, tolerance) end
-    error(type(record) == "string" and ("%s (at the wavelength %.9g)"):format(record, 2 * math.pi / k) or record, 0)
+    local message = ("%s (at the wavelength %.9g)"):format(tostring(record), 2 * math.pi / k)
+    if message:find "^[^\n]-:%d+: " then error(message, 0) end
+    errors.raise("scene:spectrum: %s", message)
   end
   record.k, record.tolerance, record.start, record.warnings, self.solves = k, tolerance, mesh, warnings, self.solves + 1
   return record
