@@ -1047,7 +1047,7 @@ local port_object = {}
 ---@field k onda.complex # In vacuum. Im k > 0 is decay.
 ---@field wavelength number # 2π / Re k.
 ---@field q number # Re k / (2 Im k). Past about 1e12 it only says that the mode is bound.
----@field field onda.field # E_z or H_z, in the scene's `domain` or else round its objects, with ∫|u|² = 1 there.
+---@field field onda.field # E_z or H_z, round the objects and in the scene's `domain`, with ∫|u|² = 1 there.
 ---@field e onda.vector_field # Its electric field, from the materials at its complex k.
 ---@field h onda.vector_field # Its magnetic field, likewise.
 ---@field error_estimate number # Relative to k.

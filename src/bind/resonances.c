@@ -102,6 +102,12 @@ static int scene_contacts(lua_State *L)
     return 1;
 }
 
+static int scene_most_loss(lua_State *L)
+{
+    lua_pushnumber(L, onda_most_loss(onda_check_scene(L, 1)));
+    return 1;
+}
+
 /* cell: the centre and the radius of the disc that is searched for it */
 static int resonance_disc(lua_State *L)
 {
@@ -184,6 +190,7 @@ void onda_bind_resonances(lua_State *L)
 {
     static const luaL_Reg functions[] = {{"scene_resonances", scene_resonances},
                                          {"scene_contacts", scene_contacts},
+                                         {"scene_most_loss", scene_most_loss},
                                          {"resonance_disc", resonance_disc},
                                          {"drude_crossings", drude_crossings},
                                          {"bands_new", bands_new},

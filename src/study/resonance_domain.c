@@ -21,6 +21,17 @@ static double allowed_reflection(const onda_resonance_search *search, double ind
            exp(-fmin(loss * index * across, 100));
 }
 
+/* The user's domain is taken in only as far as a resonance grows by a few times. */
+static onda_box with_domain(const onda_resonance_search *search, onda_box core)
+{
+    if (!search->has_domain) return core;
+    const onda_box domain = search->scene->domain;
+    const double growth = fmax(search->cell.y1, 1e-9 * search->cell.x1) * onda_outer_index(search->scene);
+    const onda_box most = box_grown(core, 1.5 / growth);
+    return box_union(core, (onda_box){fmax(domain.x0, most.x0), fmin(domain.x1, most.x1),
+                                      fmax(domain.y0, most.y0), fmin(domain.y1, most.y1)});
+}
+
 /* The k of a wave at normal incidence that decays in the PML as fast as the slowest one in the cell does, of
  * those whose wavenumber across the side is the root of (index k)^2 - cutoff2. */
 static double slowest_decay(onda_box cell, onda_complex index, onda_complex cutoff2)
@@ -64,7 +75,7 @@ static onda_status mesh_open(const onda_resonance_search *search, onda_layout *l
     const double margin = MARGIN_SHARE * (layout->core.box.x1 - layout->extent.x1);
     onda_box core = scene->ports ? layout->core.box
                                  : onda_scene_over_faces(scene, box_grown(layout->extent, margin), margin);
-    if (search->has_domain) core = box_union(core, scene->domain);
+    core = with_domain(search, core);
     layout->core.box = surroundings->core = core;
     ONDA_TRY(
         onda_scene_mesh(scene, layout, &(onda_mesh_options){0}, sqrt(search->tolerance), true, out, ctx));
@@ -100,7 +111,7 @@ static onda_status mesh_periodic(const onda_resonance_search *search, onda_surro
     const onda_scene *scene = search->scene;
     const double margin = fmin(0.47 * scene->period, onda_scene_wavelength(scene));
     onda_box core = onda_scene_over_faces(scene, box_grown(scene->extent, margin), margin);
-    if (search->has_domain) core = box_union(core, scene->domain);
+    core = with_domain(search, core);
     const onda_strip strip = {{{.height = core.y0}, {.is_above = true, .height = core.y1}}, {margin, margin}};
     ONDA_TRY(
         onda_strip_mesh(scene, &strip, &(onda_mesh_options){0}, sqrt(search->tolerance), true, out, ctx));

@@ -15,6 +15,9 @@ static const double ELEMENT_SHARE = 0.003, VECTOR_SHARE = 0.02, LEAST_LOSS = 1e-
 /* The tolerance that shows which resonances there are, if they are well conditioned. */
 static const double SURVEY = 1e-5;
 
+/* The logarithm of the factor by which a resonance may grow across the objects. */
+static const double MOST_GROWTH = 10;
+
 static const onda_condition FIXED = {.is_dirichlet = true};
 
 /* Without dispersion k^2 = center^2 + scale z, and with it k = center + scale z. */
@@ -188,14 +191,19 @@ static onda_status count_expected(const study *s, onda_space *space, int32_t *ex
     return ONDA_OK;
 }
 
+double onda_most_loss(const onda_scene *scene)
+{
+    const onda_box box = onda_scene_over_faces(scene, scene->extent, 0);
+    return MOST_GROWTH / (onda_outer_index(scene) * (scene->period > 0 ? box.y1 - box.y0 : box_size(box)));
+}
+
 /* A resonance that grows across the scene is as much more sensitive to any error. */
 static double survey_tolerance(const study *s)
 {
     const onda_scene *scene = s->search->scene;
     const onda_box core = s->surroundings.core;
     const double across = scene->period > 0 ? core.y1 - core.y0 : box_size(core);
-    return SURVEY * exp(-fmax(s->search->cell.y1, 0) * across * 2 * ONDA_PI /
-                        (onda_scene_wavelength(scene) * scene->materials[0].k));
+    return SURVEY * exp(-fmax(s->search->cell.y1, 0) * across * onda_outer_index(scene));
 }
 
 static onda_status run(study *s, onda_mesh **mesh, onda_eigensolver *solver, onda_eigenproblem *posed,

@@ -36,6 +36,16 @@ onda_status onda_find_resonances(const onda_resonance_search *search, onda_reson
 onda_status onda_scene_contacts(const onda_scene *scene, const bool *is_marked, double *sharpest,
                                 onda_context *ctx);
 
+/* Of the background; in a stack, the least. */
+static inline double onda_outer_index(const onda_scene *scene)
+{
+    return 2 * ONDA_PI / (onda_scene_wavelength(scene) * scene->materials[0].k);
+}
+
+/* The largest Im k that can be searched. Past it a field grows so much across the scene that rounding decides
+ * its k. */
+double onda_most_loss(const onda_scene *scene);
+
 /* The disc that is searched for a rectangle. No singularity of the media may be in it. */
 void onda_resonance_disc(onda_box cell, onda_complex *center, double *radius);
 

@@ -10,7 +10,7 @@
 (set! k-points (interpolate 4 (if holes?
                                   (list (vector3 0 0) (vector3 0 0.5) (vector3 (/ 3) (/ 2 3)) (vector3 0 0))
                                   (list (vector3 0 0) (vector3 0.5 0) (vector3 0.5 0.5) (vector3 0 0)))))
-(set! num-bands 8)
+(set! num-bands 9) ; eight are compared, and it can miss the last of those that it is asked for
 (set! output-epsilon (lambda () #f))
 
 (if te? (run-te) (run-tm))

@@ -64,11 +64,13 @@ local function compare_bands(has_holes, is_te, allowed)
   local crystal = crystal_of(has_holes, is_te)
   local exact = crystal:bands { points = points, count = 8, tolerance = 1e-11 }
   local peer_error = largest_error(peer, exact)
-  local seconds, own = best_of_three(function() return crystal:bands { points = points, count = 8, tolerance = peer_error } end)
-  local finest = best_of_three(function() return crystal:bands { points = points, count = 8, tolerance = 1e-9 } end)
-  print(("%s %s: MPB at resolution %d %.1f s, error %.1e; Onda %.3f s, error %.1e; ratio %.0f; Onda at 1e-9 %.2f s"):format(
+  local function time_at(tolerance)
+    return best_of_three(function() return crystal:bands { points = points, count = 8, tolerance = tolerance } end)
+  end
+  local seconds, own = time_at(peer_error)
+  print(("%s %s: MPB at resolution %d %.1f s, error %.1e; Onda %.3f s, error %.1e; ratio %.0f; at 1e-9 %.2f s"):format(
     has_holes and "holes" or "rods", is_te and "TE" or "TM", resolution, peer_seconds, peer_error, seconds,
-    largest_error(own, exact), peer_seconds / seconds, finest))
+    largest_error(own, exact), peer_seconds / seconds, (time_at(1e-9))))
 end
 
 local RINGS = {

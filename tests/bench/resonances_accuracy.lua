@@ -27,7 +27,8 @@ end
 
 function kinds.discs(tolerance)
   local eps, outside = between(3, 13), either(1, between(1, 2))
-  local medium = either(eps, either(eps - j * 10 ^ between(-5, -1), material.drude { eps_inf = eps, poles = { { 1, 9, 0.1 } } }))
+  local dye = material.drude { eps_inf = eps, poles = { { 1, 9, 0.1 } } }
+  local medium = either(eps, either(eps - j * 10 ^ between(-5, -1), dye))
   local cavity = either({ { 1, medium } }, { { between(0.2, 0.85), between(1, 3) }, { 1, medium } })
   cavity.outside, cavity.polarization = outside, either("TM", "TE")
   local k, min_q = between(3, 16) / eps ^ 0.5, 10 ^ between(0.4, 2.5)
@@ -42,7 +43,8 @@ local function random_shape(size)
   for i, radius in ipairs(polygon) do
     polygon[i] = { radius * math.cos(2 * math.pi * i / #polygon), radius * math.sin(2 * math.pi * i / #polygon) }
   end
-  return either(shape.polygon(polygon), shape.ellipse { radii = { size, between(0.4, 1) * size } }):rotate(between(0, 3))
+  local ellipse = shape.ellipse { radii = { size, between(0.4, 1) * size } }
+  return either(shape.polygon(polygon), ellipse):rotate(between(0, 3))
 end
 
 function kinds.scenes(tolerance)
@@ -60,14 +62,17 @@ function kinds.scenes(tolerance)
 end
 
 function kinds.drums(tolerance)
+  local insert = { random_shape(0.6):translate(0.5, 0), alpha = 10 ^ between(-1, 1), beta = either(0, 9 * j) }
   local problem = onda.pde {
     domain = either(random_shape(1), random_shape(1) - random_shape(0.2)),
-    regions = either({}, { { random_shape(0.6):translate(0.5, 0), alpha = 10 ^ between(-1, 1), beta = either(0, 9 * j) } }),
+    regions = either({}, { insert }),
     beta = 1,
     boundary = { either({ dirichlet = 0 }, { gamma = between(0, 5) }) },
   }
   local count, near = math.random(8), either(0, between(0, 200))
-  local function find(own) return pairs_of(problem:eigenvalues { count = count, near = near, tolerance = own }, "value") end
+  local function find(own)
+    return pairs_of(problem:eigenvalues { count = count, near = near, tolerance = own }, "value")
+  end
   return find(tolerance), values_of(find(FINEST))
 end
 

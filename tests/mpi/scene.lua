@@ -203,7 +203,8 @@ function run.resonances()
   local bands = onda.crystal { lattice = { { 1, 0 }, { 0, 1 } }, objects = { rod } }:bands { steps = 3, count = 2 }
   near(bands:gaps()[1].high, 2.7804270921164522, 3e-6)
   local domain = shape.rectangle { size = { 2, 2 } } - shape.rectangle { x = { 0, 1 }, y = { -1, 0 } }
-  local modes = onda.pde { domain = domain, boundary = { { dirichlet = 0 } } }:eigenvalues { count = 3, tolerance = 1e-9 }
+  local drum = onda.pde { domain = domain, boundary = { { dirichlet = 0 } } }
+  local modes = drum:eigenvalues { count = 3, tolerance = 1e-9 }
   near(modes[1].value, 9.6397238440219, 1e-8)
   near(modes[3].field(0.5, 0.5):abs() + modes[3].field(-0.5, -0.5):abs(), 4 / math.sqrt(3), 1e-4)
   print "right"

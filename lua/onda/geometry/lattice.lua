@@ -51,7 +51,8 @@ function lattice.zone(a, b)
     return "hexagonal", { G = at(0, 0), M = at(0, 1 / 2), K = at(1 / 3, cosine > 0 and 2 / 3 or 1 / 3) }
   end
   local kind = math.abs(cosine) > LIKENESS and "oblique" or is_rhombic and "square" or "rectangular"
-  return kind, { G = at(0, 0), X = at(1 / 2, 0), Y = at(0, 1 / 2), M = at(1 / 2, cosine < -LIKENESS and -1 / 2 or 1 / 2) }
+  local corner = at(1 / 2, cosine < -LIKENESS and -1 / 2 or 1 / 2)
+  return kind, { G = at(0, 0), X = at(1 / 2, 0), Y = at(0, 1 / 2), M = corner }
 end
 
 return lattice

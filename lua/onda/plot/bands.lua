@@ -86,7 +86,8 @@ function bands.plot(diagrams, checked)
   local lines, top = curves_of(diagrams, factor)
   for key, value in pairs(checked) do lines[key] = value end
   lines.xscale, lines.yscale = "linear", "linear"
-  lines.xrange, lines.yrange = places and { 0, length } or { 0, count + 1 }, checked.yrange or { 0, top > 0 and top or 1 }
+  lines.xrange = places and { 0, length } or { 0, count + 1 }
+  lines.yrange = checked.yrange or { 0, top > 0 and top or 1 }
   lines.xlabel = checked.xlabel or not places and "Point" or nil
   lines.ylabel = checked.ylabel or checked.unit == "k" and "$k$" or "Frequency $\\omega a/2\\pi c$"
   lines.xticks = first.ticks and {}

@@ -156,7 +156,10 @@ Bands:method {
 Bands:method {
   name = "field",
   doc = "A mode's E_z or H_z, with ∫|u|² = 1 over a cell. It can be read in any cell.",
-  args = { { "point", api.integer(1), doc = "The index of the point." }, { "band", api.integer(1), doc = "The band." } },
+  args = {
+    { "point", api.integer(1), doc = "The index of the point." },
+    { "band", api.integer(1), doc = "The band." },
+  },
   returns = "field",
   example = EXAMPLE .. "print(bands:field(2, 1)(3.1, 0))",
   run = function(self, i, n)

@@ -24,7 +24,8 @@ local UNRESOLVED = 1e-3 -- the estimate above which an eigenvalue may be the mes
 ---@class onda.Doubt
 ---@field low number
 ---@field high number
----@field cause "material"|"mesh"|"cut"|"crowd"
+---@field cause "material"|"mesh"|"cut"|"crowd"|"loss"
+---@field q? number below which a loss hides resonances
 
 ---@class onda.ResonanceSearch
 ---@field scene onda.scene
@@ -100,7 +101,9 @@ end
 ---@param search onda.ResonanceSearch
 ---@param cell onda.Cell
 ---@param cause string
-local function doubt(search, cell, cause) table.insert(search.doubts, { low = cell[1], high = cell[2], cause = cause }) end
+local function doubt(search, cell, cause)
+  table.insert(search.doubts, { low = cell[1], high = cell[2], cause = cause })
+end
 
 ---Lists the branch points at which an order of a period grazes a half-space.
 ---@param search onda.ResonanceSearch
@@ -253,7 +256,13 @@ return function(scene, range, options)
   for _, label in ipairs(given.period and { 1, #materials - #given.objects } or {}) do
     find_anomalies(search, materials[label], range)
   end
-  cover(search, { range[1], range[2], has_gain and -math.huge or 0, math.huge })
+  local most_loss = core.scene_most_loss(scene_at(search, range[2]).handle)
+  local first_lost = 2 * options.min_q * most_loss
+  if first_lost < range[2] then
+    local least_q = range[2] / (2 * most_loss)
+    table.insert(search.doubts, { low = math.max(first_lost, range[1]), high = range[2], cause = "loss", q = least_q })
+  end
+  cover(search, { range[1], range[2], has_gain and -most_loss or 0, most_loss })
   local modes = {}
   for _, mode in ipairs(search.modes) do
     -- A passive scene has no Im k < 0, so that is an error about 0.

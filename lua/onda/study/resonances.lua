@@ -14,6 +14,7 @@ local CAUSES = {
   material = "resonances crowd together there, at a pole of ε or at a plasmon of a surface or a corner",
   cut = "a branch cut runs there, from a Rayleigh anomaly or from the cut-off of a guided or leaky wave",
   mesh = "modes as fine as the mesh were left out there, which at a metal are most often the mesh's own",
+  loss = "those with a Q below %.3g grow too much across so large a scene to be found; raise 'min_q'",
   crowd = "there are too many resonances to tell apart",
 }
 
@@ -45,7 +46,7 @@ local Resonance = class.define {
     { "k", "complex", doc = "In vacuum. Im k > 0 is decay." },
     { "wavelength", "number", doc = "2π / Re k." },
     { "q", "number", doc = "Re k / (2 Im k). Past about 1e12 it only says that the mode is bound." },
-    { "field", "field", doc = "E_z or H_z, in the scene's `domain` or else round its objects, with ∫|u|² = 1 there." },
+    { "field", "field", doc = "E_z or H_z, round the objects and in the scene's `domain`, with ∫|u|² = 1 there." },
     vector_entry("e", "Its electric field, from the materials at its complex k."),
     vector_entry("h", "Its magnetic field, likewise."),
     { "error_estimate", "number", doc = "Relative to k." },
@@ -77,7 +78,7 @@ local function report(doubts)
     ranges[i] = { 0.995 * doubt.low, 1.005 * doubt.high }
     errors.warn(
       "scene:resonances: the list may be incomplete for Re k from %.4g to %.4g (wavelengths %.4g to %.4g): %s",
-      ranges[i][1], ranges[i][2], 2 * math.pi / ranges[i][2], 2 * math.pi / ranges[i][1], CAUSES[doubt.cause])
+      ranges[i][1], ranges[i][2], 2 * math.pi / ranges[i][2], 2 * math.pi / ranges[i][1], CAUSES[doubt.cause]:format(doubt.q))
   end
   return ranges[1] and ranges
 end

@@ -177,7 +177,9 @@ function solving.finish(state, settings, started, meshed)
   state.error_estimate, state.stats, state.fields = estimate, core.solution_stats(state.handle), {}
   state.stats.phases.mesh = meshed - started
   state.stats.seconds = core.seconds() - started
-  if shortfall and settings.is_promised then solving.warn(estimate, settings.tolerance, worst, shortfall, state.hint) end
+  if shortfall and settings.is_promised then
+    solving.warn(estimate, settings.tolerance, worst, shortfall, state.hint)
+  end
   return Solution:new(state)
 end
 

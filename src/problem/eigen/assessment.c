@@ -1,5 +1,7 @@
 #include "problem/eigen/assessment.h"
 
+#include <float.h>
+
 #include "problem/eigen/polish.h"
 
 /* An energy is the square of an extrapolated tail. Calibrated on tests/bench/resonances_accuracy.lua. */
@@ -68,6 +70,7 @@ onda_status onda_mode_assess(const onda_scalar_pencil *pencil, const onda_comple
         if (own->energy > largest) out->worst = space->mesh->elements[e].center;
         largest = fmax(largest, own->energy);
     }
+    out->rounding += 8 * DBL_EPSILON; /* of z itself */
     const double unit = fmax(allowed, out->rounding);
     for (int32_t e = 0; e < pencil->element_count && status == ONDA_OK && out->elements <= hopeless; e++)
         raise_demand(&demand[e], &elements[e], SAFETY * sensitivity * elements[e].tail.rms / unit, peak);

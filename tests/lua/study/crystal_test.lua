@@ -54,7 +54,8 @@ test.case("a gap's edge between two points is found, and bands that cross there 
   local m, k = { 0, 2 * pi / 3 ^ 0.5 }, { 2 * pi / 3, 2 * pi / 3 ^ 0.5 }
   local gaps = crystal:bands { path = { { -0.5, m[2] }, { 0.8, m[2] } }, steps = 3, count = 2 }:gaps()
   test.close(gaps[1].high, 1.7237458842805395, 2e-6)
-  gaps = crystal:bands { path = { { k[1] - 0.05, k[2] }, { k[1] + 0.08, k[2] } }, steps = 3, count = 3, tolerance = 1e-4 }:gaps()
+  local through_k = { { k[1] - 0.05, k[2] }, { k[1] + 0.08, k[2] } }
+  gaps = crystal:bands { path = through_k, steps = 3, count = 3, tolerance = 1e-4 }:gaps()
   test.equal(#gaps, 1)
   test.equal(gaps[1].band, 1)
 end)

@@ -50,7 +50,8 @@ test.case("a re-entrant corner is graded, in any unit of length", function()
 end)
 
 test.case("a potential binds the states of the harmonic oscillator", function()
-  local problem = onda.pde { domain = shape.rectangle { size = { 12, 12 } }, beta = function(x, y) return x * x + y * y end }
+  local function potential(x, y) return x * x + y * y end
+  local problem = onda.pde { domain = shape.rectangle { size = { 12, 12 } }, beta = potential }
   check(problem:eigenvalues { count = 6 }, { 2, 4, 4, 6, 6, 6 }, 1e-6)
 end)
 

@@ -56,6 +56,17 @@ test.case("Drude-Lorentz media are taken at the complex k, in both polarizations
   check_round({ { 1, dye }, outside = 1.2, polarization = "TM" }, { 1.45, 1.7 }, 10, 5, 1e-8)
 end)
 
+test.case("a wide domain does not harm a low Q, and holds the field of a high one", function()
+  local cavity = { { 1, 9 }, polarization = "TM" }
+  local scene = round.scene(cavity)
+  local wide = scene:with { domain = shape.rectangle { size = { 500, 500 } } }
+  check(wide:resonances { k = { 1.2, 1.35 }, min_q = 3 }, round.resonances(cavity, { 1.2, 1.35 }, 3, 4), 1e-6)
+  wide = scene:with { domain = shape.rectangle { size = { 16, 16 } } }
+  local mode = wide:resonances { k = { 2, 2.1 }, min_q = 50 }[1]
+  local function over_wave(x, y) return mode.field(x, y) / onda.math.hankel2(4, mode.k * (x * x + y * y) ^ 0.5) end
+  test.close(over_wave(7, 3), over_wave(1.4, 0.6), 1e-2)
+end)
+
 test.case("gain gives Im k < 0", function()
   local cavity = { { 1, material { eps = 9 + 0.5 * j, gain = true } }, polarization = "TM" }
   local list = round.scene(cavity):resonances { k = { 1.6, 1.7 }, min_q = 20 }
@@ -68,7 +79,7 @@ test.case("a disc over a conductor has the odd resonances of the disc and its im
   local scene = onda.scene { background = onda.stack { AIR, material.pec }, objects = { disc(1.15) } }
   local list = scene:resonances { k = { 2.4, 2.6 }, min_q = 11, tolerance = 1e-8 }
   -- Of the pair, by multipole expansion.
-  check(list, { complex(2.5403679991086614, 0.01934621447211884), complex(2.558309104967802, 0.021272865607082466) }, 1e-8)
+  check(list, { complex(2.54036799910866, 0.01934621447212), complex(2.5583091049678, 0.02127286560708) }, 1e-8)
 end)
 
 test.case("a slab with a period has its Fabry-Perot resonances, and its guided modes at any kx", function()
