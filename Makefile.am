@@ -5,7 +5,7 @@ ARFLAGS = cr
 AM_CPPFLAGS = -D_DEFAULT_SOURCE -I$(srcdir)/src -I$(srcdir)/tests -DONDA_LUADIR='"$(luadir)"' \
 	$(LUA_CFLAGS) $(BLAS_CFLAGS) $(LAPACKE_CFLAGS) $(SUITESPARSE_CFLAGS) $(MUMPS_CFLAGS) $(MPI_CFLAGS) \
 	$(FFTW_CFLAGS) $(CAIRO_CFLAGS) $(PANGO_CFLAGS) $(PNG_CFLAGS) $(YAML_CFLAGS) $(ARPACK_CFLAGS) \
-	$(NLOPT_CFLAGS) $(CMOCKA_CFLAGS)
+	$(NLOPT_CFLAGS) $(HDF5_CFLAGS) $(CMOCKA_CFLAGS)
 AM_CFLAGS = $(ONDA_CFLAGS) $(OPENMP_CFLAGS)
 engine_libs = $(MUMPS_LIBS) $(MPI_LIBS) $(SUITESPARSE_LIBS) $(ARPACK_LIBS) $(LAPACKE_LIBS) $(BLAS_LIBS) \
 	$(NLOPT_LIBS) $(FFTW_LIBS) $(PANGO_LIBS) $(CAIRO_LIBS) $(PNG_LIBS) $(YAML_LIBS) -lm
@@ -24,10 +24,14 @@ lib_onda_core_so_LDFLAGS = -shared -Wl,-z,nodelete
 lib_onda_core_so_LDADD = libbind.a libonda.a $(engine_libs)
 
 scenesdir = $(pkgdatadir)/scenes
-dist_scenes_DATA = scenes/cloak.lua scenes/coarse_problem.lua scenes/crystal.lua scenes/crystal_bands.lua \
-	scenes/crystal_cavity.lua scenes/cylinder.lua scenes/eaton.lua scenes/helmholtz_table.lua \
-	scenes/lambda_max.lua scenes/metalens.lua scenes/metasurface.lua scenes/nanowire.lua scenes/ogive.lua \
-	scenes/poisson_table.lua scenes/purcell.lua scenes/resonance.lua scenes/ring.lua scenes/splitter.lua
+dist_scenes_DATA = scenes/cloak.lua scenes/coarse_problem.lua scenes/coupler.lua scenes/crystal.lua \
+	scenes/crystal_bands.lua scenes/crystal_cavity.lua scenes/cylinder.lua scenes/eaton.lua \
+	scenes/helmholtz_table.lua scenes/lambda_max.lua scenes/metalens.lua scenes/metasurface.lua \
+	scenes/nanowire.lua scenes/ogive.lua scenes/poisson_table.lua scenes/purcell.lua scenes/resonance.lua \
+	scenes/ring.lua scenes/splitter.lua
+
+layoutsdir = $(scenesdir)
+dist_layouts_DATA = scenes/coupler.gds
 
 examplesdir = $(pkgdatadir)/examples
 dist_examples_DATA = examples/01_first_scene.lua examples/02_shapes.lua examples/03_accuracy.lua \

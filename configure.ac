@@ -124,6 +124,23 @@ ONDA_PACKAGE([ARPACK], [arpack], [ARPACK-NG], [3.8], [libarpack2-dev], [
     [ONDA_UNFIT([ARPACK-NG lacks its C interface: use a build with ICB])])])
 
 ONDA_PACKAGE([NLOPT], [nlopt], [NLopt], [2.6], [libnlopt-dev])
+# HDF5 is loaded when it is first used, by the name that linking to it would record.
+ONDA_PACKAGE([HDF5], [hdf5], [HDF5], [1.10.7], [libhdf5-dev], [
+  AC_SEARCH_LIBS([dlopen], [dl])
+  AC_CHECK_TOOL([OBJDUMP], [objdump], [false])
+  AC_MSG_CHECKING([for the name of HDF5's shared library])
+  saved_CPPFLAGS=$CPPFLAGS saved_LIBS=$LIBS
+  CPPFLAGS="$CPPFLAGS $HDF5_CFLAGS" LIBS="$HDF5_LIBS $LIBS" hdf5_library=
+  AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <hdf5.h>]], [[return H5Pset_file_locking(0, 0, 0);]])],
+                 [hdf5_library=$($OBJDUMP -p conftest$EXEEXT | sed -n 's/^ *NEEDED *\(libhdf5.*\)/\1/p' | sed 1q)])
+  CPPFLAGS=$saved_CPPFLAGS LIBS=$saved_LIBS
+  AC_MSG_RESULT([${hdf5_library:-none}])
+  AS_IF([test -z "$hdf5_library"], [ONDA_UNFIT([HDF5 must be a shared library, serial, and not of version 1.12.0])])
+  hdf5_folder=$(echo " $HDF5_LIBS" | sed -n 's/.* -L\([[^ ]]*\).*/\1/p')
+  AC_DEFINE_UNQUOTED([ONDA_HDF5_LIBRARY], ["$hdf5_library"])
+  AC_DEFINE_UNQUOTED([ONDA_HDF5_FOLDER], ["${hdf5_folder:-/usr/lib}"])
+  HDF5_CFLAGS=$(echo " $HDF5_CFLAGS" | sed 's/ -I/ -isystem /g')])
+
 ONDA_PACKAGE([FFTW], [fftw3], [FFTW], [3.0], [libfftw3-dev])
 ONDA_PACKAGE([CAIRO], [cairo cairo-pdf cairo-svg], [Cairo], [1.16], [libcairo2-dev])
 ONDA_PACKAGE([PANGO], [pangocairo], [Pango], [1.44], [libpango1.0-dev])

@@ -51,6 +51,10 @@ dist_ondawave_DATA = lua/onda/wave/description.lua lua/onda/wave/exact.lua lua/o
 	lua/onda/wave/material.lua lua/onda/wave/mode.lua lua/onda/wave/pml.lua lua/onda/wave/port.lua \
 	lua/onda/wave/section.lua lua/onda/wave/source.lua lua/onda/wave/stack.lua lua/onda/wave/vectors.lua
 
+ondasaveddir = $(ondaluadir)/study/saved
+dist_ondasaved_DATA = lua/onda/study/saved/functions.lua lua/onda/study/saved/init.lua \
+	lua/onda/study/saved/kinds.lua lua/onda/study/saved/records.lua lua/onda/study/saved/scene.lua
+
 ondafiledir = $(ondaluadir)/file
 dist_ondafile_DATA = lua/onda/file/points.lua lua/onda/file/text.lua
 

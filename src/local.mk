@@ -170,13 +170,17 @@ libonda_a_SOURCES += src/study/crystal.c src/study/crystal.h src/study/design/gr
 	src/study/design/probes.h src/study/design/reaction.c src/study/design/reaction.h src/study/design/volume.c \
 	src/study/design/volume.h src/study/eigenvalues.c src/study/eigenvalues.h src/study/grating.c \
 	src/study/grating.h src/study/resonance_domain.c src/study/resonance_domain.h src/study/resonances.c \
-	src/study/resonances.h src/study/s_matrix.c src/study/s_matrix.h src/study/scattering.c \
-	src/study/scattering.h src/study/sweep.c src/study/sweep.h src/study/turned.c src/study/turned.h \
-	src/study/waveguide.c src/study/waveguide.h
+	src/study/resonances.h src/study/s_matrix.c src/study/s_matrix.h src/study/saved.c src/study/saved.h \
+	src/study/saved_orders.c src/study/saved_orders.h src/study/scattering.c src/study/scattering.h \
+	src/study/sweep.c src/study/sweep.h src/study/turned.c src/study/turned.h src/study/waveguide.c \
+	src/study/waveguide.h
 
-libonda_a_SOURCES += src/file/export.c src/file/export.h src/file/export_vtu.c src/file/gds/gds.c \
-	src/file/gds/gds.h src/file/gds/library.c src/file/gds/library.h src/file/journal.c src/file/journal.h \
-	src/file/output.c src/file/output.h src/file/trapezoids.c src/file/trapezoids.h
+libonda_a_SOURCES += src/file/archive/archive.c src/file/archive/archive.h src/file/archive/hdf5.c \
+	src/file/archive/hdf5.h src/file/archive/mesh.c src/file/archive/mesh.h src/file/archive/shapes.c \
+	src/file/archive/shapes.h src/file/archive/tiles.c src/file/archive/tiles.h src/file/export.c \
+	src/file/export.h src/file/export_vtu.c src/file/gds/gds.c src/file/gds/gds.h src/file/gds/library.c \
+	src/file/gds/library.h src/file/journal.c src/file/journal.h src/file/output.c src/file/output.h \
+	src/file/trapezoids.c src/file/trapezoids.h
 
 libonda_a_SOURCES += src/render/canvas.c src/render/canvas.h src/render/path.c src/render/path.h \
 	src/render/picture.c src/render/picture.h src/render/text.c src/render/text.h
@@ -190,16 +194,16 @@ else
 libonda_a_SOURCES += src/base/ranks_serial.c
 endif
 
-libbind_a_SOURCES = src/bind/bind.c src/bind/bind.h src/bind/callback.c src/bind/callback.h src/bind/canvas.c \
-	src/bind/complex.c src/bind/crew.c src/bind/design.c src/bind/eigenmodes.c src/bind/eigenmodes.h \
-	src/bind/exact.c src/bind/field.c src/bind/field.h src/bind/fitting.c src/bind/grating.c src/bind/grating.h \
-	src/bind/lists.c src/bind/material.c src/bind/material.h src/bind/material_file.c src/bind/mesh.c \
-	src/bind/mesh.h src/bind/mode.c src/bind/mode.h src/bind/module.c src/bind/numerics.c src/bind/numerics.h \
-	src/bind/object.c src/bind/pde.c src/bind/port.c src/bind/port.h src/bind/problem.c src/bind/problem.h \
-	src/bind/resonances.c src/bind/scattering.c src/bind/scattering.h src/bind/scene.c src/bind/scene.h \
-	src/bind/section.c src/bind/section.h src/bind/series.c src/bind/shape.c src/bind/shape.h \
-	src/bind/shape_file.c src/bind/system.c src/bind/text_file.c src/bind/vectors.c src/bind/vectors.h \
-	src/bind/waveguide.c
+libbind_a_SOURCES = src/bind/archive.c src/bind/archive.h src/bind/bind.c src/bind/bind.h src/bind/callback.c \
+	src/bind/callback.h src/bind/canvas.c src/bind/complex.c src/bind/crew.c src/bind/design.c \
+	src/bind/eigenmodes.c src/bind/eigenmodes.h src/bind/exact.c src/bind/field.c src/bind/field.h \
+	src/bind/fitting.c src/bind/grating.c src/bind/grating.h src/bind/lists.c src/bind/material.c \
+	src/bind/material.h src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h src/bind/mode.c src/bind/mode.h \
+	src/bind/module.c src/bind/numerics.c src/bind/numerics.h src/bind/object.c src/bind/pde.c src/bind/port.c \
+	src/bind/port.h src/bind/problem.c src/bind/problem.h src/bind/resonances.c src/bind/scattering.c \
+	src/bind/scattering.h src/bind/scene.c src/bind/scene.h src/bind/section.c src/bind/section.h \
+	src/bind/series.c src/bind/shape.c src/bind/shape.h src/bind/shape_file.c src/bind/system.c \
+	src/bind/text_file.c src/bind/vectors.c src/bind/vectors.h src/bind/waveguide.c
 
 onda_SOURCES = src/cli/blas.c src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c \
 	src/cli/progress.c src/cli/ranks.c

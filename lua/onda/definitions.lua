@@ -102,6 +102,11 @@ function onda.help(topic) end
 ---@type onda.complex
 onda.j = nil
 
+---A solution that was saved, with its fields, mesh, measures and figures. The file holds no code.
+---@param path string # An HDF5 file, from a solution's `save`.
+---@return onda.solution
+function onda.load(path) end
+
 ---@class onda.material.options
 ---@field eps? number|onda.complex|table|(fun(x, y): ...) # ε, 1 by default: a number, a tensor `{ xx =, xy =, yy =, zz = }`, or a function of (x, y) that returns either.
 ---@field mu? number|onda.complex|table|(fun(x, y): ...) # μ, likewise.
@@ -673,6 +678,10 @@ local eigenpair_object = {}
 ---@return onda.plot
 function eigenpair_object:plot(options) end
 
+---Writes it as HDF5, for `onda.load`. If that fails, an older file of the name stays whole.
+---@param path string # It ends in `.h5` or `.hdf5`.
+function eigenpair_object:save(path) end
+
 ---An exact field, over the whole plane.
 ---@class onda.exact_field
 ---@overload fun(x: number, y: number): onda.complex
@@ -701,6 +710,10 @@ function exact_solution_object:far_field(angle) end
 ---@param angle number # The direction of observation.
 ---@return number
 function exact_solution_object:rcs(angle) end
+
+---Writes it as HDF5, for `onda.load`. If that fails, an older file of the name stays whole.
+---@param path string # It ends in `.h5` or `.hdf5`.
+function exact_solution_object:save(path) end
 
 ---@class onda.field.along.options
 ---@field count? integer # How many points; a loop ends at its start.
@@ -910,6 +923,10 @@ local ode_solution_object = {}
 ---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
 function ode_solution_object:close() end
 
+---Writes it as HDF5, for `onda.load`. If that fails, an older file of the name stays whole.
+---@param path string # It ends in `.h5` or `.hdf5`.
+function ode_solution_object:save(path) end
+
 ---@class onda.pde.eigenvalues.options
 ---@field count? integer # How many.
 ---@field near? number|onda.complex # Where to look.
@@ -1057,6 +1074,10 @@ local resonance_object = {}
 ---@param options? onda.resonance.plot.options
 ---@return onda.plot
 function resonance_object:plot(options) end
+
+---Writes it as HDF5, for `onda.load`. If that fails, an older file of the name stays whole.
+---@param path string # It ends in `.h5` or `.hdf5`.
+function resonance_object:save(path) end
 
 ---@class onda.s_matrix.plot.options
 ---@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
@@ -1351,6 +1372,10 @@ function solution_object:rcs(angle) end
 ---Of a periodic scene, or a stack with no objects: the part of the incident power that goes back toward the source.
 ---@return number
 function solution_object:reflectance() end
+
+---Writes it as HDF5, for `onda.load`. If that fails, an older file of the name stays whole.
+---@param path string # It ends in `.h5` or `.hdf5`.
+function solution_object:save(path) end
 
 ---Of a periodic scene, or a stack with no objects: the part of the incident power that enters the far half-space, lossy or not.
 ---@return number

@@ -35,4 +35,6 @@ require "onda.study.resonances"
 
 onda.partial_spectrum = require "onda.study.spectrum"
 
+onda.load = require "onda.study.saved"
+
 return api.namespace("onda", onda)

@@ -1,12 +1,14 @@
 /* Solving a periodic scene, and its orders. */
 #include "study/grating.h"
 
+#include "bind/archive.h"
 #include "bind/field.h"
 #include "bind/mesh.h"
 #include "bind/problem.h"
 #include "bind/scene.h"
 #include "bind/shape.h"
 #include "mesher/periodic/periodic.h"
+#include "study/saved_orders.h"
 #include "wave/measure/efficiency.h"
 #include "wave/scene/period.h"
 
@@ -162,6 +164,27 @@ static int diffraction_powers(lua_State *L)
     return 3;
 }
 
+/* archive, diffraction */
+static int put_diffraction(lua_State *L)
+{
+    onda_archive *archive = onda_check_archive(L, 1);
+    (void)onda_archive_put_diffraction(archive, onda_check_handle(L, 2, &diffraction_handle));
+    return onda_archive_results(L, archive, 0);
+}
+
+/* archive, scene, solution, incident */
+static int get_diffraction(lua_State *L)
+{
+    onda_archive *archive = onda_check_archive(L, 1);
+    const onda_solution *solution = onda_check_handle(L, 3, &onda_solution_handle);
+    void **slot = onda_new_handle(L, &diffraction_handle);
+    onda_diffraction *diffraction;
+    (void)onda_archive_get_diffraction(archive, onda_check_scene(L, 2), solution->field,
+                                       onda_check_incident(L, 4), &diffraction);
+    *slot = diffraction;
+    return onda_archive_results(L, archive, 1);
+}
+
 void onda_bind_grating(lua_State *L)
 {
     static const luaL_Reg functions[] = {{"grating_pose", grating_pose},
@@ -172,6 +195,8 @@ void onda_bind_grating(lua_State *L)
                                          {"diffraction_orders", diffraction_orders},
                                          {"diffraction_powers", diffraction_powers},
                                          {"shape_repeat", shape_repeat},
+                                         {"archive_put_diffraction", put_diffraction},
+                                         {"archive_get_diffraction", get_diffraction},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

@@ -1,6 +1,7 @@
 /* A scene's ports: their modes, the S-matrix, and what leaves a solution. */
 #include "bind/port.h"
 
+#include "bind/archive.h"
 #include "bind/field.h"
 #include "bind/mesh.h"
 #include "bind/mode.h"
@@ -8,6 +9,7 @@
 #include "bind/scattering.h"
 #include "bind/scene.h"
 #include "study/s_matrix.h"
+#include "study/saved.h"
 #include "wave/measure/emission.h"
 #include "wave/port/drive.h"
 #include "wave/port/outflow.h"
@@ -101,21 +103,47 @@ static void release_outflow(void *outflow)
 
 static const onda_handle_type outflow_handle = {"outflow", release_outflow};
 
+/* For the solution at `index`, and the incident wave after it. */
+static int push_outflow(lua_State *L, const onda_ports *ports, const onda_surroundings *surroundings,
+                        int index)
+{
+    const onda_solution *solution = onda_check_handle(L, index, &onda_solution_handle);
+    const onda_incident *incident = onda_check_incident(L, index + 1);
+    void **slot = onda_new_handle(L, &outflow_handle);
+    lua_pushvalue(L, index + 1);
+    lua_setiuservalue(L, -2, 1);
+    onda_context ctx = onda_bind_context(L);
+    onda_outflow *outflow = NULL;
+    const onda_status status =
+        onda_outflow_new(ports, surroundings, solution->field, incident, &outflow, &ctx);
+    *slot = outflow;
+    return status == ONDA_OK ? 1 : onda_raise_failure(L, &ctx);
+}
+
 /* posed scene, solution, incident */
 static int outflow_new(lua_State *L)
 {
     const onda_scattering *posed = onda_check_handle(L, 1, &onda_scattering_handle);
-    const onda_solution *solution = onda_check_handle(L, 2, &onda_solution_handle);
-    const onda_incident *incident = onda_check_incident(L, 3);
-    void **slot = onda_new_handle(L, &outflow_handle);
-    lua_pushvalue(L, 3);
-    lua_setiuservalue(L, -2, 1);
-    onda_context ctx = onda_bind_context(L);
-    onda_outflow *outflow = NULL;
-    const onda_status status = onda_outflow_new(posed->scene->ports, &posed->surroundings, solution->field,
-                                                incident, &outflow, &ctx);
-    *slot = outflow;
-    return status == ONDA_OK ? 1 : onda_raise_failure(L, &ctx);
+    return push_outflow(L, posed->scene->ports, &posed->surroundings, 2);
+}
+
+/* archive, outflow */
+static int put_outflow(lua_State *L)
+{
+    const onda_outflow *outflow = onda_check_handle(L, 2, &outflow_handle);
+    onda_archive *archive = onda_check_archive(L, 1);
+    (void)onda_archive_put_surroundings(archive, &outflow->surroundings);
+    return onda_archive_results(L, archive, 0);
+}
+
+/* archive, scene, solution, incident, core */
+static int get_outflow(lua_State *L)
+{
+    onda_archive *archive = onda_check_archive(L, 1);
+    onda_surroundings surroundings;
+    if (onda_archive_get_surroundings(archive, onda_check_box(L, 5), &surroundings) != ONDA_OK)
+        return onda_archive_results(L, archive, 0);
+    return push_outflow(L, onda_check_scene(L, 2)->ports, &surroundings, 3);
 }
 
 /* outflow, port, index */
@@ -169,6 +197,8 @@ void onda_bind_port(lua_State *L)
                                          {"outflow_new", outflow_new},
                                          {"outflow_mode", outflow_mode},
                                          {"outflow_radiation", outflow_radiation},
+                                         {"archive_put_outflow", put_outflow},
+                                         {"archive_get_outflow", get_outflow},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

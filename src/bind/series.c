@@ -190,6 +190,48 @@ static int ode_at(lua_State *L)
     return 1;
 }
 
+/* ode_pieces(handle): the elements' ends, their degrees, and all their coefficients */
+static int ode_pieces(lua_State *L)
+{
+    const onda_ode_solution *solution = onda_check_handle(L, 1, &solution_handle);
+    for (int32_t i = 0; i < 3; i++) lua_newtable(L);
+    lua_pushnumber(L, solution->elements->a);
+    lua_rawseti(L, -4, 1);
+    for (int32_t e = 0, count = 0; e < solution->count; e++) {
+        const onda_series *u = &solution->elements[e];
+        lua_pushnumber(L, u->b);
+        lua_rawseti(L, -4, e + 2);
+        lua_pushinteger(L, u->degree);
+        lua_rawseti(L, -3, e + 1);
+        for (int32_t k = 0; k <= u->degree; k++) {
+            onda_push_complex(L, u->coefficient[k]);
+            lua_rawseti(L, -2, ++count);
+        }
+    }
+    return 3;
+}
+
+/* ode_of_pieces(ends, degrees, coefficients): a handle, or nothing if they do not fit together */
+static int ode_of_pieces(lua_State *L)
+{
+    size_t end_count, count, left;
+    const double *ends = onda_check_numbers(L, 1, &end_count), *degrees = onda_check_numbers(L, 2, &count);
+    const onda_complex *coefficients = onda_check_complexes(L, 3, &left);
+    if (count == 0 || count > ONDA_MAX_ODE_ELEMENTS || end_count != count + 1) return 0;
+    void **slot = onda_new_handle(L, &solution_handle);
+    onda_context ctx = onda_bind_context(L);
+    onda_ode_solution *solution = *slot = ONDA_NEW(onda_ode_solution, 1, &ctx);
+    if (!solution || !(solution->elements = ONDA_NEW(onda_series, count, &ctx))) onda_raise_failure(L, &ctx);
+    for (size_t e = 0; e < count; e++, solution->count++) {
+        if (!(ends[e] < ends[e + 1] && degrees[e] >= 0 && degrees[e] < (double)left)) return 0;
+        onda_series *u = &solution->elements[e];
+        *u = (onda_series){.a = ends[e], .b = ends[e + 1], .degree = (int32_t)degrees[e]};
+        if (!(u->coefficient = ONDA_NEW(onda_complex, u->degree + 1, &ctx))) onda_raise_failure(L, &ctx);
+        for (int32_t k = 0; k <= u->degree; k++, left--) u->coefficient[k] = *coefficients++;
+    }
+    return left == 0;
+}
+
 void onda_bind_series(lua_State *L)
 {
     static const luaL_Reg functions[] = {{"series_new", series_new},
@@ -199,6 +241,8 @@ void onda_bind_series(lua_State *L)
                                          {"low_rank_at", low_rank_at},
                                          {"ode_solve", ode_solve},
                                          {"ode_at", ode_at},
+                                         {"ode_pieces", ode_pieces},
+                                         {"ode_of_pieces", ode_of_pieces},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

@@ -138,11 +138,7 @@ Problem:method {
     for i = 1, mesh.regions + 1 do media[i] = state.media[i] or state.media[1] end
     local meshed = core.seconds()
     local handle = core.pde_solve(mesh.handle, media, state.boundary, length_of(state), settings, state.loads)
-    local function make_field(kind)
-      if kind ~= "field" then errors.raise("the solution of a general problem has 'field', not '%s'", kind) end
-      return field.wrap(core.pde_field(handle), { singular_points = loads.positions(state) })
-    end
-    return solving.finish({ handle = handle, make_field = make_field }, settings, started, meshed)
+    return solving.finish(solving.general_state(handle, loads.positions(state)), settings, started, meshed)
   end,
 }
 

@@ -18,16 +18,23 @@ local CAUSES = {
   crowd = "there are too many resonances to tell apart",
 }
 
+---@param state table of a resonance; one that was loaded has its `eps`
+---@return onda.SceneState scene at Re k, table<integer, onda.complex> eps at k itself, by dispersive label + 1
+local function media_of(state)
+  local scene, eps = Scene:state(state.scene:with { k = state.k.re, source = false, pml = false }), {}
+  for label, material in ipairs(labels.materials(scene.options)) do
+    if Material:state(material).dispersion then eps[label] = Material.at(material, state.k) end
+  end
+  return scene, state.eps or eps
+end
+
 ---@param name "e"|"h"
 ---@param doc string
 ---@return table
 local function vector_entry(name, doc)
   local function get(state)
     if state[name] then return state[name] end
-    local scene, eps = Scene:state(state.scene:with { k = state.k.re, source = false, pml = false }), {}
-    for label, material in ipairs(labels.materials(scene.options)) do
-      if Material:state(material).dispersion then eps[label] = Material.at(material, state.k) end
-    end
+    local scene, eps = media_of(state)
     local origin = { total = state.field, scene = scene.handle, is_te = scene.is_te, k = state.k, eps = eps }
     state[name] = vectors.new(origin, name)
     return state[name]
@@ -85,11 +92,13 @@ end
 
 ---@param mode onda.Eigenmode
 ---@param scene onda.scene
+---@param eps? table<integer, onda.complex> as media_of gives it
 ---@return onda.resonance
-local function wrap(mode, scene)
+local function wrap(mode, scene, eps)
   local k, is_te = mode.value, Scene:state(scene).is_te
   return Resonance:new {
     scene = scene,
+    eps = eps,
     k = k,
     wavelength = 2 * math.pi / k.re,
     q = k.re / (2 * k.im),
@@ -101,6 +110,8 @@ local function wrap(mode, scene)
     error_estimate = mode.error_estimate,
   }
 end
+
+Resonance.media, Resonance.of_mode = media_of, wrap -- for saved files
 
 local RANGE = api.where(api.interval, "an interval { a, b } with 0 < a < b", function(range) return range[1] > 0 end)
 

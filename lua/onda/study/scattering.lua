@@ -80,16 +80,13 @@ function scattering.warn_of_dropped_loss(posed, solution)
     %g; material:lossless() drops it without a warning", medium, loss, effect, posed.settings.tolerance)
 end
 
----@param posed onda.Posed
+---Completes what the engine found into the state of a scene's solution.
+---@param scene onda.SceneState
 ---@param sources onda.SourceState[]
----@param started number core.seconds() at the start of the work that the solution is charged with
----@return onda.solution
-function scattering.solve(posed, sources, started)
-  local scene, window, meshed = posed.scene, posed.core, core.seconds()
-  local incident = core.incident_new(scene.handle, sources)
-  local solve = scene.period and core.grating_solve or core.scene_solve
-  local handle, diffraction = explain_size(scene, pcall(solve, posed.handle, incident))
-  scattering.warn_of_dropped_loss(posed, handle)
+---@param state { handle: userdata, wave: userdata, window: onda.Core, diffraction: userdata?, outflow: userdata? }
+---@return table state
+function scattering.state(scene, sources, state)
+  local handle, incident, window, diffraction = state.handle, state.wave, state.window, state.diffraction
   local positions = {}
   for _, source in ipairs(sources) do table.insert(positions, source.position) end
   local is_plane_wave = #sources == 1 and sources[1].kind == "plane_wave"
@@ -112,19 +109,29 @@ function scattering.solve(posed, sources, started)
       domain = scene.domain,
     })
   end
-  return solving.finish({
+  state.make_field, state.description, state.scene, state.sources = make_field, scene, scene.handle, sources
+  state.is_bare, state.intensity = #scene.shapes == 0, amplitude > 0 and amplitude * amplitude or 1
+  return state
+end
+
+---@param posed onda.Posed
+---@param sources onda.SourceState[]
+---@param started number core.seconds() at the start of the work that the solution is charged with
+---@return onda.solution
+function scattering.solve(posed, sources, started)
+  local scene, meshed = posed.scene, core.seconds()
+  local incident = core.incident_new(scene.handle, sources)
+  local solve = scene.period and core.grating_solve or core.scene_solve
+  local handle, diffraction = explain_size(scene, pcall(solve, posed.handle, incident))
+  scattering.warn_of_dropped_loss(posed, handle)
+  return solving.finish(scattering.state(scene, sources, {
     handle = handle,
-    make_field = make_field,
-    scene = scene.handle,
     wave = incident,
+    window = posed.core,
     diffraction = diffraction,
     outflow = scene.ports and core.outflow_new(posed.handle, handle, incident),
-    is_bare = #scene.shapes == 0,
-    sources = sources,
     hint = is_tiny(scene) and units_hint(scene) or nil,
-    window = window,
-    intensity = amplitude > 0 and amplitude * amplitude or 1,
-  }, posed.settings, started, meshed)
+  }), posed.settings, started, meshed)
 end
 
 ---@param solution onda.solution

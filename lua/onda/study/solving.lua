@@ -4,6 +4,7 @@ local class = require "onda.schema.class"
 local core = require "onda.core"
 local diagnostics = require "onda.plot.diagnostics"
 local errors = require "onda.schema.errors"
+local field = require "onda.field"
 local meshing = require "onda.geometry.meshing"
 
 local solving = {}
@@ -166,6 +167,18 @@ local Solution = class.define {
 }
 solving.Solution = Solution
 
+---The state of a general problem's solution, before it is completed.
+---@param handle userdata
+---@param singular_points [number, number][] where its loads are
+---@return table
+function solving.general_state(handle, singular_points)
+  local function make_field(kind)
+    if kind ~= "field" then errors.raise("the solution of a general problem has 'field', not '%s'", kind) end
+    return field.wrap(core.pde_field(handle), { singular_points = singular_points })
+  end
+  return { handle = handle, make_field = make_field, singular_points = singular_points }
+end
+
 ---Completes a solution's state, and warns if it misses its tolerance.
 ---@param state table with its handle and make_field, and maybe a hint to end the warning
 ---@param settings onda.Settings
@@ -207,7 +220,7 @@ Solution:method {
   example = SOLVED
     .. "print(problem:solve { solver = onda.solver.dual_primal { coarse_degree = 1 } }:plot_convergence())",
   run = function(self, options)
-    local residuals = core.solution_stats(Solution:state(self).handle).residuals
+    local residuals = self.stats.residuals
     table.insert(residuals, 1, 1)
     return diagnostics.convergence(residuals, options)
   end,

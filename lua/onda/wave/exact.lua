@@ -194,7 +194,7 @@ exact.cylinder = api.define {
       errors.raise "exact.cylinder takes 'angle' or 'line_source', not both"
     end
     resolve_materials(options)
-    local state = { handle = sum_series(options), line_source = options.line_source }
+    local state = { handle = sum_series(options), line_source = options.line_source, options = options }
     state.summary = ("exact %s solution for a %d-layer cylinder"):format(options.polarization, #options.layers)
     for _, part in ipairs { "total", "scattered", "incident" } do
       state[part] = Field:new { handle = state.handle, part = part }

@@ -102,6 +102,11 @@ void onda_arrangement_release(onda_arrangement *arrangement)
     onda_free(arrangement);
 }
 
+const onda_shape *const *onda_arrangement_shapes(const onda_arrangement *arrangement)
+{
+    return (const onda_shape *const *)arrangement->store->shapes;
+}
+
 int32_t onda_arrangement_label(const onda_arrangement *arrangement, onda_point at)
 {
     const store *s = arrangement->store;

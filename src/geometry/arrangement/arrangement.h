@@ -25,6 +25,9 @@ onda_status onda_arrangement_new(const onda_shape *domain, int32_t region_count,
                                  onda_arrangement **out, onda_context *ctx);
 void onda_arrangement_release(onda_arrangement *arrangement); /* accepts NULL */
 
+/* What it was made from: the domain, and then the regions. */
+const onda_shape *const *onda_arrangement_shapes(const onda_arrangement *arrangement);
+
 /* The label at a point that is not on an arc. Safe on any thread. */
 int32_t onda_arrangement_label(const onda_arrangement *arrangement, onda_point at);
 

@@ -30,7 +30,7 @@ static void cosine_transform(const onda_point *samples, onda_point *terms)
 }
 
 /* c'_{k-1} = c'_{k+1} + 2 k c_k, halved for k = 1, and scaled from x to t. */
-static void differentiate(onda_panel *panel)
+void onda_panel_differentiate(onda_panel *panel)
 {
     const double stretch = 2 / (panel->t1 - panel->t0);
     for (int32_t order = 1; order < ONDA_PANEL_ORDERS; order++) {
@@ -53,7 +53,7 @@ double onda_panel_fit(onda_panel *panel, double t0, double t1, const onda_point 
     const double negligible = greater(2 * error, tolerance / 16);
     while (panel->term_count > 2 && norm(terms[panel->term_count - 1]) <= negligible) panel->term_count--;
     for (int32_t k = 0; k < panel->term_count; k++) panel->coefficient[0][k] = terms[k];
-    differentiate(panel);
+    onda_panel_differentiate(panel);
     return error;
 }
 
@@ -152,7 +152,7 @@ static void move_end(onda_panel *panel, int end, onda_point to)
     const onda_point shift = minus(to, panel_end(panel, end).d[0]);
     panel->coefficient[0][0] = advance(panel->coefficient[0][0], 0.5, shift);
     panel->coefficient[0][1] = advance(panel->coefficient[0][1], end ? 0.5 : -0.5, shift);
-    differentiate(panel);
+    onda_panel_differentiate(panel);
 }
 
 /* T_n - T_(n-2) vanishes at both ends, with slopes of 4 (n - 1) (+-1)^(n+1). Two of them change the velocity
@@ -167,7 +167,7 @@ static void steer_end(onda_panel *panel, int end, onda_point velocity)
         panel->coefficient[0][n] = advance(panel->coefficient[0][n], amount, change);
         panel->coefficient[0][n - 2] = advance(panel->coefficient[0][n - 2], -amount, change);
     }
-    differentiate(panel);
+    onda_panel_differentiate(panel);
 }
 
 void onda_spline_weld(onda_spline *spline, const onda_point *ends)

@@ -25,6 +25,9 @@ double onda_panel_node(int32_t j);
  * Returns the largest term that did not fit. */
 double onda_panel_fit(onda_panel *panel, double t0, double t1, const onda_point *samples, double tolerance);
 
+/* Sets the derivatives' coefficients from the curve's. */
+void onda_panel_differentiate(onda_panel *panel);
+
 /* The error that the rounding of t alone causes in the panel's points. */
 static inline double onda_panel_jitter(const onda_panel *panel)
 {

@@ -203,7 +203,8 @@ onda_status onda_shape_combine(onda_boolean operation, const onda_shape *a, cons
     return operation == ONDA_INTERSECTION ? intersect(a, b, out, ctx) : subtract(a, b, out, ctx);
 }
 
-static onda_status move(const onda_shape *shape, onda_similarity motion, onda_shape **out, onda_context *ctx)
+onda_status onda_shape_move(const onda_shape *shape, onda_similarity motion, onda_shape **out,
+                            onda_context *ctx)
 {
     *out = NULL;
     if (shape->kind == ONDA_SHAPE_MOVED) {
@@ -223,20 +224,20 @@ static onda_status move(const onda_shape *shape, onda_similarity motion, onda_sh
 
 onda_status onda_shape_translate(const onda_shape *shape, onda_point by, onda_shape **out, onda_context *ctx)
 {
-    return move(shape, (onda_similarity){{1, 0}, by, 1}, out, ctx);
+    return onda_shape_move(shape, (onda_similarity){{1, 0}, by, 1}, out, ctx);
 }
 
 onda_status onda_shape_rotate(const onda_shape *shape, double angle, onda_shape **out, onda_context *ctx)
 {
     const double rounding = 2 * DBL_EPSILON * lesser(fabs(angle), 1e3);
-    return move(shape, (onda_similarity){snapped(polar(angle), rounding), {0, 0}, 1}, out, ctx);
+    return onda_shape_move(shape, (onda_similarity){snapped(polar(angle), rounding), {0, 0}, 1}, out, ctx);
 }
 
 onda_status onda_shape_scale(const onda_shape *shape, double factor, onda_shape **out, onda_context *ctx)
 {
     *out = NULL;
     if (!(factor > 0)) return onda_fail(ctx, ONDA_EINPUT, "the factor must be positive, got %g", factor);
-    return move(shape, (onda_similarity){{1, 0}, {0, 0}, factor}, out, ctx);
+    return onda_shape_move(shape, (onda_similarity){{1, 0}, {0, 0}, factor}, out, ctx);
 }
 
 /* The child to evaluate first: the nearer, unless recursing into it would not shed enough weight. */

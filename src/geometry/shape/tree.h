@@ -37,6 +37,9 @@ struct onda_shape {
 onda_status onda_shape_of_pieces(int32_t count, const onda_piece *pieces, onda_shape **out,
                                  onda_context *ctx);
 
+onda_status onda_shape_move(const onda_shape *shape, onda_similarity motion, onda_shape **out,
+                            onda_context *ctx);
+
 /* Hands over a shape that was being built: *out = shape if status is ONDA_OK, or else it is released. */
 onda_status onda_shape_finish(onda_shape *shape, onda_status status, onda_shape **out);
 

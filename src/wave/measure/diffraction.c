@@ -208,6 +208,7 @@ onda_status onda_diffraction_new(const onda_scene *scene, const onda_source *wav
     onda_diffraction *self = *out = ONDA_NEW(onda_diffraction, 1, ctx);
     if (!self) return ONDA_EMEMORY;
     *self = (onda_diffraction){.base = {.references = 1, .sample = sample, .destroy = destroy},
+                               .floor = floor,
                                .arena = {.ctx = ctx}};
     ONDA_TRY(onda_scene_multilayer(scene, &self->stack, &self->arena));
     ONDA_TRY(onda_lighting_init(&self->lighting, &self->stack, scene->period, wave, &self->arena));

@@ -40,6 +40,7 @@ typedef struct {
     onda_multilayer stack;
     onda_lighting lighting;
     onda_orders side[2]; /* below and above */
+    double floor;
     onda_arena arena;
 } onda_diffraction;
 

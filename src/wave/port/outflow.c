@@ -85,7 +85,7 @@ onda_status onda_outflow_new(const onda_ports *ports, const onda_surroundings *s
 {
     onda_outflow *outflow = *out = ONDA_NEW(onda_outflow, 1, ctx);
     if (!outflow) return ONDA_EMEMORY;
-    *outflow = (onda_outflow){.ports = ports, .core = surroundings->core};
+    *outflow = (onda_outflow){.ports = ports, .core = surroundings->core, .surroundings = *surroundings};
     const onda_status status = fill(&(sampler){outflow, surroundings, field, incident->own, ctx}, incident);
     if (status != ONDA_OK) {
         onda_outflow_release(outflow);

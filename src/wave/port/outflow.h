@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
     const onda_ports *ports;
     onda_box core;
+    onda_surroundings surroundings;
     ONDA_LIST(onda_line_sample) line[ONDA_SIDES];
     onda_complex *launched; /* by mode, on its line */
     onda_complex *outgoing; /* by mode, at its port's plane */
