@@ -6,7 +6,7 @@
 #include "study/resonance_domain.h"
 
 /* A rectangle is widened by this part of k, which is more than the first mesh moves a resonance. */
-static const double SLACK = 1e-3;
+static const double SLACK = 3e-3;
 
 /* Im k is wanted to about 1% of itself, whatever the tolerance. An error e of the real matrices adds only
  * about e^2 to it, but what the iteration leaves of other modes adds in full. The factors are empirical. */
@@ -77,7 +77,7 @@ static onda_eigenvalue_demand demand(const void *state, onda_complex z)
     const onda_complex k = wavenumber_at(s, z);
     const double size = cabs(k), loss = fabs(cimag(k)) / size;
     const bool is_wanted = box_holds(widened(search->cell), (onda_point){creal(k), cimag(k)}) &&
-                           loss <= 0.505 / search->min_q + 3 * SURVEY;
+                           loss <= 0.52 / search->min_q + 3 * SURVEY;
     return (onda_eigenvalue_demand){!is_wanted ? 0 : (s->is_linear ? 2 * size * size : size) / s->scale,
                                     fmin(search->tolerance, ELEMENT_SHARE * sqrt(fmax(loss, LEAST_LOSS))),
                                     fmin(search->tolerance, VECTOR_SHARE * fmax(loss, LEAST_LOSS)),

@@ -1,5 +1,5 @@
 -- Random resonances, eigenvalues and bands: whether the lists are whole, and how the estimates compare with the
--- errors. Usage: onda resonances_accuracy.lua [ROUNDS [SEED]]
+-- errors. Usage: onda resonances_accuracy.lua [ROUNDS [SEED [KIND]]]
 package.path = (arg[0]:match "^(.*)/" or ".") .. "/../lua/?.lua;" .. package.path
 local round = require "round_cavity"
 local shape, material, j = onda.shape, onda.material, onda.j
@@ -91,10 +91,10 @@ function kinds.crystals(tolerance)
   return found, crystal:bands { points = points, count = count, tolerance = FINEST }[1]
 end
 
-for index, name in ipairs { "discs", "scenes", "drums", "crystals" } do
+for _, name in ipairs(arg[3] and { arg[3] } or { "discs", "scenes", "drums", "crystals" }) do
   local values, miscounts, worst, ratios, started = 0, 0, 0, {}, os.clock()
   for seed = SEED, SEED + ROUNDS - 1 do
-    math.randomseed(seed, index)
+    math.randomseed(seed, name:byte(2))
     local tolerance = 10 ^ between(-9, -3)
     local found, exact = kinds[name](tolerance)
     if #found ~= #exact then

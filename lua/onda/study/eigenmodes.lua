@@ -1,6 +1,7 @@
 -- What eigenvalues, resonances and bands have in common.
 local api = require "onda.schema.api"
 local class = require "onda.schema.class"
+local errors = require "onda.schema.errors"
 local solving = require "onda.study.solving"
 
 require "onda.plot.field"
@@ -57,7 +58,12 @@ end
 ---@param tolerance number
 ---@param found onda.Eigenmodes that it came from
 function eigenmodes.check(estimate, tolerance, found)
-  if estimate > tolerance then solving.warn(estimate, tolerance, found.worst, found.shortfall or "rounding") end
+  if estimate <= tolerance then return end
+  if found.shortfall ~= "pml" then
+    return solving.warn(estimate, tolerance, found.worst, found.shortfall or "rounding")
+  end
+  errors.warn("the error is about %.1e, above the tolerance %g: a resonance is so near a branch cut, or so weakly \z
+    bound, that no PML absorbs it", estimate, tolerance)
 end
 
 return eigenmodes
