@@ -1,4 +1,4 @@
-EXTRA_DIST = README.md bootstrap
+EXTRA_DIST = CITATION.cff README.md bootstrap
 
 AM_MAKEFLAGS = --no-print-directory
 ARFLAGS = cr

@@ -1,11 +1,10 @@
--- Usage: build/onda docs/gallery.lua [PAGE...]. Makes the manual's images, by running its pages' Lua.
-local docs = arg[0]:match "^(.*)/" or "."
-
-for _, name in ipairs(#arg > 0 and arg or { "figures", "substrates", "gratings", "spectra", "ports" }) do
-  local page <close> = assert(io.open(("%s/%s.md"):format(docs, name)))
-  local environment = setmetatable({ images = docs .. "/images/" }, { __index = _G })
+-- Usage: build/onda docs/gallery.lua PAGE.md... Makes a page's images, by running its Lua.
+for _, path in ipairs(arg) do
+  local page <close> = assert(io.open(path))
+  local blocks = {}
   for code in page:read("a"):gmatch "```lua\n(.-)```" do
-    local saving_in_images = code:gsub(":save%(", ":save(images .. ")
-    assert(load(saving_in_images, ("=%s.md"):format(name), "t", environment))()
+    table.insert(blocks, (code:gsub(':save%("(%w+%.png)"', ':save(images .. "%1"')))
   end
+  local environment = setmetatable({ images = arg[0]:match "^(.-)[^/]*$" .. "images/" }, { __index = _G })
+  assert(load(table.concat(blocks, ";\n"), "=" .. path, "t", environment))()
 end

@@ -1,30 +1,42 @@
--- Usage: onda docs/generate.lua reference|definitions
--- Prints the reference page, or the definitions for LuaLS, from the declarations in lua/onda.
+-- Usage: onda docs/generate.lua write|check
+-- Makes the reference's pages and the definitions for LuaLS from the declarations in lua/onda, or fails if they are
+-- out of date.
 local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 local manual = require "onda.schema.manual"
 
--- Each section takes the functions under these names, then these classes. The last takes what is left.
-local SECTIONS = {
-  { "Numbers", { "complex", "j", "math", "expand" }, { "series" } },
-  { "Shapes", { "shape" }, { "shape" } },
-  { "Meshes", { "mesh" }, { "mesh" } },
-  { "General problems", { "pde", "ode" }, { "pde", "ode", "ode_solution", "ode_field" } },
+-- Each subject takes the functions under these names, then these classes. The last takes what is left.
+local SUBJECTS = {
+  { file = "shapes", title = "Shapes and meshes", "shape mesh", "shape mesh" },
+  { file = "materials", title = "Materials, stacks and sources", "material stack source", "material stack source" },
   {
-    "Scattering scenes", { "scene", "material", "stack", "source", "pml" },
-    { "scene", "system", "material", "stack", "source", "pml" },
+    file = "scenes", title = "Scenes and their solutions",
+    "scene port pml load", "scene solution system s_matrix mode port pml",
   },
-  { "Solvers", { "solver" }, { "solver" } },
-  { "Results", {}, { "solution", "field" } },
-  { "Exact solutions", { "exact" }, { "exact_solution", "exact_field" } },
-  { "Figures", { "plot" }, { "plot" } },
-  { "Other", {}, {} },
+  { file = "fields", title = "Fields", "", "field vector_field" },
+  { file = "figures", title = "Figures", "plot", "plot" },
+  { file = "resonances", title = "Resonances and bands", "crystal", "resonance crystal bands" },
+  {
+    file = "studies", title = "Spectra, sweeps and design",
+    "partial_spectrum sweep gradient optimize", "spectrum design",
+  },
+  {
+    file = "vector", title = "Waveguides and bodies of revolution",
+    "waveguide revolution", "waveguide waveguide_mode body body_solution body_field body_resonance",
+  },
+  {
+    file = "problems", title = "General problems and solvers",
+    "pde ode solver", "pde eigenpair ode ode_solution ode_field solver",
+  },
+  { file = "numbers", title = "Numbers, exact solutions and help", "", "" },
 }
+
+local lines = {}
 
 ---@param format string
 ---@param ... any
 local function emit(format, ...)
-  io.write(format:format(...), "\n")
+  lines[#lines + 1] = format:format(...) .. "\n"
 end
 
 ---@param text? string
@@ -45,53 +57,98 @@ local function emit_table(header, rows)
   emit ""
 end
 
+---The rows of a declaration's table, each option with those inside it.
 ---@param declaration onda.Declaration
-local function emit_entry(declaration)
-  local name = declaration.name == declaration.class and api.signature(declaration) or declaration.name
-  emit("### %s%s\n", declaration.class and "" or "onda.", name)
-  emit("`%s`\n\n%s\n", manual.heading(declaration), flatten(declaration.doc))
-  local rows = {}
-  for i, parameter in ipairs(manual.parameters(declaration)) do
+---@return { name: string, text: string, rows: string[][] }[]
+local function option_groups(declaration)
+  local groups = {}
+  for _, parameter in ipairs(manual.parameters(declaration)) do
     local default = parameter.required and "required" or parameter.default and ("`%s`"):format(parameter.default) or ""
-    rows[i] = { ("`%s`"):format(parameter.name), parameter.type, default, parameter.doc }
+    local row = { ("`%s`"):format(parameter.name), parameter.type, default, parameter.doc }
+    local name = parameter.name:match "^[%w_]*"
+    if #groups == 0 or groups[#groups].name ~= name then table.insert(groups, { name = name, text = "", rows = {} }) end
+    table.insert(groups[#groups].rows, row)
+    groups[#groups].text = groups[#groups].text .. table.concat(row, "|")
+  end
+  return groups
+end
+
+local stated_at = {} -- by an option's text: a link to the entry that first gave it
+
+---@param declaration onda.Declaration
+---@param file string of its page
+local function emit_entry(declaration, file)
+  local name = declaration.name == declaration.class and api.signature(declaration) or declaration.name
+  local title = (declaration.class and "" or "onda.") .. name
+  local link = ("[`%s`](%s.md#%s)"):format(title, file, (title:lower():gsub("[^%w_ ]", ""):gsub(" ", "-")))
+  emit("## %s\n", title)
+  emit("`%s`\n\n%s\n", manual.heading(declaration), flatten(declaration.doc))
+  local rows, shared, homes = {}, {}, {}
+  for _, group in ipairs(option_groups(declaration)) do
+    local home = stated_at[group.text]
+    if home then
+      if not shared[home] then shared[home], homes[#homes + 1] = {}, home end
+      table.insert(shared[home], ("`%s`"):format(group.name))
+    else
+      stated_at[group.text] = link
+      table.move(group.rows, 1, #group.rows, #rows + 1, rows)
+    end
   end
   emit_table({ "Name", "Type", "Default", "Meaning" }, rows)
+  for _, home in ipairs(homes) do emit("As in %s: %s.\n", home, table.concat(shared[home], ", ")) end
   if declaration.example then emit("```lua\n%s\n```\n", manual.example(declaration)) end
 end
 
 ---@param described onda.Class
-local function emit_class(described)
-  emit("### The %s object\n\n%s\n", described.name, flatten(described.doc))
+---@param file string of its page
+local function emit_class(described, file)
+  emit("## The %s object\n\n%s\n", described.name, flatten(described.doc))
   local rows = {}
   for i, field in ipairs(described.fields) do rows[i] = { ("`%s`"):format(field[1]), field[2], field.doc or "" } end
   emit_table({ "Field", "Type", "Meaning" }, rows)
-  for _, method in ipairs(manual.methods(described.name)) do emit_entry(method) end
+  for _, method in ipairs(manual.methods(described.name)) do emit_entry(method, file) end
 end
 
-local function reference()
+---@param name string
+---@param list 1|2 of functions, or of classes
+---@return table
+local function subject_of(name, list)
+  for _, subject in ipairs(SUBJECTS) do
+    if (" %s "):format(subject[list]):find((" %s "):format(name), 1, true) then return subject end
+  end
+  return SUBJECTS[#SUBJECTS]
+end
+
+---@param subject table
+local function reference_page(subject)
+  emit("# %s\n\nA page of [the reference](../reference.md).\n", subject.title)
+  for _, declaration in ipairs(manual.functions()) do
+    if subject_of(declaration.name:match "^[^.]*", 1) == subject then emit_entry(declaration, subject.file) end
+  end
+  for name in subject[2]:gmatch "%S+" do
+    if class.all[name] then emit_class(class.all[name], subject.file) end
+  end
+  for _, name in ipairs(subject[2] == "" and api.sorted_keys(class.all) or {}) do
+    if subject_of(name, 2) == subject then emit_class(class.all[name], subject.file) end
+  end
+end
+
+local function reference_index()
   emit "# Reference\n"
-  emit "`make reference` generates this page from the declarations that check the arguments."
-  emit "In the REPL, `?NAME` shows the same text.\n"
-  local section_of, placed = {}, {}
-  for _, section in ipairs(SECTIONS) do
-    emit("- [%s](#%s)", section[1], section[1]:lower():gsub(" ", "-"))
-    for _, name in ipairs(section[2]) do section_of[name] = section end
-    for _, name in ipairs(section[3]) do placed[name] = true end
-  end
-  emit ""
-  local other = SECTIONS[#SECTIONS]
-  for _, name in ipairs(api.sorted_keys(class.all)) do
-    if not placed[name] then table.insert(other[3], name) end
-  end
-  for _, section in ipairs(SECTIONS) do
-    emit("## %s\n", section[1])
-    for _, declaration in ipairs(manual.functions()) do
-      if (section_of[declaration.name:match "^[^.]*"] or other) == section then emit_entry(declaration) end
+  emit "These pages are made from the declarations that check the arguments. In the REPL, `?NAME` shows the same text."
+  emit "An option that several functions share is given once, and the others link to it.\n"
+  local rows = {}
+  for i, subject in ipairs(SUBJECTS) do
+    local names = {}
+    for _, name in ipairs(api.sorted_keys(onda)) do
+      if subject_of(name, 1) == subject then table.insert(names, ("`onda.%s`"):format(name)) end
     end
-    for _, name in ipairs(section[3]) do
-      if class.all[name] then emit_class(class.all[name]) end
+    for _, name in ipairs(api.sorted_keys(class.all)) do
+      if subject_of(name, 2) == subject and not rawget(onda, name) then table.insert(names, ("`%s`"):format(name)) end
     end
+    rows[i] = { ("[%s](reference/%s.md)"):format(subject.title, subject.file), table.concat(names, ", ") }
   end
+  emit_table({ "Page", "Contents" }, rows)
 end
 
 ---@param text string types, where a class goes by its short name
@@ -212,5 +269,20 @@ local function definitions()
   emit "return onda"
 end
 
-local generators = { reference = reference, definitions = definitions }
-assert(generators[arg[1]], "usage: onda docs/generate.lua reference|definitions")()
+assert(arg[1] == "write" or arg[1] == "check", "usage: onda docs/generate.lua write|check")
+
+---@param path string from the folder of this script
+---@param generate function
+---@param ... any its arguments
+local function make(path, generate, ...)
+  lines, path = {}, arg[0]:match "^(.-)[^/]*$" .. path
+  generate(...)
+  local text = table.concat(lines):gsub("\n+$", "\n")
+  local file <close> = assert(io.open(path, arg[1] == "write" and "w" or "r"))
+  if arg[1] == "write" then return assert(file:write(text)) end
+  assert(file:read "a" == text, path .. " is out of date: run make reference")
+end
+
+make("reference.md", reference_index)
+for _, subject in ipairs(SUBJECTS) do make(("reference/%s.md"):format(subject.file), reference_page, subject) end
+make("../lua/onda/definitions.lua", definitions)
