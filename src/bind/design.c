@@ -1,4 +1,5 @@
 /* Gradients of objectives, and the search for their optimum. */
+#include "base/memory.h"
 #include "bind/callback.h"
 #include "bind/field.h"
 #include "bind/grating.h"
@@ -20,7 +21,7 @@ static void drop_field(void *field)
 }
 
 static const onda_handle_type gradient_handle = {"gradient", release_gradient},
-                              held_field_handle = {"field", drop_field};
+                              held_field_handle = {"field", drop_field}, block_handle = {"block", onda_free};
 
 /* Of the table on top of the stack. */
 static onda_reading read_reading(lua_State *L)
@@ -99,15 +100,17 @@ static int gradient_new(lua_State *L)
     return 2;
 }
 
-/* gradient, scene, incident: the change and its size; or nil, the reason, and whether a smaller step may help
- */
+/* gradient, scene, incident: the change, its size, and the x, y and radius of each rough place in one list;
+ * or nil, the reason, and whether a smaller step may help */
 static int gradient_change(lua_State *L)
 {
     const onda_gradient *gradient = onda_check_handle(L, 1, &gradient_handle);
     const onda_variant variant = {onda_check_scene(L, 2), onda_check_incident(L, 3)};
+    void **rough = onda_new_handle(L, &block_handle);
     onda_context ctx = onda_bind_context(L);
-    double change, size;
-    const onda_status status = onda_gradient_change(gradient, &variant, &change, &size, &ctx);
+    onda_change change = {0};
+    const onda_status status = onda_gradient_change(gradient, &variant, &change, &ctx);
+    *rough = change.rough.at;
     if (status == ONDA_EMESH || status == ONDA_EINPUT) {
         lua_pushnil(L);
         lua_pushstring(L, ctx.message);
@@ -115,9 +118,29 @@ static int gradient_change(lua_State *L)
         return 3;
     }
     if (status != ONDA_OK) return onda_raise_failure(L, &ctx);
-    lua_pushnumber(L, change);
-    lua_pushnumber(L, size);
-    return 2;
+    lua_pushnumber(L, change.value);
+    lua_pushnumber(L, change.size);
+    lua_createtable(L, 3 * change.rough.count, 0);
+    for (int32_t i = 0; i < 3 * change.rough.count; i++) {
+        const onda_rough_place place = change.rough.at[i / 3];
+        lua_pushnumber(L, (double[]){place.at.x, place.at.y, place.radius}[i % 3]);
+        lua_rawseti(L, -2, i + 1);
+    }
+    return 3;
+}
+
+/* scene, points, function: calls that while the scene has those pins, and returns its result */
+static int scene_pinned(lua_State *L)
+{
+    onda_scene *scene = (onda_scene *)onda_check_scene(L, 1);
+    size_t count;
+    scene->pins = onda_check_points(L, 2, &count);
+    scene->pin_count = (int32_t)count;
+    lua_pushvalue(L, 3);
+    const int status = lua_pcall(L, 0, 1, 0);
+    scene->pin_count = 0;
+    scene->pins = NULL;
+    return status == LUA_OK ? 1 : lua_error(L);
 }
 
 /* One trial, under protection: the function at 1 gets the point, and returns a value and a gradient, false
@@ -194,10 +217,10 @@ static int minimize(lua_State *L)
 void onda_bind_design(lua_State *L)
 {
     static const luaL_Reg functions[] = {{"gradient_prepare", gradient_prepare},
+                                         {"scene_pinned", scene_pinned},
                                          {"gradient_new", gradient_new},
                                          {"gradient_change", gradient_change},
                                          {"minimize", minimize},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }
-const onda_handle_type onda_grating_handle = {"scene with no period", NULL};

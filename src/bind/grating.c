@@ -3,6 +3,7 @@
 
 #include "bind/archive.h"
 #include "bind/field.h"
+#include "bind/grating.h"
 #include "bind/mesh.h"
 #include "bind/problem.h"
 #include "bind/scene.h"
@@ -22,8 +23,8 @@ static void release_diffraction(void *diffraction)
     onda_continuation_release(diffraction);
 }
 
-static const onda_handle_type grating_handle = {"system", release_grating},
-                              diffraction_handle = {"solution", release_diffraction};
+const onda_handle_type onda_grating_handle = {"system", release_grating};
+static const onda_handle_type diffraction_handle = {"solution", release_diffraction};
 
 /* scene, options, mesh or nil: the posed scene, and its core */
 static int grating_pose(lua_State *L)
@@ -35,7 +36,7 @@ static int grating_pose(lua_State *L)
     lua_pushvalue(L, 1);
     onda_hold(L, holder);
     const onda_solve_options options = onda_check_solve_options(L, 2, holder);
-    void **slot = onda_new_handle(L, &grating_handle);
+    void **slot = onda_new_handle(L, &onda_grating_handle);
     lua_pushvalue(L, holder);
     lua_setiuservalue(L, -2, 1);
     onda_context ctx = onda_bind_context(L);
@@ -79,7 +80,7 @@ static int shape_repeat(lua_State *L)
 /* posed scene, incident: the solution, and its diffraction */
 static int grating_solve(lua_State *L)
 {
-    onda_grating *grating = onda_check_handle(L, 1, &grating_handle);
+    onda_grating *grating = onda_check_handle(L, 1, &onda_grating_handle);
     const onda_incident *incident = onda_check_incident(L, 2);
     void **slots[2];
     slots[0] = onda_new_handle(L, &onda_solution_handle);

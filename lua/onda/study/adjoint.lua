@@ -108,6 +108,7 @@ end
 ---@field value number
 ---@field tape onda.Tape
 ---@field gradients table<integer, userdata> the engine's, for each scene that the objective depends on
+---@field pins table<integer, number[][]> for each scene, where its boundaries move roughly
 ---@field count integer of scenes
 ---@field length number the shortest wavelength
 ---@field held any[] what is to be closed, last first
@@ -124,7 +125,9 @@ function Linearisation:solve()
   local posed, solutions = {}, {}
   for i, scene in ipairs(scenes) do
     local started = core.seconds()
-    posed[i] = scattering.pose(scene, { tolerance = goal.tolerance }, true)
+    posed[i] = core.scene_pinned(scene.handle, self.pins[i] or {}, function()
+      return scattering.pose(scene, { tolerance = goal.tolerance }, true)
+    end)
     table.insert(self.held, posed[i].handle)
     core.gradient_prepare(posed[i].handle, scene.handle)
     solutions[i] = scattering.solve(posed[i], scene.sources, started)
@@ -143,6 +146,19 @@ function Linearisation:solve()
       table.insert(self.held, gradient)
       self.gradients[i] = gradient
     end
+  end
+end
+
+---@param scene integer
+---@param rough number[] x, y and a radius, for each place
+function Linearisation:add_pins(scene, rough)
+  for i = 1, #rough, 3 do
+    local pins, is_new = self.pins[scene] or {}, true
+    for _, pin in ipairs(pins) do
+      is_new = is_new and math.abs(pin[1] - rough[i]) + math.abs(pin[2] - rough[i + 1]) > rough[i + 2]
+    end
+    if is_new then table.insert(pins, { rough[i], rough[i + 1] }) end
+    self.pins[scene] = pins
   end
 end
 
@@ -172,10 +188,11 @@ function Linearisation:change(index, shift)
   for i = 1, self.count do
     if self.gradients[i] then
       local scene = scenes[i]
-      local change, size, may_shrink =
+      local change, size, detail =
         core.gradient_change(self.gradients[i], scene.handle, core.incident_new(scene.handle, scene.sources))
-      if not change and not may_shrink then errors.raise("gradient: parameter %d has no derivative: %s", index, size) end
+      if not change and not detail then errors.raise("gradient: parameter %d has no derivative: %s", index, size) end
       if not change then return { size = 0, reason = size } end
+      self:add_pins(i, detail)
       sum, largest = sum + change, math.max(largest, size)
     end
   end
@@ -239,10 +256,11 @@ end
 
 ---@param goal onda.Goal
 ---@param parameters number[]
+---@param pins table<integer, number[][]> it is added to
 ---@return number value, number[] gradient
-function adjoint.evaluate(goal, parameters)
-  local linear <close> =
-    setmetatable({ goal = goal, parameters = parameters, gradients = {}, held = {}, length = math.huge }, Linearisation)
+local function evaluate(goal, parameters, pins)
+  local linear <close> = setmetatable(
+    { goal = goal, parameters = parameters, pins = pins, gradients = {}, held = {}, length = math.huge }, Linearisation)
   linear:solve()
   local _ <close> = errors.hold_warnings(function() end) -- the nominal scene has given them
   local gradient = {}
@@ -250,6 +268,18 @@ function adjoint.evaluate(goal, parameters)
     gradient[i] = goal.lower and goal.lower[i] == goal.upper[i] and 0 or linear:slope(i)
   end
   return linear.value, gradient
+end
+
+---Where a parameter puts a kink into a straight or smooth boundary, that takes a second solve, on a mesh with a
+---vertex there.
+---@param goal onda.Goal
+---@param parameters number[]
+---@return number value, number[] gradient
+function adjoint.evaluate(goal, parameters)
+  local pins = {}
+  local value, gradient = evaluate(goal, parameters, pins)
+  if next(pins) == nil then return value, gradient end
+  return evaluate(goal, parameters, pins)
 end
 
 ---How far a parameter goes to change the scene entirely, if it has been seen to change it.

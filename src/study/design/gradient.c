@@ -216,27 +216,25 @@ static bool outside_differs(const onda_nominal *nominal, const onda_variant *var
     return differs;
 }
 
-static onda_status find_change(const onda_gradient *self, const onda_variant *variant, double *change,
-                               double *size, onda_arena *scratch)
+static onda_status find_change(const onda_gradient *self, const onda_variant *variant, onda_change *change,
+                               onda_arena *scratch)
 {
-    double media, media_size, work, work_size, inside = self->inside_value, outside = self->outside_value;
+    double inside = self->inside_value, outside = self->outside_value;
     ONDA_TRY(check_alike(&self->nominal.variant, variant, scratch->ctx));
-    ONDA_TRY(onda_volume_change(&self->volume, variant->scene, &media, &media_size, scratch->ctx));
-    const bool differs = outside_differs(&self->nominal, variant, size);
+    ONDA_TRY(onda_volume_change(&self->volume, variant->scene, &change->value, &change->size, scratch->ctx));
+    const bool has_other_media = change->size > 0,
+               differs = outside_differs(&self->nominal, variant, &change->size);
     if (differs) ONDA_TRY(self->outside.value(self->outside.state, variant, &outside, scratch));
-    if (differs || media_size > 0) ONDA_TRY(inside_value(self, variant, &inside, scratch));
-    ONDA_TRY(onda_motion_work(&self->motion, variant->scene, &work, &work_size, scratch->ctx));
-    *change = work + media + (inside - self->inside_value) + (outside - self->outside_value);
-    *size = fmax(*size, fmax(media_size, work_size));
-    return ONDA_OK;
+    if (differs || has_other_media) ONDA_TRY(inside_value(self, variant, &inside, scratch));
+    change->value += (inside - self->inside_value) + (outside - self->outside_value);
+    return onda_motion_work(&self->motion, variant->scene, change, scratch->ctx);
 }
 
-onda_status onda_gradient_change(const onda_gradient *gradient, const onda_variant *variant, double *change,
-                                 double *size, onda_context *ctx)
+onda_status onda_gradient_change(const onda_gradient *gradient, const onda_variant *variant,
+                                 onda_change *change, onda_context *ctx)
 {
     onda_arena scratch = {.ctx = ctx};
-    *change = *size = 0;
-    const onda_status status = find_change(gradient, variant, change, size, &scratch);
+    const onda_status status = find_change(gradient, variant, change, &scratch);
     onda_arena_release(&scratch);
     return status;
 }

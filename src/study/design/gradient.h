@@ -17,10 +17,9 @@ onda_status onda_gradient_new(const onda_nominal *nominal, onda_scattering *open
                               onda_gradient **out, onda_context *ctx);
 void onda_gradient_release(onda_gradient *gradient); /* accepts NULL */
 
-/* The objective's change in a nearby scene, to first order, with no solve. *size gets about the largest
- * relative change of a boundary, a medium or a source. It is ONDA_EMESH if the scene is not near enough, or
- * not smoothly so; and ONDA_EINPUT if no change of that kind has a derivative. */
-onda_status onda_gradient_change(const onda_gradient *gradient, const onda_variant *variant, double *change,
-                                 double *size, onda_context *ctx);
+/* The change in a nearby scene, with no solve. It is ONDA_EMESH if the scene is not near enough, or not
+ * smoothly so; and ONDA_EINPUT if no change of that kind has a derivative. */
+onda_status onda_gradient_change(const onda_gradient *gradient, const onda_variant *variant,
+                                 onda_change *change, onda_context *ctx);
 
 #endif

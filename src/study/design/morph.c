@@ -3,10 +3,20 @@
 #include "element/layout.h"
 #include "element/tables.h"
 #include "geometry/plane.h"
+#include "mesh/fan.h"
 #include "mesh/store.h"
 #include "spectral/legendre.h"
 
 enum { LEAST_MODES = 8 };
+
+/* 1 / (k + 1), since a division would take most of a mode's time. */
+#define FOUR_FROM(k) 1.0 / (k), 1.0 / ((k) + 1), 1.0 / ((k) + 2), 1.0 / ((k) + 3)
+static const double RECIPROCAL[ONDA_MOST_MORPH_MODES + 4] = {FOUR_FROM(1),  FOUR_FROM(5),  FOUR_FROM(9),
+                                                             FOUR_FROM(13), FOUR_FROM(17), FOUR_FROM(21),
+                                                             FOUR_FROM(25), FOUR_FROM(29), FOUR_FROM(33)};
+
+/* Below the first depth a fan sees V as nearly linear, and below the second as linear. */
+static const double SHALLOW = 1, DEEP = 7;
 
 /* The work on a coarse element's bilinear functions, and on those of its sides' edges. Mode k of an edge is
  * the integral of P_(k+1). */
@@ -118,6 +128,7 @@ onda_status onda_morph_init(onda_morph *out, const onda_mesh *coarse, const onda
 int32_t onda_morph_extra_points(const onda_morph *morph, int32_t element, int32_t direction)
 {
     const bool is_sector = onda_mesh_patch(morph->fine, element)->sector != NULL;
+    if (is_sector && onda_ring_place_of(morph->fine, element).depth[0] > SHALLOW) return 0;
     double most = 0;
     for (int32_t s = 0; s < 4; s++) {
         const onda_side *side = &morph->coarse->elements[morph->parent[element]].side[s];
@@ -130,10 +141,13 @@ int32_t onda_morph_extra_points(const onda_morph *morph, int32_t element, int32_
 /* force[k] += (mode k at t) on_value + (its derivative) on_slope. */
 static void add_modes(int32_t count, double t, onda_point on_value, onda_point on_slope, onda_point *force)
 {
-    double p[ONDA_MOST_MORPH_MODES + 2];
-    if (count > 0) onda_legendre(count + 1, t, p, NULL);
-    for (int32_t k = 0; k < count; k++)
-        force[k] = advance(advance(force[k], (p[k + 2] - p[k]) / (2 * k + 3), on_value), p[k + 1], on_slope);
+    double before = 1, legendre = t;
+    for (int32_t k = 0; k < count; k++) {
+        const double mode = (t * legendre - before) * RECIPROCAL[k + 1], after = before + (2 * k + 3) * mode;
+        force[k] = advance(advance(force[k], mode, on_value), legendre, on_slope);
+        before = legendre;
+        legendre = after;
+    }
 }
 
 /* What multiplies a function along a side, and its derivative, after summing across the element. */
@@ -191,10 +205,23 @@ void onda_morph_add_point(onda_morph *morph, int32_t element, double u, double v
              (double[]){1, 1}, &traction);
 }
 
+static onda_traction sum_of(int32_t count, const onda_traction *tractions)
+{
+    onda_traction sum = {0};
+    for (const onda_traction *own = tractions; own < tractions + count; own++)
+        sum = (onda_traction){plus(sum.force, own->force),
+                              {plus(sum.stress[0], own->stress[0]), plus(sum.stress[1], own->stress[1])}};
+    return sum;
+}
+
 void onda_morph_add(onda_morph *morph, int32_t element, int32_t nu, const double *u, int32_t nv,
                     const double *v, const onda_frame *frames, const onda_traction *tractions)
 {
     if (onda_mesh_patch(morph->fine, element)->sector) {
+        if (onda_ring_place_of(morph->fine, element).depth[0] > DEEP) {
+            onda_morph_add_point(morph, element, 0, 0, sum_of(nu * nv, tractions));
+            return;
+        }
         for (int32_t k = 0; k < nu * nv; k++)
             onda_morph_add_point(morph, element, u[k % nu], v[k / nu], tractions[k]);
         return;

@@ -8,6 +8,8 @@
 
 /* In lengths of an edge: how far an interface is looked for, and the error of a distance. */
 static const double REACH = 0.004, NOISE = 1e-11;
+/* A tail of the distance that is this part of the largest one calls for a finer mesh. */
+static const double ROUGH = 3e-3;
 enum { MOST_HALVINGS = 6 };
 
 /* An edge of the first mesh that lies on an interface. Its normal points to the left. */
@@ -184,8 +186,16 @@ typedef struct {
     double (*end_distance)[2]; /* by moving edge */
     double work, size, farthest;
     onda_reals cuts;
+    onda_change *change;
     onda_context *ctx;
 } survey;
+
+static onda_status note_rough(survey *s, const moving_edge *own, double t, double roughness)
+{
+    const onda_point at = crossing_at(s->motion->morph.coarse, own->edge, t, &(double){0}).at;
+    const onda_rough_place place = {onda_rotated(at, s->motion->core.angle), REACH * own->length, roughness};
+    return ONDA_APPEND(s->change->rough, place, s->ctx);
+}
 
 /* The Legendre series of the distance over a stretch of an edge. */
 static onda_status expand_distance(survey *s, const moving_edge *own, double from, double to, double *series,
@@ -219,6 +229,8 @@ static onda_status measure_stretch(survey *s, int32_t index, double from, double
     double series[ONDA_DISTANCE_POINTS] = {0};
     bool is_resolved;
     ONDA_TRY(expand_distance(s, own, from, to, series, &is_resolved));
+    const double tail = fabs(series[ONDA_DISTANCE_POINTS - 1]) + fabs(series[ONDA_DISTANCE_POINTS - 2]);
+    if (!is_resolved && depth > 0) ONDA_TRY(note_rough(s, own, (from + to) / 2, tail));
     /* Samples must keep clear of a corner, by more than it moves. */
     if (!is_resolved && depth < MOST_HALVINGS && (to - from) * own->length > 1000 * s->farthest) {
         ONDA_TRY(measure_stretch(s, index, from, (from + to) / 2, depth + 1));
@@ -277,6 +289,8 @@ static onda_status measure_edge(survey *s, int32_t index)
     double from = -1;
     for (const double *to = s->cuts.at; to < s->cuts.at + s->cuts.count; to++) {
         if (*to - from < REACH / 4) continue;
+        if (*to < 1 && s->moved.arrangement->node_count > s->motion->interfaces.arrangement->node_count)
+            ONDA_TRY(note_rough(s, &s->motion->edges[index], *to, INFINITY));
         ONDA_TRY(measure_stretch(s, index, from, *to, 0));
         from = *to;
     }
@@ -341,16 +355,21 @@ static onda_status measure(survey *s, const onda_scene *variant, onda_arena *are
     return move_vertices(s, sums);
 }
 
-onda_status onda_motion_work(const onda_motion *motion, const onda_scene *variant, double *work, double *size,
+onda_status onda_motion_work(const onda_motion *motion, const onda_scene *variant, onda_change *change,
                              onda_context *ctx)
 {
-    survey s = {.motion = motion, .ctx = ctx};
+    survey s = {.motion = motion, .change = change, .ctx = ctx};
     onda_arena arena = {.ctx = ctx};
     const onda_status status = measure(&s, variant, &arena);
     onda_arena_release(&arena);
     onda_interfaces_clear(&s.moved);
     onda_free(s.cuts.at);
-    *work = s.work;
-    *size = s.size;
+    change->value += s.work;
+    change->size = fmax(change->size, s.size);
+    int32_t kept = 0;
+    for (int32_t i = 0; i < change->rough.count && s.size > 0; i++)
+        if (change->rough.at[i].roughness > ROUGH * s.farthest)
+            change->rough.at[kept++] = change->rough.at[i];
+    change->rough.count = kept;
     return status;
 }

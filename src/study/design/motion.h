@@ -32,9 +32,9 @@ void onda_motion_clear(onda_motion *motion);
 /* Call it once, when all tractions have been added. */
 void onda_motion_finish(onda_motion *motion);
 
-/* *size gets the largest displacement of an edge over its length. ONDA_EMESH if the variant is not a small
- * displacement of the nominal scene. */
-onda_status onda_motion_work(const onda_motion *motion, const onda_scene *variant, double *work, double *size,
+/* Adds the work to a change, whose size grows to the largest displacement of an edge over its length.
+ * ONDA_EMESH if the variant is not a small displacement of the nominal scene. */
+onda_status onda_motion_work(const onda_motion *motion, const onda_scene *variant, onda_change *change,
                              onda_context *ctx);
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef ONDA_STUDY_DESIGN_NOMINAL_H
 #define ONDA_STUDY_DESIGN_NOMINAL_H
 
+#include "base/list.h"
 #include "problem/adaptive/model.h"
 #include "wave/measure/vectors.h"
 #include "wave/scene/scene.h"
@@ -60,6 +61,21 @@ typedef struct {
     int32_t reading_count;
     const onda_reading *readings;
 } onda_nominal;
+
+/* A place where a smooth boundary moves roughly, as when it gets a kink or a step. The derivative of the
+ * field is not smooth there, so the mesh should have a vertex within the radius. */
+typedef struct {
+    onda_point at;
+    double radius;
+    double roughness; /* the part of the displacement that is rough */
+} onda_rough_place;
+
+/* How a variant differs. Start it zeroed, and free rough.at afterwards. */
+typedef struct {
+    double value; /* the objective's change, to first order */
+    double size;  /* about the largest relative change of a boundary, a medium or a source */
+    ONDA_LIST(onda_rough_place) rough;
+} onda_change;
 
 /* The solution of the transposed problem, on the nominal one's mesh. */
 typedef struct {

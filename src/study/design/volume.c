@@ -2,7 +2,6 @@
 
 #include "geometry/plane.h"
 #include "mesh/fan.h"
-#include "spectral/legendre.h"
 #include "study/design/moments.h"
 #include "study/turned.h"
 
@@ -52,6 +51,15 @@ static double area_at(const grid *g, int32_t k)
            cross(g->frames[k].du, g->frames[k].dv);
 }
 
+/* P_k and its slope at a rule's node. */
+static void look_up(const onda_rule *rule, int32_t node, int32_t count, double *p, double *slope)
+{
+    for (int32_t k = 0; k < count; k++) {
+        p[k] = rule->legendre[node + rule->n * k];
+        slope[k] = k < 2 ? k : slope[k - 2] + (2 * k - 1) * p[k - 1];
+    }
+}
+
 /* By sum factorisation. */
 static void evaluate(const grid *g, const onda_piecewise *field, int32_t e, onda_jet *out)
 {
@@ -60,7 +68,7 @@ static void evaluate(const grid *g, const onda_piecewise *field, int32_t e, onda
     double p[ONDA_MAX_MODES], slope[ONDA_MAX_MODES];
     onda_complex(*partial)[2] = (onda_complex(*)[2])g->partial;
     for (int32_t i = 0; i < nu; i++) {
-        onda_legendre(rows - 1, g->rule[0]->node[i], p, slope);
+        look_up(g->rule[0], i, rows, p, slope);
         for (int32_t b = 0; b < columns; b++) {
             onda_complex value = 0, du = 0;
             for (int32_t a = 0; a < rows; a++) {
@@ -72,7 +80,7 @@ static void evaluate(const grid *g, const onda_piecewise *field, int32_t e, onda
         }
     }
     for (int32_t j = 0; j < g->rule[1]->n; j++) {
-        onda_legendre(columns - 1, g->rule[1]->node[j], p, slope);
+        look_up(g->rule[1], j, columns, p, slope);
         for (int32_t i = 0; i < nu; i++) {
             onda_complex value = 0, du = 0, dv = 0;
             for (int32_t b = 0; b < columns; b++) {
@@ -279,7 +287,8 @@ static onda_status check_smooth(const onda_volume *self, const onda_space *space
     onda_medium_sizes(medium, 0, size);
     for (int32_t c = 0; c < ONDA_TERMS; c++)
         if (medium->samples[c]) jump = fmax(jump, medium->tail[c] / size[c]);
-    for (int32_t s = 0; s < 4 && onda_ring_place_of(space->mesh, e).apex < 0; s++) {
+    const onda_ring_place ring = onda_ring_place_of(space->mesh, e);
+    for (int32_t s = 0; s < 4 && (ring.apex < 0 || ring.depth[0] < 1); s++) {
         const onda_edge *edge = &space->mesh->edges[element->side[s].edge];
         if (edge->element != e || edge->beyond != element->region) continue;
         const onda_frame f = onda_side_frame(space->mesh, e, s, 0.1, &(double){0}, &(double){0});

@@ -38,6 +38,14 @@ onda_status onda_scene_mesh_options(const onda_scene *scene, const onda_layout *
         rectangle[label] = sizes.rectangle;
         curved[label] = sizes.curved;
     }
+    if (scene->pin_count > 0) {
+        onda_point *pins = ONDA_TAKE(arena, onda_point, scene->pin_count);
+        if (!pins) return ONDA_EMEMORY;
+        for (int32_t i = 0; i < scene->pin_count; i++)
+            pins[i] = onda_rotated(scene->pins[i], -layout->core.angle);
+        options->corner_count = scene->pin_count;
+        options->corners = pins;
+    }
     options->region_count = labels - 1;
     options->first_object = scene->layer_count;
     options->regions = layout->shapes;

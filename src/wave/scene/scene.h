@@ -27,6 +27,8 @@ typedef struct {
     double pml_thickness, pml_sigma; /* of the user's PML; 0 to have one designed */
     int32_t port_count;
     const onda_port_request *port_requests;
+    int32_t pin_count;
+    const onda_point *pins; /* on boundaries, where a mesh is to have vertices as if they were corners */
     /* Found by onda_scene_init. */
     onda_ports *ports;   /* NULL if there are none */
     bool *is_background; /* room for every label */
