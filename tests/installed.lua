@@ -24,6 +24,11 @@ local solution = onda.scene {
 local exact = onda.exact.cylinder { wavelength = 1, layers = { { radius = 1, eps = 4 } } }
 assert((solution.total(1.2, 0) - exact.total(1.2, 0)):abs() < 1e-5)
 
+with_file(".h5", function(path)
+  solution:save(path)
+  assert(onda.load(path).total(1.2, 0) == solution.total(1.2, 0))
+end)
+
 with_file(".png", function(path)
   solution.total:plot():save(path, { dpi = 50 })
   local file <close> = assert(io.open(path, "rb"))

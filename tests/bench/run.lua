@@ -138,6 +138,8 @@ function sections.bands()
   io.write(output_of(program, "--threads", 1, here .. "/resonances.lua", "bands"))
 end
 
+function sections.layouts() io.write(output_of(program, "--threads", 1, here .. "/layout.lua")) end
+
 function sections.spectra()
   io.write(output_of(program, "--threads", 1, here .. "/spectra.lua"))
   local sweeps = {}

@@ -104,6 +104,8 @@ function run.stack()
   near(lit.total(5, -0.1), onda.complex(-0.331114622847, -1.823902374255), 3e-8)
   near(lit:cross_sections().guided, 0.108987623505, 1e-8)
   near(glowing:emission(), 0.991502030711, 1e-8)
+  lit:save "lit.h5"
+  near(onda.load("lit.h5").total(0.1, 0.3), lit.total(0.1, 0.3), 1e-14)
   print "right"
 end
 
