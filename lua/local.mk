@@ -53,7 +53,8 @@ dist_ondawave_DATA = lua/onda/wave/description.lua lua/onda/wave/exact.lua lua/o
 
 ondasaveddir = $(ondaluadir)/study/saved
 dist_ondasaved_DATA = lua/onda/study/saved/functions.lua lua/onda/study/saved/init.lua \
-	lua/onda/study/saved/kinds.lua lua/onda/study/saved/records.lua lua/onda/study/saved/scene.lua
+	lua/onda/study/saved/kinds.lua lua/onda/study/saved/records.lua lua/onda/study/saved/scene.lua \
+	lua/onda/study/saved/sections.lua
 
 ondafiledir = $(ondaluadir)/file
 dist_ondafile_DATA = lua/onda/file/points.lua lua/onda/file/text.lua

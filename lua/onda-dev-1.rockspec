@@ -1,5 +1,6 @@
 -- At the top of the sources: luarocks --lua-version 5.4 make lua/onda-dev-1.rockspec
 -- The C libraries must be installed: ./bootstrap packages does that on Debian and Ubuntu.
+-- configure checks them all. HDF5 is not linked but loaded at first use, so it must stay installed.
 rockspec_format = "3.0"
 package = "onda"
 version = "dev-1"

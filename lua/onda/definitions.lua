@@ -1615,4 +1615,8 @@ function waveguide_mode_object:overlap(other) end
 ---@return onda.plot
 function waveguide_mode_object:plot(options) end
 
+---Writes it as HDF5, for `onda.load`. If that fails, an older file of the name stays whole.
+---@param path string # It ends in `.h5` or `.hdf5`.
+function waveguide_mode_object:save(path) end
+
 return onda

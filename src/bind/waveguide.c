@@ -1,8 +1,10 @@
 /* The modes of guides. Each is known by its list's handle and its place there. */
 #include "study/waveguide.h"
 
+#include "bind/archive.h"
 #include "bind/problem.h"
 #include "bind/section.h"
+#include "study/saved_vector.h"
 
 static void release_modes(void *modes)
 {
@@ -95,11 +97,34 @@ static int mode_overlap(lua_State *L)
     return 1;
 }
 
+/* archive, modes, index */
+static int put_guided(lua_State *L)
+{
+    const onda_guided *mode = check_mode(L, 2);
+    onda_archive *archive = onda_check_archive(L, 1);
+    if (onda_archive_put_setup(archive, mode->setup) == ONDA_OK)
+        (void)onda_archive_put_vector(archive, &mode->field);
+    return onda_archive_results(L, archive, 0);
+}
+
+/* archive, section: a list of one mode */
+static int get_guided(lua_State *L)
+{
+    const onda_section *section = onda_check_section(L, 2);
+    onda_archive *archive = onda_check_archive(L, 1);
+    void **slot = onda_new_handle(L, &modes_handle);
+    lua_pushvalue(L, 2);
+    lua_setiuservalue(L, -2, 1);
+    if ((*slot = ONDA_NEW(onda_guided_modes, 1, archive->arena.ctx)))
+        (void)onda_archive_get_guided(archive, section, *slot);
+    return onda_archive_results(L, archive, 1);
+}
+
 void onda_bind_waveguide(lua_State *L)
 {
-    static const luaL_Reg functions[] = {{"waveguide_modes", waveguide_modes},
-                                         {"mode_field", mode_field},
-                                         {"mode_overlap", mode_overlap},
-                                         {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"waveguide_modes", waveguide_modes}, {"mode_field", mode_field},
+        {"mode_overlap", mode_overlap},       {"archive_put_guided", put_guided},
+        {"archive_get_guided", get_guided},   {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

@@ -147,7 +147,7 @@ onda_status onda_archive_get_surroundings(onda_archive *archive, onda_box core, 
         onda_archive_get(archive, PML, "stretch", ONDA_COMPLEXES, &n, PML_LAYERS);
     *out = (onda_surroundings){.core = core};
     for (int32_t side = 0; stretch && side < ONDA_SIDES; side++) {
-        if (layers[side][0] < 1 || layers[side][0] > PML_LAYERS || thickness[side] < 0)
+        if (layers[side][0] < (thickness[side] > 0) || layers[side][0] > PML_LAYERS || thickness[side] < 0)
             return onda_archive_refuse(archive, PML, "layers");
         out->side[side] = (onda_exterior){thickness[side], layers[side][0], .is_dirichlet = layers[side][1]};
         memcpy(out->side[side].stretch, stretch[side], sizeof *stretch);

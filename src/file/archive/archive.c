@@ -20,10 +20,10 @@ typedef struct {
     char text[MOST_PATH];
 } full_path;
 
-static full_path path_of(const char *group, const char *name)
+static full_path path_of(const onda_archive *archive, const char *group, const char *name)
 {
     full_path path;
-    (void)snprintf(path.text, sizeof path.text, "%s%s%s", group, *group ? "/" : "", name);
+    (void)snprintf(path.text, sizeof path.text, "%s%s%s%s", archive->within, group, *group ? "/" : "", name);
     return path;
 }
 
@@ -88,7 +88,7 @@ void *onda_archive_add(onda_archive *archive, const char *group, const char *nam
                        int32_t rows, int32_t columns)
 {
     if (onda_archive_status(archive) != ONDA_OK) return NULL;
-    const full_path path = path_of(group, name);
+    const full_path path = path_of(archive, group, name);
     char *kept = ONDA_TAKE(&archive->arena, char, strlen(path.text) + 1);
     onda_entry entry = {kept, type, rows, columns, NULL};
     entry.data = onda_arena_take(&archive->arena, item_count(&entry) + 1, item_bytes(type));
@@ -252,7 +252,8 @@ onda_status onda_archive_open(onda_archive *archive, const char *path)
 
 onda_status onda_archive_refuse(onda_archive *archive, const char *group, const char *name)
 {
-    return onda_fail(archive->arena.ctx, ONDA_EINPUT, "it is damaged, at /%s", path_of(group, name).text);
+    return onda_fail(archive->arena.ctx, ONDA_EINPUT, "it is damaged, at /%s",
+                     path_of(archive, group, name).text);
 }
 
 /* 1 if each step of the path is an ordinary link, 0 if one is missing, and else -1: others lead to other
@@ -276,7 +277,7 @@ bool onda_archive_has(onda_archive *archive, const char *group, const char *name
     onda_hdf5 h = {0};
     if (onda_archive_status(archive) != ONDA_OK || onda_hdf5_enter(&h, archive->arena.ctx) != ONDA_OK)
         return false;
-    const int found = follow(&h, archive->file, path_of(group, name));
+    const int found = follow(&h, archive->file, path_of(archive, group, name));
     if ((h.has_failed = found < 0)) (void)onda_archive_refuse(archive, group, name);
     onda_hdf5_leave(&h);
     return found > 0;
@@ -338,7 +339,7 @@ static bool read_entry(const onda_hdf5 *h, onda_archive *archive, onda_entry *en
 void *onda_archive_get(onda_archive *archive, const char *group, const char *name, onda_entry_type type,
                        int32_t *rows, int32_t columns)
 {
-    const full_path path = path_of(group, name);
+    const full_path path = path_of(archive, group, name);
     onda_entry entry = {path.text, type, *rows, columns, NULL};
     onda_hdf5 h = {0};
     if (!onda_archive_has(archive, group, name))

@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     ONDA_LIST(onda_entry) entries; /* to be saved; a later one replaces an earlier of the same path */
     int64_t file;                  /* that is open for reading, or 0 */
+    char within[32];               /* empty, or a group and a slash that go before every name */
     onda_arena arena;
 } onda_archive;
 

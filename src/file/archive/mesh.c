@@ -118,6 +118,17 @@ static void put_regions(onda_archive *a, const onda_mesh *mesh)
     (void)onda_archive_put_shapes(a, SHAPES, n, onda_arrangement_shapes(onda_mesh_arrangement(mesh)));
 }
 
+onda_status onda_archive_put_mesh(onda_archive *archive, const onda_mesh *mesh)
+{
+    onda_indices used = {0};
+    put_vertices(archive, mesh);
+    put_elements(archive, mesh, &used);
+    put_patches(archive, mesh->store->atlas->patches.at, &used);
+    onda_free(used.at);
+    put_regions(archive, mesh);
+    return onda_archive_status(archive);
+}
+
 onda_status onda_archive_put_piecewise(onda_archive *archive, const onda_piecewise *field)
 {
     const onda_mesh *mesh = field->mesh;
@@ -125,12 +136,7 @@ onda_status onda_archive_put_piecewise(onda_archive *archive, const onda_piecewi
     if (count > INT32_MAX)
         return onda_fail(archive->arena.ctx, ONDA_ELIMIT, "a saved solution has at most %d unknowns",
                          INT32_MAX);
-    onda_indices used = {0};
-    put_vertices(archive, mesh);
-    put_elements(archive, mesh, &used);
-    put_patches(archive, mesh->store->atlas->patches.at, &used);
-    onda_free(used.at);
-    put_regions(archive, mesh);
+    ONDA_TRY(onda_archive_put_mesh(archive, mesh));
     onda_archive_put(archive, FIELD, "degrees", ONDA_INTEGERS, mesh->element_count, 2, field->degree);
     onda_archive_put(archive, FIELD, "coefficients", ONDA_COMPLEXES, (int32_t)count, ONDA_VECTOR,
                      field->coefficients);
@@ -337,18 +343,25 @@ static onda_status get_polynomials(onda_archive *a, onda_mesh *mesh, onda_piecew
     return ONDA_OK;
 }
 
-onda_status onda_archive_get_piecewise(onda_archive *archive, onda_piecewise **out)
+onda_status onda_archive_get_mesh(onda_archive *archive, onda_mesh **out)
 {
     *out = NULL;
     onda_context *ctx = archive->arena.ctx;
     onda_draft draft = {.ctx = ctx, .atlas = ONDA_NEW(onda_atlas, 1, ctx)};
     if (!draft.atlas) return ONDA_EMEMORY;
     *draft.atlas = (onda_atlas){.references = 1, .bends = {.ctx = ctx}};
-    onda_mesh *mesh = NULL;
-    onda_status status = get_mesh(archive, &draft, &mesh);
-    if (status == ONDA_OK && mesh) status = get_polynomials(archive, mesh, out);
-    onda_mesh_release(mesh);
+    const onda_status status = get_mesh(archive, &draft, out);
     onda_atlas_release(draft.atlas);
     onda_draft_release(&draft);
+    return status;
+}
+
+onda_status onda_archive_get_piecewise(onda_archive *archive, onda_piecewise **out)
+{
+    *out = NULL;
+    onda_mesh *mesh;
+    onda_status status = onda_archive_get_mesh(archive, &mesh);
+    if (status == ONDA_OK && mesh) status = get_polynomials(archive, mesh, out);
+    onda_mesh_release(mesh);
     return status;
 }

@@ -5,7 +5,12 @@
 #include "field/field.h"
 #include "file/archive/archive.h"
 
-/* The groups /mesh and /field. */
+onda_status onda_archive_put_mesh(onda_archive *archive, const onda_mesh *mesh);
+
+/* The caller owns *out, also on failure. */
+onda_status onda_archive_get_mesh(onda_archive *archive, onda_mesh **out);
+
+/* With its mesh. */
 onda_status onda_archive_put_piecewise(onda_archive *archive, const onda_piecewise *field);
 
 /* The caller owns *out, which is NULL on failure. */

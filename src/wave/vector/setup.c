@@ -240,7 +240,7 @@ static void copy_media(onda_setup *setup)
     setup->follows_mu = contrast[1] > contrast[0];
 }
 
-static onda_status pose(onda_setup *setup)
+static onda_status pose(onda_setup *setup, bool makes_mesh)
 {
     const onda_section *section = setup->section;
     const int32_t labels = onda_section_labels(section);
@@ -269,22 +269,36 @@ static onda_status pose(onda_setup *setup)
         .k = section->k,
         .stretch = stretch,
         .radius = section->is_axial ? radius : NULL};
-    ONDA_TRY(make_mesh(setup));
+    if (makes_mesh) ONDA_TRY(make_mesh(setup));
     setup->problem.scalar.window = setup->surroundings.core;
     return ONDA_OK;
+}
+
+static onda_status start(onda_setup given, bool makes_mesh, onda_setup **out, onda_context *ctx)
+{
+    onda_setup *setup = *out = ONDA_NEW(onda_setup, 1, ctx);
+    if (!setup) return ONDA_EMEMORY;
+    *setup = given;
+    setup->arena.ctx = ctx;
+    const onda_status status = pose(setup, makes_mesh);
+    if (status == ONDA_OK) return ONDA_OK;
+    onda_setup_release(setup);
+    *out = NULL;
+    return status;
 }
 
 onda_status onda_setup_new(const onda_section *section, const onda_expectation *expected, onda_setup **out,
                            onda_context *ctx)
 {
-    onda_setup *setup = *out = ONDA_NEW(onda_setup, 1, ctx);
-    if (!setup) return ONDA_EMEMORY;
-    *setup = (onda_setup){.section = section, .expected = *expected, .arena = {.ctx = ctx}};
-    const onda_status status = pose(setup);
-    if (status == ONDA_OK) return ONDA_OK;
-    onda_setup_release(setup);
-    *out = NULL;
-    return status;
+    return start((onda_setup){.section = section, .expected = *expected}, true, out, ctx);
+}
+
+onda_status onda_setup_resume(const onda_section *section, bool is_bound,
+                              const onda_surroundings *surroundings, onda_setup **out, onda_context *ctx)
+{
+    return start(
+        (onda_setup){.section = section, .expected = {.is_bound = is_bound}, .surroundings = *surroundings},
+        false, out, ctx);
 }
 
 void onda_setup_release(onda_setup *setup)

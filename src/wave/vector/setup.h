@@ -36,6 +36,10 @@ typedef struct onda_setup {
 /* Borrows the section. The caller owns *out, which is NULL on failure. */
 onda_status onda_setup_new(const onda_section *section, const onda_expectation *expected, onda_setup **out,
                            onda_context *ctx);
+
+/* Likewise, for fields that were solved before. It has no mesh. */
+onda_status onda_setup_resume(const onda_section *section, bool is_bound,
+                              const onda_surroundings *surroundings, onda_setup **out, onda_context *ctx);
 void onda_setup_release(onda_setup *setup); /* accepts NULL */
 
 /* The field at a point of the core, or for a bound one anywhere. On a boundary, `label` chooses the side

@@ -148,6 +148,21 @@ test.case("general problems, eigenpairs, resonances, and solutions in one dimens
   test.equal(reloaded(series).total(0.7, 0.1), series.total(0.7, 0.1))
 end)
 
+test.case("the modes of an open guide and of a closed one", function()
+  local rod = { shape.circle { radius = 0.4 }, onda.material { eps = function(x) return 4 - x * x end } }
+  local fibre = onda.waveguide { k = 5, objects = { rod } }
+  for _, guide in ipairs { fibre, fibre:with { background = pec } } do
+    local mode = guide:modes { tolerance = 1e-2 }[1]
+    local loaded = reloaded(mode)
+    test.equal(tostring(loaded), tostring(mode))
+    test.equal(loaded.group_index, mode.group_index)
+    for _, x in ipairs { 0.1, guide == fibre and 1.5 or 0.3 } do
+      assert_same({ loaded.h(x, 0.2) }, { mode.h(x, 0.2) }, 1e-13, "h")
+    end
+    test.close(loaded:overlap(mode), mode:overlap(mode), 1e-12)
+  end
+end)
+
 local FORMAT_1 = test.root .. "/tests/lua/study/saved_format_1.h5"
 
 -- These three files are never to be written again.

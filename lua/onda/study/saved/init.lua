@@ -8,6 +8,8 @@ local kinds = require "onda.study.saved.kinds"
 local records = require "onda.study.saved.records"
 local solving = require "onda.study.solving"
 
+for name, kind in pairs(require "onda.study.saved.sections") do kinds[name] = kind end
+
 local FORMAT, VERSION = "onda solution", 1
 
 ---@param owner string a class
@@ -42,6 +44,9 @@ add_save("eigenpair", function() return "eigenpair" end, SQUARE .. ":eigenvalues
 add_save("resonance", function() return "resonance" end, [[
 local disc = onda.scene { objects = { { onda.shape.circle { radius = 1 }, onda.material { eps = 9 } } } }
 disc:resonances { k = { 1.6, 1.7 }, min_q = 20, tolerance = 1e-2 }[1] ]])
+add_save("waveguide_mode", function() return "waveguide_mode" end, [[
+local fibre = onda.waveguide { k = 4, objects = { { onda.shape.circle { radius = 0.4 }, onda.material { n = 2 } } } }
+fibre:modes { tolerance = 1e-2 }[1] ]])
 add_save("ode_solution", function() return "ode" end, "onda.ode { interval = { 0, 1 }, beta = 1, f = 1 }:solve()")
 add_save("exact_solution", function() return "exact_cylinder" end,
   "onda.exact.cylinder { k = 1, layers = { { radius = 1, eps = 4 } } }")

@@ -135,21 +135,23 @@ local function get_sources(archive, group)
   end)
 end
 
+---What scenes, guides and bodies have in common.
 ---@param archive userdata
----@param scene onda.SceneState
----@param lit onda.SourceState[] the sources of the solution; a system's are not the scene's
----@param meshed onda.Core
+---@param scene onda.SceneState|onda.SectionState
+---@param record table the entries of SCENE that are its own
+---@param box number[] over which functions may be needed
 ---@param estimate number
-function saved.put(archive, scene, lit, meshed, estimate)
+---@return onda.Sampling
+function saved.put_contents(archive, scene, record, box, estimate)
   for key in pairs(scene.options) do
     if not KNOWN_OPTIONS[key] then records.refuse("the format has no place for a scene's '%s'", key) end
   end
-  local sampling = { box = surroundings_of(scene, meshed), noise = math.max(1e-13, math.min(estimate / 10, 1e-7)) }
-  local polarization = scene.is_te and "TE" or "TM"
-  records.put(archive, "scene", SCENE,
-    { k = scene.k, polarization = polarization, domain = scene.domain, period = scene.period, faces = scene.faces })
-  core.archive_put_shapes(archive, "scene/shapes", solving.handles(scene.shapes))
-  local distinct, numbers, by_label = {}, {}, {}
+  local sampling = { box = box, noise = math.max(1e-13, math.min(estimate / 10, 1e-7)) }
+  record.k, record.faces = scene.k, scene.faces
+  records.put(archive, "scene", SCENE, record)
+  local distinct, numbers, by_label, handles = {}, {}, {}, {}
+  for i, object in ipairs(scene.options.objects) do handles[i] = Shape:state(object.shape).handle end
+  core.archive_put_shapes(archive, "scene/shapes", handles)
   for label, material in ipairs(labels.materials(scene.options)) do
     if not numbers[material] then distinct[#distinct + 1], numbers[material] = material, #distinct + 1 end
     by_label[label] = numbers[material]
@@ -158,6 +160,17 @@ function saved.put(archive, scene, lit, meshed, estimate)
   records.put_list(archive, "scene/materials", distinct, function(name, material)
     put_material(archive, name, material, scene, sampling)
   end)
+  return sampling
+end
+
+---@param archive userdata
+---@param scene onda.SceneState
+---@param lit onda.SourceState[] the sources of the solution; a system's are not the scene's
+---@param meshed onda.Core
+---@param estimate number
+function saved.put(archive, scene, lit, meshed, estimate)
+  local record = { polarization = scene.is_te and "TE" or "TM", domain = scene.domain, period = scene.period }
+  local sampling = saved.put_contents(archive, scene, record, surroundings_of(scene, meshed), estimate)
   records.put_list(archive, "scene/ports", scene.ports or {}, function(name, port)
     records.put(archive, name, PORT, port)
   end)
@@ -166,14 +179,16 @@ function saved.put(archive, scene, lit, meshed, estimate)
 end
 
 ---@param archive userdata
----@param given table the record of the scene
 ---@param lacks { heat: boolean? }
----@return onda.material|onda.stack background, table[] objects
-local function get_contents(archive, given, lacks)
+---@return table options
+function saved.get_contents(archive, lacks)
+  local options = records.get(archive, "scene", SCENE)
+  local faces, box, objects = options.faces, options.domain, {}
+  if not (options.k and options.k > 0 and faces) or box and #box ~= 4 then records.damaged "scene" end
   local distinct = records.get_list(archive, "scene/materials", function(name)
-    return get_material(archive, name, given.polarization == "TE", lacks)
+    return get_material(archive, name, options.polarization == "TE", lacks)
   end)
-  local by_label, faces, objects = records.get_value(archive, "scene/region_material", "integer[]"), given.faces, {}
+  local by_label = records.get_value(archive, "scene/region_material", "integer[]")
   for label, number in ipairs(by_label) do
     by_label[label] = distinct[number] or records.damaged "scene/region_material"
   end
@@ -185,32 +200,25 @@ local function get_contents(archive, given, lacks)
     if faces[i] >= faces[i - 1] then records.damaged "scene/faces" end
   end
   local layers = table.move(by_label, 1, #faces + 1, 1, {})
-  return faces[1] and class.named("stack"):new { materials = layers, faces = faces } or layers[1], objects
+  options.background = faces[1] and class.named("stack"):new { materials = layers, faces = faces } or layers[1]
+  options.objects, options.domain, options.faces = objects, box and rectangle_of(box), nil
+  return options
 end
 
 ---@param archive userdata
 ---@param label_count integer of the mesh
 ---@return onda.scene scene, onda.source[] lit, { heat: boolean? } lacks
 function saved.get(archive, label_count)
-  local given, lacks = records.get(archive, "scene", SCENE), {}
-  local box = given.domain
-  if not (given.k and given.polarization and given.faces and box and #box == 4) then records.damaged "scene" end
-  local background, objects = get_contents(archive, given, lacks)
+  local lacks = {}
+  local options = saved.get_contents(archive, lacks)
+  if not (options.polarization and options.domain) then records.damaged "scene" end
   local ports = records.get_list(archive, "scene/ports", function(name)
     return create_port(records.get(archive, name, PORT))
   end)
   local lit = get_sources(archive, "sources")
   local own = core.archive_has(archive, "scene/sources") and get_sources(archive, "scene/sources") or lit
-  local scene = create_scene {
-    k = given.k,
-    polarization = given.polarization,
-    domain = rectangle_of(box),
-    period = given.period,
-    background = background,
-    objects = objects,
-    ports = ports[1] and ports,
-    source = own[1] and own,
-  }
+  options.ports, options.source = ports[1] and ports, own[1] and own
+  local scene = create_scene(options)
   if #Scene:state(scene).materials ~= label_count then records.damaged "scene/region_material" end
   return scene, lit, lacks
 end
