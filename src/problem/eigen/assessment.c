@@ -2,10 +2,11 @@
 
 #include <float.h>
 
+#include "mesh/fan.h"
 #include "problem/eigen/polish.h"
 
 /* An energy is the square of an extrapolated tail. Calibrated on tests/bench/resonances_accuracy.lua. */
-static const double SAFETY = 4;
+static const double SAFETY = 4, CORNER_SAFETY = 25;
 
 /* A stretch s of x gives the terms alpha_xx / s, alpha_yy s and beta s. The PML's elements are upright. */
 void onda_mode_drift(const onda_scalar_pencil *pencil, onda_complex z, const onda_complex *u,
@@ -31,6 +32,16 @@ void onda_mode_drift(const onda_scalar_pencil *pencil, onda_complex z, const ond
     out->drift = 0;
     for (int32_t side = 0; side < ONDA_SIDES; side++) out->drift += cabs(drift[side]);
     out->pml_share = norm[0] > 0 ? norm[0] / (norm[0] + norm[1]) : 0;
+}
+
+/* At a corner that is too weak for a fan the coefficients fall as a power, so a geometric tail misses more.
+ */
+static double safety_of(const onda_mesh *mesh, int32_t e)
+{
+    const int32_t *vertex = mesh->elements[e].vertex;
+    for (int32_t k = 0; k < 4 && onda_ring_place_of(mesh, e).apex < 0; k++)
+        if (mesh->vertices[vertex[k]].is_corner) return CORNER_SAFETY;
+    return SAFETY;
 }
 
 static void raise_demand(onda_element_estimate *demand, const onda_element_estimate *own, double factor,
@@ -64,7 +75,7 @@ onda_status onda_mode_assess(const onda_scalar_pencil *pencil, const onda_comple
     out->elements = out->rounding = 0;
     for (int32_t e = 0; e < pencil->element_count && status == ONDA_OK; e++) {
         const onda_element_estimate *own = &elements[e];
-        out->elements += SAFETY * sensitivity * own->energy;
+        out->elements += safety_of(space->mesh, e) * sensitivity * own->energy;
         out->rounding += sensitivity * own->tail.rms * own->rounding_load;
         peak = fmax(peak, own->tail.peak);
         if (own->energy > largest) out->worst = space->mesh->elements[e].center;
@@ -73,7 +84,8 @@ onda_status onda_mode_assess(const onda_scalar_pencil *pencil, const onda_comple
     out->rounding += 8 * DBL_EPSILON; /* of z itself */
     const double unit = fmax(allowed, out->rounding);
     for (int32_t e = 0; e < pencil->element_count && status == ONDA_OK && out->elements <= hopeless; e++)
-        raise_demand(&demand[e], &elements[e], SAFETY * sensitivity * elements[e].tail.rms / unit, peak);
+        raise_demand(&demand[e], &elements[e],
+                     safety_of(space->mesh, e) * sensitivity * elements[e].tail.rms / unit, peak);
     onda_free(elements);
     return status;
 }
