@@ -32,7 +32,7 @@ static onda_status get_edges(onda_archive *a, onda_cauchy *out)
 {
     int32_t count = ONDA_ANY_ROWS;
     const int32_t *start = onda_archive_get(a, SURFACE, "edge_start", ONDA_INTEGERS, &count, ONDA_VECTOR);
-    if (!start || !(out->edge_start = ONDA_NEW(int32_t, count, a->arena.ctx))) return onda_archive_status(a);
+    if (!start || !(out->edge_start = ONDA_NEW(int32_t, count, a->arena.ctx))) return onda_archive_failure(a);
     memcpy(out->edge_start, start, (size_t)count * sizeof *start);
     bool is_sound = count > 0 && start[0] == 0 && start[count - 1] == out->count;
     for (int32_t i = 1; i < count && is_sound; i++)
@@ -50,7 +50,7 @@ static onda_status get_cauchy(onda_archive *a, const char *group, onda_cauchy *o
     const onda_complex *alpha = onda_archive_get(a, group, "alpha", ONDA_COMPLEXES, &n, ONDA_VECTOR);
     const double *absorbed = onda_archive_get(a, group, "absorbed", ONDA_FINITE, &(int32_t){1}, ONDA_SCALAR);
     const double *outflow = onda_archive_get(a, group, "outflow", ONDA_FINITE, &(int32_t){1}, ONDA_SCALAR);
-    if (!outflow) return onda_archive_status(a);
+    if (!outflow) return onda_archive_failure(a);
     ONDA_TRY(onda_cauchy_allocate(out, n, 1, a->arena.ctx));
     for (int32_t i = 0; i < n; i++) {
         out->at[i] = at[i];
@@ -180,7 +180,7 @@ onda_status onda_archive_get_mode(onda_archive *archive, onda_field *out)
     const onda_point *vector = onda_archive_get(archive, FIELD, "periods", ONDA_FINITE, &periods, 2);
     const onda_complex *factor =
         onda_archive_get(archive, FIELD, "factors", ONDA_COMPLEXES, &periods, ONDA_VECTOR);
-    if (!factor) return onda_archive_status(archive);
+    if (!factor) return onda_archive_failure(archive);
     onda_piecewise *u;
     ONDA_TRY(onda_archive_get_piecewise(archive, &u));
     onda_field view = {.mesh = u->mesh,

@@ -24,11 +24,11 @@ onda_status onda_archive_get_diffraction(onda_archive *archive, const onda_scene
     *out = NULL;
     const double(*cuts)[2] = onda_archive_get(archive, ORDERS, "cuts", ONDA_FINITE, &(int32_t){2}, 2);
     const double *floor = onda_archive_get(archive, ORDERS, "floor", ONDA_FINITE, &(int32_t){1}, ONDA_SCALAR);
-    if (!floor) return onda_archive_status(archive);
+    if (!floor) return onda_archive_failure(archive);
     ONDA_TRY(onda_check_one_plane_wave(incident->count, incident->sources, "a scene with a 'period'", ctx));
-    const onda_box bounds = box_grown(field->mesh->bounds, 1e-9 * box_magnitude(field->mesh->bounds));
-    if (!(*floor > 0 && *floor < 1) || cuts[0][0] < bounds.y0 || cuts[0][0] >= cuts[1][0] ||
-        cuts[1][0] > bounds.y1 || fabs(bounds.x1 - bounds.x0 - scene->period) > 1e-8 * box_magnitude(bounds))
+    const onda_box bounds = field->mesh->bounds;
+    if (!(*floor > 0 && *floor < 1) || cuts[0][0] > cuts[1][0] ||
+        fabs(bounds.x1 - bounds.x0 - scene->period) > 1e-8 * box_magnitude(bounds))
         return onda_archive_refuse(archive, ORDERS, "cuts");
     const onda_strip strip = {.cut = {{false, cuts[0][0], cuts[0][1]}, {true, cuts[1][0], cuts[1][1]}}};
     return onda_diffraction_new(scene, incident->sources, scene->object_count > 0 ? field : NULL, &strip,

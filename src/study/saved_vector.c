@@ -23,7 +23,7 @@ onda_status onda_archive_get_setup(onda_archive *archive, const onda_section *se
     const onda_box *core = onda_archive_get(archive, FIELD, "core", ONDA_FINITE, &(int32_t){4}, ONDA_VECTOR);
     const int32_t *is_bound =
         onda_archive_get(archive, FIELD, "is_bound", ONDA_INTEGERS, &(int32_t){1}, ONDA_SCALAR);
-    if (!is_bound) return onda_archive_status(archive);
+    if (!is_bound) return onda_archive_failure(archive);
     if (core->x0 >= core->x1 || core->y0 >= core->y1) return onda_archive_refuse(archive, FIELD, "core");
     onda_surroundings surroundings;
     ONDA_TRY(onda_archive_get_surroundings(archive, *core, &surroundings));
@@ -56,7 +56,7 @@ static onda_status get_slots(onda_archive *a, onda_vector_field *out)
     const int32_t(*rows)[SLOT_NUMBERS] =
         onda_archive_get(a, FIELD, "frames", ONDA_INTEGERS, &n, SLOT_NUMBERS);
     if (!rows || !(out->slots = ONDA_NEW(onda_vector_slot, n + 1, a->arena.ctx)))
-        return onda_archive_status(a);
+        return onda_archive_failure(a);
     for (int32_t e = 0; e < n; e++) {
         onda_vector_slot *slot = &out->slots[e];
         slot->symmetry = rows[e][4];
@@ -87,7 +87,7 @@ onda_status onda_archive_get_vector(onda_archive *archive, const onda_setup *set
     const onda_complex *ratio =
         onda_archive_get(archive, FIELD, "k_ratio", ONDA_COMPLEXES, &(int32_t){1}, ONDA_SCALAR);
     if (!ratio || !(out->coefficients = ONDA_NEW(onda_complex, count, archive->arena.ctx)))
-        return onda_archive_status(archive);
+        return onda_archive_failure(archive);
     memcpy(out->coefficients, terms, (size_t)count * sizeof *terms);
     out->m = *m;
     out->k_ratio = *ratio;
@@ -97,6 +97,7 @@ onda_status onda_archive_get_vector(onda_archive *archive, const onda_setup *set
 onda_status onda_archive_get_guided(onda_archive *archive, const onda_section *section,
                                     onda_guided_modes *out)
 {
+    /* NOLINTNEXTLINE(bugprone-sizeof-expression): a list of pointers */
     ONDA_TRY(ONDA_APPEND(out->setups, NULL, archive->arena.ctx));
     ONDA_TRY(onda_archive_get_setup(archive, section, out->setups.at));
     ONDA_TRY(ONDA_APPEND(out->modes, (onda_guided){.setup = out->setups.at[0]}, archive->arena.ctx));

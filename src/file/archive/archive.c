@@ -250,12 +250,6 @@ onda_status onda_archive_open(onda_archive *archive, const char *path)
                         : ONDA_OK;
 }
 
-onda_status onda_archive_refuse(onda_archive *archive, const char *group, const char *name)
-{
-    return onda_fail(archive->arena.ctx, ONDA_EINPUT, "it is damaged, at /%s",
-                     path_of(archive, group, name).text);
-}
-
 /* 1 if each step of the path is an ordinary link, 0 if one is missing, and else -1: others lead to other
  * files. */
 static int follow(const onda_hdf5 *h, hid_t file, full_path path)

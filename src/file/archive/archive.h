@@ -36,6 +36,13 @@ static inline onda_status onda_archive_status(const onda_archive *archive)
     return onda_status_of(archive->arena.ctx);
 }
 
+/* The same, after a call has given NULL. */
+static inline onda_status onda_archive_failure(const onda_archive *archive)
+{
+    const onda_status status = onda_archive_status(archive);
+    return status != ONDA_OK ? status : ONDA_EINTERNAL;
+}
+
 size_t onda_entry_bytes(const onda_entry *entry);
 
 /* A zeroed table for the caller to fill, named group/name; or NULL. */
@@ -58,8 +65,12 @@ bool onda_archive_has(onda_archive *archive, const char *group, const char *name
 void *onda_archive_get(onda_archive *archive, const char *group, const char *name, onda_entry_type type,
                        int32_t *rows, int32_t columns);
 
-/* Records that a table makes no sense, and returns ONDA_EINPUT. */
-onda_status onda_archive_refuse(onda_archive *archive, const char *group, const char *name);
+/* Records that a table makes no sense. */
+static inline onda_status onda_archive_refuse(onda_archive *archive, const char *group, const char *name)
+{
+    return onda_fail(archive->arena.ctx, ONDA_EINPUT, "it is damaged, at /%s%s%s%s", archive->within, group,
+                     *group ? "/" : "", name);
+}
 
 static inline bool onda_is_index(int32_t i, int32_t count)
 {

@@ -160,7 +160,7 @@ static onda_status get_regions(onda_archive *a, onda_atlas *atlas)
     const double *area = onda_archive_get(a, MESH, "region_area", ONDA_FINITE, &n, ONDA_VECTOR);
     const int32_t *periods = onda_archive_get(a, MESH, "periods", ONDA_INTEGERS, &(int32_t){1}, ONDA_SCALAR);
     const onda_point *cell = onda_archive_get(a, MESH, "cell", ONDA_FINITE, &(int32_t){3}, 2);
-    if (!cell) return onda_archive_status(a);
+    if (!cell) return onda_archive_failure(a);
     if (!onda_is_index(*periods, 3) || (*periods > 0 && !isnormal(cross(cell[1], cell[2]))))
         return onda_archive_refuse(a, MESH, "cell");
     atlas->lattice = (onda_lattice){*periods, cell[0], {cell[1], cell[2]}};
@@ -197,7 +197,7 @@ static onda_status get_vertices(onda_archive *a, onda_draft *draft)
     const int32_t *is_corner = onda_archive_get(a, MESH, "vertex_is_corner", ONDA_INTEGERS, &n, ONDA_VECTOR);
     const int32_t(*between)[2] = onda_archive_get(a, MESH, "vertex_between", ONDA_INTEGERS, &n, 2);
     int32_t *generation = between ? ONDA_TAKE(&a->arena, int32_t, n) : NULL;
-    if (!generation) return onda_archive_status(a);
+    if (!generation) return onda_archive_failure(a);
     if (!is_rooted(n, between, generation)) return onda_archive_refuse(a, MESH, "vertex_between");
     for (int32_t v = 0; v < n; v++) {
         const int32_t low = onda_min(between[v][0], between[v][1]),
@@ -334,7 +334,7 @@ static onda_status get_polynomials(onda_archive *a, onda_mesh *mesh, onda_piecew
         onda_archive_get(a, FIELD, "degrees", ONDA_INTEGERS, &(int32_t){mesh->element_count}, 2);
     const onda_complex *coefficients =
         onda_archive_get(a, FIELD, "coefficients", ONDA_COMPLEXES, &count, ONDA_VECTOR);
-    if (!coefficients) return onda_archive_status(a);
+    if (!coefficients) return onda_archive_failure(a);
     double expected = 0;
     for (int32_t e = 0; e < mesh->element_count; e++) expected += (degree[e][0] + 1.0) * (degree[e][1] + 1.0);
     if (expected != count) return onda_archive_refuse(a, FIELD, "degrees");

@@ -13,6 +13,8 @@ static const onda_curve_kind CURVES[CURVE_KINDS] = {ONDA_CURVE_LINE, ONDA_CURVE_
                                                     ONDA_CURVE_SPLINE};
 _Static_assert((int)ONDA_PANEL_TERMS == (int)TERMS, "a saved panel has 24 terms");
 
+/* NOLINTBEGIN(bugprone-sizeof-expression): its lists are of pointers */
+
 /* Writing. */
 
 /* Each shape and spline once, with operands before their results. */
@@ -247,7 +249,7 @@ static onda_status get_pieces(reading *r)
     const double(*numbers)[PIECE_NUMBERS] =
         onda_archive_get(r->archive, r->group, "piece_numbers", ONDA_REALS, &r->piece_count, PIECE_NUMBERS);
     if (!numbers || !(r->pieces = ONDA_NEW(onda_piece, r->piece_count, r->ctx)))
-        return onda_archive_status(r->archive);
+        return onda_archive_failure(r->archive);
     for (int32_t i = 0; i < r->piece_count; i++) {
         const double *x = numbers[i];
         if (!onda_is_index(rows[i][0], CURVE_KINDS) ||
@@ -332,3 +334,5 @@ void onda_shape_list_clear(onda_shape_list *shapes)
     onda_free((void *)shapes->at);
     *shapes = (onda_shape_list){0};
 }
+
+/* NOLINTEND(bugprone-sizeof-expression) */

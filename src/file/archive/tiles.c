@@ -114,7 +114,7 @@ onda_status onda_archive_get_tiles(onda_archive *archive, const char *group, ond
     const onda_box *box = onda_archive_get(archive, group, "box", ONDA_FINITE, &(int32_t){4}, ONDA_VECTOR);
     const onda_complex *terms = onda_archive_get(archive, group, "terms", ONDA_COMPLEXES, &series, TERMS);
     const int32_t(*tree)[2] = onda_archive_get(archive, group, "tree", ONDA_INTEGERS, &count, 2);
-    if (!tree) return onda_archive_status(archive);
+    if (!tree) return onda_archive_failure(archive);
     *out = (onda_tiles){
         *box, tree, terms, (size_t)count * sizeof *tree, (size_t)series * TERMS * sizeof *terms, true};
     bool is_sound = count > 0 && box->x0 < box->x1 && box->y0 < box->y1;
