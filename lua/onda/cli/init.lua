@@ -38,7 +38,7 @@ local FLAGS = {
 ---@param argv string[]
 ---@return onda.CommandLine? options, string? fault
 local function parse(argv)
-  local options, i = { chunks = {} }, 1
+  local options, i = { chunks = {} }, 1 ---@type table<string, any>, integer
   while argv[i] and argv[i]:find "^%-." do
     local word = argv[i]
     i = i + 1

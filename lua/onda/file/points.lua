@@ -73,7 +73,7 @@ end
 
 ---The points from the tail round the nose to the tail, if they are an airfoil's in any order that is in use.
 ---@param list number[][]
----@return number[][]? outline, boolean? is_in_per_cent
+---@return table[]? outline, boolean? is_in_per_cent # its points are those of the list
 local function as_airfoil(list)
   if #list < LEAST_AIRFOIL then return nil end
   local nose, tail = math.huge, -math.huge

@@ -15,6 +15,7 @@ Text.__index = Text
 ---@param line? integer
 ---@param format string
 ---@param ... any
+---@return any # it never returns, so it may follow `or` or `return`
 function Text:fail(line, format, ...)
   errors.raise("%s %s%s: %s", self.kind, self.path, line and (", line %d"):format(line) or "", format:format(...))
 end
@@ -118,9 +119,9 @@ end
 ---@param what string
 ---@return number
 function Text:number(cell, line, what)
-  if not cell or cell == "" then self:fail(line, "%s is missing", what) end
+  if not cell or cell == "" then return self:fail(line, "%s is missing", what) end
   local value, mark = Text.parse(cell), cell:match "[.,]"
-  if not value then self:fail(line, "%s must be a number, got %s", what, errors.describe(cell)) end
+  if not value then return self:fail(line, "%s must be a number, got %s", what, errors.describe(cell)) end
   if not mark then return value end
   local other = self.marks[mark == "." and "," or "."]
   if other then

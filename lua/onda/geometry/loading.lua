@@ -28,7 +28,7 @@ end
 ---@param fault? string
 ---@return userdata
 local function checked(path, handle, fault)
-  return handle or fail(path, "%s", (fault:gsub("[^ -~]", "?")))
+  return handle or fail(path, "%s", (assert(fault):gsub("[^ -~]", "?")))
 end
 
 ---The bytes of a layout, or nil if it is another kind of file.

@@ -41,13 +41,13 @@ meshing.options = {
 ---A mesh that owns a handle.
 ---@param handle userdata
 ---@param degrees? integer[] by element, for plots
----@return userdata
+---@return onda.mesh
 function meshing.wrap(handle, degrees)
   local count, rectangles, regions = core.mesh_counts(handle)
   return Mesh:new { handle = handle, count = count, rectangles = rectangles, regions = regions, degrees = degrees }
 end
 
----@param mesh userdata
+---@param mesh onda.mesh
 ---@return userdata handle
 function meshing.handle(mesh)
   return Mesh:state(mesh).handle
@@ -61,16 +61,17 @@ end
 
 ---The lists of sizes have the rest of the domain first, then each region; 0 is no bound.
 ---@class onda.MeshRequest
----@field domain userdata a shape
----@field regions? userdata[] shapes
+---@field domain onda.shape
+---@field regions? onda.shape[]
 ---@field max_size? number
 ---@field interface_size? number
 ---@field corners? number[][]
 ---@field rectangle_size? number[] the longest side of an upright rectangle
 ---@field curved_size? number[] about the longest side of any other element
+---@field contrast? number[] by label + 1: the largest factor by which a layer of it weighs more than one of the rest
 
 ---@param request onda.MeshRequest its values are not checked
----@return userdata mesh
+---@return onda.mesh
 function meshing.generate(request)
   local regions, max_size, interface_size, corners = {}, meshing.wishes(request)
   for i, region in ipairs(request.regions or {}) do regions[i] = Shape:state(region).handle end

@@ -10,6 +10,7 @@ local errors = require "onda.schema.errors"
 ---@field check fun(value: any): any, string?, string?
 ---@field entries? onda.Entry[] of a record
 ---@field list? onda.Entry the list part of a record
+---@field outline? string of a record, as "{ center, radius }"
 ---@field item? onda.Type of a list
 ---@field alternatives? onda.Type[] of any_of
 ---@field choices? string[] of an enum

@@ -85,7 +85,7 @@ function bands.new(crystal, path, count, tolerance)
     state.values[i] = values
     if estimate >= state.error_estimate then state.error_estimate, worst = estimate, modes end
   end
-  eigenmodes.check(state.error_estimate, tolerance, worst)
+  if worst then eigenmodes.check(state.error_estimate, tolerance, worst) end
   return Bands:new(state)
 end
 

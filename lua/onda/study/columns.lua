@@ -110,7 +110,8 @@ end
 ---@return any whole
 function columns.put(whole, path, value)
   local holder = { whole }
-  local inner, key = holder, 1 --[[@as string|number]]
+  local inner = holder
+  local key = 1 ---@type string|number
   for _, next_key in ipairs(path) do
     if type(inner[key]) ~= "table" then inner[key] = {} end
     inner, key = inner[key], next_key

@@ -12,12 +12,14 @@ require "onda.plot.field"
 ---@field error_estimate number
 ---@field is_spurious boolean it belongs to the PML or to the mesh
 ---@field handle? userdata of its field
+---@field group? onda.Eigenmodes that a search found it in
 
 ---@class onda.Eigenmodes
 ---@field [integer] onda.Eigenmode by rising real part
 ---@field is_complete boolean
 ---@field shortfall? string why the tolerance is missed
 ---@field worst [number, number] where the error is largest
+---@field wavelength? number that a scene was meshed for
 
 local eigenmodes = {}
 

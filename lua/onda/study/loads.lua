@@ -13,7 +13,8 @@ loads.TYPE = api.record {
 }
 
 ---@param state onda.PdeState
----@return number size of the domain, number slack within which a point is on a boundary
+---@return number size of the domain
+---@return number slack within which a point is on a boundary
 local function scales_of(state)
   local box = state.box
   local size = math.max(box[2] - box[1], box[4] - box[3])

@@ -103,8 +103,12 @@ local function take_interrupt(raised)
 end
 
 ---One run of the optimiser.
+---@class onda.DesignGoal: onda.Goal
+---@field parameters number[] to start from
+---@field iterations integer
+
 ---@class onda.Search
----@field goal onda.Goal|{ iterations: integer }
+---@field goal onda.DesignGoal
 ---@field state onda.DesignState
 ---@field sign integer by which the objective is minimised
 ---@field job onda.Task
@@ -151,7 +155,8 @@ function Search:scales()
   local goal, scales = self.goal, {}
   for i, start in ipairs(self.state.parameters) do
     local range = goal.upper[i] - goal.lower[i]
-    scales[i] = range > 0 and range < math.huge and range or adjoint.scale(goal, i) or start ~= 0 and math.abs(start) or 1
+    scales[i] = range > 0 and range < math.huge and range or adjoint.scale(goal, i)
+      or start ~= 0 and math.abs(start) or 1
   end
   return scales
 end

@@ -50,7 +50,7 @@ local function contrast_of(medium, rest, size)
   local least, greatest = tensor.extreme(medium.alpha, "least"), tensor.extreme(medium.alpha, "greatest")
   local alpha, beta, f = tensor.extreme(rest.alpha, "least"), tensor.scalar(medium.beta), tensor.scalar(medium.f)
   local rest_beta, rest_f = tensor.scalar(rest.beta), tensor.scalar(rest.f)
-  if not (least and alpha and beta and f and rest_beta and rest_f) then return math.huge end
+  if not (least and greatest and alpha and beta and f and rest_beta and rest_f) then return math.huge end
   local load = f:abs() > 0 and f:abs() / rest_f:abs() or 0
   return math.max(greatest:abs() / alpha:abs(), alpha:abs() / least:abs(), load,
     beta:abs() / (rest_beta:abs() + alpha:abs() / size ^ 2))

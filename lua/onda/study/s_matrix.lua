@@ -52,6 +52,7 @@ local function tabulate(s)
   return table.concat(lines, "\n")
 end
 
+---@class onda.MatrixClass: onda.Class
 local Matrix = class.define {
   name = "s_matrix",
   doc = "How a scene's modes scatter into each other. It prints as a table in dB and degrees.",

@@ -13,10 +13,12 @@ local Solution = solving.Solution
 
 local scattering = {}
 
+---@class onda.Closable: userdata it has a __close
+
 ---@class onda.Posed
 ---@field scene onda.SceneState
 ---@field settings onda.Settings
----@field handle userdata the engine's, with its factors; close it when done
+---@field handle onda.Closable the engine's, with its factors; close it when done
 ---@field core onda.Core the meshed rectangle
 
 ---@param scene onda.SceneState
@@ -68,7 +70,7 @@ function scattering.pose(scene, options, keeps_factors)
   return { scene = scene, settings = settings, handle = handle, core = meshed }
 end
 
----@param posed onda.Posed
+---@param posed { scene: onda.SceneState, settings: onda.Settings }
 ---@param solution userdata the engine's
 function scattering.warn_of_dropped_loss(posed, solution)
   local effect, loss, label = core.dropped_loss(solution, posed.scene.handle)
@@ -83,7 +85,7 @@ end
 ---Completes what the engine found into the state of a scene's solution.
 ---@param scene onda.SceneState
 ---@param sources onda.SourceState[]
----@param state { handle: userdata, wave: userdata, window: onda.Core, diffraction: userdata?, outflow: userdata? }
+---@param state table with the engine's handle and wave, the window, and any diffraction or outflow
 ---@return table state
 function scattering.state(scene, sources, state)
   local handle, incident, window, diffraction = state.handle, state.wave, state.window, state.diffraction
@@ -184,7 +186,7 @@ local ANGLES = {
 ---@return any # one value, or a list for a list
 local function at_angles(state, angle, convert, wave)
   local is_list = type(angle) == "table"
-  local angles = is_list and angle or { angle }
+  local angles = type(angle) == "table" and angle or { angle }
   local values = state.outflow and far_field_of_ports(state, angles, wave ~= nil)
     or core.far_field(state.handle, state.scene, angles, wave)
   for i, far in ipairs(values) do values[i] = convert(far) end

@@ -101,6 +101,7 @@ end
 ---@field error_estimate number
 ---@field stats table
 ---@field window? onda.Core of a scene
+---@field scene? userdata the engine's, of a scene
 ---@field fields table<string, onda.field> those made so far
 ---@field make_field fun(kind: string, total?: onda.field): any a derived one gets the total field
 
@@ -118,6 +119,7 @@ local DERIVED = { e = "vector_field", h = "vector_field", poynting = "vector_fie
 ---@param state onda.SolutionState
 ---@param kind string
 ---@return onda.field|onda.vector_field
+---@overload fun(state: onda.SolutionState, kind: "total"): onda.field
 local function field_of(state, kind)
   local Made = class.named(DERIVED[kind] or "field")
   if not pcall(Made.state, Made, state.fields[kind]) then

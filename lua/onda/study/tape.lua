@@ -13,10 +13,13 @@ local Shape, Solution = class.named "shape", class.named "solution"
 ---@class onda.Reading
 ---@field kind string
 ---@field value number|onda.complex
----@field scene integer which solution it is from
+---@field side? integer of an order, or the port of a mode, from 0
+---@field index? integer of that order or mode
+---@field scene? integer which solution it is from, once it is on a tape
 ---@field weight? number|onda.complex the objective changes by Re(weight times the change of the value)
 
 ---@class onda.Call
+---@field scene integer which solution it is on
 ---@field name string
 ---@field arguments table packed
 ---@field readings onda.Reading[]
@@ -118,7 +121,8 @@ local function axial_field(offer, kind)
   local function read(x, y)
     local dx, dy = offer.solution[kind]:gradient(x, y)
     return {
-      { kind = kind, derivative = 1, x = x, y = y, value = dx }, { kind = kind, derivative = 2, x = x, y = y, value = dy },
+      { kind = kind, derivative = 1, x = x, y = y, value = dx },
+      { kind = kind, derivative = 2, x = x, y = y, value = dy },
     }
   end
   local function gradient(_, ...) return values_of(offer.note(kind .. ":gradient", read, ...)) end
@@ -137,7 +141,9 @@ local function vector_field(offer, kind)
 end
 
 ---Each method's readings, from its results and arguments; and its results from those again.
----@alias onda.Method { split: fun(result: any, ...): onda.Reading[], join: fun(readings: onda.Reading[], ...): any }
+---@class onda.Method
+---@field split fun(result: any, ...): onda.Reading[]
+---@field join fun(readings: onda.Reading[], ...): any
 
 ---@param readings onda.Reading[]
 ---@return number|onda.complex
@@ -252,6 +258,7 @@ local METHODS = {
 ---@return table
 local function solution_for(tape, scene, solution)
   local offer = { solution = solution, note = function(...) return tape:note(scene, ...) end }
+  ---@type table<string, table|function>
   local members = { heat = stand_in("solution.heat", {}, value_at(offer, "heat")) }
   for _, kind in ipairs { "total", "scattered", "incident" } do members[kind] = axial_field(offer, kind) end
   for _, kind in ipairs { "e", "h", "poynting" } do members[kind] = vector_field(offer, kind) end

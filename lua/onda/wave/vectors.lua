@@ -33,7 +33,7 @@ local AXES, MAGNITUDE = { [0] = "x", "y", "z" }, 3
 ---@return boolean # whether the vector lies along z
 local function is_axial(origin, name) return name == (origin.is_te and "h" or "e") end
 
----@param name "e"|"h"|"poynting"
+---@param name string a key of SYMBOLS
 ---@param component integer
 ---@return string
 local function label_of(name, component)

@@ -68,6 +68,7 @@ local function solve(self, k, tolerance, mesh)
     if message:find "^[^\n]-:%d+: " then error(message, 0) end
     errors.raise("scene:spectrum: %s", message)
   end
+  ---@cast record onda.Record
   record.k, record.tolerance, record.start, record.warnings, self.solves = k, tolerance, mesh, warnings, self.solves + 1
   return record
 end
@@ -103,7 +104,7 @@ end
 ---Solves for a sample again, more accurately. What is measured may be far smaller than the field, and so less accurate.
 ---@param self onda.Campaign
 ---@param outcome onda.Outcome
----@param sample onda.Sample|{ record: onda.Record, is_checked: boolean? }
+---@param sample onda.Sample
 ---@return number # the change, over what is allowed
 local function check(self, outcome, sample)
   -- A solve is often better than it was asked to be. The shift of k has it round differently.
@@ -143,7 +144,7 @@ local function attempt(self, tolerance, may_tighten)
     local suspect = survey.stalled or (not k or #survey.samples == FIRST_CHECK) and survey:loudest()
     local change = suspect and check(self, outcome, suspect) or 0
     survey.stalled = nil
-    if change > (k and 0.1 or 0.4) then
+    if suspect and change > (k and 0.1 or 0.4) then
       if may_tighten and suspect.record.estimate <= tolerance then return outcome, change end
       if k then survey:allow(survey.allowance.tolerance * 10 * change) end
     end

@@ -63,7 +63,7 @@ end
 
 ---@param state onda.SpectrumState
 ---@param options table of spectrum:plot
----@return table[] curves
+---@return table curves # as a list, to which the options of a plot may be added
 return function(state, options)
   local curves, grid, known = {}, reading.grid(state), {}
   local heights_at = tracer(state, options, curves)
@@ -71,7 +71,7 @@ return function(state, options)
     into.x, into.y = {}, {}
     for i, k in ipairs(ks) do
       known[k] = known[k] or heights_at(k)
-      into.x[i], into.y[i] = state.is_by_k and k or 2 * math.pi / k, known[k][curve] or 0 / 0
+      into.x[i], into.y[i] = state.is_by_k and k or 2 * math.pi / k, known[k][curve] or (0 / 0)
     end
     return into
   end

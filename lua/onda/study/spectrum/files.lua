@@ -40,7 +40,7 @@ end
 local function matrix_of(state)
   local modes, firsts, matrix, legend = {}, { 0 }, {}, {}
   for _, column in ipairs(state.columns) do
-    modes[column.path[1]] = math.max(modes[column.path[1]] or 0, column.path[3])
+    modes[column.path[1]] = math.max(modes[column.path[1]] or 0, column.path[3] --[[@as integer]])
   end
   for port, count in ipairs(modes) do
     firsts[port + 1] = firsts[port] + count

@@ -7,8 +7,10 @@ local core = require "onda.core"
 ---@class onda.Sample
 ---@field k number
 ---@field row (number|onda.complex)[] the probes, then what was measured; nil is 0
----@field size number of the probes
----@field miss number the error with which it was foretold
+---@field record onda.Record
+---@field is_checked? boolean by a more accurate solve
+---@field size? number of the probes, once a survey has it
+---@field miss? number the error with which it was foretold, once a piece has it
 
 ---@class onda.Kink
 ---@field k number

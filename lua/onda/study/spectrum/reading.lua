@@ -21,7 +21,9 @@ local EVEN_POINTS, FINEST_LINES = 200, 2e-4
 ---@return onda.complex[] row, onda.Sample nearest
 function reading.row(state, k)
   local row, nearest = state.survey:at(k)
-  if not row then errors.raise("this spectrum has no solve yet near the wavelength %g", 2 * math.pi / k) end
+  if not (row and nearest) then
+    errors.raise("this spectrum has no solve yet near the wavelength %g", 2 * math.pi / k)
+  end
   return row, nearest
 end
 

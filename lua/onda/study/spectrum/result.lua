@@ -17,6 +17,7 @@ local spectrum = scene:spectrum {
 }
 ]]
 
+---@class onda.SpectrumClass: onda.Class
 local Spectrum = class.define {
   name = "spectrum",
   doc = "What was measured on a scene, as a function of the wavelength.",

@@ -39,7 +39,10 @@ local JUMP_WIDTH = 1e-9 -- relative to k
 
 ---@param z number|onda.complex|nil
 ---@return number
-local function abs(z) return type(z) == "userdata" and z:abs() or math.abs(z or 0) end
+local function abs(z)
+  if type(z) == "number" then return math.abs(z) end
+  return z and z:abs() or 0
+end
 
 ---@param landmarks onda.Landmarks
 ---@param tolerance number

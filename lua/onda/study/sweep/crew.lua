@@ -12,16 +12,16 @@ local crew = {}
 ---@field describe fun(done: integer): string, number the progress line's text and fraction
 
 ---Called with true when the ranks begin to work apart, and with false after. The onda program sets it.
----@type fun(is_apart: boolean)
-crew.on_parting = function() end
+---@type fun(is_apart: boolean)?
+crew.on_parting = nil
 
 ---@return integer rank, table guard # the ranks work apart until it is closed
 local function part()
   local rank = core.ranks_part()
-  crew.on_parting(true)
+  if crew.on_parting then crew.on_parting(true) end
   return rank, setmetatable({}, {
     __close = function()
-      crew.on_parting(false)
+      if crew.on_parting then crew.on_parting(false) end
       core.ranks_rejoin()
     end,
   })

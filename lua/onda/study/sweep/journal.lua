@@ -9,8 +9,11 @@ local TITLE, TITLE_PATTERN = "onda sweep %d: values %s run %s", "^onda sweep 1: 
 
 ---@class onda.Journal
 ---@field path string
+---@field keys string[] of the values
+---@field values string their digest
+---@field run string the digest of the function
 ---@field title string the header's first cell
----@field old_columns? table<string, true> of the results, if another function than this sweep's gave them
+---@field old_columns? table<string, integer?> the names of the results, if another function than this sweep's gave them
 local Journal = {}
 Journal.__index = Journal
 
@@ -77,7 +80,7 @@ local function match_rows(path, names, lines, keys)
   end
   for number = 2, #lines do
     local cells = columns.split(lines[number])
-    local row, fault = nil, "its quotes do not match"
+    local row, fault = nil, "its quotes do not match" ---@type table?, string?
     if cells and lines[number] ~= "" then
       row, fault = columns.gather(names, cells, 2)
       if #cells ~= #names then row, fault = nil, ("it has %d cells, and the header %d"):format(#cells, #names) end
@@ -91,6 +94,7 @@ local function match_rows(path, names, lines, keys)
       for _, place in ipairs(places[key]) do
         if keys[index] ~= key or done[index] then index = place end
       end
+      ---@cast index integer
       done[index] = done[index] or cells
     elseif lines[number] ~= "" then
       refuse(path, "is damaged on line %d: %s", number, fault)

@@ -140,8 +140,9 @@ local function take_roots(file, columns)
     local larger = math.sqrt(core.complex(eps1, eps2):abs() / 2 + math.abs(eps1) / 2)
     local n, k = larger, larger > 0 and math.abs(eps2) / (2 * larger) or 0
     if eps1 < 0 then n, k = k, n end
-    columns.n[i] = { wavelength = row.wavelength, value = n, line = row.line }
-    columns.k[i] = { wavelength = row.wavelength, value = eps2 < 0 and -k or k, line = row.line }
+    if eps2 < 0 then k = -k end
+    columns.n[i] = { wavelength = row.wavelength, position = row.position, value = n, line = row.line }
+    columns.k[i] = { wavelength = row.wavelength, position = row.position, value = k, line = row.line }
   end
 end
 
@@ -159,6 +160,7 @@ local function read_columns(file, given)
         if new and block then refuse_repeats(file, new, block, columns) end
         block, above = new or block, {}
       end
+      ---@cast block onda.Layout layout.read gives the first block one, or raises
       block.separator = block.separator or separator
       if separator == "," and block.separator ~= "," then cells = file:cells(text, line, block.separator) end
       read_row(file, block, cells, line, columns)

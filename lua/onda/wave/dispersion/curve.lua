@@ -143,7 +143,7 @@ function curve.formula(file, line, number, coefficients, range)
   local function at(L)
     local n = FORMULAS[number](coefficients, L)
     if math.abs(n) < math.huge then return n end
-    file:fail(line, "formula %d gives no real index at %g um", number, L)
+    return file:fail(line, "formula %d gives no real index at %g um", number, L)
   end
 
   return { first = range[1], last = range[2], description = "formula " .. number, at = at }

@@ -8,7 +8,7 @@ local layout = {}
 
 ---@class onda.Layout
 ---@field axis integer its column
----@field unit onda.SpectralUnit
+---@field unit? onda.SpectralUnit nil only while it is being worked out
 ---@field values table<string, integer> the columns of n and k, or of eps1 and eps2
 ---@field names onda.Header
 ---@field stated_unit? onda.SpectralUnit from outside the header, so it holds for later blocks too
@@ -83,7 +83,7 @@ function layout.of_option(columns)
   end
   local placed, fault = place(names)
   if placed then fault = check_unit(names[placed.axis], names[placed.axis].unit) end
-  if fault then errors.raise("material.load: in 'columns', %s", fault) end
+  if fault or not placed then errors.raise("material.load: in 'columns', %s", fault) end
   placed.unit, placed.stated_unit = names[placed.axis].unit, names[placed.axis].unit
   return placed
 end
@@ -151,7 +151,7 @@ local function of_header(file, names, rows, separator, inherited)
     placed.unit = placed.unit or placed.stated_unit or axis.axis == "wavelength" and quantity.MICROMETRE or nil
     fault = check_unit(axis, placed.unit)
   end
-  if fault then file:fail(names.row.line, "%s; %s", fault, ADVICE) end
+  if fault or not placed then return file:fail(names.row.line, "%s; %s", fault, ADVICE) end
   return placed
 end
 
@@ -171,7 +171,8 @@ local function unnamed(file, rows, first)
     errors.warn("material file %s, line %d: this speaks of a permittivity, but the numbers are read as an index; %s",
       file.path, row.line, ADVICE)
   end
-  local placed = place { quantity.named "wl", quantity.named "n", first.width == 3 and quantity.named "k" or nil }
+  local names = { quantity.named "wl", quantity.named "n", first.width == 3 and quantity.named "k" or nil }
+  local placed = assert(place(names))
   placed.unit, placed.stated_unit = unit or quantity.MICROMETRE, unit
   return placed
 end

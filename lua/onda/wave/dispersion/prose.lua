@@ -52,8 +52,9 @@ end
 ---Whether the unit at the i-th word is given as the table's, as in "wavelength in nm" or "units: eV".
 ---@param words string[]
 ---@param i integer
+---@param unit onda.SpectralUnit
 ---@return boolean is_stated, boolean? is_certain the row says nothing else
-local function states_unit(words, i)
+local function states_unit(words, i, unit)
   if is_value(words[i + 1]) and is_value(words[i + 2]) then return true end
   local subject = i - 1
   while LINKS[words[subject]] or is_number(words[subject]) do subject = subject - 1 end
@@ -62,7 +63,7 @@ local function states_unit(words, i)
   while LINKS[words[before]] do before = before - 1 end
   if ELSEWHERE[words[before]] then return false end
   if named.role == "axis" and named.axis then
-    return true, before == 0 and i == #words and quantity.suits(named, quantity.unit(words[i]))
+    return true, before == 0 and i == #words and quantity.suits(named, unit)
   end
   return i == #words and (SUBJECTS[words[subject]] or quantity.is_value(named))
 end
@@ -79,7 +80,7 @@ function prose.unit(rows, lengths_only)
       local unit = free_unit(words, i)
       has_micrometres = has_micrometres or unit == quantity.MICROMETRE
       if unit and (unit.per_micrometre or not lengths_only or #words == 1 or words[1]:find "^unit") then
-        local is_stated, is_certain = states_unit(words, i)
+        local is_stated, is_certain = states_unit(words, i, unit)
         if is_certain and certain and certain ~= unit then return nil, row end
         certain = is_certain and unit or certain
         doubtful = doubtful or is_stated and unit ~= quantity.MICROMETRE and row or nil

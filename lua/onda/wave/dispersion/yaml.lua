@@ -116,7 +116,8 @@ local function read_item(file, item)
   if kind == "tabulatedn2" then file:fail(item.line, "it holds the nonlinear index n2, not a refractive index") end
   local number = tonumber(kind:match "^formula([1-9])$")
   if not number then
-    file:fail(item.line, "the type %s is not 'tabulated nk', 'n' or 'k', or 'formula 1' to 9", errors.describe(written))
+    return file:fail(item.line, "the type %s is not 'tabulated nk', 'n' or 'k', or 'formula 1' to 9",
+      errors.describe(written))
   end
   local coefficients = numbers_of(file, item, entries.coefficients, "coefficients")
   local range = numbers_of(file, item, entries.wavelength_range or entries.range, "wavelength_range")
@@ -137,7 +138,7 @@ function yaml.read(file)
   local reader <close> = core.yaml_open(data_section(file.text))
   local root, curves = read_node(file, reader, 1), {}
   local data = root and root.entries.data
-  if not data or data.kind ~= "list" then file:fail(data and data.line, "it has no DATA list") end
+  if not data or data.kind ~= "list" then return file:fail(data and data.line, "it has no DATA list") end
   for _, item in ipairs(data) do
     local found = read_item(file, item)
     for _, name in ipairs { "n", "k" } do
