@@ -6,8 +6,8 @@
 #include "problem/adaptive/refinement.h"
 #include "problem/eigen/pass.h"
 
-/* Passes in all, and in a row without progress. */
-enum { MOST_PASSES = 16, MOST_IDLE_PASSES = 3 };
+/* Passes in all, in a row without progress, and for the sake of the mesh's own modes. */
+enum { MOST_PASSES = 16, MOST_IDLE_PASSES = 3, MOST_RAISES = 2 };
 
 /* A search is trusted to have seen every mode if none had a larger error than this. */
 static const double TRUSTED = 3e-4;
@@ -114,13 +114,26 @@ static onda_status refine(onda_eigensolver *solver, onda_eigenpass *last, bool *
     return onda_adapt(&solver->op.space, &last->demand, tolerance, changed, ctx);
 }
 
-/* *changed is false if nothing would help. */
-static onda_status run_next(onda_eigensolver *solver, onda_eigenpass *last, onda_eigenpass *next,
+/* Other degrees move the mesh's own modes, most often out of the way, and begin to resolve any true one that
+ * was taken for such. */
+static void raise_degrees(onda_eigensolver *solver)
+{
+    onda_space *space = &solver->op.space;
+    onda_scalar_pencil_clear(&solver->pencil);
+    onda_factored_forget(&solver->op);
+    for (int32_t e = 0; e < space->mesh->element_count; e++)
+        for (int32_t d = 0; d < 2 && space->scales[e].is_physical; d++)
+            space->degree[e][d] += space->degree[e][d] < onda_degree_limit(&space->scales[e]);
+}
+
+/* *changed is false if nothing would help. With `raises`, every degree goes up. */
+static onda_status run_next(onda_eigensolver *solver, bool raises, onda_eigenpass *last, onda_eigenpass *next,
                             bool *changed, onda_context *ctx)
 {
     const onda_eigenproblem *posed = solver->posed;
     ONDA_TRY(refine(solver, last, changed, ctx));
-    *changed = *changed || (last->algebra > 0.4 && last->vector_tolerance > FINEST_VECTORS);
+    if (raises) raise_degrees(solver);
+    *changed = *changed || raises || (last->algebra > 0.4 && last->vector_tolerance > FINEST_VECTORS);
     if (!*changed) return ONDA_OK;
     ONDA_TRY(prepare(solver, ctx));
     const bool can_follow = onda_can_follow(posed);
@@ -139,12 +152,13 @@ static onda_status adapt(onda_eigensolver *solver, onda_eigenpass *best, onda_sh
     ONDA_TRY(onda_eigenpass_search(posed, &solver->pencil, posed->search.expected,
                                    vector_tolerance(solver, first_tolerance(posed)), best, ctx));
     double milestone = excess_of(best);
-    for (int32_t passes = 1, idle = 0;
-         excess_of(best) > 0.6 && best->modes.is_complete && idle < MOST_IDLE_PASSES && passes < MOST_PASSES;
+    for (int32_t passes = 1, idle = 0, raised = 0; best->modes.is_complete && passes < MOST_PASSES;
          passes++) {
+        const bool raises = best->has_mesh_modes && raised++ < MOST_RAISES;
+        if (!raises && (excess_of(best) <= 0.6 || idle >= MOST_IDLE_PASSES)) break;
         onda_eigenpass next = {0};
         bool changed = false;
-        run_next(solver, best, &next, &changed, ctx);
+        run_next(solver, raises, best, &next, &changed, ctx);
         const onda_status status = onda_ranks_agree(ctx);
         if (status != ONDA_OK) {
             onda_eigenpass_clear(&next);

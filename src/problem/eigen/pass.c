@@ -176,6 +176,7 @@ static onda_status judge(const work *w, const onda_complex *u, const onda_comple
         onda_mode_assess(w->scalar, u, left, allowed, hopeless, &errors, out->demand.elements, w->arena.ctx));
     mode->error = (fmax(errors.elements, pml) + algebra + errors.rounding) / demand.unit +
                   onda_misplacement(&w->scalar->op->space);
+    out->has_mesh_modes = out->has_mesh_modes || errors.elements > hopeless;
     if (errors.elements > hopeless) return ONDA_OK;
     out->elements = fmax(out->elements, errors.elements / fmax(allowed, 2 * errors.rounding));
     out->pml = fmax(out->pml, pml / fmax(allowed, 2 * errors.rounding));

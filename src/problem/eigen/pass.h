@@ -11,7 +11,8 @@ typedef struct {
     onda_estimate demand;          /* each element's largest share of any mode's aim */
     double elements, algebra, pml; /* errors over the aims, for the worst mode */
     double least_aim, least_vector_aim, largest_error;
-    bool is_rounded;         /* the largest error is mostly rounding */
+    bool is_rounded; /* the largest error is mostly rounding */
+    bool has_mesh_modes;
     int32_t met;             /* eigenvalues in the last search, wanted or not */
     double vector_tolerance; /* of the last search */
 } onda_eigenpass;
