@@ -14,7 +14,7 @@ local Field, Scene = class.named "field", class.named "scene"
 
 ---@class onda.SavedKind
 ---@field put fun(archive: userdata, state: table)
----@field get fun(archive: userdata): userdata
+---@field get fun(archive: userdata): any the public object
 
 ---@type table<string, onda.SavedKind> by the name in the file
 local kinds = {}

@@ -54,7 +54,7 @@ local function surroundings_of(scene, meshed)
   return { box[1] - dx, box[2] + dx, box[3] - dy, box[4] + dy }
 end
 
----@param scene onda.SceneState
+---@param scene onda.SceneState|onda.SectionState
 ---@param material onda.material
 ---@param far number[] takes the place of infinite sides
 ---@return number[] # a box round the objects that are made of it
@@ -71,7 +71,7 @@ end
 ---@param archive userdata
 ---@param name string
 ---@param material onda.material
----@param scene onda.SceneState
+---@param scene onda.SceneState|onda.SectionState
 ---@param whole onda.Sampling
 local function put_material(archive, name, material, scene, whole)
   local state, own = Material:state(material), nil
@@ -98,7 +98,7 @@ local function get_material(archive, name, is_te, lacks)
   local kind = records.get_value(archive, name .. "/kind", "text")
   if kind == "conductor" then return create_material.pec end
   if kind ~= "medium" then records.damaged(name .. "/kind") end
-  local options = { gain = true }
+  local options = { gain = true } ---@type table<string, any>
   for _, key in ipairs { "eps", "mu" } do
     local value, is_whole = functions.get_property(archive, name .. "/" .. key)
     if not is_whole and key == (is_te and "mu" or "eps") then -- only the heat needs this one

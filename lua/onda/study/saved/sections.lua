@@ -25,14 +25,14 @@ local function get_section(archive, owner)
 end
 
 ---@param archive userdata
----@param layout onda.RecordLayout
+---@param layout table<string, string> the kind of each
 ---@param state table
 local function put_measures(archive, layout, state)
   for key, kind in pairs(layout) do records.put_value(archive, key, kind, state[key]) end
 end
 
 ---@param archive userdata
----@param layout onda.RecordLayout
+---@param layout table<string, string> the kind of each
 ---@param state table gets them
 ---@return table state
 local function get_measures(archive, layout, state)
