@@ -29,25 +29,28 @@ dist_ondaschema_DATA = lua/onda/schema/api.lua lua/onda/schema/class.lua lua/ond
 	lua/onda/schema/help.lua lua/onda/schema/manual.lua lua/onda/schema/tensor.lua lua/onda/schema/types.lua
 
 ondastudydir = $(ondaluadir)/study
-dist_ondastudy_DATA = lua/onda/study/adjoint.lua lua/onda/study/bands.lua lua/onda/study/columns.lua \
-	lua/onda/study/crystal.lua lua/onda/study/eigenmodes.lua lua/onda/study/gradient.lua \
-	lua/onda/study/loads.lua lua/onda/study/optimize.lua lua/onda/study/orders.lua lua/onda/study/pde.lua \
-	lua/onda/study/resonance_search.lua lua/onda/study/resonances.lua lua/onda/study/s_matrix.lua \
-	lua/onda/study/scattering.lua lua/onda/study/scene.lua lua/onda/study/solver.lua lua/onda/study/solving.lua \
-	lua/onda/study/system.lua lua/onda/study/tape.lua lua/onda/study/task.lua lua/onda/study/waveguide.lua
+dist_ondastudy_DATA = lua/onda/study/adjoint.lua lua/onda/study/bands.lua lua/onda/study/body_resonances.lua \
+	lua/onda/study/body_solution.lua lua/onda/study/columns.lua lua/onda/study/crystal.lua \
+	lua/onda/study/eigenmodes.lua lua/onda/study/gradient.lua lua/onda/study/loads.lua \
+	lua/onda/study/optimize.lua lua/onda/study/orders.lua lua/onda/study/pde.lua \
+	lua/onda/study/resonance_search.lua lua/onda/study/resonances.lua lua/onda/study/revolution.lua \
+	lua/onda/study/s_matrix.lua lua/onda/study/scattering.lua lua/onda/study/scene.lua lua/onda/study/solver.lua \
+	lua/onda/study/solving.lua lua/onda/study/system.lua lua/onda/study/tape.lua lua/onda/study/task.lua \
+	lua/onda/study/waveguide.lua
 
 ondaspectrumdir = $(ondastudydir)/spectrum
-dist_ondaspectrum_DATA = lua/onda/study/spectrum/campaign.lua lua/onda/study/spectrum/curves.lua \
-	lua/onda/study/spectrum/files.lua lua/onda/study/spectrum/init.lua lua/onda/study/spectrum/landmarks.lua \
-	lua/onda/study/spectrum/piece.lua lua/onda/study/spectrum/reading.lua lua/onda/study/spectrum/result.lua \
-	lua/onda/study/spectrum/survey.lua
+dist_ondaspectrum_DATA = lua/onda/study/spectrum/body.lua lua/onda/study/spectrum/campaign.lua \
+	lua/onda/study/spectrum/curves.lua lua/onda/study/spectrum/files.lua lua/onda/study/spectrum/init.lua \
+	lua/onda/study/spectrum/landmarks.lua lua/onda/study/spectrum/piece.lua lua/onda/study/spectrum/reading.lua \
+	lua/onda/study/spectrum/result.lua lua/onda/study/spectrum/survey.lua
 
 ondasweepdir = $(ondastudydir)/sweep
 dist_ondasweep_DATA = lua/onda/study/sweep/crew.lua lua/onda/study/sweep/identity.lua \
 	lua/onda/study/sweep/init.lua lua/onda/study/sweep/journal.lua
 
 ondawavedir = $(ondaluadir)/wave
-dist_ondawave_DATA = lua/onda/wave/description.lua lua/onda/wave/exact.lua lua/onda/wave/labels.lua \
+dist_ondawave_DATA = lua/onda/wave/body_field.lua lua/onda/wave/description.lua lua/onda/wave/exact.lua \
+	lua/onda/wave/exact_layers.lua lua/onda/wave/exact_sphere.lua lua/onda/wave/labels.lua \
 	lua/onda/wave/material.lua lua/onda/wave/mode.lua lua/onda/wave/pml.lua lua/onda/wave/port.lua \
 	lua/onda/wave/section.lua lua/onda/wave/source.lua lua/onda/wave/stack.lua lua/onda/wave/vectors.lua
 

@@ -128,52 +128,56 @@ libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estima
 	src/problem/space/space.h src/problem/vector/estimate.c src/problem/vector/estimate.h \
 	src/problem/vector/factored.c src/problem/vector/factored.h src/problem/vector/field.c \
 	src/problem/vector/field.h src/problem/vector/library.c src/problem/vector/library.h \
-	src/problem/vector/modes.c src/problem/vector/modes.h src/problem/vector/problem.c \
-	src/problem/vector/problem.h
+	src/problem/vector/modes.c src/problem/vector/modes.h src/problem/vector/order.c src/problem/vector/order.h \
+	src/problem/vector/problem.c src/problem/vector/problem.h src/problem/vector/surface.c \
+	src/problem/vector/surface.h
 
 libonda_a_SOURCES += src/wave/background/background.c src/wave/background/background.h \
 	src/wave/background/homogeneous.c src/wave/background/homogeneous.h src/wave/background/multipole.c \
 	src/wave/background/multipole.h src/wave/background/radiation.c src/wave/background/radiation.h \
 	src/wave/background/stack.c src/wave/background/stack.h src/wave/background/stack_radiation.c \
 	src/wave/background/stack_radiation.h src/wave/exact/layered_cylinder.c src/wave/exact/layered_cylinder.h \
-	src/wave/exterior/exterior.c src/wave/exterior/exterior.h src/wave/exterior/pml.c src/wave/exterior/pml.h \
-	src/wave/exterior/rayleigh.c src/wave/exterior/rayleigh.h src/wave/measure/diffraction.c \
-	src/wave/measure/diffraction.h src/wave/measure/efficiency.c src/wave/measure/efficiency.h \
-	src/wave/measure/emission.c src/wave/measure/emission.h src/wave/measure/far_field.c \
-	src/wave/measure/far_field.h src/wave/measure/flux.c src/wave/measure/flux.h src/wave/measure/vectors.c \
-	src/wave/measure/vectors.h src/wave/medium/drude.c src/wave/medium/drude.h src/wave/medium/drude_fit.c \
-	src/wave/medium/drude_fit.h src/wave/medium/material.c src/wave/medium/material.h \
-	src/wave/multilayer/angles.c src/wave/multilayer/angles.h src/wave/multilayer/modes.c \
-	src/wave/multilayer/modes.h src/wave/multilayer/multilayer.h src/wave/multilayer/outgoing.c \
-	src/wave/multilayer/outgoing.h src/wave/multilayer/proxies.c src/wave/multilayer/proxies.h \
-	src/wave/multilayer/roots.c src/wave/multilayer/roots.h src/wave/multilayer/sommerfeld.c \
-	src/wave/multilayer/sommerfeld.h src/wave/multilayer/waves.c src/wave/multilayer/waves.h \
-	src/wave/port/absorber.c src/wave/port/absorber.h src/wave/port/channel.c src/wave/port/channel.h \
-	src/wave/port/drive.c src/wave/port/drive.h src/wave/port/exposure.c src/wave/port/exposure.h \
-	src/wave/port/lighting.c src/wave/port/lighting.h src/wave/port/line.c src/wave/port/line.h \
-	src/wave/port/outflow.c src/wave/port/outflow.h src/wave/port/perimeter.c src/wave/port/perimeter.h \
-	src/wave/port/port.c src/wave/port/port.h src/wave/port/sheet.c src/wave/port/sheet.h \
-	src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c src/wave/scene/meshing.h \
-	src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/period.c src/wave/scene/period.h \
-	src/wave/scene/placing.c src/wave/scene/placing.h src/wave/scene/scene.c src/wave/scene/scene.h \
-	src/wave/scene/strip.c src/wave/scene/strip.h src/wave/source/pole.c src/wave/source/pole.h \
-	src/wave/source/source.c src/wave/source/source.h src/wave/vector/guided.c src/wave/vector/guided.h \
-	src/wave/vector/picture.c src/wave/vector/picture.h src/wave/vector/section.c src/wave/vector/section.h \
-	src/wave/vector/setup.c src/wave/vector/setup.h
+	src/wave/exact/layered_sphere.c src/wave/exact/layered_sphere.h src/wave/exterior/exterior.c \
+	src/wave/exterior/exterior.h src/wave/exterior/pml.c src/wave/exterior/pml.h src/wave/exterior/rayleigh.c \
+	src/wave/exterior/rayleigh.h src/wave/measure/diffraction.c src/wave/measure/diffraction.h \
+	src/wave/measure/efficiency.c src/wave/measure/efficiency.h src/wave/measure/emission.c \
+	src/wave/measure/emission.h src/wave/measure/far_field.c src/wave/measure/far_field.h \
+	src/wave/measure/flux.c src/wave/measure/flux.h src/wave/measure/vectors.c src/wave/measure/vectors.h \
+	src/wave/medium/drude.c src/wave/medium/drude.h src/wave/medium/drude_fit.c src/wave/medium/drude_fit.h \
+	src/wave/medium/material.c src/wave/medium/material.h src/wave/multilayer/angles.c \
+	src/wave/multilayer/angles.h src/wave/multilayer/modes.c src/wave/multilayer/modes.h \
+	src/wave/multilayer/multilayer.h src/wave/multilayer/outgoing.c src/wave/multilayer/outgoing.h \
+	src/wave/multilayer/proxies.c src/wave/multilayer/proxies.h src/wave/multilayer/roots.c \
+	src/wave/multilayer/roots.h src/wave/multilayer/sommerfeld.c src/wave/multilayer/sommerfeld.h \
+	src/wave/multilayer/waves.c src/wave/multilayer/waves.h src/wave/port/absorber.c src/wave/port/absorber.h \
+	src/wave/port/channel.c src/wave/port/channel.h src/wave/port/drive.c src/wave/port/drive.h \
+	src/wave/port/exposure.c src/wave/port/exposure.h src/wave/port/lighting.c src/wave/port/lighting.h \
+	src/wave/port/line.c src/wave/port/line.h src/wave/port/outflow.c src/wave/port/outflow.h \
+	src/wave/port/perimeter.c src/wave/port/perimeter.h src/wave/port/port.c src/wave/port/port.h \
+	src/wave/port/sheet.c src/wave/port/sheet.h src/wave/scene/layout.c src/wave/scene/layout.h \
+	src/wave/scene/meshing.c src/wave/scene/meshing.h src/wave/scene/orientation.c src/wave/scene/orientation.h \
+	src/wave/scene/period.c src/wave/scene/period.h src/wave/scene/placing.c src/wave/scene/placing.h \
+	src/wave/scene/scene.c src/wave/scene/scene.h src/wave/scene/strip.c src/wave/scene/strip.h \
+	src/wave/source/pole.c src/wave/source/pole.h src/wave/source/source.c src/wave/source/source.h \
+	src/wave/vector/body.c src/wave/vector/body.h src/wave/vector/guided.c src/wave/vector/guided.h \
+	src/wave/vector/illumination.c src/wave/vector/illumination.h src/wave/vector/picture.c \
+	src/wave/vector/picture.h src/wave/vector/section.c src/wave/vector/section.h src/wave/vector/setup.c \
+	src/wave/vector/setup.h
 
-libonda_a_SOURCES += src/study/crystal.c src/study/crystal.h src/study/design/gradient.c \
-	src/study/design/gradient.h src/study/design/interfaces.c src/study/design/interfaces.h \
-	src/study/design/minimize.c src/study/design/minimize.h src/study/design/moments.c \
-	src/study/design/moments.h src/study/design/morph.c src/study/design/morph.h src/study/design/motion.c \
-	src/study/design/motion.h src/study/design/nominal.h src/study/design/open.c src/study/design/outside.h \
-	src/study/design/periodic.c src/study/design/periodic.h src/study/design/ports.c src/study/design/probes.c \
-	src/study/design/probes.h src/study/design/reaction.c src/study/design/reaction.h src/study/design/volume.c \
-	src/study/design/volume.h src/study/eigenvalues.c src/study/eigenvalues.h src/study/grating.c \
-	src/study/grating.h src/study/resonance_domain.c src/study/resonance_domain.h src/study/resonances.c \
-	src/study/resonances.h src/study/s_matrix.c src/study/s_matrix.h src/study/saved.c src/study/saved.h \
-	src/study/saved_orders.c src/study/saved_orders.h src/study/saved_vector.c src/study/saved_vector.h \
-	src/study/scattering.c src/study/scattering.h src/study/sweep.c src/study/sweep.h src/study/turned.c \
-	src/study/turned.h src/study/waveguide.c src/study/waveguide.h
+libonda_a_SOURCES += src/study/body_resonances.c src/study/body_resonances.h src/study/crystal.c \
+	src/study/crystal.h src/study/design/gradient.c src/study/design/gradient.h src/study/design/interfaces.c \
+	src/study/design/interfaces.h src/study/design/minimize.c src/study/design/minimize.h \
+	src/study/design/moments.c src/study/design/moments.h src/study/design/morph.c src/study/design/morph.h \
+	src/study/design/motion.c src/study/design/motion.h src/study/design/nominal.h src/study/design/open.c \
+	src/study/design/outside.h src/study/design/periodic.c src/study/design/periodic.h src/study/design/ports.c \
+	src/study/design/probes.c src/study/design/probes.h src/study/design/reaction.c src/study/design/reaction.h \
+	src/study/design/volume.c src/study/design/volume.h src/study/eigenvalues.c src/study/eigenvalues.h \
+	src/study/grating.c src/study/grating.h src/study/resonance_domain.c src/study/resonance_domain.h \
+	src/study/resonances.c src/study/resonances.h src/study/revolution.c src/study/revolution.h \
+	src/study/s_matrix.c src/study/s_matrix.h src/study/saved.c src/study/saved.h src/study/saved_orders.c \
+	src/study/saved_orders.h src/study/saved_vector.c src/study/saved_vector.h src/study/scattering.c \
+	src/study/scattering.h src/study/sweep.c src/study/sweep.h src/study/turned.c src/study/turned.h \
+	src/study/waveguide.c src/study/waveguide.h
 
 libonda_a_SOURCES += src/file/archive/archive.c src/file/archive/archive.h src/file/archive/hdf5.c \
 	src/file/archive/hdf5.h src/file/archive/mesh.c src/file/archive/mesh.h src/file/archive/shapes.c \
@@ -200,10 +204,11 @@ libbind_a_SOURCES = src/bind/archive.c src/bind/archive.h src/bind/bind.c src/bi
 	src/bind/fitting.c src/bind/grating.c src/bind/grating.h src/bind/lists.c src/bind/material.c \
 	src/bind/material.h src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h src/bind/mode.c src/bind/mode.h \
 	src/bind/module.c src/bind/numerics.c src/bind/numerics.h src/bind/object.c src/bind/pde.c src/bind/port.c \
-	src/bind/port.h src/bind/problem.c src/bind/problem.h src/bind/resonances.c src/bind/scattering.c \
-	src/bind/scattering.h src/bind/scene.c src/bind/scene.h src/bind/section.c src/bind/section.h \
-	src/bind/series.c src/bind/shape.c src/bind/shape.h src/bind/shape_file.c src/bind/system.c \
-	src/bind/text_file.c src/bind/vectors.c src/bind/vectors.h src/bind/waveguide.c
+	src/bind/port.h src/bind/problem.c src/bind/problem.h src/bind/resonances.c src/bind/revolution.c \
+	src/bind/scattering.c src/bind/scattering.h src/bind/scene.c src/bind/scene.h src/bind/section.c \
+	src/bind/section.h src/bind/series.c src/bind/shape.c src/bind/shape.h src/bind/shape_file.c \
+	src/bind/sphere.c src/bind/system.c src/bind/text_file.c src/bind/vectors.c src/bind/vectors.h \
+	src/bind/waveguide.c
 
 onda_SOURCES = src/cli/blas.c src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c \
 	src/cli/progress.c src/cli/ranks.c

@@ -71,6 +71,20 @@ function onda.crystal(options) end
 ---@return onda.exact_solution
 function onda.exact.cylinder(options) end
 
+---@class onda.exact.sphere.options
+---@field wavelength? number # In vacuum.
+---@field k? number # The wavenumber in vacuum, in place of `wavelength`.
+---@field layers (table)[] # In any order; each reaches in to the next smaller one.
+---@field z? number # Of the centre, which is on the axis.
+---@field background? table|onda.material # The lossless medium outside; vacuum by default.
+---@field theta? number # The wave travels along (sin θ, 0, cos θ).
+---@field polarization? "p"|"s" # As for `source.plane_wave`.
+
+---Mie's series for concentric spherical layers, under a plane wave of unit amplitude.
+---@param options onda.exact.sphere.options
+---@return onda.exact_sphere
+function onda.exact.sphere(options) end
+
 ---@class onda.expand.options
 ---@field [1]? function # f(x) or f(x, y), real or complex.
 ---@field interval? [number, number] # The range of x, for one variable.
@@ -339,6 +353,19 @@ function onda.pml(options) end
 ---@return onda.port
 function onda.port(options) end
 
+---@class onda.revolution.options
+---@field wavelength? number # In vacuum, in the shapes' unit of length.
+---@field k? number # The wavenumber in vacuum, instead.
+---@field objects (table)[] # Each is `{ shape, material }`. Later ones lie on top.
+---@field background? onda.material # Lossless and isotropic; vacuum by default.
+---@field source? onda.source # A `plane_wave { theta, polarization }` or a `dipole { z, orientation }`.
+---@field domain? onda.shape # An upright rectangle in x and z, which plots and exports show. It is meshed, so a large one takes time.
+
+---Turns the part of each shape with x ≥ 0 about the y axis, which becomes z. A tensor's xx, yy and zz then lie along r, z and φ, and a function of ε gets r and z.
+---@param options onda.revolution.options
+---@return onda.body
+function onda.revolution(options) end
+
 ---@class onda.scene.options
 ---@field wavelength? number # In vacuum, in the shapes' unit of length. A spectrum needs none.
 ---@field k? number # The wavenumber in vacuum, instead.
@@ -491,12 +518,14 @@ function onda.solver.dual_primal(options) end
 function onda.source.beam(options) end
 
 ---@class onda.source.dipole.options
----@field position [number, number] # In any lossless, isotropic, constant medium: the background, a layer or an object.
+---@field position? [number, number] # In any lossless, isotropic, constant medium: the background, a layer or an object.
 ---@field angle? number # In radians from +x.
 ---@field amplitude? number|onda.complex # A factor.
+---@field z? number # For a body of revolution, instead of `position`: an electric dipole there on the axis, whose own E is (1 + ∇∇·/k²) exp(−jkR)/(4πR) times its direction.
+---@field orientation? "z"|"x" # For a body: its direction, "z" by default.
 
 ---The derivative of a line source's field with respect to its position, along `angle`, over the k of vacuum. In TE it is an electric dipole in the plane, at right angles to `angle`.
----@param options onda.source.dipole.options
+---@param options? onda.source.dipole.options
 ---@return onda.source
 function onda.source.dipole(options) end
 
@@ -527,6 +556,8 @@ function onda.source.mode(options) end
 ---@class onda.source.plane_wave.options
 ---@field angle? number # Where it travels to, in radians from +x.
 ---@field amplitude? number|onda.complex # A factor.
+---@field theta? number # For a body of revolution, instead of `angle`: it travels along (sin θ, 0, cos θ), with phase 0 at the origin.
+---@field polarization? "p"|"s" # For a body: E is along θ̂ for "p", the default, and along +y for "s".
 
 ---exp(−jk(x cos a + y sin a)), with k the background's wavenumber. In a stack it comes from the top if sin a < 0, and else from the bottom, with that half-space's k.
 ---@param options? onda.source.plane_wave.options
@@ -605,6 +636,183 @@ function bands_object:gaps() end
 ---@param options? onda.bands.plot.options
 ---@return onda.plot
 function bands_object:plot(options) end
+
+---@class onda.body.plot.options
+---@field legend? boolean|"auto"|"above"|"top right"|"top left"|"bottom right"|"bottom left"|"top"|"bottom"|"right"|"left" # Where the legend goes; "auto" is clear of the data, above the frame if need be; false for none.
+---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+---@field periods? integer # Of a periodic scene: how many to show.
+
+---@class onda.body.resonances.options
+---@field m integer # The azimuthal order.
+---@field k? [number, number] # The range of Re k, in vacuum.
+---@field wavelength? [number, number] # The range of wavelengths, instead.
+---@field min_q? number # The least Q. A higher one is faster.
+---@field tolerance? number # The relative error wanted in each k. That of a field is about its square root.
+
+---@class onda.body.solve.options
+---@field tolerance? number # The error wanted in E and in H, relative to their largest magnitudes, away from corners and the dipole.
+
+---@class onda.body.spectrum.options
+---@field measure (fun(solution): ...) # Returns a number, a complex, or a table of them.
+---@field probes? ([number, number])[] # As for a scene, each `{ r, z }`.
+---@field wavelength? [number, number] # The range, in vacuum.
+---@field k? [number, number] # The range of wavenumbers, instead.
+---@field tolerance? number # The error wanted anywhere in the range, relative to the largest magnitude. It sets the solves' own.
+---@field max_solves? integer # It stops there, with a warning.
+
+---@class onda.body.with.options
+---@field wavelength? number|boolean # As in `onda.revolution`; `false` restores the default.
+---@field k? number|boolean # As in `onda.revolution`; `false` restores the default.
+---@field objects? (table)[] # As in `onda.revolution`.
+---@field background? onda.material|boolean # As in `onda.revolution`; `false` restores the default.
+---@field source? onda.source|boolean # As in `onda.revolution`; `false` restores the default.
+---@field domain? onda.shape|boolean # As in `onda.revolution`; `false` restores the default.
+
+---A body of revolution, and its source.
+---@class onda.body
+local body_object = {}
+
+---A plot of its objects and materials. It solves nothing.
+---@param options? onda.body.plot.options
+---@return onda.plot
+function body_object:plot(options) end
+
+---As `scene:resonances`, for one azimuthal order. The order −m has the same, in mirror image. The body needs no wavelength or source.
+---@param options onda.body.resonances.options
+---@return onda.body_resonance[]
+function body_object:resonances(options) end
+
+---Solves it, in as many azimuthal orders as the source and the tolerance call for.
+---@param options? onda.body.solve.options
+---@return onda.body_solution
+function body_object:solve(options) end
+
+---As `scene:spectrum`: what `measure` returns, as a function of the wavelength.
+---@param options onda.body.spectrum.options
+---@return onda.spectrum
+function body_object:spectrum(options) end
+
+---The same, with some options replaced. A `wavelength` replaces a `k` too, and a `k` a `wavelength`.
+---@param options? onda.body.with.options
+---@return onda.body
+function body_object:with(options) end
+
+---@class onda.body_field.plot.options
+---@field phi? number # The plane's azimuth, in radians: 0 for the xz plane, and π/2 for the yz plane.
+---@field part? "abs"|"intensity" # The magnitude, or its square.
+---@field scale? "linear"|"log"|"db" # The colour scale.
+---@field relative? boolean # Divide by the incident wave's; by default, if the source is one plane wave.
+---@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
+---@field label? string # The colour bar's label.
+---@field colorbar? boolean # Whether to draw the colour bar.
+---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field outlines? boolean # Draw the boundaries of materials.
+---@field mesh? boolean # Draw the elements' edges.
+---@field pml? boolean # Show only what was meshed, with the PML, which is not physical.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---E or H round a body of revolution. H is multiplied by the impedance of the vacuum.
+---@class onda.body_field
+---@overload fun(x: number, y: number, z: number): onda.complex, onda.complex, onda.complex
+local body_field_object = {}
+
+---A picture of the magnitude in a plane through the axis: for a plane wave, over that wave's own.
+---@param options? onda.body_field.plot.options
+---@return onda.plot
+function body_field_object:plot(options) end
+
+---The field in a plane through the axis, whose first coordinate runs along `phi` and whose second is z. Its `x`, `y` and `z` are the same Cartesian components, each a field to plot, export or integrate. It covers the objects with a margin, and the body's `domain`.
+---@param phi? number # The plane's azimuth, in radians: 0 for the xz plane, and π/2 for the yz plane.
+---@return onda.vector_field
+function body_field_object:slice(phi) end
+
+---@class onda.body_resonance.plot.options
+---@field phi? number # The plane's azimuth, in radians: 0 for the xz plane, and π/2 for the yz plane.
+---@field part? "abs"|"intensity" # The magnitude, or its square.
+---@field scale? "linear"|"log"|"db" # The colour scale.
+---@field relative? boolean # Divide by the incident wave's; by default, if the source is one plane wave.
+---@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
+---@field label? string # The colour bar's label.
+---@field colorbar? boolean # Whether to draw the colour bar.
+---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field outlines? boolean # Draw the boundaries of materials.
+---@field mesh? boolean # Draw the elements' edges.
+---@field pml? boolean # Show only what was meshed, with the PML, which is not physical.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
+---A complex k at which a body of revolution has an outgoing field and no source. The field goes as exp(−jmφ).
+---@class onda.body_resonance
+---@field k onda.complex # In vacuum. Im k > 0 is decay.
+---@field wavelength number # 2π / Re k.
+---@field q number # Re k / (2 Im k). Past about 1e12 it only says that the mode is bound.
+---@field m integer # Its azimuthal order.
+---@field e onda.body_field # Its electric field, round the objects and in the `domain`, with a peak of about 1.
+---@field h onda.body_field # Its magnetic field.
+---@field error_estimate number # Relative to k.
+local body_resonance_object = {}
+
+---A picture of |e| in a plane through the axis.
+---@param options? onda.body_resonance.plot.options
+---@return onda.plot
+function body_resonance_object:plot(options) end
+
+---The field round a body of revolution, as a sum of azimuthal orders.
+---@class onda.body_solution
+---@field e onda.body_field # The total electric field.
+---@field h onda.body_field # The total magnetic field.
+---@field scattered_e onda.body_field # E less the source's own field. For a dipole in an object, that is only there.
+---@field scattered_h onda.body_field # H, likewise.
+---@field error_estimate number # The estimated error of E and of H, comparable with `tolerance`.
+---@field stats table # `orders` (each m that was solved, with its −m), `unknowns` (of all), `elements` and `passes` (the most of any), and `seconds`.
+local body_solution_object = {}
+
+---For a plane wave: the areas `{ scattering =, absorption =, extinction = }`. The last is the sum of the others.
+---@return table
+function body_solution_object:cross_sections() end
+
+---For a dipole: the power that it gives off, over that in its own material unbounded. This is the Purcell factor.
+---@return number
+function body_solution_object:emission() end
+
+---F_θ and F_φ, where the scattered E tends to F·exp(−jkr)/r.
+---@param theta number # Of observation, in radians from +z.
+---@param phi? number # Its azimuth, from +x.
+---@return onda.complex, onda.complex
+function body_solution_object:far_field(theta, phi) end
+
+---For a dipole: `{ radiated =, absorbed = }`, the parts of its emission that reach the far field and that are lost.
+---@return table
+function body_solution_object:powers() end
+
+---For a dipole: F_θ and F_φ of the total field.
+---@param theta number # Of observation, in radians from +z.
+---@param phi? number # Its azimuth, from +x.
+---@return onda.complex, onda.complex
+function body_solution_object:radiation(theta, phi) end
+
+---For a plane wave: the radar cross section 4π|F|²/|amplitude|², an area.
+---@param theta number # Of observation, in radians from +z.
+---@param phi? number # Its azimuth, from +x.
+---@return number
+function body_solution_object:rcs(theta, phi) end
 
 ---@class onda.crystal.bands.options
 ---@field points? ([number, number])[] # The Cartesian Bloch vectors.
@@ -714,6 +922,33 @@ function exact_solution_object:rcs(angle) end
 ---Writes it as HDF5, for `onda.load`. If that fails, an older file of the name stays whole.
 ---@param path string # It ends in `.h5` or `.hdf5`.
 function exact_solution_object:save(path) end
+
+---An exact solution, with the names and conventions of a body of revolution's.
+---@class onda.exact_sphere
+---@field e onda.exact_sphere_field # The total electric field: 0 inside a conductor.
+---@field h onda.exact_sphere_field # The total magnetic field, times the impedance of the vacuum.
+local exact_sphere_object = {}
+
+---The areas `{ scattering, absorption, extinction }`.
+---@return table
+function exact_sphere_object:cross_sections() end
+
+---F_θ and F_φ, where the scattered E tends to F·exp(−jkr)/r.
+---@param theta number # Of observation, in radians from +z.
+---@param phi? number # Its azimuth, from +x.
+---@return onda.complex, onda.complex
+function exact_sphere_object:far_field(theta, phi) end
+
+---The radar cross section 4π|F|², an area.
+---@param theta number # Of observation, in radians from +z.
+---@param phi? number # Its azimuth, from +x.
+---@return number
+function exact_sphere_object:rcs(theta, phi) end
+
+---An exact E or H, in all of space.
+---@class onda.exact_sphere_field
+---@overload fun(x: number, y: number, z: number): onda.complex, onda.complex, onda.complex
+local exact_sphere_field_object = {}
 
 ---@class onda.field.along.options
 ---@field count? integer # How many points; a loop ends at its start.
@@ -1124,10 +1359,10 @@ function s_matrix_object:plot(options) end
 ---@field periods? integer # Of a periodic scene: how many to show.
 
 ---@class onda.scene.resonances.options
+---@field kx? number # With a `period`: the Bloch wavenumber, 0 by default; u(x + d) = exp(−j kx d) u(x).
 ---@field k? [number, number] # The range of Re k, in vacuum.
 ---@field wavelength? [number, number] # The range of wavelengths, instead.
 ---@field min_q? number # The least Q. A higher one is faster.
----@field kx? number # With a `period`: the Bloch wavenumber, 0 by default; u(x + d) = exp(−j kx d) u(x).
 ---@field tolerance? number # The relative error wanted in each k. That of a field is about its square root.
 
 ---@class onda.scene.s_matrix.options

@@ -14,6 +14,7 @@ local errors = require "onda.schema.errors"
 ---@field kind? "total"|"scattered"|"incident"|"field"
 ---@field is_real? boolean
 ---@field is_power? boolean
+---@field is_meridian? boolean whether it is a plane through the axis of a body, whose mesh has only x ≥ 0
 ---@field has_gradient? boolean whether it holds the gradient of a solution, which is singular at corners
 ---@field error_estimate? number
 ---@field singular_points? [number, number][] where it is infinite, as at a line source
@@ -68,6 +69,7 @@ function field.wrap(handle, info)
     domain = info.domain,
     is_real = info.is_real,
     is_power = info.is_power,
+    is_meridian = info.is_meridian,
     has_gradient = info.has_gradient,
     error_estimate = info.error_estimate,
   }

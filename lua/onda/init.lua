@@ -22,7 +22,10 @@ local MODULES = {
   "numerics.math", "numerics.expand", "numerics.ode", "geometry.shape", "geometry.mesh", "study.pde", "wave.material",
   "wave.stack", "wave.source", "wave.pml", "study.solver", "study.scene", "wave.exact", "plot", "schema.help",
   "study.sweep", "wave.port", "study.crystal", "study.gradient", "study.optimize", "study.waveguide",
+  "study.revolution",
 }
+
+require("onda.wave.exact").sphere = require "onda.wave.exact_sphere"
 
 for _, path in ipairs(MODULES) do
   local name, module = path:match "%a+$", require("onda." .. path)

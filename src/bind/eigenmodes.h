@@ -4,6 +4,7 @@
 
 #include "bind/bind.h"
 #include "problem/eigen/eigensolver.h"
+#include "wave/medium/drude.h"
 
 /* Pushes a handle that owns an empty list, until the binding returns. */
 onda_eigenmodes *onda_hold_eigenmodes(lua_State *L);
@@ -12,5 +13,8 @@ onda_eigenmodes *onda_hold_eigenmodes(lua_State *L);
  * mesh and polynomials, and keeps alive the value at owner_index. A NULL view leaves the fields out. */
 void onda_push_eigenmodes(lua_State *L, const onda_eigenmodes *modes, const onda_field *view,
                           int owner_index);
+
+/* From a list of models, and one by label + 1 of indices into it, or 0. It pushes their memory. */
+const onda_drude *const *onda_push_models(lua_State *L, int list, int indices, int32_t labels);
 
 #endif

@@ -40,8 +40,7 @@ static void read_drude(lua_State *L, int index, onda_drude *model)
     lua_pop(L, 2);
 }
 
-/* From a list of models, and one by label + 1 of indices into it, or 0. It pushes their memory. */
-static const onda_drude *const *push_models(lua_State *L, int list, int indices, int32_t labels)
+const onda_drude *const *onda_push_models(lua_State *L, int list, int indices, int32_t labels)
 {
     const int32_t count = (int32_t)luaL_len(L, list);
     onda_drude *models = onda_push_scratch(L, (size_t)count, sizeof *models);
@@ -66,7 +65,7 @@ static int scene_resonances(lua_State *L)
     lua_settop(L, 5);
     const onda_scene *scene = onda_check_scene(L, 1);
     const onda_resonance_search search = {.scene = scene,
-                                          .models = push_models(L, 2, 3, onda_label_count(scene)),
+                                          .models = onda_push_models(L, 2, 3, onda_label_count(scene)),
                                           .has_domain = onda_boolean_field(L, 5, "has_domain"),
                                           .cell = onda_check_box(L, 4),
                                           .min_q = onda_number_field(L, 5, "min_q"),

@@ -8,7 +8,7 @@
 
 static const char SECTION[] = "onda.core.section";
 
-const onda_section *onda_check_section(lua_State *L, int index)
+const onda_vector_section *onda_check_section(lua_State *L, int index)
 {
     return luaL_checkudata(L, index, SECTION);
 }
@@ -18,7 +18,7 @@ static int section_new(lua_State *L)
 {
     lua_settop(L, 3);
     luaL_checktype(L, 1, LUA_TTABLE);
-    onda_section *section = onda_new_holder(L, sizeof *section, SECTION);
+    onda_vector_section *section = onda_new_holder(L, sizeof *section, SECTION);
     const int holder = lua_gettop(L);
     section->is_axial = onda_boolean_field(L, 1, "is_axial");
     section->k = onda_number_field(L, 1, "k");
@@ -63,5 +63,7 @@ void onda_bind_section(lua_State *L)
 {
     static const luaL_Reg functions[] = {{"section_new", section_new}, {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
+    onda_bind_revolution(L);
+    onda_bind_sphere(L);
     onda_bind_waveguide(L);
 }

@@ -6,12 +6,14 @@
 #include "wave/vector/picture.h"
 #include "wave/vector/section.h"
 
-const onda_section *onda_check_section(lua_State *L, int index);
+const onda_vector_section *onda_check_section(lua_State *L, int index);
 
 /* Pushes a field of this view and picture, which keeps the value at index 1 alive. The picture's observable
  * and component are the arguments from `index` on. */
 void onda_push_picture(lua_State *L, onda_field view, onda_picture picture, int index);
 
+void onda_bind_revolution(lua_State *L);
+void onda_bind_sphere(lua_State *L);
 void onda_bind_waveguide(lua_State *L);
 
 #endif

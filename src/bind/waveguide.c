@@ -42,7 +42,7 @@ static void push_mode(lua_State *L, const onda_guided *mode)
 /* section, count, near or nil, tolerance: the handle, and what is known of each mode and of the search */
 static int waveguide_modes(lua_State *L)
 {
-    const onda_section *section = onda_check_section(L, 1);
+    const onda_vector_section *section = onda_check_section(L, 1);
     const int32_t count = onda_check_integer(L, 2, 1, 10000);
     const double near = luaL_optnumber(L, 3, NAN), tolerance = luaL_checknumber(L, 4);
     void **slot = onda_new_handle(L, &modes_handle);
@@ -67,9 +67,11 @@ static int waveguide_modes(lua_State *L)
     return 2;
 }
 
-static void sample_mode(const void *state, onda_point at, int32_t label, onda_complex e[3], onda_complex h[3])
+static onda_status sample_mode(const void *state, onda_point at, int32_t label, onda_complex e[3],
+                               onda_complex h[3], onda_context *ctx)
 {
     onda_guided_at(state, at, label, e, h);
+    return onda_status_of(ctx);
 }
 
 /* modes, index, observable, component */
@@ -82,7 +84,7 @@ static int mode_field(lua_State *L)
                              .is_endless = setup->expected.is_bound,
                              .face_count = setup->section->layer_count - 1,
                              .face = setup->section->faces};
-    onda_push_picture(L, view, (onda_picture){sample_mode, mode, .intensity = 1}, 3);
+    onda_push_picture(L, view, (onda_picture){.sample = sample_mode, .state = mode}, 3);
     return 1;
 }
 
@@ -110,7 +112,7 @@ static int put_guided(lua_State *L)
 /* archive, section: a list of one mode */
 static int get_guided(lua_State *L)
 {
-    const onda_section *section = onda_check_section(L, 2);
+    const onda_vector_section *section = onda_check_section(L, 2);
     onda_archive *archive = onda_check_archive(L, 1);
     void **slot = onda_new_handle(L, &modes_handle);
     lua_pushvalue(L, 2);

@@ -17,7 +17,8 @@ onda_status onda_archive_put_setup(onda_archive *archive, const onda_setup *setu
     return onda_archive_put_surroundings(archive, &setup->surroundings);
 }
 
-onda_status onda_archive_get_setup(onda_archive *archive, const onda_section *section, onda_setup **out)
+onda_status onda_archive_get_setup(onda_archive *archive, const onda_vector_section *section,
+                                   onda_setup **out)
 {
     *out = NULL;
     const onda_box *core = onda_archive_get(archive, FIELD, "core", ONDA_FINITE, &(int32_t){4}, ONDA_VECTOR);
@@ -94,7 +95,7 @@ onda_status onda_archive_get_vector(onda_archive *archive, const onda_setup *set
     return ONDA_OK;
 }
 
-onda_status onda_archive_get_guided(onda_archive *archive, const onda_section *section,
+onda_status onda_archive_get_guided(onda_archive *archive, const onda_vector_section *section,
                                     onda_guided_modes *out)
 {
     /* NOLINTNEXTLINE(bugprone-sizeof-expression): a list of pointers */

@@ -14,7 +14,7 @@
 static const double SLICE_RATIO = 25, LEAST_EXCESS = 1e-7;
 
 typedef struct {
-    const onda_section *section;
+    const onda_vector_section *section;
     int32_t count;
     double near, tolerance;
     ONDA_LIST(onda_complex) branches; /* each n^2 at which a continuum starts */
@@ -44,7 +44,7 @@ void onda_guided_modes_clear(onda_guided_modes *modes)
 /* Of the waves along z in a stack that have E, or else H, along x. */
 static onda_status add_slab_modes(study *s, bool is_te, onda_layer *layers)
 {
-    const onda_section *section = s->section;
+    const onda_vector_section *section = s->section;
     const double k2 = section->k * section->k;
     for (int32_t i = 0; i < section->layer_count; i++) {
         const onda_vector_medium *m = &section->media[i];
@@ -63,7 +63,7 @@ static onda_status add_slab_modes(study *s, bool is_te, onda_layer *layers)
 
 static onda_status find_branches(study *s)
 {
-    const onda_section *section = s->section;
+    const onda_vector_section *section = s->section;
     for (int32_t i = 0; i < section->layer_count; i += onda_max(1, section->layer_count - 1)) {
         const onda_vector_medium *m = &section->media[i];
         if (section->materials[i].is_conductor) continue;
@@ -87,7 +87,7 @@ static bool is_real(const onda_principal *t)
 
 static onda_status survey(study *s)
 {
-    const onda_section *section = s->section;
+    const onda_vector_section *section = s->section;
     ONDA_TRY(find_branches(s));
     if (!(s->areas = ONDA_NEW(double, section->object_count, s->ctx))) return ONDA_EMEMORY;
     s->is_lossless = true;
@@ -109,7 +109,7 @@ static onda_status survey(study *s)
 /* Weyl's law for the modes above an excess. */
 static double expected_count(const study *s, double excess)
 {
-    const onda_section *section = s->section;
+    const onda_vector_section *section = s->section;
     double sum = 0;
     for (int32_t i = 0; i < section->object_count; i++)
         sum += s->areas[i] *
@@ -311,7 +311,7 @@ static onda_status search_slice(study *s, bool is_last)
 /* A plasmon is slower than any medium's waves: on a flat face, and more so on the finest feature. */
 static onda_status allow_for_plasmons(study *s)
 {
-    const onda_section *section = s->section;
+    const onda_vector_section *section = s->section;
     double dielectric = 0, flat = 0, ratio = 0;
     for (int32_t pass = 0; pass < 2; pass++)
         for (int32_t label = 0; label < onda_section_labels(section); label++) {
@@ -416,8 +416,8 @@ static void trim(const study *s)
     }
 }
 
-onda_status onda_find_guided_modes(const onda_section *section, int32_t count, double near, double tolerance,
-                                   onda_guided_modes *out, onda_context *ctx)
+onda_status onda_find_guided_modes(const onda_vector_section *section, int32_t count, double near,
+                                   double tolerance, onda_guided_modes *out, onda_context *ctx)
 {
     *out = (onda_guided_modes){.is_complete = true};
     study s = {section, count, near, tolerance, .out = out, .ctx = ctx};

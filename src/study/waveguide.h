@@ -17,8 +17,8 @@ typedef struct {
 
 /* The `count` nearest to an index or, if that is NaN, the highest of those that are bound. The tolerance is
  * on n_eff. Collective. Clear *out afterwards, also on failure. */
-onda_status onda_find_guided_modes(const onda_section *section, int32_t count, double near, double tolerance,
-                                   onda_guided_modes *out, onda_context *ctx);
+onda_status onda_find_guided_modes(const onda_vector_section *section, int32_t count, double near,
+                                   double tolerance, onda_guided_modes *out, onda_context *ctx);
 void onda_guided_modes_clear(onda_guided_modes *modes);
 
 #endif

@@ -62,6 +62,9 @@ local function singular_discs(state, part, size)
   for _, point in ipairs(state.singular_points) do
     table.move({ point[1], point[2], radius }, 1, 3, #discs + 1, discs)
   end
+  for i = 1, state.is_meridian and #discs or 0, 3 do
+    table.move({ -discs[i], discs[i + 1], discs[i + 2] }, 1, 3, #discs + 1, discs)
+  end
   return discs
 end
 
@@ -141,6 +144,7 @@ end
 ---@return onda.plot
 local function picture(self, options, box, scale, rotation, decorate)
   local state = Field:state(self)
+  options.ylabel = options.ylabel or state.is_meridian and "$z$" or nil
   local content = plane.panel(tostring(self), box, options)
   content.scale = scale
   function content.paint(page, view, shown)

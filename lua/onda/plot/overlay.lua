@@ -5,7 +5,7 @@ local plane = require "onda.plot.plane"
 
 local overlay = {}
 
----For each cell in sight, the view in which the mesh's own cell appears there.
+---For each cell in sight, the view in which the mesh's own cell appears there. A meridian has its mirror image.
 ---@param state onda.FieldState
 ---@param view onda.View
 ---@return onda.View[]
@@ -19,6 +19,10 @@ local function cell_views(state, view)
       own.width, own.height = view.width, view.height
       views[#views + 1] = own
     end
+  end
+  if state.is_meridian then
+    views[2] = { -view[1], -view[2], view[3], view[4], table.unpack(view, 5, 8) }
+    views[2].width, views[2].height = view.width, view.height
   end
   return views
 end

@@ -5,7 +5,7 @@ local errors = require "onda.schema.errors"
 local labels = require "onda.wave.labels"
 local tensor = require "onda.schema.tensor"
 
-local Material, Scene = class.named "material", class.named "scene"
+local Material = class.named "material"
 
 local MOST_RADIUS = 0.34 -- of a disc on the real axis, over its k: the PML's own modes lie beyond that
 local CLEARANCE = 0.8 -- the part of the way to a singularity that a disc may reach
@@ -27,8 +27,16 @@ local UNRESOLVED = 1e-3 -- the estimate above which an eigenvalue may be the mes
 ---@field cause "material"|"mesh"|"cut"|"crowd"|"loss"
 ---@field q? number below which a loss hides resonances
 
+---What is searched: a scene, or one order of a body of revolution.
+---@class onda.Resonator
+---@field options table its own, checked
+---@field has_plasmons boolean
+---@field search_cell fun(models: onda.Drude[], model_of: integer[], cell: onda.Cell, settings: table): onda.Eigenmodes, integer
+---@field contacts fun(model_of: integer[], index: integer, k: number): number[] by label + 1, its sharpest corner with a model
+---@field most_loss fun(k: number): number the Im k past which a resonance grows too much across it
+
 ---@class onda.ResonanceSearch
----@field scene onda.scene
+---@field resonator onda.Resonator
 ---@field settings table for the engine
 ---@field models onda.Drude[]
 ---@field model_of integer[] by label + 1; 0 for none
@@ -54,11 +62,6 @@ local function find_models(search, materials, k)
   end
 end
 
----@param search onda.ResonanceSearch
----@param k number
----@return onda.SceneState
-local function scene_at(search, k) return Scene:state(search.scene:with { k = k, source = false, pml = false }) end
-
 ---The ε of one model at which its boundaries hold plasmons of any fineness. That is a neighbour's −ε, which a
 ---corner of angle θ spreads by the factor (2π − θ)/θ each way, and which a mesh spreads a little in any case.
 ---@param search onda.ResonanceSearch
@@ -68,7 +71,7 @@ local function scene_at(search, k) return Scene:state(search.scene:with { k = k,
 ---@return onda.complex[]
 local function plasmon_values(search, materials, index, k)
   local spread_of, values = {}, {}
-  for label, angle in ipairs(core.scene_contacts(scene_at(search, k).handle, search.model_of, index)) do
+  for label, angle in ipairs(search.resonator.contacts(search.model_of, index, k)) do
     local spread = math.min(math.max(2 * math.pi / angle - 1, 1.1), 30)
     if angle < math.huge then spread_of[materials[label]] = math.max(spread_of[materials[label]] or 1, spread) end
   end
@@ -89,7 +92,7 @@ local function find_singularities(search, materials, k)
   end
   for index, model in ipairs(search.models) do
     add(model:singularities(), LEAST_SIZE)
-    if Scene:state(search.scene).is_te then
+    if search.resonator.has_plasmons then
       add(core.drude_crossings(model, 0, k), LEAST_SIZE)
       for _, eps in ipairs(plasmon_values(search, materials, index, k)) do
         add(core.drude_crossings(model, eps, k), PLASMON_SIZE)
@@ -110,7 +113,7 @@ end
 ---@param half_space onda.material
 ---@param range [number, number]
 local function find_anomalies(search, half_space, range)
-  local spacing, kx = 2 * math.pi / Scene:state(search.scene).options.period, search.settings.kx or 0
+  local spacing, kx = 2 * math.pi / search.resonator.options.period, search.settings.kx or 0
   if Material:state(half_space).is_conductor then return end
   local index = half_space:index(4 * math.pi / (range[1] + range[2]))
   if math.abs(index.im) > index.re / (2 * search.settings.min_q) then return end
@@ -157,13 +160,12 @@ end
 ---@param most integer
 ---@return onda.Eigenmodes found, integer expected
 local function search_cell(search, cell, most)
-  local settings, scene = search.settings, scene_at(search, cell[2])
+  local settings = search.settings
   local found, expected
   for _, depth in ipairs(PML_DEPTHS) do
     settings.pml_depth, settings.most = depth, most
     core.make_room()
-    found, expected = core.scene_resonances(scene.handle, search.models, search.model_of, cell, settings)
-    found.wavelength, found.domain = scene.wavelength, scene.domain
+    found, expected = search.resonator.search_cell(search.models, search.model_of, cell, settings)
     if found.shortfall ~= "pml" then break end
   end
   return found, expected
@@ -222,7 +224,7 @@ local function cover(search, cell)
   if is_clear then
     search.cells = search.cells + 1
     if search.cells > MOST_CELLS then
-      errors.raise "scene:resonances: the range holds too many resonances; narrow it, or raise 'min_q'"
+      errors.raise "resonances: the range holds too many resonances; narrow it, or raise 'min_q'"
     end
     local found, expected = search_cell(search, cell, is_small and 1000 or MOST_EXPECTED)
     if found.is_complete or is_small then accept(search, cell, found) end
@@ -233,12 +235,12 @@ local function cover(search, cell)
   for _, part in ipairs(split(cell, parts)) do cover(search, part) end
 end
 
----@param scene onda.scene
+---@param resonator onda.Resonator
 ---@param range [number, number] of Re k
 ---@param options { min_q: number, tolerance: number, kx?: number }
 ---@return onda.Eigenmode[] modes by rising Re k, onda.Doubt[] doubts
-return function(scene, range, options)
-  local given = Scene:state(scene).options
+return function(resonator, range, options)
+  local given = resonator.options
   local materials, has_gain = labels.materials(given), false
   local settings = {
     min_q = math.min(options.min_q, given.ports and SHOWS_CUT_OFFS or math.huge),
@@ -247,8 +249,8 @@ return function(scene, range, options)
   }
   ---@type onda.ResonanceSearch
   local search = {
-    scene = scene, settings = settings, models = {}, model_of = {}, singularities = {}, modes = {}, doubts = {},
-    anomalies = {}, cells = 0,
+    resonator = resonator, settings = settings, models = {}, model_of = {}, singularities = {}, modes = {},
+    doubts = {}, anomalies = {}, cells = 0,
   }
   find_models(search, materials, range[2])
   find_singularities(search, materials, range[2])
@@ -256,7 +258,7 @@ return function(scene, range, options)
   for _, label in ipairs(given.period and { 1, #materials - #given.objects } or {}) do
     find_anomalies(search, materials[label], range)
   end
-  local most_loss = core.scene_most_loss(scene_at(search, range[2]).handle)
+  local most_loss = resonator.most_loss(range[2])
   local first_lost = 2 * options.min_q * most_loss
   if first_lost < range[2] then
     local least_q = range[2] / (2 * most_loss)

@@ -1,6 +1,7 @@
 -- scene:resonances: the complex k at which a scene rings with no source.
 local api = require "onda.schema.api"
 local class = require "onda.schema.class"
+local core = require "onda.core"
 local eigenmodes = require "onda.study.eigenmodes"
 local errors = require "onda.schema.errors"
 local field = require "onda.field"
@@ -68,9 +69,10 @@ local list = disc:resonances { k = { 1.6, 1.7 }, min_q = 20, tolerance = 1e-4 }
 eigenmodes.add_plot(Resonance, EXAMPLE .. "print(list[1]:plot())")
 
 ---Joins the doubts of one cause that are near each other, and warns of each.
+---@param owner string
 ---@param doubts onda.Doubt[]
 ---@return [number, number][]? # the ranges of Re k
-local function report(doubts)
+local function report(owner, doubts)
   table.sort(doubts, function(a, b) return a.low < b.low end)
   local joined, ranges = {}, {}
   for _, doubt in ipairs(doubts) do
@@ -83,8 +85,7 @@ local function report(doubts)
   end
   for i, doubt in ipairs(joined) do
     ranges[i] = { 0.995 * doubt.low, 1.005 * doubt.high }
-    errors.warn(
-      "scene:resonances: the list may be incomplete for Re k from %.4g to %.4g (wavelengths %.4g to %.4g): %s",
+    errors.warn("%s: the list may be incomplete for Re k from %.4g to %.4g (wavelengths %.4g to %.4g): %s", owner,
       ranges[i][1], ranges[i][2], 2 * math.pi / ranges[i][2], 2 * math.pi / ranges[i][1], CAUSES[doubt.cause]:format(doubt.q))
   end
   return ranges[1] and ranges
@@ -115,40 +116,76 @@ Resonance.media, Resonance.of_mode = media_of, wrap -- for saved files
 
 local RANGE = api.where(api.interval, "an interval { a, b } with 0 < a < b", function(range) return range[1] > 0 end)
 
+local resonances = {}
+
+---@type onda.Entry[]
+resonances.OPTIONS = {
+  { "k", RANGE, doc = "The range of Re k, in vacuum." },
+  { "wavelength", RANGE, doc = "The range of wavelengths, instead." },
+  { "min_q", api.where(api.number, "a number, 1 or more", function(q) return q >= 1 end), default = 5,
+    doc = "The least Q. A higher one is faster." },
+  eigenmodes.tolerance "each k",
+}
+
+---@param owner string the method's name
+---@param resonator onda.Resonator
+---@param options table checked OPTIONS
+---@param make fun(mode: onda.Eigenmode): any
+---@return any[]
+function resonances.list(owner, resonator, options, make)
+  if (options.k == nil) == (options.wavelength == nil) then
+    errors.raise("%s: give a range of 'wavelength' or of 'k'%s", owner, options.k and ", not both" or "")
+  end
+  local range = options.k or { 2 * math.pi / options.wavelength[2], 2 * math.pi / options.wavelength[1] }
+  local modes, doubts = search(resonator, range, options)
+  local list, worst = { incomplete = report(owner, doubts) }, modes[1]
+  for i, mode in ipairs(modes) do
+    list[i] = make(mode)
+    if mode.error_estimate > worst.error_estimate then worst = mode end
+  end
+  if worst then eigenmodes.check(worst.error_estimate, options.tolerance, worst.group) end
+  return list
+end
+
+---@param scene onda.scene
+---@return onda.Resonator
+local function resonator_of(scene)
+  local function at(k) return Scene:state(scene:with { k = k, source = false, pml = false }) end
+  return {
+    options = Scene:state(scene).options,
+    has_plasmons = Scene:state(scene).is_te,
+    contacts = function(model_of, index, k) return core.scene_contacts(at(k).handle, model_of, index) end,
+    most_loss = function(k) return core.scene_most_loss(at(k).handle) end,
+    search_cell = function(models, model_of, cell, settings)
+      local state = at(cell[2])
+      local found, expected = core.scene_resonances(state.handle, models, model_of, cell, settings)
+      found.wavelength, found.domain = state.wavelength, state.domain
+      return found, expected
+    end,
+  }
+end
+
 Scene:method {
   name = "resonances",
   doc = "Every resonance with Re k in a range and Q at least `min_q`, by rising Re k, each as often as its \z
     multiplicity. The scene needs no wavelength or source. Where the list may be incomplete there is a warning, and \z
     its `incomplete` holds those ranges of Re k.",
   options = {
-    { "k", RANGE, doc = "The range of Re k, in vacuum." },
-    { "wavelength", RANGE, doc = "The range of wavelengths, instead." },
-    { "min_q", api.where(api.number, "a number, 1 or more", function(q) return q >= 1 end), default = 5,
-      doc = "The least Q. A higher one is faster." },
     { "kx", api.number, doc = "With a `period`: the Bloch wavenumber, 0 by default; u(x + d) = exp(−j kx d) u(x)." },
-    eigenmodes.tolerance "each k",
+    table.unpack(resonances.OPTIONS),
   },
   returns = "resonance[]",
   example = EXAMPLE .. "print(list[1])",
   run = function(self, options)
     local scene = Scene:state(self)
-    if (options.k == nil) == (options.wavelength == nil) then
-      errors.raise("scene:resonances: give a range of 'wavelength' or of 'k'%s", options.k and ", not both" or "")
-    end
     if options.kx and not scene.options.period then
       errors.raise "scene:resonances: 'kx' needs a scene with a 'period'"
     end
     if #scene.options.objects == 0 and not scene.options.period then
       errors.raise "scene:resonances: the scene has no 'objects'; those of a bare stack need a 'period' and a 'kx'"
     end
-    local range = options.k or { 2 * math.pi / options.wavelength[2], 2 * math.pi / options.wavelength[1] }
-    local modes, doubts = search(self, range, options)
-    local list, worst = { incomplete = report(doubts) }, modes[1]
-    for i, mode in ipairs(modes) do
-      list[i] = wrap(mode, self)
-      if mode.error_estimate > worst.error_estimate then worst = mode end
-    end
-    if worst then eigenmodes.check(worst.error_estimate, options.tolerance, worst.group) end
-    return list
+    return resonances.list("scene:resonances", resonator_of(self), options, function(mode) return wrap(mode, self) end)
   end,
 }
+
+return resonances

@@ -9,7 +9,11 @@ local solving = require "onda.study.solving"
 
 local system = {}
 
-system.SOURCES = api.any_of(api.instance "source", api.list(api.instance "source", 1))
+local SOURCE = api.where(api.instance "source", "a source in two dimensions", function(source)
+  return not class.named("source"):state(source).is_spatial
+end)
+
+system.SOURCES = api.any_of(SOURCE, api.list(SOURCE, 1))
 
 local System = class.define {
   name = "system",

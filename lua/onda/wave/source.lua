@@ -1,6 +1,7 @@
 -- onda.source: incident waves.
 local api = require "onda.schema.api"
 local class = require "onda.schema.class"
+local errors = require "onda.schema.errors"
 
 ---@class onda.SourceState
 ---@field kind "plane_wave"|"line"|"dipole"|"beam"|"field"|"mode"
@@ -10,6 +11,11 @@ local class = require "onda.schema.class"
 ---@field focus? [number, number]
 ---@field waist? number
 ---@field f? function
+---@field is_spatial? boolean whether it is for a body of revolution; then it has the next four, or some of them
+---@field theta? number
+---@field polarization? "p"|"s"
+---@field z? number
+---@field orientation? "z"|"x"
 ---@field port? integer
 ---@field index? integer
 
@@ -26,11 +32,16 @@ local SUMMARIES = {
   field = function() return "source given by a function" end,
 }
 
+local SPATIAL_SUMMARIES = {
+  plane_wave = function(s) return ("%s plane wave at %g° from the z axis"):format(s.polarization, math.deg(s.theta)) end,
+  dipole = function(s) return ("dipole along %s, on the axis at z = %g"):format(s.orientation, s.z) end,
+}
+
 local Source = class.define {
   name = "source",
   doc = "An incident wave. A scene sums a list of them.",
   ---@param state onda.SourceState
-  summary = function(state) return SUMMARIES[state.kind](state) end,
+  summary = function(state) return (state.is_spatial and SPATIAL_SUMMARIES or SUMMARIES)[state.kind](state) end,
 }
 
 local source = {}
@@ -51,14 +62,41 @@ local function constructor(kind)
   end
 end
 
+---For a source that is in three dimensions if it has any of these options.
+---@param kind string
+---@param spatial table their defaults
+---@return fun(options: table): onda.source
+local function either_constructor(kind, spatial)
+  local names = api.sorted_keys(spatial)
+  return function(options)
+    options.kind, options.is_spatial = kind, (options[names[1]] or options[names[2]]) and true
+    if options.is_spatial and (options.angle ~= 0 or options.position) then
+      errors.raise("source.%s: '%s' and '%s' are for a body of revolution, and '%s' is for a scene; give one kind", kind,
+        names[1], names[2], options.position and "position" or "angle")
+    elseif kind == "dipole" and not (options.is_spatial or options.position) then
+      errors.raise "source.dipole: 'position' is missing: it must be a point { x, y }; or give 'z', for a body of revolution"
+    end
+    for name, default in pairs(options.is_spatial and spatial or {}) do options[name] = options[name] or default end
+    return Source:new(options)
+  end
+end
+
 source.plane_wave = api.define {
   name = "source.plane_wave",
   doc = "exp(−jk(x cos a + y sin a)), with k the background's wavenumber. In a stack it comes from the top \z
     if sin a < 0, and else from the bottom, with that half-space's k.",
-  options = { angle, amplitude },
+  options = {
+    angle,
+    amplitude,
+    {
+      "theta", api.range(-1e6, 1e6),
+      doc = "For a body of revolution, instead of `angle`: it travels along (sin θ, 0, cos θ), with phase 0 at the origin.",
+    },
+    { "polarization", api.enum { "p", "s" }, doc = 'For a body: E is along θ̂ for "p", the default, and along +y for "s".' },
+  },
   returns = "source",
   example = "print(onda.source.plane_wave { angle = math.pi / 4 })",
-  run = constructor "plane_wave",
+  run = either_constructor("plane_wave", { theta = 0, polarization = "p" }),
 }
 
 source.line = api.define {
@@ -74,10 +112,20 @@ source.dipole = api.define {
   name = "source.dipole",
   doc = "The derivative of a line source's field with respect to its position, along `angle`, over the k of vacuum. \z
     In TE it is an electric dipole in the plane, at right angles to `angle`.",
-  options = { position, { "angle", api.number, default = 0, doc = "In radians from +x." }, amplitude },
+  options = {
+    { "position", api.point, doc = position.doc },
+    { "angle", api.number, default = 0, doc = "In radians from +x." },
+    amplitude,
+    {
+      "z", api.number,
+      doc = "For a body of revolution, instead of `position`: an electric dipole there on the axis, whose own E is \z
+        (1 + ∇∇·/k²) exp(−jkR)/(4πR) times its direction.",
+    },
+    { "orientation", api.enum { "z", "x" }, doc = 'For a body: its direction, "z" by default.' },
+  },
   returns = "source",
   example = "print(onda.source.dipole { position = { 0, 0.1 }, angle = math.pi / 2 })",
-  run = constructor "dipole",
+  run = either_constructor("dipole", { z = 0, orientation = "z" }),
 }
 
 source.beam = api.define {

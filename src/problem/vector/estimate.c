@@ -8,7 +8,7 @@
 #include "problem/space/rings.h"
 
 /* Passes in all, and in a row without progress. */
-enum { MOST_PASSES = 16, MOST_IDLE_PASSES = 3 };
+enum { MOST_PASSES = 16, MOST_IDLE_PASSES = 4 };
 
 /* A mode of E or B, and so the first one left out, has a degree less than the element along itself. */
 static void tails_of(const onda_vector_samples *samples, int32_t which, const double *weight, onda_tail *out)
@@ -56,6 +56,15 @@ static double outward(const site *s, int32_t i)
                                    : (s->symmetry & ONDA_FLIP_U ? -1 : 1) * rule[0]->node[i % rule[0]->n];
 }
 
+/* The least power of the distance at which an error in a fan falls. A tip on the axis is a point, not an
+ * edge. */
+static double falloff(const site *s)
+{
+    const bool is_tip =
+        s->samples->points->is_axial && s->space->mesh->vertices[s->ring.apex].at.x < 1e-6 * s->ring.radius;
+    return is_tip ? 2.5 : 1.5;
+}
+
 /* The part of a weighted error that shows outside the corners' radius, and inside the window. */
 static double counted_part(const site *s, int32_t d)
 {
@@ -69,7 +78,7 @@ static double counted_part(const site *s, int32_t d)
     }
     if (s->ring.apex < 0) return 1;
     const double outer = s->ring.radius * exp(-s->ring.depth[0]) / onda_corner_radius(space->problem);
-    return outer < 1 ? pow(outer, 1.5) : fmin(outer, exp(s->ring.depth[1] - s->ring.depth[0]));
+    return outer < 1 ? pow(outer, falloff(s)) : fmin(outer, exp(s->ring.depth[1] - s->ring.depth[0]));
 }
 
 /* A speck holds about what a unit of depth beside it does, and reflects as much again. */
@@ -79,8 +88,8 @@ static void weigh_speck(const site *s, onda_vector_error *out)
     const double depth = s->ring.depth[1] - s->ring.depth[0];
     const int32_t radial = (s->symmetry & ONDA_SWAP) != 0;
     const onda_rule *rule = samples->grid.rule[radial];
-    const double reach =
-        pow(fmin(1, s->ring.radius * exp(-s->ring.depth[1]) / onda_corner_radius(s->space->problem)), 1.5);
+    const double reach = pow(
+        fmin(1, s->ring.radius * exp(-s->ring.depth[1]) / onda_corner_radius(s->space->problem)), falloff(s));
     for (int32_t i = 0; i < samples->count; i++) {
         if (outward(s, i) > rule->node[1] - 1e-9) continue;
         const double size[2] = {onda_norm2(samples->values[i].e), onda_norm2(samples->values[i].b)};
@@ -148,6 +157,12 @@ static void assess(const site *s, onda_vector_error *out)
         }
     }
     if (s->ring.apex >= 0) weigh_curl(s, out);
+    /* A slow decay asks for a fan or a halving. Neither helps in a ring, nor where a smooth surface meets the
+     * axis. */
+    const onda_element *element = &s->space->mesh->elements[s->element];
+    const bool is_on_axis = samples->points->is_axial && element->bounds.x0 < 1e-3 * element->bounds.x1;
+    for (int32_t d = 0; d < 2 && (s->ring.apex >= 0 || is_on_axis); d++)
+        out->decay[d] = fmin(out->decay[d], 0.45);
     if (s->ring.is_innermost) weigh_speck(s, out);
     out->coefficient_energy = out->energy * coefficient_share(&s->space->media[s->element]);
 }

@@ -8,11 +8,11 @@
 /* It borrows its state. */
 typedef struct {
     /* E and H at a point with a label. Safe on any thread. */
-    void (*sample)(const void *state, onda_point at, int32_t label, onda_complex e[3], onda_complex h[3]);
+    onda_status (*sample)(const void *state, onda_point at, int32_t label, onda_complex e[3],
+                          onda_complex h[3], onda_context *ctx);
     const void *state;
     onda_observable observable; /* not the heat */
     int32_t component;          /* or ONDA_MAGNITUDE */
-    double intensity;           /* the unit of the flow of power */
 } onda_picture;
 
 /* Borrows the picture. */

@@ -54,7 +54,7 @@ static onda_status find_typical(const onda_shape *shape, onda_box box, onda_vect
     return ONDA_OK;
 }
 
-static onda_status find_medium(const onda_section *section, int32_t label, onda_context *ctx)
+static onda_status find_medium(const onda_vector_section *section, int32_t label, onda_context *ctx)
 {
     const onda_material *material = &section->materials[label];
     const onda_principal mu = principal_of(material->mu.constant), eps = principal_of(material->eps.constant);
@@ -78,7 +78,7 @@ static onda_status find_medium(const onda_section *section, int32_t label, onda_
     return ONDA_OK;
 }
 
-static onda_status add_object(onda_section *section, int32_t i, onda_context *ctx)
+static onda_status add_object(onda_vector_section *section, int32_t i, onda_context *ctx)
 {
     onda_vector_medium *medium = &section->media[section->layer_count + i];
     onda_box box;
@@ -100,7 +100,7 @@ static onda_status add_object(onda_section *section, int32_t i, onda_context *ct
     return ONDA_OK;
 }
 
-onda_status onda_section_init(onda_section *section, onda_context *ctx)
+onda_status onda_section_init(onda_vector_section *section, onda_context *ctx)
 {
     section->extent = EMPTY_BOX;
     for (int32_t label = 0; label < onda_section_labels(section); label++)

@@ -20,21 +20,21 @@ typedef struct {
     /* Found by onda_section_init. */
     onda_vector_medium *media; /* room for every label */
     onda_box extent;           /* of the objects; of a body's, from the axis on */
-} onda_section;
+} onda_vector_section;
 
-static inline int32_t onda_section_labels(const onda_section *section)
+static inline int32_t onda_section_labels(const onda_vector_section *section)
 {
     return section->layer_count + section->object_count;
 }
 
 /* Whether a conductor lies all round it. */
-static inline bool onda_section_is_closed(const onda_section *section)
+static inline bool onda_section_is_closed(const onda_vector_section *section)
 {
     return section->layer_count == 1 && section->materials[0].is_conductor;
 }
 
 /* Checks what is given, and fills in the rest. */
-onda_status onda_section_init(onda_section *section, onda_context *ctx);
+onda_status onda_section_init(onda_vector_section *section, onda_context *ctx);
 
 /* The square of the index of a medium's slowest wave: of eps mu, the product of the largest entries. */
 onda_complex onda_medium_index2(const onda_vector_medium *medium);

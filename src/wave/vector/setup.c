@@ -47,7 +47,7 @@ static onda_status choose_condition(const void *state, onda_point at, int32_t be
     const onda_setup *setup = state;
     (void)ctx;
     const bool is_axis =
-        setup->section->is_axial && beyond == ONDA_OUTSIDE && at.x <= 1e-14 * setup->surroundings.core.x1;
+        setup->section->is_axial && beyond == ONDA_OUTSIDE && at.x <= 1e-9 * setup->surroundings.core.x1;
     *condition = is_axis ? ONDA_ZERO_FLUX : 0;
     return ONDA_OK;
 }
@@ -126,7 +126,7 @@ static onda_exterior real_exterior(const onda_expectation *expected, double thic
 
 static void choose_core(onda_setup *setup, double *margin)
 {
-    const onda_section *section = setup->section;
+    const onda_vector_section *section = setup->section;
     const onda_box extent = section->extent;
     const double size = fmax(box_size(extent), section->is_axial ? 2 * extent.x1 : 0);
     *margin =
@@ -158,7 +158,7 @@ static void design_exterior(onda_setup *setup, double thickness, double margin)
 
 static onda_status generate(onda_setup *setup, onda_box outer, onda_shape **shapes, onda_mesh **out)
 {
-    const onda_section *section = setup->section;
+    const onda_vector_section *section = setup->section;
     const int32_t labels = onda_section_labels(section);
     onda_context *ctx = setup->arena.ctx;
     bool *is_void = ONDA_TAKE(&setup->arena, bool, labels);
@@ -197,7 +197,7 @@ static onda_status generate(onda_setup *setup, onda_box outer, onda_shape **shap
 
 static onda_status make_mesh(onda_setup *setup)
 {
-    const onda_section *section = setup->section;
+    const onda_vector_section *section = setup->section;
     double margin;
     choose_core(setup, &margin);
     const bool is_closed = onda_section_is_closed(section);
@@ -223,7 +223,7 @@ static bool are_alike(const onda_principal *a, const onda_principal *b)
 
 static void copy_media(onda_setup *setup)
 {
-    const onda_section *section = setup->section;
+    const onda_vector_section *section = setup->section;
     const onda_vector_medium *media = section->media;
     double contrast[2] = {0, 0};
     for (int32_t label = 0, last = 0; label < onda_section_labels(section); label++) {
@@ -242,7 +242,7 @@ static void copy_media(onda_setup *setup)
 
 static onda_status pose(onda_setup *setup, bool makes_mesh)
 {
-    const onda_section *section = setup->section;
+    const onda_vector_section *section = setup->section;
     const int32_t labels = onda_section_labels(section);
     onda_region *regions = ONDA_TAKE(&setup->arena, onda_region, labels);
     onda_stand_in *stand_ins = ONDA_TAKE(&setup->arena, onda_stand_in, labels);
@@ -287,13 +287,13 @@ static onda_status start(onda_setup given, bool makes_mesh, onda_setup **out, on
     return status;
 }
 
-onda_status onda_setup_new(const onda_section *section, const onda_expectation *expected, onda_setup **out,
-                           onda_context *ctx)
+onda_status onda_setup_new(const onda_vector_section *section, const onda_expectation *expected,
+                           onda_setup **out, onda_context *ctx)
 {
     return start((onda_setup){.section = section, .expected = *expected}, true, out, ctx);
 }
 
-onda_status onda_setup_resume(const onda_section *section, bool is_bound,
+onda_status onda_setup_resume(const onda_vector_section *section, bool is_bound,
                               const onda_surroundings *surroundings, onda_setup **out, onda_context *ctx)
 {
     return start(

@@ -23,7 +23,7 @@ typedef struct {
 
 /* Results borrow it. Its media may be changed until it is solved. */
 typedef struct onda_setup {
-    const onda_section *section;
+    const onda_vector_section *section;
     onda_expectation expected;
     bool follows_mu; /* which varies more than eps, and so decides the corners' exponents */
     onda_vector_problem problem;
@@ -34,11 +34,11 @@ typedef struct onda_setup {
 } onda_setup;
 
 /* Borrows the section. The caller owns *out, which is NULL on failure. */
-onda_status onda_setup_new(const onda_section *section, const onda_expectation *expected, onda_setup **out,
-                           onda_context *ctx);
+onda_status onda_setup_new(const onda_vector_section *section, const onda_expectation *expected,
+                           onda_setup **out, onda_context *ctx);
 
 /* Likewise, for fields that were solved before. It has no mesh. */
-onda_status onda_setup_resume(const onda_section *section, bool is_bound,
+onda_status onda_setup_resume(const onda_vector_section *section, bool is_bound,
                               const onda_surroundings *surroundings, onda_setup **out, onda_context *ctx);
 void onda_setup_release(onda_setup *setup); /* accepts NULL */
 

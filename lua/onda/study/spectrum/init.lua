@@ -1,6 +1,7 @@
 -- scene:spectrum, and onda.partial_spectrum for one that was stopped.
 local Spectrum = require "onda.study.spectrum.result"
 local api = require "onda.schema.api"
+local body_spectrum = require "onda.study.spectrum.body"
 local campaign = require "onda.study.spectrum.campaign"
 local class = require "onda.schema.class"
 local columns = require "onda.study.columns"
@@ -152,6 +153,27 @@ local function range_of(options)
   return range[1] + 0.0, range[2] + 0.0
 end
 
+---@param scene onda.scene whose materials and shapes give the landmarks
+---@param options table of scene:spectrum
+---@param observer_up_to fun(last: number): onda.Observer, integer
+---@return onda.spectrum
+local function sample(scene, options, observer_up_to)
+  local first, last = range_of(options)
+  local observe, probe_count = observer_up_to(last)
+  local plan = {
+    landmarks = landmarks.of(scene, first, last), tolerance = options.tolerance, max_solves = options.max_solves,
+    observe = observe, probe_count = probe_count, is_network = not options.measure, is_by_k = options.k ~= nil,
+    records = {}, meshes = {}, solves = 0,
+  }
+  if stopped then campaign.adopt(plan, stopped) end
+  stopped = plan
+  local state = run(plan)
+  stopped, task.kept = not state.is_complete and plan or nil, nil
+  if not state.columns[1] then errors.raise "scene:spectrum: 'measure' returned no number" end
+  warn_of_shortfalls(state, plan)
+  return Spectrum:new(state)
+end
+
 Scene:method {
   name = "spectrum",
   doc = "What `measure` returns, as a function of the wavelength, from few solves at wavelengths that Onda picks. \z
@@ -179,22 +201,11 @@ Scene:method {
   returns = "spectrum",
   example = Spectrum.EXAMPLE .. "print(spectrum)",
   run = function(self, options)
-    local first, last = range_of(options)
-    local observe, probe_count = observer(self, options, last)
-    local plan = {
-      landmarks = landmarks.of(self, first, last), tolerance = options.tolerance, max_solves = options.max_solves,
-      observe = observe, probe_count = probe_count, is_network = not options.measure, is_by_k = options.k ~= nil,
-      records = {}, meshes = {}, solves = 0,
-    }
-    if stopped then campaign.adopt(plan, stopped) end
-    stopped = plan
-    local state = run(plan)
-    stopped, task.kept = not state.is_complete and plan or nil, nil
-    if not state.columns[1] then errors.raise "scene:spectrum: 'measure' returned no number" end
-    warn_of_shortfalls(state, plan)
-    return Spectrum:new(state)
+    return sample(self, options, function(last) return observer(self, options, last) end)
   end,
 }
+
+body_spectrum.define(api.declaration_of(Scene.methods.spectrum) --[[@as onda.Declaration]], sample, leaves_of)
 
 return api.define {
   name = "partial_spectrum",

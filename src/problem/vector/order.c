@@ -1,0 +1,217 @@
+/* As for a scalar field, an element's error also acts as a small change of eps there, and one more solve
+ * gives what that causes elsewhere. */
+#include "problem/vector/order.h"
+
+#include "base/ranks.h"
+#include "base/threads.h"
+#include "mesh/fan.h"
+#include "problem/adaptive/refinement.h"
+#include "problem/space/features.h"
+
+/* On the tails, and on the energies that pollute. Calibrated on tests/bench/vector_accuracy.lua. */
+static const double SAFETY = 1, POLLUTION_SAFETY = 4;
+
+/* The change of eps that rounding and the geometry's own errors amount to; empirical. */
+static const double ROUNDING = 3e-14;
+
+typedef struct {
+    const onda_order_problem *posed;
+    onda_vector_factored op;
+    onda_estimate demand;
+    onda_arena arena; /* of one pass */
+} solver;
+
+void onda_order_clear(onda_order *order)
+{
+    onda_vector_field_clear(&order->field);
+    onda_free(order->outer.rings);
+    onda_free(order->lit.rings);
+    *order = (onda_order){0};
+}
+
+/* The matrices are symmetric, so only their imaginary parts count. */
+static onda_status find_absorbed(const solver *s, double *out)
+{
+    const onda_space *space = s->op.space;
+    *out = 0;
+    for (int32_t e = 0; e < space->mesh->element_count; e++) {
+        const onda_operator *op = s->op.placements[e].op;
+        if (!op || !space->scales[e].is_physical || op->condensed.schur.parts == 1) continue;
+        const onda_complex *x = onda_vector_boundary(&s->op, e);
+        for (int32_t j = 0; j < op->condensed.schur.rows; j++)
+            for (int32_t i = 0; i < op->condensed.schur.rows; i++)
+                *out += onda_matrix_at(&op->condensed.schur, i, j)[1] * creal(conj(x[i]) * x[j]);
+    }
+    return onda_ranks_sum(out, 1, s->arena.ctx);
+}
+
+static onda_status drive(solver *s, onda_vector_field *field, onda_order *out)
+{
+    const onda_order_problem *posed = s->posed;
+    onda_context *ctx = s->arena.ctx;
+    onda_complex *jump = ONDA_TAKE(&s->arena, onda_complex, s->op.skeleton.unknown_count),
+                 *load = ONDA_TAKE(&s->arena, onda_complex, s->op.skeleton.unknown_count);
+    *field = s->op.layout;
+    field->coefficients = ONDA_TAKE(&s->arena, onda_complex, onda_vector_field_size(field));
+    if (s->arena.failed) return ONDA_EMEMORY;
+    ONDA_TRY(onda_surface_drive(&s->op, posed->is_lit, posed->wave, jump, load, &out->peak[0], ctx));
+    const onda_vector_drive given = {NULL, load, jump, posed->is_lit, true};
+    ONDA_TRY(onda_vector_solve(&s->op, &given, field->coefficients, ctx));
+    ONDA_TRY(onda_ring_currents_init(&out->outer, &s->op, &given, posed->is_background, ctx));
+    if (!posed->is_lit[0]) ONDA_TRY(onda_ring_currents_init(&out->lit, &s->op, &given, posed->is_lit, ctx));
+    ONDA_TRY(find_absorbed(s, &out->absorbed));
+    ONDA_TRY(onda_vector_share(&s->op, field->coefficients, ctx));
+    return onda_vector_field_copy(field, &out->field, ctx);
+}
+
+/* The peaks of E and B in the correction, and the part of them that rounding makes. */
+static onda_status find_pollution(solver *s, const onda_vector_field *field, const onda_vector_error *errors,
+                                  double pollution[2], double *rounded_part)
+{
+    const int32_t count = field->mesh->element_count;
+    onda_vector_field correction = *field;
+    double *change = ONDA_TAKE(&s->arena, double, count), sum[2] = {0, 0};
+    onda_complex *load = ONDA_TAKE(&s->arena, onda_complex, onda_vector_field_size(field));
+    onda_vector_error *sizes = ONDA_TAKE(&s->arena, onda_vector_error, count);
+    correction.coefficients = ONDA_TAKE(&s->arena, onda_complex, onda_vector_field_size(field));
+    if (s->arena.failed) return ONDA_EMEMORY;
+    for (int32_t e = 0; e < count; e++) {
+        if (!(errors[e].energy > 0)) continue;
+        change[e] = fmin(POLLUTION_SAFETY * onda_error_energy(&errors[e]) / errors[e].energy, 1) + ROUNDING;
+        sum[0] += ROUNDING * errors[e].energy;
+        sum[1] += change[e] * errors[e].energy;
+    }
+    *rounded_part = sum[1] > 0 ? sum[0] / sum[1] : 0;
+    onda_vector_add_term(&s->op, 0, change, field->coefficients, load);
+    ONDA_TRY(
+        onda_vector_solve(&s->op, &(onda_vector_drive){.load = load}, correction.coefficients, s->arena.ctx));
+    ONDA_TRY(onda_vector_errors(&s->op, &correction, sizes, s->arena.ctx));
+    for (int32_t which = 0; which < 2; which++) {
+        pollution[which] = 0;
+        for (int32_t e = 0; e < count; e++)
+            pollution[which] = fmax(pollution[which], sizes[e].of[which].peak);
+    }
+    return ONDA_OK;
+}
+
+/* Errors in the demand are relative. */
+static void demand_of(const onda_vector_error *own, const double scale[2], onda_element_estimate *out)
+{
+    onda_raise_loads(out, own, 1);
+    for (int32_t which = 0; which < 2; which++) {
+        for (int32_t d = 0; d < 2; d++) {
+            out->error[d] = fmax(out->error[d], SAFETY * own->of[which].error[d] / scale[which]);
+            out->tail.largest[d] = fmax(out->tail.largest[d], out->error[d]);
+        }
+        out->speck = fmax(out->speck, own->of[which].speck / scale[which]);
+    }
+}
+
+static onda_status judge(solver *s, const onda_vector_field *field, onda_order *out)
+{
+    const onda_mesh *mesh = field->mesh;
+    onda_estimate *demand = &s->demand;
+    onda_vector_error *errors = ONDA_TAKE(&s->arena, onda_vector_error, mesh->element_count);
+    *demand = (onda_estimate){.elements = ONDA_TAKE(&s->arena, onda_element_estimate, mesh->element_count),
+                              .scale = 1};
+    if (s->arena.failed) return ONDA_EMEMORY;
+    ONDA_TRY(onda_vector_errors(&s->op, field, errors, s->arena.ctx));
+    double pollution[2], rounded_part, scale[2];
+    ONDA_TRY(find_pollution(s, field, errors, pollution, &rounded_part));
+    for (int32_t which = 0; which < 2; which++) {
+        for (int32_t e = 0; e < mesh->element_count; e++)
+            out->peak[which] = fmax(out->peak[which], errors[e].of[which].peak);
+        scale[which] = fmax(out->peak[which], s->posed->least_scale[which]);
+        demand->pollution = fmax(demand->pollution, pollution[which] / scale[which]);
+    }
+    for (int32_t e = 0; e < mesh->element_count; e++) {
+        demand_of(&errors[e], scale, &demand->elements[e]);
+        if (onda_own_error(&demand->elements[e]) > onda_own_error(&demand->elements[demand->worst]))
+            demand->worst = e;
+        if (s->posed->is_background[mesh->elements[e].region])
+            out->scattered = fmax(out->scattered, errors[e].of[0].peak);
+    }
+    demand->local = onda_own_error(&demand->elements[demand->worst]);
+    demand->rounding = rounded_part * demand->pollution + ROUNDING;
+    demand->reflection = field->problem->scalar.reflection * out->peak[0] / scale[0];
+    demand->total =
+        demand->local + demand->pollution + demand->reflection + ROUNDING + onda_misplacement(s->op.space);
+    if (!isfinite(demand->total))
+        return onda_fail(s->arena.ctx, ONDA_ESINGULAR,
+                         "the problem is singular: it is at a resonance with no loss");
+    for (int32_t which = 0; which < 2; which++) out->error[which] = demand->total * scale[which];
+    out->worst = mesh->elements[demand->worst].center;
+    out->shortfall = 3 * demand->rounding > demand->total || demand->total < 1e-10
+                         ? ONDA_SHORTFALL_ROUNDING
+                         : ONDA_SHORTFALL_SINGULARITY;
+    return ONDA_OK;
+}
+
+static onda_status run_pass(solver *s, onda_order *out)
+{
+    onda_vector_field field;
+    onda_arena_release(&s->arena);
+    ONDA_TRY(onda_vector_factor(&s->op, s->arena.ctx));
+    ONDA_TRY(drive(s, &field, out));
+    out->unknowns = (int32_t)(3 * onda_space_unknowns(s->op.space));
+    ONDA_TRY(judge(s, &field, out));
+    return ONDA_OK;
+}
+
+/* The first space is for a potential, of which the field is the gradient. At the axis, where the weight
+ * vanishes, an error shows more too. */
+static void strengthen(onda_space *space)
+{
+    for (int32_t e = 0; e < space->mesh->element_count; e++) {
+        const onda_ring_place ring = onda_ring_place_of(space->mesh, e);
+        if (ring.apex < 0 || ring.radius * exp(-ring.depth[0]) < 1e-3 * onda_corner_radius(space->problem))
+            continue;
+        const bool is_on_axis = space->mesh->vertices[ring.apex].at.x < 1e-6 * ring.radius;
+        for (int32_t d = 0; d < 2; d++)
+            space->degree[e][d] = onda_min(space->degree[e][d] + (ring.depth[0] > 0) + (is_on_axis ? 3 : 1),
+                                           onda_degree_limit(&space->scales[e]));
+    }
+}
+
+/* Keeps the better solution. An estimate that jumps up has found what the coarser spaces missed. */
+static onda_status adapt(solver *s, onda_order *best)
+{
+    const double tolerance = s->posed->tolerance;
+    onda_context *ctx = s->arena.ctx;
+    onda_vector_progress progress = {0};
+    strengthen(s->op.space);
+    ONDA_TRY(run_pass(s, best));
+    for (double least = s->demand.total; onda_wants_pass(&progress, s->demand.total / tolerance);) {
+        onda_order next = {0};
+        bool changed = false;
+        onda_vector_forget(&s->op);
+        if (onda_adapt(s->op.space, &s->demand, tolerance, &changed, ctx) == ONDA_OK && !changed) break;
+        if (onda_status_of(ctx) != ONDA_OK || run_pass(s, &next) != ONDA_OK) {
+            onda_order_clear(&next);
+            ONDA_TRY(onda_forgive_pass(&best->shortfall, ctx));
+            break;
+        }
+        const bool is_better = s->demand.total < least || s->demand.total > 30 * least;
+        onda_order_clear(is_better ? best : &next);
+        if (is_better) *best = next;
+        if (is_better) least = s->demand.total;
+    }
+    best->passes = progress.passes;
+    return ONDA_OK;
+}
+
+onda_status onda_order_solve(const onda_order_problem *posed, onda_mesh *mesh, onda_order *out,
+                             onda_context *ctx)
+{
+    *out = (onda_order){0};
+    solver s = {.posed = posed, .arena = {.ctx = ctx}};
+    const onda_vector_term mass = {.form = {.m = posed->m, .electric = 1}};
+    const onda_vector_library library = {posed->problem, {posed->m, 1, -1, 0}, 1, .terms = &mass};
+    const int32_t threads = onda_blas_threads(1);
+    if (onda_vector_factored_init(&s.op, library, mesh, posed->space_tolerance, ctx) == ONDA_OK)
+        adapt(&s, out);
+    onda_blas_threads(threads);
+    onda_arena_release(&s.arena);
+    onda_vector_factored_clear(&s.op);
+    return onda_ranks_agree(ctx);
+}

@@ -1,0 +1,39 @@
+/* order.h: one azimuthal order of a body's field, solved, estimated and refined until its tolerance holds. */
+#ifndef ONDA_PROBLEM_VECTOR_ORDER_H
+#define ONDA_PROBLEM_VECTOR_ORDER_H
+
+#include "problem/vector/estimate.h"
+#include "problem/vector/surface.h"
+
+/* It borrows everything. */
+typedef struct {
+    const onda_vector_problem *problem;
+    int32_t m;
+    onda_order_wave wave;
+    const bool
+        *is_lit; /* by label: the wave solves Maxwell's equations there, and is left out of the field */
+    const bool *is_background; /* by label */
+    double tolerance;
+    double least_scale[2];  /* of E and of B: errors are relative to these, or to the field's own peaks */
+    double space_tolerance; /* of the first space */
+} onda_order_problem;
+
+/* Start it zeroed. */
+typedef struct {
+    onda_vector_field field;
+    onda_ring_currents outer; /* round the background */
+    onda_ring_currents lit;   /* round the lit labels, if those are others */
+    double absorbed;          /* the imaginary part of the form of the field with its conjugate */
+    double peak[2], error[2]; /* of E and of B */
+    double scattered;         /* the peak of E in the background */
+    onda_shortfall shortfall;
+    onda_point worst;
+    int32_t passes, unknowns;
+} onda_order;
+
+/* Collective. Clear *out afterwards, also on failure. */
+onda_status onda_order_solve(const onda_order_problem *posed, onda_mesh *mesh, onda_order *out,
+                             onda_context *ctx);
+void onda_order_clear(onda_order *order);
+
+#endif
