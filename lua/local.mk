@@ -51,8 +51,9 @@ dist_ondasweep_DATA = lua/onda/study/sweep/crew.lua lua/onda/study/sweep/identit
 ondawavedir = $(ondaluadir)/wave
 dist_ondawave_DATA = lua/onda/wave/body_field.lua lua/onda/wave/description.lua lua/onda/wave/exact.lua \
 	lua/onda/wave/exact_layers.lua lua/onda/wave/exact_sphere.lua lua/onda/wave/labels.lua \
-	lua/onda/wave/material.lua lua/onda/wave/mode.lua lua/onda/wave/pml.lua lua/onda/wave/port.lua \
-	lua/onda/wave/section.lua lua/onda/wave/source.lua lua/onda/wave/stack.lua lua/onda/wave/vectors.lua
+	lua/onda/wave/material.lua lua/onda/wave/mode.lua lua/onda/wave/objects.lua lua/onda/wave/pml.lua \
+	lua/onda/wave/port.lua lua/onda/wave/section.lua lua/onda/wave/source.lua lua/onda/wave/stack.lua \
+	lua/onda/wave/surfaces.lua lua/onda/wave/vectors.lua
 
 ondasaveddir = $(ondaluadir)/study/saved
 dist_ondasaved_DATA = lua/onda/study/saved/functions.lua lua/onda/study/saved/init.lua \

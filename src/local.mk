@@ -42,22 +42,23 @@ libonda_a_SOURCES += src/geometry/arrangement/arrangement.c src/geometry/arrange
 libonda_a_SOURCES += src/mesh/bend.c src/mesh/bend.h src/mesh/connect.c src/mesh/contact.c src/mesh/contact.h \
 	src/mesh/core.h src/mesh/draft.c src/mesh/draft.h src/mesh/fan.c src/mesh/fan.h src/mesh/lattice.c \
 	src/mesh/lattice.h src/mesh/locate.c src/mesh/mesh.c src/mesh/mesh.h src/mesh/pairs.c src/mesh/pairs.h \
-	src/mesh/patch.c src/mesh/patch.h src/mesh/plane.h src/mesh/search.c src/mesh/search.h src/mesh/split.c \
-	src/mesh/store.h
+	src/mesh/patch.c src/mesh/patch.h src/mesh/plane.h src/mesh/search.c src/mesh/search.h src/mesh/slit.c \
+	src/mesh/slit.h src/mesh/split.c src/mesh/store.h
 
 libonda_a_SOURCES += src/mesher/cavity/cavity.c src/mesher/cavity/cavity.h src/mesher/cavity/constraints.c \
 	src/mesher/cavity/constraints.h src/mesher/cavity/delaunay.c src/mesher/cavity/delaunay.h \
 	src/mesher/cavity/pieces.c src/mesher/cavity/pieces.h src/mesher/cavity/retile.c src/mesher/cavity/tiling.c \
 	src/mesher/cavity/tiling.h src/mesher/cavity/wedge.c src/mesher/cavity/wedge.h src/mesher/census.c \
-	src/mesher/census.h src/mesher/finish.c src/mesher/finish.h src/mesher/grid/cells.c src/mesher/grid/cells.h \
-	src/mesher/grid/feature.c src/mesher/grid/feature.h src/mesher/grid/roots.c src/mesher/grid/roots.h \
-	src/mesher/mesher.c src/mesher/mesher.h src/mesher/ogrid/bands.c src/mesher/ogrid/bands.h \
-	src/mesher/ogrid/blocks.c src/mesher/ogrid/blocks.h src/mesher/ogrid/diagram.c src/mesher/ogrid/diagram.h \
-	src/mesher/ogrid/ghost.c src/mesher/ogrid/ghost.h src/mesher/ogrid/hub.c src/mesher/ogrid/hub.h \
-	src/mesher/ogrid/ogrid.c src/mesher/ogrid/ogrid.h src/mesher/ogrid/reshape.c src/mesher/ogrid/reshape.h \
-	src/mesher/ogrid/site.c src/mesher/ogrid/site.h src/mesher/ogrid/stretch.h src/mesher/periodic/periodic.c \
-	src/mesher/periodic/periodic.h src/mesher/periodic/placement.c src/mesher/periodic/placement.h \
-	src/mesher/pillow/pillow.c src/mesher/pillow/pillow.h src/mesher/pillow/smooth.c src/mesher/pillow/smooth.h \
+	src/mesher/census.h src/mesher/films.c src/mesher/films.h src/mesher/finish.c src/mesher/finish.h \
+	src/mesher/grid/cells.c src/mesher/grid/cells.h src/mesher/grid/feature.c src/mesher/grid/feature.h \
+	src/mesher/grid/roots.c src/mesher/grid/roots.h src/mesher/mesher.c src/mesher/mesher.h \
+	src/mesher/ogrid/bands.c src/mesher/ogrid/bands.h src/mesher/ogrid/blocks.c src/mesher/ogrid/blocks.h \
+	src/mesher/ogrid/diagram.c src/mesher/ogrid/diagram.h src/mesher/ogrid/ghost.c src/mesher/ogrid/ghost.h \
+	src/mesher/ogrid/hub.c src/mesher/ogrid/hub.h src/mesher/ogrid/ogrid.c src/mesher/ogrid/ogrid.h \
+	src/mesher/ogrid/reshape.c src/mesher/ogrid/reshape.h src/mesher/ogrid/site.c src/mesher/ogrid/site.h \
+	src/mesher/ogrid/stretch.h src/mesher/periodic/periodic.c src/mesher/periodic/periodic.h \
+	src/mesher/periodic/placement.c src/mesher/periodic/placement.h src/mesher/pillow/pillow.c \
+	src/mesher/pillow/pillow.h src/mesher/pillow/smooth.c src/mesher/pillow/smooth.h \
 	src/mesher/pillow/staircase.c src/mesher/pillow/staircase.h src/mesher/plan/blocking.c \
 	src/mesher/plan/blocking.h src/mesher/plan/demand.c src/mesher/plan/demand.h src/mesher/plan/options.h \
 	src/mesher/plan/outline.c src/mesher/plan/outline.h src/mesher/plan/plan.c src/mesher/plan/plan.h \
@@ -110,20 +111,21 @@ libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estima
 	src/problem/operator/definiteness.c src/problem/operator/definiteness.h src/problem/operator/discrete.c \
 	src/problem/operator/discrete.h src/problem/operator/enclosure.c src/problem/operator/enclosure.h \
 	src/problem/operator/factored.c src/problem/operator/factored.h src/problem/operator/floating.c \
-	src/problem/operator/floating.h src/problem/operator/load.c src/problem/operator/load.h \
-	src/problem/operator/loss.c src/problem/operator/loss.h src/problem/operator/modal.c \
-	src/problem/operator/modal.h src/problem/operator/panels.c src/problem/operator/panels.h \
-	src/problem/operator/point_load.c src/problem/operator/point_load.h src/problem/operator/quadrature.c \
-	src/problem/operator/quadrature.h src/problem/operator/recovery.c src/problem/operator/recovery.h \
-	src/problem/operator/seam.c src/problem/operator/seam.h src/problem/operator/singular.c \
-	src/problem/operator/singular.h src/problem/operator/surface.c src/problem/operator/surface.h \
-	src/problem/operator/trace.c src/problem/operator/trace.h src/problem/operator/update.c \
-	src/problem/operator/update.h src/problem/problem.h src/problem/space/corners.c src/problem/space/corners.h \
-	src/problem/space/fanning.c src/problem/space/fanning.h src/problem/space/features.c \
-	src/problem/space/features.h src/problem/space/focus.c src/problem/space/focus.h \
-	src/problem/space/partition.c src/problem/space/partition.h src/problem/space/prior.c \
-	src/problem/space/prior.h src/problem/space/regular.c src/problem/space/regular.h src/problem/space/rings.c \
-	src/problem/space/rings.h src/problem/space/scan.c src/problem/space/scan.h src/problem/space/side_scan.c \
+	src/problem/operator/floating.h src/problem/operator/links.c src/problem/operator/links.h \
+	src/problem/operator/load.c src/problem/operator/load.h src/problem/operator/loss.c \
+	src/problem/operator/loss.h src/problem/operator/modal.c src/problem/operator/modal.h \
+	src/problem/operator/panels.c src/problem/operator/panels.h src/problem/operator/point_load.c \
+	src/problem/operator/point_load.h src/problem/operator/quadrature.c src/problem/operator/quadrature.h \
+	src/problem/operator/recovery.c src/problem/operator/recovery.h src/problem/operator/seam.c \
+	src/problem/operator/seam.h src/problem/operator/singular.c src/problem/operator/singular.h \
+	src/problem/operator/surface.c src/problem/operator/surface.h src/problem/operator/trace.c \
+	src/problem/operator/trace.h src/problem/operator/update.c src/problem/operator/update.h \
+	src/problem/problem.h src/problem/space/corners.c src/problem/space/corners.h src/problem/space/fanning.c \
+	src/problem/space/fanning.h src/problem/space/features.c src/problem/space/features.h \
+	src/problem/space/focus.c src/problem/space/focus.h src/problem/space/partition.c \
+	src/problem/space/partition.h src/problem/space/prior.c src/problem/space/prior.h \
+	src/problem/space/regular.c src/problem/space/regular.h src/problem/space/rings.c src/problem/space/rings.h \
+	src/problem/space/scan.c src/problem/space/scan.h src/problem/space/side_scan.c \
 	src/problem/space/side_scan.h src/problem/space/sizes.c src/problem/space/sizes.h src/problem/space/space.c \
 	src/problem/space/space.h src/problem/vector/estimate.c src/problem/vector/estimate.h \
 	src/problem/vector/factored.c src/problem/vector/factored.h src/problem/vector/field.c \
@@ -144,25 +146,25 @@ libonda_a_SOURCES += src/wave/background/background.c src/wave/background/backgr
 	src/wave/measure/emission.h src/wave/measure/far_field.c src/wave/measure/far_field.h \
 	src/wave/measure/flux.c src/wave/measure/flux.h src/wave/measure/vectors.c src/wave/measure/vectors.h \
 	src/wave/medium/drude.c src/wave/medium/drude.h src/wave/medium/drude_fit.c src/wave/medium/drude_fit.h \
-	src/wave/medium/material.c src/wave/medium/material.h src/wave/multilayer/angles.c \
-	src/wave/multilayer/angles.h src/wave/multilayer/modes.c src/wave/multilayer/modes.h \
-	src/wave/multilayer/multilayer.h src/wave/multilayer/outgoing.c src/wave/multilayer/outgoing.h \
-	src/wave/multilayer/proxies.c src/wave/multilayer/proxies.h src/wave/multilayer/roots.c \
-	src/wave/multilayer/roots.h src/wave/multilayer/sommerfeld.c src/wave/multilayer/sommerfeld.h \
-	src/wave/multilayer/waves.c src/wave/multilayer/waves.h src/wave/port/absorber.c src/wave/port/absorber.h \
-	src/wave/port/channel.c src/wave/port/channel.h src/wave/port/drive.c src/wave/port/drive.h \
-	src/wave/port/exposure.c src/wave/port/exposure.h src/wave/port/lighting.c src/wave/port/lighting.h \
-	src/wave/port/line.c src/wave/port/line.h src/wave/port/outflow.c src/wave/port/outflow.h \
-	src/wave/port/perimeter.c src/wave/port/perimeter.h src/wave/port/port.c src/wave/port/port.h \
-	src/wave/port/sheet.c src/wave/port/sheet.h src/wave/scene/layout.c src/wave/scene/layout.h \
-	src/wave/scene/meshing.c src/wave/scene/meshing.h src/wave/scene/orientation.c src/wave/scene/orientation.h \
-	src/wave/scene/period.c src/wave/scene/period.h src/wave/scene/placing.c src/wave/scene/placing.h \
-	src/wave/scene/scene.c src/wave/scene/scene.h src/wave/scene/strip.c src/wave/scene/strip.h \
-	src/wave/source/pole.c src/wave/source/pole.h src/wave/source/source.c src/wave/source/source.h \
-	src/wave/vector/body.c src/wave/vector/body.h src/wave/vector/guided.c src/wave/vector/guided.h \
-	src/wave/vector/illumination.c src/wave/vector/illumination.h src/wave/vector/picture.c \
-	src/wave/vector/picture.h src/wave/vector/section.c src/wave/vector/section.h src/wave/vector/setup.c \
-	src/wave/vector/setup.h
+	src/wave/medium/material.c src/wave/medium/material.h src/wave/medium/surface.c src/wave/medium/surface.h \
+	src/wave/multilayer/angles.c src/wave/multilayer/angles.h src/wave/multilayer/modes.c \
+	src/wave/multilayer/modes.h src/wave/multilayer/multilayer.h src/wave/multilayer/outgoing.c \
+	src/wave/multilayer/outgoing.h src/wave/multilayer/proxies.c src/wave/multilayer/proxies.h \
+	src/wave/multilayer/roots.c src/wave/multilayer/roots.h src/wave/multilayer/sommerfeld.c \
+	src/wave/multilayer/sommerfeld.h src/wave/multilayer/waves.c src/wave/multilayer/waves.h \
+	src/wave/port/absorber.c src/wave/port/absorber.h src/wave/port/channel.c src/wave/port/channel.h \
+	src/wave/port/drive.c src/wave/port/drive.h src/wave/port/exposure.c src/wave/port/exposure.h \
+	src/wave/port/lighting.c src/wave/port/lighting.h src/wave/port/line.c src/wave/port/line.h \
+	src/wave/port/outflow.c src/wave/port/outflow.h src/wave/port/perimeter.c src/wave/port/perimeter.h \
+	src/wave/port/port.c src/wave/port/port.h src/wave/port/sheet.c src/wave/port/sheet.h \
+	src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c src/wave/scene/meshing.h \
+	src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/period.c src/wave/scene/period.h \
+	src/wave/scene/placing.c src/wave/scene/placing.h src/wave/scene/scene.c src/wave/scene/scene.h \
+	src/wave/scene/strip.c src/wave/scene/strip.h src/wave/source/pole.c src/wave/source/pole.h \
+	src/wave/source/source.c src/wave/source/source.h src/wave/vector/body.c src/wave/vector/body.h \
+	src/wave/vector/guided.c src/wave/vector/guided.h src/wave/vector/illumination.c \
+	src/wave/vector/illumination.h src/wave/vector/picture.c src/wave/vector/picture.h src/wave/vector/section.c \
+	src/wave/vector/section.h src/wave/vector/setup.c src/wave/vector/setup.h
 
 libonda_a_SOURCES += src/study/body_resonances.c src/study/body_resonances.h src/study/crystal.c \
 	src/study/crystal.h src/study/design/gradient.c src/study/design/gradient.h src/study/design/interfaces.c \

@@ -33,7 +33,8 @@ lua_tests = tests/lua/cli/command_line_test.lua tests/lua/cli/complete_test.lua 
 	tests/lua/study/solver_test.lua tests/lua/study/spectrum_test.lua tests/lua/study/sweep_test.lua \
 	tests/lua/study/tolerance_test.lua tests/lua/study/trust_test.lua tests/lua/wave/columns_test.lua \
 	tests/lua/wave/dispersion_test.lua tests/lua/wave/exact_test.lua tests/lua/wave/material_test.lua \
-	tests/lua/wave/mode_test.lua tests/lua/wave/stack_test.lua tests/lua/wave/vectors_test.lua
+	tests/lua/wave/mode_test.lua tests/lua/wave/stack_test.lua tests/lua/wave/surfaces_test.lua \
+	tests/lua/wave/vectors_test.lua
 
 EXTRA_DIST += $(lua_tests) tests/bench/accuracy.lua tests/bench/case.lua tests/bench/gradient.lua \
 	tests/bench/grating_hunt.lua tests/bench/gratings.lua tests/bench/hunt.lua tests/bench/irregular.lua \

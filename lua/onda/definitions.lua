@@ -122,7 +122,7 @@ onda.j = nil
 function onda.load(path) end
 
 ---@class onda.material.options
----@field eps? number|onda.complex|table|(fun(x, y): ...) # ε, 1 by default: a number, a tensor `{ xx =, xy =, yy =, zz = }`, or a function of (x, y) that returns either.
+---@field eps? number|onda.complex|table|(fun(x, y): ...) # ε, 1 by default: a number, a tensor `{ xx =, xy =, yy =, zz = }`, or a function of (x, y) that returns either. A constant tensor may have a `yx`, which is `xy` by default: `xy = jg, yx = −jg` is gyrotropic.
 ---@field mu? number|onda.complex|table|(fun(x, y): ...) # μ, likewise.
 ---@field n? number|onda.complex # The index n − jκ, or its real part, instead of ε and μ.
 ---@field kappa? number # κ, 0 by default. It is positive for loss.
@@ -140,6 +140,15 @@ function onda.load(path) end
 ---@return onda.material
 function onda.material.drude(options) end
 
+---@class onda.material.impedance.options
+---@field z number|onda.complex # Relative to the vacuum's impedance. 0 is a perfect conductor, and a good one has √(μ/ε).
+---@field gain? boolean # Allows a negative real part.
+
+---An impenetrable body, on whose surface the tangential e is z (n × h), with n pointing out. The field inside it is 0.
+---@param options onda.material.impedance.options
+---@return onda.material
+function onda.material.impedance(options) end
+
 ---@class onda.material.load.options
 ---@field unit "nm"|"um"|"mm"|"m" # The scene's unit of length.
 ---@field columns? (string)[] # What a table's columns hold, where it does not say, as in `{ "eV", "eps1", "eps2" }` or `{ "nm", "n", "k" }`. `""` skips a column, and `"-eps2"` or `"-k"` negates one.
@@ -151,9 +160,29 @@ function onda.material.drude(options) end
 ---@return onda.material
 function onda.material.load(path, options) end
 
+---@class onda.material.map.options
+---@field eps ((number|onda.complex)[])[] # `eps[row][column]`. Row 1 is at the bottom, and column 1 on the left.
+---@field x [number, number] # The extent along x.
+---@field y [number, number] # The extent along y.
+---@field gain? boolean # Allows a positive imaginary part.
+
+---Pixels, each with an ε of its own. The object's shape must lie within them.
+---@param options onda.material.map.options
+---@return onda.material
+function onda.material.map(options) end
+
 ---A perfect electric conductor. The total field inside it is 0.
 ---@type onda.material
 onda.material.pec = nil
+
+---@class onda.material.sheet.options
+---@field conductivity number|onda.complex|(fun(wavelength): ...) # Times the vacuum's impedance: a number, or a function of the wavelength in vacuum. A Drude metal's has a negative imaginary part.
+---@field gain? boolean # Allows a negative real part.
+
+---A film of no thickness on a path, or on a shape's boundary, whose inside stays as it was. Across it, n × (h_out − h_in) is the conductivity times the tangential e.
+---@param options onda.material.sheet.options
+---@return onda.material
+function onda.material.sheet(options) end
 
 ---The modulus.
 ---@param z number|onda.complex # The argument.
@@ -444,6 +473,11 @@ function onda.shape.implicit(options) end
 ---@param options? onda.shape.load.options
 ---@return onda.shape
 function onda.shape.load(path, options) end
+
+---An open line, with no inside. It takes a sheet or `onda.material.pec`. Paths may be moved, and joined by `|`.
+---@param line ([number, number])[]|(fun(t): ...) # Its vertices in order, or a smooth function that returns x and y for t in [0, 1] and is called only now.
+---@return onda.shape
+function onda.shape.path(line) end
 
 ---@class onda.shape.polygon.options
 ---@field [integer] [number, number] # In order, either way round. The first may be repeated at the end.
@@ -1059,7 +1093,7 @@ function material_object:fit(options) end
 ---@return onda.complex
 function material_object:index(wavelength) end
 
----The same material with the real parts of ε and μ.
+---The same material with the real parts of ε and μ, or the Hermitian parts of a gyrotropic one.
 ---@return onda.material
 function material_object:lossless() end
 

@@ -124,7 +124,7 @@ static void read_regions(lua_State *L, int list, int holder, int32_t count, pde 
         own->constant.value[ONDA_F] = read_coefficient(L, holder, "f", "'f'", &own->scalar[1]);
         lua_pop(L, 1);
         const bool varies = own->alpha.function.L || own->scalar[0].L || own->scalar[1].L;
-        regions[i] = (onda_region){own->constant, varies ? sample_region : NULL, own};
+        regions[i] = (onda_region){own->constant, varies ? sample_region : NULL, own, 0};
         self->problem.has_source =
             self->problem.has_source || own->scalar[1].L || own->constant.value[ONDA_F] != 0;
     }

@@ -162,12 +162,12 @@ static int scene_mesh(lua_State *L)
     return status == ONDA_OK ? 1 : onda_raise_failure(L, &ctx);
 }
 
-/* xx, xy, yy, zz, of which any may be nil */
+/* xx, xy, yy, zz, skew, of which any may be nil */
 static int has_gain(lua_State *L)
 {
-    onda_complex entry[4] = {0};
-    for (int i = 0; i < 4; i++) onda_to_complex(L, i + 1, &entry[i]);
-    lua_pushboolean(L, onda_has_gain(&(onda_tensor){entry[0], entry[1], entry[2], entry[3]}));
+    onda_complex entry[5] = {0};
+    for (int i = 0; i < 5; i++) onda_to_complex(L, i + 1, &entry[i]);
+    lua_pushboolean(L, onda_has_gain(&(onda_tensor){entry[0], entry[1], entry[2], entry[3], entry[4]}));
     return 1;
 }
 

@@ -129,6 +129,24 @@ static int curve(lua_State *L)
     return finish(L, &m, onda_shape_curve(call_path, L, &m.shape, &m.ctx));
 }
 
+/* A list of points, or a function. */
+static int path(lua_State *L)
+{
+    size_t count = 0;
+    const onda_point *vertices = lua_isfunction(L, 1) ? NULL : onda_check_points(L, 1, &count);
+    making m = begin(L);
+    return finish(L, &m,
+                  vertices ? onda_shape_polyline(checked_count(L, count), vertices, &m.shape, &m.ctx)
+                           : onda_shape_open_curve(call_path, L, &m.shape, &m.ctx));
+}
+
+static int film(lua_State *L)
+{
+    const onda_shape *shape = onda_check_shape(L, 1);
+    making m = begin(L);
+    return finish(L, &m, onda_shape_film(shape, &m.shape, &m.ctx));
+}
+
 static onda_status call_level(void *state, onda_point at, double *result, onda_context *ctx)
 {
     lua_State *L = state;
@@ -259,9 +277,11 @@ void onda_bind_shape(lua_State *L)
         {"shape_combine", combine},
         {"shape_curve", curve},
         {"shape_ellipse", ellipse},
+        {"shape_film", film},
         {"shape_half_plane", half_plane},
         {"shape_implicit", implicit},
         {"shape_offset", offset},
+        {"shape_path", path},
         {"shape_polygon", polygon},
         {"shape_rectangle", rectangle},
         {"shape_rotate", rotate},

@@ -62,7 +62,7 @@ static onda_status add_edges(connection *c, bool are_boundaries, onda_context *c
         for (int32_t side = 0; side < 4; side++) {
             if (element->side[side].edge >= 0) continue;
             const int32_t a = side_vertex(element, side, 0), b = side_vertex(element, side, 1);
-            mesh->edges[mesh->edge_count] = (onda_edge){{a, b}, e, side, 1, ONDA_OUTSIDE};
+            mesh->edges[mesh->edge_count] = (onda_edge){{a, b}, e, side, 1, ONDA_OUTSIDE, 0, 0};
             const double covered = are_boundaries ? 2 : attach(c, mesh->edge_count, a, b, -1, 1);
             if (covered == 0) continue;
             if (covered != 2) return onda_fail(ctx, ONDA_EMESH, "an edge is only partly matched");

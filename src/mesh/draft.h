@@ -50,4 +50,12 @@ onda_status onda_draft_face(onda_draft *draft, const onda_face *face);
  * `beyond` is ONDA_OUTSIDE on every boundary edge. */
 onda_status onda_draft_connect(onda_draft *draft, onda_mesh **out);
 
+/* Gives an edge the labels of the coarser mesh's edge that it lies on. */
+static inline void onda_edge_inherit(onda_edge *edge, const onda_edge *parent)
+{
+    if (edge->side_count == 1) edge->beyond = parent->beyond;
+    edge->film = parent->film;
+    edge->bank = parent->bank;
+}
+
 #endif

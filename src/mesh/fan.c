@@ -76,6 +76,7 @@ static onda_status add_rings(builder *b, onda_sector sector, const int32_t ends[
         onda_element_measure(&element, &patch);
         ONDA_TRY(ONDA_APPEND(atlas->patches, patch, b->draft.ctx));
         ONDA_TRY(add_element(b, &element, from));
+        from.side[1] = -1;
     }
     return ONDA_OK;
 }
@@ -155,9 +156,10 @@ static onda_status build(builder *b, onda_mesh **out, int32_t **parent, onda_con
     for (onda_edge *edge = (*out)->edges; edge < (*out)->edges + (*out)->edge_count; edge++) {
         const origin *from = &b->origins.at[edge->element];
         const int32_t side = from->side[edge->side];
-        if (edge->side_count == 1)
-            edge->beyond =
-                side < 0 ? ONDA_APEX : mesh->edges[mesh->elements[from->parent].side[side].edge].beyond;
+        if (side >= 0)
+            onda_edge_inherit(edge, &mesh->edges[mesh->elements[from->parent].side[side].edge]);
+        else if (edge->side_count == 1)
+            edge->beyond = ONDA_APEX;
     }
     *parent = ONDA_NEW(int32_t, b->origins.count, ctx);
     for (int32_t e = 0; *parent && e < b->origins.count; e++) (*parent)[e] = b->origins.at[e].parent;

@@ -39,6 +39,8 @@ typedef struct {
     int32_t side;       /* that side */
     int32_t side_count; /* element sides on it: 1 on the boundary, 2 if matching, more if hanging */
     int32_t beyond; /* the label across from `element`: a region, a void region, ONDA_OUTSIDE or ONDA_APEX */
+    int32_t film;   /* the label of the film along it, or 0 */
+    int32_t bank;   /* 0, or which bank of a slit it lies on: see slit.h */
 } onda_edge;
 
 /* Following hosts, and their ends' hosts, always ends at free vertices. Corners never hang. */

@@ -69,6 +69,11 @@ static onda_status add_refined(refinement *r, int32_t parent, const onda_element
     return ONDA_OK;
 }
 
+static double level_of(const onda_element *element, int32_t side)
+{
+    return (double[]){element->u0, element->u1, element->v0, element->v1}[side];
+}
+
 static onda_status refine(refinement *r, onda_mesh **out)
 {
     const onda_mesh *mesh = r->mesh;
@@ -78,8 +83,9 @@ static onda_status refine(refinement *r, onda_mesh **out)
     ONDA_TRY(onda_draft_connect(&r->draft, out));
     for (int32_t i = 0; i < (*out)->edge_count; i++) {
         onda_edge *edge = &(*out)->edges[i];
-        if (edge->side_count > 1) continue;
-        edge->beyond = mesh->edges[mesh->elements[r->parents.at[edge->element]].side[edge->side].edge].beyond;
+        const onda_element *parent = &mesh->elements[r->parents.at[edge->element]];
+        if (level_of(&(*out)->elements[edge->element], edge->side) == level_of(parent, edge->side))
+            onda_edge_inherit(edge, &mesh->edges[parent->side[edge->side].edge]);
     }
     return ONDA_OK;
 }

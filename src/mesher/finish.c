@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "mesh/plane.h"
+#include "mesher/films.h"
 #include "mesher/finish.h"
 #include "spectral/legendre.h"
 
@@ -195,6 +196,7 @@ static onda_status finish(onda_plan *plan, onda_mesh **out, onda_arena *scratch)
     ONDA_TRY(renumber_vertices(mesh, scratch));
     for (int32_t i = 0; i < mesh->edge_count; i++)
         if (mesh->edges[i].side_count == 1) ONDA_TRY(label_boundary(plan, mesh, &mesh->edges[i]));
+    ONDA_TRY(onda_plan_mark_films(plan, mesh, scratch));
     ONDA_TRY(check_patches(plan, mesh, scratch));
     return check_areas(plan, mesh, scratch);
 }

@@ -4,6 +4,7 @@
 
 #include "base/limits.h"
 #include "mesh/plane.h"
+#include "mesh/slit.h"
 #include "mesher/cavity/cavity.h"
 #include "mesher/census.h"
 #include "mesher/finish.h"
@@ -78,7 +79,9 @@ static onda_status generate(onda_plan *plan, onda_sites *sites, onda_mesh **out)
         return onda_plan_refuse_arcs(plan);
     }
     if (status == ONDA_EMESH || status == ONDA_ELIMIT) return onda_plan_blame_needle(plan, status);
-    return status == ONDA_OK ? enforce_sizes(plan, out) : status;
+    ONDA_TRY(status);
+    ONDA_TRY(enforce_sizes(plan, out));
+    return onda_mesh_slit(out, plan->ctx);
 }
 
 static onda_status attempt(const onda_mesh_options *options, onda_sites *sites, onda_mesh **out,

@@ -1,4 +1,4 @@
-/* closure.h: what joins distant parts of the boundary: Bloch ties and modal conditions.
+/* closure.h: what joins distant parts of the boundary: Bloch ties, modal conditions and links.
  *
  * It need not be symmetric, and acts on K alone. Its unknowns are held open through every elimination, so
  * those stay symmetric, and serve any closure of the same unknowns. */
@@ -30,6 +30,12 @@ typedef struct {
     onda_complex *admittance;
 } onda_modal_block;
 
+/* Adds a small complex matrix, given as its transpose, between a few unknowns. One may come twice. */
+typedef struct {
+    int32_t *unknown;
+    onda_matrix transposed;
+} onda_link;
+
 /* The ties, the factors and the admittances are the same on every rank. */
 typedef struct {
     int32_t tie_count;
@@ -38,6 +44,8 @@ typedef struct {
     onda_complex factor[2];
     int32_t block_count;
     const onda_modal_block *blocks;
+    int32_t link_count;
+    const onda_link *links; /* this rank's share */
 } onda_closure;
 
 #endif

@@ -3,6 +3,7 @@
 #include "mesher/periodic/periodic.h"
 #include "problem/eigen/weyl.h"
 #include "problem/operator/definiteness.h"
+#include "wave/medium/surface.h"
 
 /* k^2 = top (z - BELOW). The shift is below every band, so the operator is positive definite at any K. */
 static const double BELOW = 0.05;
@@ -24,14 +25,13 @@ struct onda_bands {
     onda_arena arena;
 };
 
-/* On a conductor E_z is 0, and so is the flux of H_z. */
 static onda_status choose_condition(const void *state, onda_point at, int32_t beyond, int32_t *condition,
                                     onda_context *ctx)
 {
     const onda_crystal *crystal = state;
     (void)at;
     (void)ctx;
-    *condition = beyond >= 0 && !crystal->materials[beyond].is_te ? 0 : ONDA_ZERO_FLUX;
+    *condition = beyond >= 0 ? onda_surface_condition(crystal->materials, beyond) : ONDA_ZERO_FLUX;
     return ONDA_OK;
 }
 

@@ -5,22 +5,20 @@
 #include "problem/operator/modal.h"
 #include "wave/exterior/pml.h"
 #include "wave/measure/efficiency.h"
+#include "wave/medium/surface.h"
 #include "wave/scene/period.h"
-
-static const onda_condition FIXED = {.is_dirichlet = true};
 
 /* A PML is designed as if waves ran this many periods along it. A deeper one leaves fewer orders to the
  * condition behind it, about 3 on each side for six digits, and each of those costs a solve. */
 static const double PML_SPAN = 4;
 
-/* The closure has all of the outer boundary. On a conductor E_z is 0, and so is the flux of H_z. */
+/* The closure has all of the outer boundary. */
 static onda_status choose_condition(const void *state, onda_point at, int32_t beyond, int32_t *condition,
                                     onda_context *ctx)
 {
     (void)at;
-    (void)beyond;
     (void)ctx;
-    *condition = ((const onda_grating *)state)->stack.is_te ? ONDA_ZERO_FLUX : 0;
+    *condition = onda_surface_condition(((const onda_grating *)state)->scene->materials, beyond);
     return ONDA_OK;
 }
 
@@ -51,7 +49,9 @@ static onda_status pose(onda_grating *self, const onda_mesh *mesh)
 {
     const onda_scene *scene = self->scene;
     onda_region *regions = ONDA_TAKE(&self->arena, onda_region, onda_label_count(scene));
-    if (!regions) return ONDA_EMEMORY;
+    onda_condition *conditions = ONDA_TAKE(&self->arena, onda_condition, 1 + onda_label_count(scene));
+    if (!regions || !conditions) return ONDA_EMEMORY;
+    onda_list_surface_conditions(onda_label_count(scene), scene->materials, conditions);
     for (int32_t label = 0; label < onda_label_count(scene); label++)
         ONDA_TRY(onda_material_region(&scene->materials[label], &regions[label], self->arena.ctx));
     const onda_box bounds = mesh->bounds,
@@ -59,8 +59,8 @@ static onda_status pose(onda_grating *self, const onda_mesh *mesh)
     const double size = box_size(scene->extent), most = fmin(scene->period, onda_scene_wavelength(scene));
     self->surroundings.core = window;
     self->problem = (onda_problem){.regions = regions,
-                                   .condition_count = 1,
-                                   .conditions = &FIXED,
+                                   .condition_count = 1 + onda_label_count(scene),
+                                   .conditions = conditions,
                                    .choose_condition = choose_condition,
                                    .state = self,
                                    .window = window,

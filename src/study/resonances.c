@@ -4,6 +4,7 @@
 #include "mesh/contact.h"
 #include "problem/eigen/weyl.h"
 #include "study/resonance_domain.h"
+#include "wave/medium/surface.h"
 
 /* A rectangle is widened by this part of k, which is more than the first mesh moves a resonance. */
 static const double SLACK = 3e-3;
@@ -84,14 +85,13 @@ static onda_eigenvalue_demand demand(const void *state, onda_complex z)
                                     fmin(fmax(0.1 * loss, 1e-7), 1e-3)};
 }
 
-/* On a conductor E_z is 0, and so is the flux of H_z. */
 static onda_status choose_condition(const void *state, onda_point at, int32_t beyond, int32_t *condition,
                                     onda_context *ctx)
 {
     const study *s = state;
     (void)at;
     (void)ctx;
-    *condition = beyond == ONDA_OUTSIDE || !s->search->scene->materials[beyond].is_te ? 0 : ONDA_ZERO_FLUX;
+    *condition = beyond == ONDA_OUTSIDE ? 0 : onda_surface_condition(s->search->scene->materials, beyond);
     return ONDA_OK;
 }
 
@@ -152,6 +152,12 @@ static onda_status pose(study *s)
         const onda_material *material = &scene->materials[label];
         const onda_drude *model = s->search->models[label];
         ONDA_TRY(onda_material_region(material, &given[label], s->arena.ctx));
+        if (material->is_sheet || material->impedance != 0 || given[label].gyration != 0)
+            return onda_fail(s->arena.ctx, ONDA_EINPUT,
+                             "scene:resonances cannot take %s; find its peaks with scene:spectrum",
+                             material->is_sheet       ? "a sheet"
+                             : material->is_conductor ? "an impedance surface"
+                                                      : "a gyrotropic material");
         const onda_complex ratio = s->center / material->k,
                            gain = model ? onda_drude_about(model, s->center, 0).numerator.c[0] /
                                               material->eps.constant.xx

@@ -2,24 +2,27 @@
 
 #include "geometry/plane.h"
 #include "wave/exterior/pml.h"
+#include "wave/medium/surface.h"
 #include "wave/port/absorber.h"
 #include "wave/port/drive.h"
 #include "wave/scene/meshing.h"
 
-/* On a conductor E_z is 0, and so is the flux of H_z. */
 static onda_status choose_condition(const void *state, onda_point at, int32_t beyond, int32_t *condition,
                                     onda_context *ctx)
 {
     const onda_scattering *self = state;
-    const bool is_fixed = beyond == ONDA_OUTSIDE
-                              ? onda_exterior_ending_at(&self->surroundings, at)->is_dirichlet
-                              : !self->scene->materials[beyond].is_te;
+    const onda_scene *scene = self->scene;
     (void)ctx;
-    *condition = is_fixed ? 0 : ONDA_ZERO_FLUX;
-    if (beyond != ONDA_OUTSIDE || !self->scene->ports) return ONDA_OK;
-    const int32_t side =
-        (int32_t)(onda_exterior_ending_at(&self->surroundings, at) - self->surroundings.side);
-    *condition = 1 + onda_end_condition_at(self->scene->ports, side, onda_side_view(side, at).y);
+    if (beyond != ONDA_OUTSIDE) {
+        *condition = onda_surface_condition(scene->materials, beyond);
+        return ONDA_OK;
+    }
+    const onda_exterior *ending = onda_exterior_ending_at(&self->surroundings, at);
+    const int32_t side = (int32_t)(ending - self->surroundings.side);
+    *condition = ending->is_dirichlet ? 0 : ONDA_ZERO_FLUX;
+    if (scene->ports)
+        *condition = 1 + onda_label_count(scene) +
+                     onda_end_condition_at(scene->ports, side, onda_side_view(side, at).y);
     return ONDA_OK;
 }
 
@@ -58,10 +61,11 @@ static onda_status pose(onda_scattering *self, const onda_mesh *mesh, bool is_on
     self->given = ONDA_NEW(onda_turned_region, onda_label_count(scene), ctx);
     self->regions = ONDA_NEW(onda_region, onda_label_count(scene), ctx);
     const int32_t ends = scene->ports ? onda_end_conditions(scene->ports, NULL) : 0;
-    self->conditions = ONDA_NEW(onda_condition, 1 + ends, ctx);
+    const int32_t surfaces = 1 + onda_label_count(scene);
+    self->conditions = ONDA_NEW(onda_condition, surfaces + ends, ctx);
     if (!self->given || !self->regions || !self->conditions) return ONDA_EMEMORY;
-    self->conditions[0].is_dirichlet = true;
-    if (ends > 0) onda_end_conditions(scene->ports, self->conditions + 1);
+    onda_list_surface_conditions(onda_label_count(scene), scene->materials, self->conditions);
+    if (ends > 0) onda_end_conditions(scene->ports, self->conditions + surfaces);
     for (int32_t label = 0; label < onda_label_count(scene); label++) {
         self->given[label].angle = core.angle;
         ONDA_TRY(onda_material_region(&scene->materials[label], &self->given[label].region, ctx));
@@ -70,7 +74,7 @@ static onda_status pose(onda_scattering *self, const onda_mesh *mesh, bool is_on
     const double size = box_size(scene->extent), wavelength = onda_scene_wavelength(scene);
     self->problem = (onda_problem){.regions = self->regions,
                                    .is_background = scene->ports ? NULL : scene->is_background,
-                                   .condition_count = 1 + ends,
+                                   .condition_count = surfaces + ends,
                                    .conditions = self->conditions,
                                    .choose_condition = choose_condition,
                                    .stretch = stretch,

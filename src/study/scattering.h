@@ -13,7 +13,7 @@ typedef struct {
     onda_turned_region *given; /* by label, in the plane's axes */
     onda_region *regions;      /* the same in the mesh's */
     onda_surroundings surroundings;
-    onda_condition *conditions; /* the first is Dirichlet's; the rest end closed guides */
+    onda_condition *conditions; /* those of the surfaces, and then those that end closed guides */
     onda_problem problem;
     onda_model *model;
 } onda_scattering;

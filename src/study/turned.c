@@ -45,7 +45,8 @@ static onda_status sample_region(const void *state, size_t count, const onda_poi
 onda_region onda_region_in_mesh(const onda_turned_region *given)
 {
     if (given->angle == 0) return given->region;
-    onda_region region = {given->region.constant, given->region.sample ? sample_region : NULL, given};
+    onda_region region = {given->region.constant, given->region.sample ? sample_region : NULL, given,
+                          given->region.gyration};
     turn_alpha(&region.constant, polar(given->angle));
     return region;
 }

@@ -41,6 +41,25 @@ local function new(handle, kind, detail, ...)
 end
 
 ---@param object onda.shape
+---@param what string
+---@return userdata
+local function region_of(object, what)
+  if Shape:state(object).kind == "path" then errors.raise("%s is for shapes with an inside, and a path has none", what) end
+  return Shape:state(object).handle
+end
+
+---@param parts onda.shape[]
+---@return string # the kind of their union
+local function kind_of_union(parts)
+  local paths = 0
+  for _, part in ipairs(parts) do paths = paths + (Shape:state(part).kind == "path" and 1 or 0) end
+  if paths > 0 and paths < #parts then
+    errors.raise "a path can be joined only to other paths; make it an object of its own"
+  end
+  return paths > 0 and "path" or "union"
+end
+
+---@param object onda.shape
 ---@return userdata
 local function handle_of(object)
   return Shape:state(object).handle
@@ -196,6 +215,20 @@ print(flower:area())]],
   run = function(path) return new(core.shape_curve(path), "closed curve") end,
 }
 
+shape.path = api.define {
+  name = "shape.path",
+  doc = "An open line, with no inside. It takes a sheet or `onda.material.pec`. Paths may be moved, and joined by `|`.",
+  args = {
+    {
+      "line", api.any_of(api.list(api.point, 2), api.callback "t"),
+      doc = "Its vertices in order, or a smooth function that returns x and y for t in [0, 1] and is called only now.",
+    },
+  },
+  returns = "shape",
+  example = "print(onda.shape.path { { -1, 0.5 }, { 0, 0 }, { 1, 0.5 } })",
+  run = function(line) return new(core.shape_path(line), "path") end,
+}
+
 shape.implicit = api.define {
   name = "shape.implicit",
   doc = "Where `f(x, y) < 0`, within the bounds. It may have several parts, holes and corners.",
@@ -232,7 +265,7 @@ print(onda.shape.union(rods))]],
   run = function(parts)
     local handles = {}
     for i, part in ipairs(parts) do handles[i] = handle_of(part) end
-    return new(core.shape_union(handles), "union", "of %d shape%s", #parts, #parts == 1 and "" or "s")
+    return new(core.shape_union(handles), kind_of_union(parts), "of %d shape%s", #parts, #parts == 1 and "" or "s")
   end,
 }
 
@@ -250,7 +283,8 @@ shape.blend = api.define {
 local disc = onda.shape.circle { radius = 0.5 }
 print(onda.shape.blend(disc, disc:translate(0.8, 0), 0.1):area())]],
   run = function(a, b, radius)
-    return new(core.shape_blend(handle_of(a), handle_of(b), radius), "blend", "with fillets of radius %g", radius)
+    local handle = core.shape_blend(region_of(a, "shape.blend"), region_of(b, "shape.blend"), radius)
+    return new(handle, "blend", "with fillets of radius %g", radius)
   end,
 }
 
@@ -262,7 +296,8 @@ local function define_boolean(event, symbol, kind)
     if not (Shape:is(a) and Shape:is(b)) then
       errors.raise("'%s' takes two shapes, got %s and %s", symbol, errors.describe(a), errors.describe(b))
     end
-    return new(core.shape_combine(symbol, handle_of(a), handle_of(b)), kind)
+    if symbol == "|" then return new(core.shape_combine(symbol, handle_of(a), handle_of(b)), kind_of_union { a, b }) end
+    return new(core.shape_combine(symbol, region_of(a, "the " .. kind), region_of(b, "the " .. kind)), kind)
   end)
 end
 
@@ -312,7 +347,9 @@ Shape:method {
   args = { { "distance", api.number, doc = "Positive grows the shape, and negative shrinks it." } },
   returns = "shape",
   example = "print(onda.shape.rectangle { size = { 1, 1 } }:offset(0.2):area())",
-  run = function(self, distance) return new(core.shape_offset(handle_of(self), distance), "offset shape") end,
+  run = function(self, distance)
+    return new(core.shape_offset(region_of(self, "shape:offset"), distance), "offset shape")
+  end,
 }
 
 Shape:method {

@@ -17,7 +17,8 @@ local ticks = require "onda.plot.ticks"
 ---@field period? number
 ---@field pml_thickness? number
 ---@field wavelength number in the background
----@field objects { shape: onda.shape, label: string?, is_conductor: boolean? }[] those with one label share a colour
+---@field objects { shape: onda.shape, label: string?, is_conductor: boolean?, is_film: boolean? }[] those with one
+---label share a colour
 ---@field ports? onda.PortMark[]
 ---@field sources onda.SourceDescription[]
 
@@ -40,6 +41,14 @@ local function constant(value)
   if not re then return nil end
   if im == 0 then return ticks.formula(re) end
   return ("%s%s%s\\mathrm{j}"):format(ticks.formula(re), im < 0 and "-" or "+", ticks.formula(math.abs(im)))
+end
+
+---@param material table as the engine takes it
+---@return string? # for a legend, if it is a conductor or a sheet
+function scene_plot.surface_label(material)
+  if material.is_sheet then return ("Sheet, $\\sigma = %s$"):format(constant(material.conductivity)) end
+  if material.impedance then return ("$z = %s$"):format(constant(material.impedance)) end
+  return material.is_strip and "Strip" or material.is_conductor and "Conductor" or nil
 end
 
 ---A few words for a material in a legend.
@@ -159,20 +168,49 @@ local function source_entry(kind)
   }
 end
 
+local SHEET_COLORS = { 0x0072B2, 0x009E73, 0xCC79A7, 0xE69F00 }
+local FILM_WEIGHT = 3.5 -- of a sheet's or a strip's line, in widths of an axis
+
+---@param page onda.Page
+---@param view onda.View
+---@param geometry onda.Geometry of one sheet or strip
+---@param color integer
+local function draw_film(page, view, geometry, color)
+  core.canvas_arcs(page.canvas, plane.view_of(view, geometry), geometry.handle, false, false)
+  page:stroke(color, FILM_WEIGHT * page.style.axis_width)
+end
+
+---@param text string
+---@param color integer
+---@return onda.LegendEntry
+local function film_entry(text, color)
+  return {
+    label = text,
+    draw = function(page, left, right, y)
+      page:polyline { left + page.style.em / 2, y, right, y }
+      page:stroke(color, FILM_WEIGHT * page.style.axis_width)
+    end,
+  }
+end
+
 ---@param scene onda.SceneDescription
 ---@return integer[] fills by object, onda.LegendEntry[] entries
 local function key_of(scene)
-  local fills, entries, known, count = {}, {}, {}, 0
+  local fills, entries, known, count, sheets = {}, {}, {}, 0, 0
   for i, object in ipairs(scene.objects) do
-    local text = object.is_conductor and "Conductor" or object.label or ("Object %d"):format(i)
-    if not known[text] then
+    local text = object.label or object.is_conductor and "Conductor" or ("Object %d"):format(i)
+    if object.is_film and not known[text] then
+      known[text] = object.is_conductor and colors.BLACK or SHEET_COLORS[sheets % #SHEET_COLORS + 1]
+      sheets = sheets + (object.is_conductor and 0 or 1)
+      entries[#entries + 1] = film_entry(text, known[text])
+    elseif not known[text] then
       count = count + (object.is_conductor and 0 or 1)
       known[text] = object.is_conductor and colors.CONDUCTOR or colors.of_region(count)
       entries[#entries + 1] = legend.swatch(text, known[text])
     end
     fills[i] = known[text]
   end
-  if count >= MOST_MATERIALS then entries = {} end -- the colours repeat
+  if count >= MOST_MATERIALS or sheets > #SHEET_COLORS then entries = {} end -- the colours repeat
   if scene.ports then entries[#entries + 1] = ports.LEGEND end
   if scene.pml_thickness then entries[#entries + 1] = legend.swatch("PML", PML_COLOR) end
   for _, source in ipairs(scene.sources) do
@@ -223,6 +261,15 @@ function scene_plot.plot(scene, options)
     plane.trace_box(page, view, scene.domain)
     page:fill(colors.WHITE)
     plane.fill_labels(page, view, geometry, labels, function(label) return fills[label] end)
+    local is_over_film = false
+    for i, object in ipairs(scene.objects) do
+      if object.is_film then
+        draw_film(page, view, plane.geometry_of_shapes(window, { shapes[i] }), fills[i])
+      elseif is_over_film then
+        plane.fill_labels(page, view, geometry, { i }, function() return fills[i] end)
+      end
+      is_over_film = is_over_film or object.is_film == true
+    end
     plane.draw_interfaces(page, view, geometry, colors.BLACK)
     plane.mark_pml(page, view, scene.domain, bounds, colors.CONDUCTOR)
     for _, source in ipairs(scene.sources) do
@@ -251,6 +298,7 @@ class.named("shape"):method {
       plane.trace_labels(page, view, geometry, { 1 })
       page:fill(colors.of_region(1), true)
       page:stroke(colors.BLACK, 1.2 * page.style.axis_width)
+      if class.named("shape"):state(self).kind == "path" then draw_film(page, view, geometry, colors.BLACK) end
     end
     return figure.of(content)
   end,

@@ -1,10 +1,11 @@
 -- Coefficients that may be tensors: their checks, and the form in which the engine takes them.
 local api = require "onda.schema.api"
 local core = require "onda.core"
+local errors = require "onda.schema.errors"
 
 local tensor = {}
 
----@alias onda.Tensor { xx: any, xy: any, yy: any, zz: any }
+---@alias onda.Tensor { xx: any, xy: any, yx: any, yy: any, zz: any }
 ---@alias onda.TensorCoefficient number|onda.complex|onda.Tensor|fun(x: number, y: number): any
 
 ---@class onda.TensorKind
@@ -20,6 +21,7 @@ local function record_of(entry_type, has_zz)
     { "xy", entry_type, default = 0 },
     { "yy", entry_type, required = not has_zz },
     has_zz and { "zz", entry_type } or nil,
+    has_zz and { "yx", entry_type } or nil,
   }
 end
 
@@ -47,6 +49,9 @@ local function kind_of(has_zz)
     unpack = function(value)
       if is_plain(value, has_zz) then return value.xx, value.xy or 0, value.yy, value.zz end
       local checked = api.check(of_numbers, value, "its tensor")
+      if checked.yx and tensor.scalar(checked.yx) ~= tensor.scalar(checked.xy) then
+        errors.raise "a tensor whose 'yx' is not its 'xy' must be constant: give numbers for all its entries"
+      end
       return checked.xx, checked.xy, checked.yy, checked.zz
     end,
   }
@@ -70,10 +75,13 @@ end
 
 ---@param kind onda.TensorKind
 ---@param value onda.TensorCoefficient checked
----@return table # { xx, xy, yy, zz }, or { f = ..., unpack = ... }
+---@return table # { xx, xy, yy, zz }, with the mean of xy and yx and half their difference as `skew`; or { f = ..., unpack = ... }
 function tensor.for_engine(kind, value)
   if type(value) == "table" then value = as_function(value) or value end
   if type(value) == "function" then return { f = value, unpack = kind.unpack } end
+  if type(value) == "table" and value.yx and tensor.scalar(value.yx) ~= tensor.scalar(value.xy) then
+    return { value.xx, (value.xy + value.yx) / 2, value.yy, value.zz, skew = (value.xy - value.yx) / 2 }
+  end
   if type(value) == "table" then return { value.xx, value.xy, value.yy, value.zz } end
   return { value, 0, value, value }
 end

@@ -5,6 +5,7 @@ local class = require "onda.schema.class"
 local eigenmodes = require "onda.study.eigenmodes"
 local errors = require "onda.schema.errors"
 local labels = require "onda.wave.labels"
+local objects = require "onda.wave.objects"
 local lattice = require "onda.geometry.lattice"
 local solving = require "onda.study.solving"
 
@@ -132,6 +133,8 @@ return api.define {
     local state = { vectors = { lattice.reduce(a, b) }, constant = lattice.length(a), k = 1, materials = {} }
     state.kind, state.zone = lattice.zone(table.unpack(state.vectors))
     state.is_te = options.polarization == "TE" or options.polarization == "Hz"
+    objects.prepare(options, "crystal")
+    objects.refuse_surfaces(options, "a crystal", true)
     for label, material in ipairs(labels.materials(options)) do
       if Material:state(material).dispersion then
         errors.raise("crystal: %s depends on k, but bands need materials that do not; take its value at one \z

@@ -5,6 +5,7 @@ local core = require "onda.core"
 local description = require "onda.wave.description"
 local errors = require "onda.schema.errors"
 local meshing = require "onda.geometry.meshing"
+local prepare_objects = require("onda.wave.objects").prepare
 local scattering = require "onda.study.scattering"
 local scene_plot = require "onda.plot.scene"
 local shapes = require "onda.geometry.shape"
@@ -103,9 +104,11 @@ Scene:method {
     local scene, objects = Scene:state(self), {}
     for i, material in ipairs(scene.materials) do
       local shape = scene.shapes[i - #scene.faces - 1] or scene.faces[1] and layer_shape(scene.faces, i)
-      local label = material.is_conductor and "Conductor" or scene_plot.material_label(table.unpack(material.given))
+      local label = scene_plot.surface_label(material) or scene_plot.material_label(table.unpack(material.given))
+      local is_film = material.is_sheet or material.is_strip
       if shape and (i > 1 or label ~= "Vacuum") then
-        table.insert(objects, { shape = shape, label = label, is_conductor = material.is_conductor })
+        local is_conductor = material.is_conductor and not material.impedance
+        table.insert(objects, { shape = shape, label = label, is_conductor = is_conductor, is_film = is_film })
       end
     end
     return scene_plot.plot({
@@ -136,6 +139,7 @@ local WITHOUT_WAVELENGTH = {
 ---@return onda.scene
 local function new(options)
   if options.wavelength and options.k then errors.raise "scene: give 'wavelength' or 'k', not both" end
+  prepare_objects(options, "scene")
   if not (options.wavelength or options.k) then
     local is_te = options.polarization == "TE" or options.polarization == "Hz"
     return Scene:new(setmetatable({ options = options, is_te = is_te }, WITHOUT_WAVELENGTH))

@@ -3,6 +3,7 @@ local class = require "onda.schema.class"
 local core = require "onda.core"
 local errors = require "onda.schema.errors"
 local labels = require "onda.wave.labels"
+local objects = require "onda.wave.objects"
 
 local Shape, Source = class.named "shape", class.named "source"
 
@@ -58,7 +59,8 @@ function description.new(options)
   }
   for i, medium in ipairs(labels.materials(options)) do scene.materials[i] = labels.material_at(medium, scene.k) end
   for i, object in ipairs(options.objects) do
-    scene.shapes[i], handles[i] = object.shape, Shape:state(object.shape).handle
+    scene.shapes[i] = objects.shape_of(object)
+    handles[i] = Shape:state(scene.shapes[i]).handle
   end
   for i, port in ipairs(options.ports or {}) do
     scene.ports = scene.ports or {}

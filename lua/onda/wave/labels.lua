@@ -1,6 +1,7 @@
 -- The materials of a scene or a crystal by label: the background's from the top down, then the objects'.
 local class = require "onda.schema.class"
 local errors = require "onda.schema.errors"
+local surfaces = require "onda.wave.surfaces"
 local tensor = require "onda.schema.tensor"
 
 local Material = class.named "material"
@@ -35,6 +36,10 @@ function labels.material_at(material, k)
     given = { eps, mu },
     gain = state.gain,
     is_conductor = state.is_conductor,
+    impedance = state.impedance,
+    is_sheet = state.conductivity ~= nil,
+    conductivity = state.conductivity and surfaces.conductivity_at(state, 2 * math.pi / k),
+    is_strip = state.is_strip,
   }
 end
 

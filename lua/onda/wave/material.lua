@@ -14,6 +14,11 @@ local tensor = require "onda.schema.tensor"
 ---@field gain? boolean
 ---@field is_conductor? boolean
 ---@field dispersion? onda.Dispersion
+---@field is_gyrotropic? boolean
+---@field is_strip? boolean a perfect conductor on a path
+---@field impedance? onda.complex of a conductor that is not perfect
+---@field conductivity? onda.complex|fun(wavelength: number): any of a sheet
+---@field map? onda.Map
 
 ---@param value onda.TensorCoefficient
 ---@return string
@@ -27,6 +32,9 @@ local Material = class.define {
   doc = "What an object is made of.",
   ---@param state onda.MaterialState
   summary = function(state)
+    if state.impedance then return ("surface of impedance %s"):format(state.impedance) end
+    if state.conductivity then return "sheet whose conductivity is " .. describe(state.conductivity) end
+    if state.map then return ("map of %d by %d pixels"):format(#state.map.eps[1], #state.map.eps) end
     if state.is_conductor then return "perfect conductor" end
     if state.dispersion then return "material from " .. state.dispersion.description end
     return ("material with eps = %s, mu = %s"):format(describe(state.eps), describe(state.mu))
@@ -61,7 +69,8 @@ end
 ---@param name string
 ---@param value onda.TensorCoefficient
 local function refuse_gain(name, value)
-  if not core.has_gain(table.unpack(tensor.for_engine(tensor.space, value), 1, 4)) then return end
+  local entries = tensor.for_engine(tensor.space, value)
+  if not core.has_gain(entries[1], entries[2], entries[3], entries[4], entries.skew) then return end
   errors.raise("material: '%s' has gain. With the time factor exp(+j omega t), loss is a negative imaginary part \z
     of eps and mu, and a positive kappa. Conjugate it, or add gain = true", name)
 end
@@ -83,7 +92,8 @@ local function new(options)
     refuse_gain(options.kappa and "kappa" or options.n and "n" or "eps", eps)
     refuse_gain("mu", mu)
   end
-  return Material:new { eps = eps, mu = mu, gain = options.gain }
+  local skew = tensor.for_engine(tensor.space, eps).skew or tensor.for_engine(tensor.space, mu).skew
+  return Material:new { eps = eps, mu = mu, gain = options.gain, is_gyrotropic = skew and true }
 end
 
 local create = api.define {
@@ -93,7 +103,8 @@ local create = api.define {
     {
       "eps", tensor.space.type,
       doc = "ε, 1 by default: a number, a tensor `{ xx =, xy =, yy =, zz = }`, or a function of (x, y) that \z
-        returns either.",
+        returns either. A constant tensor may have a `yx`, \z
+        which is `xy` by default: `xy = jg, yx = −jg` is gyrotropic.",
     },
     { "mu", tensor.space.type, doc = "μ, likewise." },
     { "n", api.complex, doc = "The index n − jκ, or its real part, instead of ε and μ." },
@@ -105,7 +116,9 @@ local create = api.define {
   run = new,
 }
 
-local material = {}
+local surfaces = require "onda.wave.surfaces" -- which needs the class
+
+local material = { impedance = surfaces.impedance, sheet = surfaces.sheet, map = surfaces.map }
 
 material.pec = api.document(Material:new { is_conductor = true }, {
   name = "material.pec",
@@ -175,19 +188,24 @@ local function real_part(value)
   if type(value) ~= "table" then return core.complex_parts(value) or value end
   local entries = {}
   for key, entry in pairs(value) do entries[key] = real_part(entry) end
+  if core.complex_parts(value.xy) and core.complex_parts(value.yx) then -- the Hermitian part
+    entries.xy = (value.xy + tensor.scalar(value.yx):conj()) / 2
+    entries.yx = entries.xy:conj()
+  end
   return entries
 end
 
 Material:method {
   name = "lossless",
-  doc = "The same material with the real parts of ε and μ.",
+  doc = "The same material with the real parts of ε and μ, or the Hermitian parts of a gyrotropic one.",
   returns = "material",
   example = "print(onda.material { n = 1.33, kappa = 1e-8 }:lossless())",
   run = function(self)
     local state = Material:state(self)
+    if state.impedance or state.conductivity or state.map then return surfaces.lossless(state) end
     if state.is_conductor then return self end
     if state.dispersion then return Material:new { dispersion = dispersion.lossless(state.dispersion) } end
-    return Material:new { eps = real_part(state.eps), mu = real_part(state.mu) }
+    return new { eps = real_part(state.eps), mu = real_part(state.mu), gain = state.gain }
   end,
 }
 

@@ -4,6 +4,7 @@ local class = require "onda.schema.class"
 local core = require "onda.core"
 local errors = require "onda.schema.errors"
 local labels = require "onda.wave.labels"
+local prepared = require "onda.wave.objects"
 local scene_plot = require "onda.plot.scene"
 local shapes = require "onda.geometry.shape"
 
@@ -61,6 +62,8 @@ end
 ---@return onda.SectionState
 function section.new(owner, options)
   if options.wavelength and options.k then errors.raise("%s: give 'wavelength' or 'k', not both", owner) end
+  prepared.prepare(options, owner)
+  prepared.refuse_surfaces(options, "a " .. (owner == "revolution" and "body of revolution" or owner))
   local state = { options = options, is_axial = owner == "revolution" }
   state.domain = options.domain and box_of(owner, options.domain) or false
   if not (options.wavelength or options.k) then

@@ -2,6 +2,7 @@
 local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 local errors = require "onda.schema.errors"
+local objects = require "onda.wave.objects"
 
 local Material = class.named "material"
 
@@ -68,7 +69,11 @@ return api.define {
   run = function(media)
     local stack = { materials = {}, faces = { media.y } }
     for i, medium in ipairs(media) do
-      if i > 1 and i < #media then
+      local material = type(medium) == "table" and medium.material or medium
+      if objects.is_for_objects(material) then
+        errors.raise("stack: medium %d is a %s, which a stack cannot have; give it to an object, which with a \z
+          'period' may be as wide as that", i, material)
+      elseif i > 1 and i < #media then
         stack.faces[i] = bottom_of(medium, i, stack.faces[i - 1])
         stack.materials[i] = medium.material
       elseif type(medium) == "table" then

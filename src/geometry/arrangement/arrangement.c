@@ -36,7 +36,8 @@ static onda_status list_arcs(onda_arrangement *arrangement, onda_context *ctx)
                           {border->node[0], border->node[1]},
                           border->left,
                           border->right,
-                          onda_piece_box(piece)};
+                          onda_piece_box(piece),
+                          border->film};
         if (arc->left == ONDA_OUTSIDE || arc->right == ONDA_OUTSIDE)
             arrangement->bounds = box_union(arrangement->bounds, arc->bounds);
     }

@@ -196,10 +196,31 @@ static onda_status bound_finite(const onda_shape *shape, onda_box *bounds, onda_
     return status;
 }
 
+static onda_status bound_paths(const onda_shape *shape, onda_box *bounds, onda_context *ctx)
+{
+    onda_layers layers;
+    const onda_status status = onda_layers_build(&layers, shape, 0, NULL, ctx);
+    *bounds = EMPTY_BOX;
+    for (int32_t i = 0; status == ONDA_OK && i < layers.leaf_count; i++)
+        for (int32_t k = 0; k < layers.leaves[i].rim->piece_count; k++) {
+            const onda_piece piece =
+                onda_piece_moved(&layers.leaves[i].rim->pieces[k], &layers.leaves[i].motion);
+            *bounds = box_union(*bounds, onda_piece_box(&piece));
+        }
+    onda_layers_release(&layers);
+    return status;
+}
+
 onda_status onda_shape_bounds(const onda_shape *shape, onda_box *bounds, onda_context *ctx)
 {
     *bounds = shape->box;
     if (shape->is_box_tight) return ONDA_OK;
+    if (shape->is_path) return bound_paths(shape, bounds, ctx);
+    if (shape->is_film) {
+        onda_shape solid = *shape; /* borrows what the film has */
+        solid.is_film = false;
+        return onda_shape_bounds(&solid, bounds, ctx);
+    }
     if (!box_is_unbounded(shape->box)) return bound_finite(shape, bounds, ctx);
     onda_shape *leaf;
     onda_box window;
@@ -213,6 +234,8 @@ onda_status onda_shape_bounds(const onda_shape *shape, onda_box *bounds, onda_co
 onda_status onda_shape_area(const onda_shape *shape, double *area, onda_context *ctx)
 {
     onda_box box = shape->box;
+    *area = 0;
+    if (shape->is_path) return ONDA_OK;
     if (box_is_unbounded(box)) ONDA_TRY(onda_shape_bounds(shape, &box, ctx));
     *area = box_is_unbounded(box) ? INFINITY : 0;
     if (box_is_unbounded(box)) return ONDA_OK;

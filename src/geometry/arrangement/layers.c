@@ -7,7 +7,7 @@
 
 typedef struct {
     int32_t operand; /* a leaf or a stack */
-    bool is_leaf, is_complement;
+    bool is_leaf, is_complement, is_path;
     int32_t verdict;
     onda_box box; /* holds the points that it covers */
 } layer;
@@ -144,6 +144,14 @@ static onda_status cover(builder *b, int32_t onto, term t, int32_t verdict)
     return push(b, onto, added);
 }
 
+static onda_status add_film(builder *b, const onda_shape *shape, int32_t label)
+{
+    if (b->out->film_stack == 0) ONDA_TRY(new_stack(b, &b->out->film_stack));
+    layer added = {.is_path = shape->is_path, .verdict = label, .box = shape->box};
+    ONDA_TRY(stack_up(b, unwrapped((term){shape, IDENTITY, false}), &added.operand));
+    return push(b, b->out->film_stack, added);
+}
+
 static onda_box box_of_layer(const void *layers, int32_t i)
 {
     return ((const layer *)layers)[i].box;
@@ -157,7 +165,9 @@ static onda_status flatten(builder *b, const onda_shape *domain, int32_t region_
     ONDA_TRY(cover(b, root, unwrapped((term){domain, IDENTITY, true}), ONDA_OUTSIDE));
     b->out->domain_leaf_count = b->out->leaf_count;
     for (int32_t i = region_count; i >= 1; i--)
-        ONDA_TRY(cover(b, root, unwrapped((term){regions[i - 1], IDENTITY, false}), i));
+        ONDA_TRY(regions[i - 1]->is_film
+                     ? add_film(b, regions[i - 1], i)
+                     : cover(b, root, unwrapped((term){regions[i - 1], IDENTITY, false}), i));
     for (int32_t i = 0; i < b->out->stack_count; i++) {
         stack *s = &b->out->stacks[i];
         ONDA_TRY(onda_boxtree_build(&s->tree, s->count, box_of_layer, s->layers, b->ctx));
@@ -226,4 +236,19 @@ static int32_t verdict_of(const query *q, const stack *s)
 int32_t onda_layers_label(const onda_layers *layers, onda_point at, const int8_t *sides, double slack)
 {
     return verdict_of(&(query){layers, at, box_around(at, slack), sides}, layers->stacks);
+}
+
+/* A path covers one side of itself, and two that run against each other cover both. */
+int32_t onda_layers_film(const onda_layers *layers, onda_point at, const int8_t *sides,
+                         const int8_t *other_sides, double slack)
+{
+    const stack *films = &layers->stacks[layers->film_stack];
+    const query one = {layers, at, box_around(at, slack), sides}, other = {layers, at, one.near, other_sides};
+    int32_t top = 0;
+    for (int32_t cursor = 0, i; (i = onda_boxtree_next(&films->tree, one.near, &cursor)) >= 0;) {
+        const layer *film = &films->layers[i];
+        const int32_t covered = covers(&one, film) + covers(&other, film);
+        if (covered == 1 || (covered == 2 && film->is_path)) top = onda_max(top, film->verdict);
+    }
+    return top;
 }

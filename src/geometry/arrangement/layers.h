@@ -22,6 +22,7 @@ typedef struct {
     int32_t domain_leaf_count; /* the domain's come first */
     struct onda_stack *stacks;
     int32_t stack_count;
+    int32_t film_stack; /* with a layer for each region that is a film, which the first stack lacks; or 0 */
 } onda_layers;
 
 /* Borrows the shapes. Release it whether or not this succeeds. */
@@ -32,6 +33,11 @@ void onda_layers_release(onda_layers *layers);
 /* The label at a point. Unless `sides` is NULL, the point counts as inside leaf i if sides[i] > 0 and as
  * outside it if sides[i] < 0; then it must be within `slack` of that leaf's boundary. */
 int32_t onda_layers_label(const onda_layers *layers, onda_point at, const int8_t *sides, double slack);
+
+/* The topmost film along the boundaries through a point, or 0. `sides` and `other_sides` are as above, for
+ * the two sides of those boundaries. */
+int32_t onda_layers_film(const onda_layers *layers, onda_point at, const int8_t *sides,
+                         const int8_t *other_sides, double slack);
 
 bool onda_leaf_holds(const onda_placed_primitive *leaf, onda_point at);
 

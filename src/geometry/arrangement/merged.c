@@ -196,7 +196,7 @@ onda_status onda_find_leaf_slivers(onda_sliver_search *search)
 {
     for (int32_t i = 0; i < search->layers->leaf_count; i++) {
         const onda_placed_primitive *leaf = &search->layers->leaves[i];
-        if (leaf->rim->piece_count == 0 || leaf->rim->is_unbounded) continue;
+        if (leaf->rim->piece_count == 0 || leaf->rim->is_unbounded || leaf->rim->is_open) continue;
         const onda_box own = leaf->rim->index.tree.nodes->box; /* before it was moved, which may flatten it */
         const double thickness = leaf->motion.scale * lesser(own.x1 - own.x0, own.y1 - own.y0);
         if (thickness <= 2.5 * search->options->resolution) ONDA_TRY(add_leaf(search, i, thickness));

@@ -12,6 +12,7 @@ typedef struct {
     double magnitude;       /* of the numbers that the pieces were computed from */
     double misfit;          /* of their ends, which an earlier chart may have merged */
     onda_sliver_search search;
+    int8_t *other_sides;        /* a second set of the search's, if there are films */
     double searched_resolution; /* of the attempt that the slivers come from */
 } overlay;
 
@@ -127,6 +128,24 @@ static void label_edge(void *state, const onda_network *network, const onda_stra
     if (is_near) (void)onda_find_edge_slivers(&o->search, network, leader, (const int32_t[]){*left, *right});
 }
 
+/* Later regions hide a film only where they lie on both its sides. */
+static int32_t find_film(void *state, const onda_network *network, const onda_strand *leader, int32_t left,
+                         int32_t right)
+{
+    const overlay *o = state;
+    if (left == ONDA_OUTSIDE && right == ONDA_OUTSIDE) return 0;
+    const onda_curve_jet middle = onda_strand_middle(leader);
+    onda_sliver_search other = o->search;
+    other.sides = o->other_sides;
+    onda_edge_take_side(&o->search, network, leader, 1, &middle);
+    onda_edge_take_side(&other, network, leader, -1, &middle);
+    const int32_t film =
+        onda_layers_film(o->layers, middle.at, o->search.sides, other.sides, 4 * o->network.resolution);
+    onda_edge_clear_sides(&o->search, network, leader);
+    onda_edge_clear_sides(&other, network, leader);
+    return film > onda_min(left, right) ? film : 0;
+}
+
 static const char *name_label(int32_t label, char *buffer, size_t size)
 {
     if (label <= 0) return label == 0 ? "the domain" : "the outside";
@@ -137,7 +156,8 @@ static const char *name_label(int32_t label, char *buffer, size_t size)
 static onda_status chart_pieces(overlay *o, onda_chart *chart, onda_context *ctx)
 {
     onda_flaw flaw;
-    const onda_status status = onda_chart_draw(chart, &o->network, label_edge, o, &flaw, ctx);
+    const onda_status status = onda_chart_draw_films(chart, &o->network, label_edge,
+                                                     o->other_sides ? find_film : NULL, o, &flaw, ctx);
     ONDA_TRY(onda_status_of(ctx));
     if (status != ONDA_EMESH) return status;
     char left[32], right[32];
@@ -158,7 +178,8 @@ onda_status onda_overlay(onda_chart *chart, const onda_layers *layers, onda_box 
     overlay o = {
         .layers = layers,
         .network = {.pin_count = pin_count, .pins = pins, .window = box_grown(window, box_size(window) / 16)},
-        .search = {layers, &o.network, ONDA_NEW(int8_t, layers->leaf_count, ctx), slivers, .ctx = ctx}};
+        .search = {layers, &o.network, ONDA_NEW(int8_t, 2 * layers->leaf_count, ctx), slivers, .ctx = ctx}};
+    if (o.search.sides && layers->film_stack > 0) o.other_sides = o.search.sides + layers->leaf_count;
     onda_status status = o.search.sides ? gather_pieces(&o, ctx) : ONDA_EMEMORY;
     const double finest = o.network.resolution = greater(onda_resolution(window, o.magnitude), 2 * o.misfit);
     if (status == ONDA_OK && box_size(window) > 0) status = chart_pieces(&o, chart, ctx);

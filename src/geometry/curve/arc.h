@@ -15,7 +15,7 @@ typedef enum {
     ONDA_ARC_GENERAL
 } onda_arc_kind;
 
-/* A smooth piece of one primitive, t0 < t1, with different labels on its two sides.
+/* A smooth piece of one primitive, t0 < t1, with different labels on its two sides unless it is a film.
  * Coincident boundaries give one arc. Arcs that touch tangentially get a node there.
  * A closed curve with one node on it is one arc, with that node at both ends. A straight arc runs from node
  * to node with t as its length, and if it is upright to within the resolution, it is exactly so. On a
@@ -27,6 +27,7 @@ typedef struct {
     int32_t node[2];     /* at t0 and t1; both -1 for a smooth loop, which may be evaluated at any t */
     int32_t left, right; /* labels, looking along increasing t */
     onda_box bounds;
+    int32_t film; /* the label of the topmost film along it, or 0 */
 } onda_arc;
 
 typedef struct {

@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
     const onda_network *network;
     onda_chart *chart;
+    onda_film_finder find_film; /* or NULL */
     hub *hubs;
     bool *is_absorbed; /* by border */
 } joiner;
@@ -31,14 +32,15 @@ static uint64_t signature(int32_t label)
     return bits ^ (bits >> 32U);
 }
 
-static void add_border(joiner *j, const onda_strand *strand, int32_t left, int32_t right)
+static void add_border(joiner *j, const onda_strand *strand, int32_t left, int32_t right, int32_t film)
 {
     const int32_t index = j->chart->border_count++;
     onda_border *border = &j->chart->borders[index];
     *border = (onda_border){{.curve = strand->piece->curve, .t0 = strand->t0, .t1 = strand->t1},
                             {strand->junction[0], strand->junction[1]},
                             left,
-                            right};
+                            right,
+                            film};
     border->piece.owner = strand->piece->owner;
     for (int k = 0; k < 2; k++) {
         hub *h = &j->hubs[strand->junction[k]];
@@ -103,7 +105,7 @@ static void join_at(joiner *j, hub *h)
     double t;
     if (a == b) {
         close_loop(a, h);
-    } else if (continues(j, a, a_end, b, b_end, &t)) {
+    } else if (a->film == b->film && continues(j, a, a_end, b, b_end, &t)) {
         *parameter_at(a, a_end) = t;
         a->node[a_end] = b->node[!b_end];
         a->piece.owner = onda_min(a->piece.owner, b->piece.owner);
@@ -119,6 +121,7 @@ static bool is_corner(const joiner *j, int32_t junction)
 {
     const hub *h = &j->hubs[junction];
     if (h->degree != 2 || j->network->junctions[junction].is_pinned) return true;
+    if (j->chart->borders[h->end[0] / 2].film != j->chart->borders[h->end[1] / 2].film) return true;
     onda_point away[2];
     for (int k = 0; k < 2; k++) {
         onda_border *border = &j->chart->borders[h->end[k] / 2];
@@ -238,9 +241,11 @@ static onda_status draw(joiner *j, onda_labeller label, void *state, onda_flaw *
     chart->nodes = ONDA_NEW(onda_node, network->junction_count, scratch->ctx);
     if (scratch->failed || !chart->borders || !chart->nodes) return ONDA_EMEMORY;
     for (int32_t i = 0; i < network->strand_count; i++) {
-        int32_t left = 0, right = 0;
-        if (network->strands[i].is_leader) label(state, network, &network->strands[i], &left, &right);
-        if (left != right) add_border(j, &network->strands[i], left, right);
+        const onda_strand *strand = &network->strands[i];
+        int32_t left = 0, right = 0, film = 0;
+        if (strand->is_leader) label(state, network, strand, &left, &right);
+        if (strand->is_leader && j->find_film) film = j->find_film(state, network, strand, left, right);
+        if (left != right || film > 0) add_border(j, strand, left, right, film);
         if (i % 256 == 255) ONDA_TRY(onda_progress(scratch->ctx, "arranging shapes", -1));
     }
     if (find_flaw(j, flaw)) return ONDA_EMESH;
@@ -254,14 +259,15 @@ static onda_status draw(joiner *j, onda_labeller label, void *state, onda_flaw *
 }
 
 static onda_status attempt_chart(onda_chart *chart, const onda_network_options *options, onda_labeller label,
-                                 void *state, onda_flaw *flaw, onda_context *ctx)
+                                 onda_film_finder find_film, void *state, onda_flaw *flaw, onda_context *ctx)
 {
     *chart = (onda_chart){.resolution = options->resolution, .blur = options->blur};
     onda_network network;
     onda_arena scratch = {.ctx = ctx};
     onda_status status = onda_network_build(&network, options, ctx);
     if (status == ONDA_OK)
-        status = draw(&(joiner){.network = &network, .chart = chart}, label, state, flaw, &scratch);
+        status = draw(&(joiner){.network = &network, .chart = chart, .find_film = find_film}, label, state,
+                      flaw, &scratch);
     onda_arena_release(&scratch);
     onda_network_release(&network);
     return status;
@@ -282,8 +288,14 @@ static bool has_speck(const onda_chart *chart)
 onda_status onda_chart_draw(onda_chart *chart, onda_network_options *options, onda_labeller label,
                             void *state, onda_flaw *flaw, onda_context *ctx)
 {
+    return onda_chart_draw_films(chart, options, label, NULL, state, flaw, ctx);
+}
+
+onda_status onda_chart_draw_films(onda_chart *chart, onda_network_options *options, onda_labeller label,
+                                  onda_film_finder find_film, void *state, onda_flaw *flaw, onda_context *ctx)
+{
     for (int32_t attempt = 1;; attempt++) {
-        const onda_status status = attempt_chart(chart, options, label, state, flaw, ctx);
+        const onda_status status = attempt_chart(chart, options, label, find_film, state, flaw, ctx);
         const bool is_worth_retrying = status == ONDA_OK ? attempt <= ATTEMPTS_ON_SPECKS && has_speck(chart)
                                                          : status == ONDA_EMESH && attempt < ATTEMPTS;
         if (!is_worth_retrying) return status;

@@ -1,4 +1,5 @@
-/* chart.h: the edges of a network that part different labels, joined into the longest smooth borders. */
+/* chart.h: the edges of a network that part different labels or carry a film, joined into the longest smooth
+ * borders. */
 #ifndef ONDA_GEOMETRY_NETWORK_CHART_H
 #define ONDA_GEOMETRY_NETWORK_CHART_H
 
@@ -9,6 +10,7 @@ typedef struct {
     onda_piece piece; /* its ends are its nodes; its spline is borrowed */
     int32_t node[2];  /* -1 on a loop */
     int32_t left, right;
+    int32_t film; /* as an arc's */
 } onda_border;
 
 /* The border's piece, with one of its two labels as the inside. */
@@ -31,6 +33,10 @@ typedef struct {
 typedef void (*onda_labeller)(void *state, const onda_network *network, const onda_strand *leader,
                               int32_t *left, int32_t *right);
 
+/* Gives the film on that edge, or 0. */
+typedef int32_t (*onda_film_finder)(void *state, const onda_network *network, const onda_strand *leader,
+                                    int32_t left, int32_t right);
+
 /* Where a chart was found inconsistent: the border of a label comes to an end there. */
 typedef struct {
     onda_point at;
@@ -42,6 +48,10 @@ typedef struct {
  * not help, it returns ONDA_EMESH without recording it, and sets *flaw. Release the chart in any case. */
 onda_status onda_chart_draw(onda_chart *chart, onda_network_options *options, onda_labeller label,
                             void *state, onda_flaw *flaw, onda_context *ctx);
+/* The same, with films. */
+onda_status onda_chart_draw_films(onda_chart *chart, onda_network_options *options, onda_labeller label,
+                                  onda_film_finder find_film, void *state, onda_flaw *flaw,
+                                  onda_context *ctx);
 void onda_chart_release(onda_chart *chart);
 
 /* The least thickness that a chart keeps whatever specks coarsen it, from the resolution that it was asked

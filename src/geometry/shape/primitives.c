@@ -191,7 +191,7 @@ static onda_status choose_tolerance(onda_spline_options *fit, double *size, onda
     onda_box box = EMPTY_BOX;
     double noise[PROBES];
     for (int32_t i = 0; i < PROBES; i++) {
-        const double t = fmod((i + 1) * GOLDEN_SECTION, 1);
+        const double t = fmod((i + 1) * GOLDEN_SECTION, 1); /* none is within 0.02 of 1 */
         onda_panel panel;
         double error;
         ONDA_TRY(onda_spline_sample(fit, t, t + 4 * LEAST_PANEL, &panel, &error, ctx));
@@ -224,7 +224,7 @@ static onda_status refuse_rough(const onda_spline_options *fit, double t, onda_c
  * square of its degree, over its width. */
 static onda_status check_joints(const onda_spline_options *fit, const onda_spline *spline, onda_context *ctx)
 {
-    for (int32_t i = 0; i < spline->panel_count; i++) {
+    for (int32_t i = !spline->is_closed; i < spline->panel_count; i++) {
         const onda_panel *after = &spline->panels[i],
                          *before = &spline->panels[(i ? i : spline->panel_count) - 1];
         onda_point end[3], start[3];
@@ -274,16 +274,81 @@ static onda_status enclose_spline(const onda_spline_options *fit, onda_spline *s
     return ONDA_OK;
 }
 
-onda_status onda_shape_curve(onda_path_function path, void *state, onda_shape **out, onda_context *ctx)
+static onda_status make_path(int32_t count, const onda_piece *pieces, onda_shape **out, onda_context *ctx)
+{
+    ONDA_TRY(onda_shape_of_pieces(count, pieces, out, ctx));
+    (*out)->rim.is_open = (*out)->is_film = (*out)->is_path = true;
+    return ONDA_OK;
+}
+
+onda_status onda_shape_polyline(int32_t count, const onda_point *vertices, onda_shape **out,
+                                onda_context *ctx)
 {
     *out = NULL;
-    onda_spline_options fit = {.path = path, .state = state, .is_closed = true, .least_width = LEAST_PANEL};
+    onda_box box = EMPTY_BOX;
+    for (int32_t i = 0; i < count; i++) {
+        ONDA_TRY(check_point("vertex", vertices[i], ctx));
+        box = box_union(box, box_around(vertices[i], 0));
+    }
+    onda_piece *edges = ONDA_NEW(onda_piece, count, ctx);
+    if (!edges) return ONDA_EMEMORY;
+    int32_t edge_count = 0;
+    for (int32_t from = 0, to = 1; to < count; to++) {
+        if (distance_between(vertices[from], vertices[to]) <= onda_resolution(box, 0)) continue;
+        edges[edge_count++] = onda_piece_segment(vertices[from], vertices[to]);
+        from = to;
+    }
+    const onda_status status = edge_count > 0 ? make_path(edge_count, edges, out, ctx)
+                                              : onda_fail(ctx, ONDA_EINPUT, "the path has no length");
+    onda_free(edges);
+    return status;
+}
+
+/* The ends are the function's own, so that they meet what the user meant them to. */
+static onda_status leave_open(const onda_spline_options *fit, onda_spline *spline, double size,
+                              onda_shape **out, onda_context *ctx)
+{
+    onda_point ends[2];
+    for (int32_t k = 0; k < 2; k++) ONDA_TRY(fit->path(fit->state, k, &ends[k], ctx));
+    ONDA_TRY(check_joints(fit, spline, ctx));
+    for (int32_t k = 0; k < 2; k++) {
+        onda_point fitted;
+        onda_panel_at(&spline->panels[k * (spline->panel_count - 1)], k, 1, &fitted);
+        if (distance_between(fitted, ends[k]) > 1e3 * fit->tolerance) return refuse_rough(fit, k, ctx);
+    }
+    onda_spline_weld(spline, ends);
+    const onda_piece piece = onda_piece_of(
+        (onda_curve){.kind = ONDA_CURVE_SPLINE, .axis = {1, 0}, .a = 1, .spline = spline}, 0, 1);
+    stall s = {1e-7 * size, 1};
+    if (norm(onda_curve_at(&piece.curve, 1).velocity) < s.least_speed ||
+        onda_piece_visit(&piece, find_stall, &s) != ONDA_OK)
+        return onda_fail(ctx, ONDA_EINPUT,
+                         "the path comes to a stop near t = %.4f; its speed must not vanish", s.t);
+    ONDA_TRY(make_path(1, &piece, out, ctx));
+    (*out)->rim.blur = 4 * fit->tolerance;
+    return ONDA_OK;
+}
+
+static onda_status fit_curve(onda_spline_options fit, onda_shape **out, onda_context *ctx)
+{
+    *out = NULL;
     double size, trouble;
     ONDA_TRY(choose_tolerance(&fit, &size, ctx));
     onda_spline *spline;
     onda_status status = onda_spline_fit(&fit, &spline, &trouble, ctx);
     if (status == ONDA_ECONVERGE) return refuse_rough(&fit, trouble, ctx);
-    if (status == ONDA_OK) status = enclose_spline(&fit, spline, size, out, ctx);
+    if (status == ONDA_OK)
+        status = (fit.is_closed ? enclose_spline : leave_open)(&fit, spline, size, out, ctx);
     onda_spline_release(spline);
     return status;
+}
+
+onda_status onda_shape_curve(onda_path_function path, void *state, onda_shape **out, onda_context *ctx)
+{
+    return fit_curve((onda_spline_options){path, state, true, 0, LEAST_PANEL}, out, ctx);
+}
+
+onda_status onda_shape_open_curve(onda_path_function path, void *state, onda_shape **out, onda_context *ctx)
+{
+    return fit_curve((onda_spline_options){path, state, false, 0, LEAST_PANEL}, out, ctx);
 }

@@ -22,4 +22,11 @@ onda_status onda_shape_half_plane(onda_point point, onda_point normal, onda_shap
 /* The inside of a smooth, simple, closed curve with t in [0, 1). Either winding. */
 onda_status onda_shape_curve(onda_path_function path, void *state, onda_shape **out, onda_context *ctx);
 
+/* Paths: lines with no inside, which are films. A polyline may cross or meet itself. */
+onda_status onda_shape_polyline(int32_t count, const onda_point *vertices, onda_shape **out,
+                                onda_context *ctx);
+
+/* A smooth path with t in [0, 1]. */
+onda_status onda_shape_open_curve(onda_path_function path, void *state, onda_shape **out, onda_context *ctx);
+
 #endif

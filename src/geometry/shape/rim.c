@@ -57,6 +57,7 @@ static bool is_disc(const onda_rim *rim)
 
 bool onda_rim_holds(const onda_rim *rim, onda_point at)
 {
+    if (rim->is_open) return false;
     const onda_box ray = {at.x, INFINITY, at.y, at.y};
     bool holds = rim->is_inverted ^ (rim->is_unbounded && ray_crosses_at_infinity(rim, at));
     for (int32_t cursor = 0, i; (i = onda_boxtree_next(&rim->index.tree, ray, &cursor)) >= 0;)
@@ -74,7 +75,8 @@ double onda_rim_value(const onda_rim *rim, onda_point at)
 bool onda_rims_are_equal(const onda_rim *a, const onda_rim *b)
 {
     if (a == b) return true;
-    if (a->piece_count != b->piece_count || a->is_inverted != b->is_inverted) return false;
+    if (a->piece_count != b->piece_count || a->is_inverted != b->is_inverted || a->is_open != b->is_open)
+        return false;
     for (int32_t i = 0; i < a->piece_count; i++) {
         const onda_piece *p = &a->pieces[i], *q = &b->pieces[i];
         if (p->t0 != q->t0 || p->t1 != q->t1 || p->is_reversed != q->is_reversed ||

@@ -10,6 +10,7 @@ typedef struct {
     onda_span_index index;
     bool is_unbounded; /* some piece is infinite */
     bool is_inverted;  /* the inside is where a ray crosses the boundary an even number of times */
+    bool is_open;      /* its pieces are a path, with no inside */
     bool is_derived;   /* it was taken from a chart, not given by the user's own numbers */
     double blur;       /* how far fitting or charting may have moved it, beyond rounding */
 } onda_rim;

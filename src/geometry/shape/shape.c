@@ -53,6 +53,8 @@ static onda_status new_node(onda_shape_kind kind, const onda_shape *a, const ond
     onda_shape node = {.references = 1, .kind = kind, .operands = 1, .box = WHOLE_PLANE};
     for (int k = 0; k < 2 && child[k]; k++) {
         node.weight += child[k]->weight;
+        node.is_film = child[k]->is_film;
+        node.is_path = child[k]->is_path;
         node.nesting = onda_max(node.nesting, child[k]->nesting + (kind != ONDA_SHAPE_COMPLEMENT));
     }
     ONDA_TRY(check_weight(node.weight, ctx));
@@ -206,6 +208,7 @@ onda_status onda_shape_combine(onda_boolean operation, const onda_shape *a, cons
 onda_status onda_shape_move(const onda_shape *shape, onda_similarity motion, onda_shape **out,
                             onda_context *ctx)
 {
+    const bool is_film = shape->is_film;
     *out = NULL;
     if (shape->kind == ONDA_SHAPE_MOVED) {
         motion = composed(&motion, &shape->motion);
@@ -217,9 +220,22 @@ onda_status onda_shape_move(const onda_shape *shape, onda_similarity motion, ond
                          "the transform takes the shape out of the range of floating point");
     ONDA_TRY(new_node(ONDA_SHAPE_MOVED, shape, NULL, out, ctx));
     (*out)->motion = motion;
+    (*out)->is_film = is_film;
     (*out)->box = box_moved(shape->box, &motion);
     (*out)->is_box_tight = shape->is_box_tight && motion.turn.x * motion.turn.y == 0;
     return ONDA_OK;
+}
+
+onda_status onda_shape_film(const onda_shape *shape, onda_shape **out, onda_context *ctx)
+{
+    ONDA_TRY(onda_shape_move(shape, IDENTITY, out, ctx));
+    (*out)->is_film = true;
+    return ONDA_OK;
+}
+
+bool onda_shape_is_film(const onda_shape *shape)
+{
+    return shape->is_film;
 }
 
 onda_status onda_shape_translate(const onda_shape *shape, onda_point by, onda_shape **out, onda_context *ctx)

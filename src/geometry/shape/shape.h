@@ -33,6 +33,11 @@ onda_status onda_shape_translate(const onda_shape *shape, onda_point by, onda_sh
 onda_status onda_shape_rotate(const onda_shape *shape, double angle, onda_shape **out, onda_context *ctx);
 onda_status onda_shape_scale(const onda_shape *shape, double factor, onda_shape **out, onda_context *ctx);
 
+/* The same shape as a film. As a region of an arrangement, a film covers nothing, and only marks its
+ * boundary. Transforms and unions of films are films. */
+onda_status onda_shape_film(const onda_shape *shape, onda_shape **out, onda_context *ctx);
+bool onda_shape_is_film(const onda_shape *shape);
+
 /* Negative inside. It is the signed distance, except that a Boolean's may be smaller in magnitude. */
 double onda_shape_value(const onda_shape *shape, onda_point at);
 

@@ -25,6 +25,7 @@ struct onda_shape {
     int32_t links;    /* unions down child[0] that were made one at a time, and are not sorted in space */
     onda_box box;     /* holds the shape */
     bool is_box_tight;
+    bool is_film, is_path; /* a path is a film whose leaves are all open */
     onda_shape *child[2];
     union {
         onda_rim rim;

@@ -275,7 +275,7 @@ static onda_status find_residual(const estimator *w, double *x, onda_arena *scra
     const onda_discrete *d = w->discrete;
     const int32_t unknowns = d->skeleton.unknown_count, count = d->space->mesh->element_count;
     memcpy(x, w->trace->load, sizeof(onda_complex) * (size_t)unknowns);
-    ONDA_TRY(onda_closure_add_forces(&d->closure.closure, 2, w->trace->outer, -1, x, scratch->ctx));
+    ONDA_TRY(onda_trace_add_closure(w->trace, d, -1, x, scratch->ctx));
     if (d->system->rounding > 0.1 * d->space->accuracy)
         return onda_trace_add_forces(w->trace, d, NULL, -1, x, scratch->ctx);
     bool *is_on_cut = ONDA_TAKE(scratch, bool, unknowns), *is_beside = ONDA_TAKE(scratch, bool, count);

@@ -28,7 +28,8 @@ static onda_status sample_scaled(const void *state, size_t count, const onda_poi
 
 onda_region onda_region_scaled(const onda_scaled_region *scaled)
 {
-    onda_region region = {scaled->given.constant, scaled->given.sample ? sample_scaled : NULL, scaled};
+    onda_region region = {scaled->given.constant, scaled->given.sample ? sample_scaled : NULL, scaled,
+                          scaled->alpha * scaled->given.gyration};
     scale_coefficients(scaled, &region.constant);
     return region;
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/ranks.h"
+#include "problem/operator/loss.h"
 #include "problem/operator/panels.h"
 
 /* On the surface's unknowns, the background's residual is minus the moments of alpha dw/dn. */
@@ -19,7 +20,7 @@ static onda_status sum_residuals(const onda_discrete *d, const onda_trace *trace
             on_surface[onda_edge_unknown(&d->skeleton, surface->edges[i].edge, k)] = true;
     for (int32_t e = 0; e < mesh->element_count; e++)
         is_beside[e] = onda_in_background(d->space, e) && onda_skeleton_touches(&d->skeleton, e, on_surface);
-    ONDA_TRY(onda_trace_add_forces(trace, d, is_beside, -1, residual, scratch->ctx));
+    ONDA_TRY(onda_trace_add_fluxes(trace, d, is_beside, -1, residual, scratch->ctx));
     const int32_t width = 2 * trace->columns;
     for (int32_t unknown = 0; unknown < d->skeleton.unknown_count; unknown++)
         if (on_surface[unknown])
@@ -28,7 +29,7 @@ static onda_status sum_residuals(const onda_discrete *d, const onda_trace *trace
     return onda_ranks_sum(outflow, 1, scratch->ctx);
 }
 
-/* Im u^H S u over the lossy elements, for the first column. */
+/* Im u^H S u over the lossy elements and surfaces, for the first column. */
 static onda_status sum_absorption(onda_cauchy *out, const onda_discrete *d, const onda_trace *trace,
                                   onda_arena *scratch)
 {
@@ -37,14 +38,19 @@ static onda_status sum_absorption(onda_cauchy *out, const onda_discrete *d, cons
     if (!local) return ONDA_EMEMORY;
     double *product = onda_row(local, width, most);
     for (int32_t e = 0; e < d->space->mesh->element_count; e++) {
-        if (!d->placements[e].op || onda_in_background(d->space, e) || d->leaves[e].schur->parts == 1)
-            continue;
+        if (!d->placements[e].op || onda_in_background(d->space, e)) continue;
+        const onda_matrix *schur = &d->placements[e].op->condensed.schur;
+        if (schur->parts == 1) continue;
         onda_trace_gather(trace, d, e, local);
-        onda_matrix_apply(d->leaves[e].schur, false, width, local, 0, product);
+        onda_matrix_apply(schur, false, width, local, 0, product);
         for (int32_t i = 0; i < onda_element_rows(&d->skeleton, e); i++)
             out->absorbed += cimag(conj(*(onda_complex *)onda_row(local, width, i)) *
                                    *(onda_complex *)onda_row(product, width, i));
     }
+    double *loss = ONDA_TAKE(scratch, double, d->space->mesh->region_count + 1);
+    if (!loss) return ONDA_EMEMORY;
+    ONDA_TRY(onda_add_surface_losses(d, trace, loss, scratch->ctx));
+    for (int32_t label = 0; label <= d->space->mesh->region_count; label++) out->absorbed += loss[label];
     return ONDA_OK;
 }
 

@@ -3,13 +3,22 @@
 #include "base/ranks.h"
 #include "mesh/lattice.h"
 
+static void hold(bool *is_held, const onda_mesh *mesh, int32_t edge)
+{
+    const int32_t *ends = mesh->edges[edge].vertex;
+    is_held[mesh->vertex_count + edge] = is_held[ends[0]] = is_held[ends[1]] = true;
+}
+
 onda_status onda_discrete_closure_init(onda_discrete_closure *out, const onda_space *space,
-                                       const onda_skeleton *skeleton, onda_context *ctx)
+                                       const onda_skeleton *skeleton, const int32_t *condition,
+                                       onda_context *ctx)
 {
     const onda_mesh *mesh = space->mesh;
     const onda_problem *problem = space->problem;
     *out = (onda_discrete_closure){0};
-    if (onda_mesh_lattice(mesh)->count == 0 && problem->modal_count == 0) return ONDA_OK;
+    ONDA_TRY(onda_links_init(&out->links, space, skeleton, condition, ctx));
+    if (onda_mesh_lattice(mesh)->count == 0 && problem->modal_count == 0 && out->links.terms.count == 0)
+        return ONDA_OK;
     if (!(out->is_held = ONDA_NEW(bool, skeleton->entity_count, ctx))) return ONDA_EMEMORY;
     for (int32_t index = 0; index < mesh->edge_count; index++) {
         const onda_edge *edge = &mesh->edges[index];
@@ -17,9 +26,11 @@ onda_status onda_discrete_closure_init(onda_discrete_closure *out, const onda_sp
         for (int32_t i = 0; i < problem->modal_count; i++)
             is_held = is_held ||
                       (!problem->modal[i].is_low_rank && onda_is_modal_edge(&problem->modal[i], mesh, index));
-        if (is_held)
-            out->is_held[mesh->vertex_count + index] = out->is_held[edge->vertex[0]] =
-                out->is_held[edge->vertex[1]] = true;
+        if (is_held) hold(out->is_held, mesh, index);
+    }
+    for (int32_t i = 0; i < 2 * out->links.terms.count; i++) {
+        const int32_t edge = out->links.terms.at[i / 2].edge[i % 2];
+        if (edge >= 0) hold(out->is_held, mesh, edge);
     }
     return onda_seam_init(&out->seam, skeleton, space->tables, ctx);
 }
@@ -29,6 +40,7 @@ void onda_discrete_closure_clear(onda_discrete_closure *closure)
     onda_free(closure->is_held);
     onda_update_clear(&closure->update);
     onda_seam_clear(&closure->seam);
+    onda_links_clear(&closure->links);
     onda_arena_release(&closure->blocks);
     *closure = (onda_discrete_closure){0};
 }
@@ -44,9 +56,9 @@ onda_status onda_discrete_closure_apply(onda_discrete_closure *closure, const on
     closure->blocks.ctx = ctx;
     onda_modal_block *blocks = ONDA_TAKE(&closure->blocks, onda_modal_block, problem->modal_count);
     if (!blocks) return ONDA_EMEMORY;
-    closure->closure = (onda_closure){seam->ties.count,     seam->ties.at,
-                                      seam->terms.at,       {problem->bloch[0], problem->bloch[1]},
-                                      problem->modal_count, blocks};
+    closure->closure = (onda_closure){
+        seam->ties.count,     seam->ties.at, seam->terms.at,           {problem->bloch[0], problem->bloch[1]},
+        problem->modal_count, blocks,        closure->links.own.count, closure->links.own.at};
     onda_closure in_k = closure->closure;
     in_k.block_count = 0;
     for (int32_t i = 0, last = problem->modal_count; i < problem->modal_count; i++) {

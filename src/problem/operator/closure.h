@@ -1,7 +1,8 @@
-/* closure.h: a problem's Bloch ties and modal conditions, on a skeleton. */
+/* closure.h: a problem's Bloch ties, modal conditions and links, on a skeleton. */
 #ifndef ONDA_PROBLEM_OPERATOR_CLOSURE_H
 #define ONDA_PROBLEM_OPERATOR_CLOSURE_H
 
+#include "problem/operator/links.h"
 #include "problem/operator/modal.h"
 #include "problem/operator/seam.h"
 #include "problem/operator/update.h"
@@ -10,6 +11,7 @@
 typedef struct {
     bool *is_held; /* by entity; NULL if the problem has no closure */
     onda_seam seam;
+    onda_links links;
     onda_closure closure; /* its last blocks are the update's */
     onda_update update;
     onda_arena blocks;
@@ -17,7 +19,8 @@ typedef struct {
 
 /* Finds what does not change with the Bloch factors or the modes. Clear *out afterwards, also on failure. */
 onda_status onda_discrete_closure_init(onda_discrete_closure *out, const onda_space *space,
-                                       const onda_skeleton *skeleton, onda_context *ctx);
+                                       const onda_skeleton *skeleton, const int32_t *condition,
+                                       onda_context *ctx);
 void onda_discrete_closure_clear(onda_discrete_closure *closure);
 
 /* Finds the rest, from the problem as it is now, and closes the system with it. Collective. */

@@ -28,6 +28,8 @@ static const onda_complex *bare_under(const onda_space *space, int32_t e)
 bool onda_has_currents(const onda_discrete *discrete, const onda_trace *trace)
 {
     const onda_space *space = discrete->space;
+    if (discrete->surface[ONDA_ROBIN_SURFACE].edge_count > 0 || discrete->closure.links.terms.count > 0)
+        return false;
     for (int32_t e = 0; e < space->mesh->element_count && space->problem->bare_label; e++) {
         if (onda_in_background(space, e)) continue;
         const double inside[3] = {-0.999, 0, 0.999};

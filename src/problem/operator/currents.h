@@ -12,7 +12,8 @@
 
 #include "problem/operator/cauchy.h"
 
-/* Whether that holds: no source lies in an object, and each of their elements replaces one medium. */
+/* Whether that holds: no source lies in an object, none has a Robin term or a link, and each of their
+ * elements replaces one medium. */
 bool onda_has_currents(const onda_discrete *discrete, const onda_trace *trace);
 
 /* Sets cauchy->currents, whose points are monopoles and dipoles in the form of surface data. Collective. */

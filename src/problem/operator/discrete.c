@@ -60,11 +60,16 @@ static onda_status find_surfaces(onda_discrete *d, onda_arena *scratch)
         const int32_t own = mesh->elements[mesh->edges[edge].element].region,
                       beyond = mesh->edges[edge].beyond;
         const bool is_on_ground = onda_is_background(problem, beyond) && onda_mesh_is_void(mesh, beyond);
-        if (problem->is_background && beyond != ONDA_OUTSIDE && !is_on_ground)
+        if (mesh->edges[edge].film > 0 && mesh->edges[edge].side_count > 1 &&
+            onda_is_background(problem, own) && onda_is_background(problem, beyond))
+            side[ONDA_OBJECT_SURFACE][edge] = ONDA_BOTH_SIDES;
+        else if (problem->is_background && beyond != ONDA_OUTSIDE && !is_on_ground)
             side[ONDA_OBJECT_SURFACE][edge] =
                 (int8_t)(onda_is_background(problem, beyond) - onda_is_background(problem, own));
-        else if (!problem->is_background && d->condition[edge] != ONDA_ZERO_FLUX)
-            side[is_dirichlet(d, edge) ? ONDA_DIRICHLET_SURFACE : ONDA_ROBIN_SURFACE][edge] = 1;
+        else if (!problem->is_background && is_dirichlet(d, edge))
+            side[ONDA_DIRICHLET_SURFACE][edge] = 1;
+        if (d->condition[edge] != ONDA_ZERO_FLUX && !is_dirichlet(d, edge) && mesh->edges[edge].bank == 0)
+            side[ONDA_ROBIN_SURFACE][edge] = 1;
     }
     for (int32_t i = 0; i < 2; i++)
         ONDA_TRY(onda_surface_init(&d->surface[i], &d->skeleton, side[i], d->space->tables, scratch->ctx));
@@ -183,6 +188,16 @@ static double wavelengths_across(const onda_space *space)
     return sqrt(area * fmax(aspect, 1 / aspect)) / (2 * ONDA_PI);
 }
 
+/* Light passes through a sheet. */
+static void open_linked(const onda_discrete *d)
+{
+    for (int32_t i = 0; i < 2 * d->closure.links.terms.count; i++) {
+        const int32_t *edges = d->closure.links.terms.at[i / 2].edge;
+        if (edges[1] >= 0)
+            d->components.list[d->components.of[d->space->mesh->edges[edges[i % 2]].element]].is_open = true;
+    }
+}
+
 static onda_status factor(onda_discrete *d, const onda_solve_options *options, onda_arena *scratch)
 {
     onda_context *ctx = scratch->ctx;
@@ -195,7 +210,7 @@ static onda_status factor(onda_discrete *d, const onda_solve_options *options, o
     for (int32_t edge = 0; edge < mesh->edge_count; edge++) is_fixed[edge] = is_dirichlet(d, edge);
     describe_edges(d->space, onda_is_adaptive(options), edge_degree, edges);
     ONDA_TRY(onda_skeleton_init(&d->skeleton, mesh, d->placements, edge_degree, is_fixed, ctx));
-    ONDA_TRY(onda_discrete_closure_init(&d->closure, d->space, &d->skeleton, ctx));
+    ONDA_TRY(onda_discrete_closure_init(&d->closure, d->space, &d->skeleton, d->condition, ctx));
     d->skeleton.is_held = d->closure.is_held;
     ONDA_TRY(find_surfaces(d, scratch));
 
@@ -204,6 +219,7 @@ static onda_status factor(onda_discrete *d, const onda_solve_options *options, o
     if (!gamma) return ONDA_EMEMORY;
     ONDA_TRY(onda_discrete_sample(d, robin, true, gamma, ctx));
     ONDA_TRY(onda_find_components(d->space, is_fixed, robin, gamma, &d->components, &d->arena));
+    open_linked(d);
     for (int32_t c = 0; c < d->components.count; c++)
         if (!d->components.list[c].is_anchored) /* any level will do, until the mean is taken out */
             d->skeleton.is_fixed[mesh->edges[d->components.list[c].edge].vertex[0]] = true;

@@ -22,12 +22,13 @@ typedef struct {
     const onda_space *space;
     int32_t *owner; /* each element's rank */
     onda_placement *placements;
-    int32_t *condition; /* by edge: ONDA_ZERO_FLUX also on inner edges */
+    int32_t *condition; /* by edge: ONDA_ZERO_FLUX also on inner edges with no film */
     onda_skeleton skeleton;
     onda_leaf *leaves;
     onda_matrix *robin; /* by element: its leaf's matrix, if it has a Robin term */
-    /* Where data enter. For a scattering problem the first is the objects' surface, with normals into the
-     * background. Otherwise they are the Dirichlet and the Robin edges, with outward normals. */
+    /* Where data enter. The first is a scattering problem's objects' surface, with normals into the
+     * background, or else the Dirichlet edges. The second is the Robin edges, but for those of slits. Both of
+     * those have outward normals. */
     onda_surface surface[2];
     onda_components components;
     onda_discrete_closure closure;

@@ -13,6 +13,40 @@ static double loss_of(const onda_matrix *s, const onda_complex *u)
     return sum;
 }
 
+/* The integral of |u|^2 along an edge, for the first column. */
+static double square_along(const onda_surface *surface, const onda_surface_edge *piece,
+                           const onda_trace *trace)
+{
+    const onda_skeleton *s = surface->skeleton;
+    const int32_t n = piece->rule->n;
+    double sum = 0;
+    for (int32_t i = 0; i < n; i++) {
+        onda_complex u = 0;
+        for (int32_t k = 0; k <= onda_edge_degree(s, piece->edge); k++)
+            u += onda_edge_sign(s->mesh, piece->edge, k) * piece->rule->basis[i + n * k] *
+                 *(const onda_complex *)onda_row(trace->inner, 2 * trace->columns,
+                                                 onda_edge_unknown(s, piece->edge, k));
+        sum += surface->length[piece->first + i] * onda_abs2(u);
+    }
+    return sum;
+}
+
+onda_status onda_add_surface_losses(const onda_discrete *discrete, const onda_trace *trace, double *loss,
+                                    onda_context *ctx)
+{
+    const onda_surface *robin = &discrete->surface[ONDA_ROBIN_SURFACE];
+    for (const onda_surface_edge *piece = robin->edges; piece < robin->edges + robin->edge_count; piece++) {
+        const onda_edge *edge = &discrete->space->mesh->edges[piece->edge];
+        const int32_t label = edge->film > 0 ? edge->film : edge->beyond;
+        const onda_condition *condition =
+            &discrete->space->problem->conditions[discrete->condition[piece->edge]];
+        if (label >= 0 && discrete->placements[edge->element].op &&
+            discrete->space->scales[edge->element].is_physical)
+            loss[label] += cimag(condition->gamma.constant) * square_along(robin, piece, trace);
+    }
+    return onda_links_add_losses(&discrete->closure.links, 2 * trace->columns, trace->inner, loss, ctx);
+}
+
 onda_status onda_find_losses(const onda_discrete *discrete, const onda_trace *trace, double **out,
                              onda_context *ctx)
 {
@@ -22,11 +56,12 @@ onda_status onda_find_losses(const onda_discrete *discrete, const onda_trace *tr
     if (!local) return ONDA_EMEMORY;
     for (int32_t e = 0; e < mesh->element_count; e++) {
         if (!discrete->placements[e].op || !discrete->space->scales[e].is_physical ||
-            discrete->leaves[e].schur->parts == 1)
+            discrete->placements[e].op->condensed.schur.parts == 1)
             continue;
         onda_trace_gather(trace, discrete, e, (double *)local);
-        loss[mesh->elements[e].region] += loss_of(discrete->leaves[e].schur, local);
+        loss[mesh->elements[e].region] += loss_of(&discrete->placements[e].op->condensed.schur, local);
     }
     onda_free(local);
+    ONDA_TRY(onda_add_surface_losses(discrete, trace, loss, ctx));
     return onda_ranks_sum(loss, (size_t)mesh->region_count + 1, ctx);
 }

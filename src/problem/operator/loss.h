@@ -10,4 +10,9 @@
 onda_status onda_find_losses(const onda_discrete *discrete, const onda_trace *trace, double **out,
                              onda_context *ctx);
 
+/* Adds this rank's share of what the surfaces of holes, the films and the gyrations take, by label.
+ * Collective. */
+onda_status onda_add_surface_losses(const onda_discrete *discrete, const onda_trace *trace, double *loss,
+                                    onda_context *ctx);
+
 #endif

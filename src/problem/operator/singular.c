@@ -5,7 +5,7 @@ static bool is_in_region(const onda_space *space, int32_t e, int32_t label)
     return space->mesh->elements[e].region == label && space->scales[e].is_physical;
 }
 
-/* As onda_surface_init takes them. The region ends at the PML. */
+/* As onda_surface_init takes them. The region ends at the PML, and on both sides of a film. */
 static void find_boundary(const onda_space *space, int32_t label, int8_t *side)
 {
     const onda_mesh *mesh = space->mesh;
@@ -16,8 +16,10 @@ static void find_boundary(const onda_space *space, int32_t label, int8_t *side)
     for (int32_t e = 0; e < mesh->element_count; e++)
         for (int32_t s = 0; s < 4; s++) {
             const int32_t edge = mesh->elements[e].side[s].edge, owner = mesh->edges[edge].element;
-            if (owner != e)
-                side[edge] = (int8_t)(is_in_region(space, owner, label) - is_in_region(space, e, label));
+            if (owner == e) continue;
+            side[edge] = (int8_t)(is_in_region(space, owner, label) - is_in_region(space, e, label));
+            if (mesh->edges[edge].film > 0 && side[edge] == 0 && is_in_region(space, e, label))
+                side[edge] = ONDA_BOTH_SIDES;
         }
 }
 

@@ -57,7 +57,7 @@ onda_status onda_surface_init(onda_surface *surface, const onda_skeleton *skelet
     }
 #pragma omp parallel for schedule(dynamic, CHUNK) if (surface->edge_count > CHUNK)
     for (int32_t i = 0; i < surface->edge_count; i++)
-        place_points(surface, &surface->edges[i], side[surface->edges[i].edge]);
+        place_points(surface, &surface->edges[i], side[surface->edges[i].edge] % ONDA_BOTH_SIDES);
     return ONDA_OK;
 }
 

@@ -21,6 +21,9 @@ typedef struct {
     onda_arena arena;
 } onda_surface;
 
+/* For an edge with the same field on both its sides. Their normals cancel, and it gets their sum. */
+enum { ONDA_BOTH_SIDES = 2 };
+
 /* side[edge] is 0 to leave an edge out, 1 for normals that point out of its `element`, and -1 for into it.
  * Borrows the skeleton. Clear *surface afterwards, also on failure. */
 onda_status onda_surface_init(onda_surface *surface, const onda_skeleton *skeleton, const int8_t *side,

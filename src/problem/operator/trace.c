@@ -28,8 +28,8 @@ void onda_trace_gather(const onda_trace *trace, const onda_discrete *discrete, i
 }
 
 /* Threads form a batch of products, and then one of them adds those up, in a fixed order. */
-onda_status onda_trace_add_forces(const onda_trace *trace, const onda_discrete *discrete,
-                                  const bool *is_chosen, double factor, double *x, onda_context *ctx)
+static onda_status add_forces(const onda_trace *trace, const onda_discrete *discrete, const bool *is_chosen,
+                              bool has_robin, double factor, double *x, onda_context *ctx)
 {
     enum { BATCH = 512 };
     const onda_skeleton *s = &discrete->skeleton;
@@ -49,8 +49,9 @@ onda_status onda_trace_add_forces(const onda_trace *trace, const onda_discrete *
             onda_trace_gather(trace, discrete, e, local);
             is_nonzero[i] = onda_largest_part(local, (size_t)onda_element_rows(s, e) * (size_t)width) != 0;
             if (is_nonzero[i])
-                onda_matrix_apply(discrete->leaves[e].schur, false, width, local, 0,
-                                  onda_row(products, width, i * most));
+                onda_matrix_apply(has_robin ? discrete->leaves[e].schur
+                                            : &discrete->placements[e].op->condensed.schur,
+                                  false, width, local, 0, onda_row(products, width, i * most));
         }
         for (int32_t i = 0; i < size; i++)
             if (is_nonzero[i])
@@ -58,6 +59,26 @@ onda_status onda_trace_add_forces(const onda_trace *trace, const onda_discrete *
     }
     onda_free(products);
     return ONDA_OK;
+}
+
+onda_status onda_trace_add_forces(const onda_trace *trace, const onda_discrete *discrete,
+                                  const bool *is_chosen, double factor, double *x, onda_context *ctx)
+{
+    return add_forces(trace, discrete, is_chosen, true, factor, x, ctx);
+}
+
+onda_status onda_trace_add_fluxes(const onda_trace *trace, const onda_discrete *discrete,
+                                  const bool *is_chosen, double factor, double *x, onda_context *ctx)
+{
+    return add_forces(trace, discrete, is_chosen, false, factor, x, ctx);
+}
+
+onda_status onda_trace_add_closure(const onda_trace *trace, const onda_discrete *discrete, double factor,
+                                   double *x, onda_context *ctx)
+{
+    const int32_t width = 2 * trace->columns;
+    ONDA_TRY(onda_closure_add_forces(&discrete->closure.closure, width, trace->outer, factor, x, ctx));
+    return onda_links_add_forces(&discrete->closure.links, width, trace->inner, factor, x, ctx);
 }
 
 onda_status onda_discrete_solve(const onda_discrete *discrete, int32_t columns, onda_goal goal, double *x,
@@ -91,7 +112,7 @@ static onda_status correct(onda_trace *trace, const onda_discrete *d, onda_goal 
     const size_t length = 2 * (size_t)trace->columns * (size_t)d->skeleton.unknown_count;
     memcpy(x, trace->load, sizeof *x * length);
     ONDA_TRY(onda_trace_add_forces(trace, d, NULL, -1, x, ctx));
-    ONDA_TRY(onda_closure_add_forces(&d->closure.closure, 2 * trace->columns, trace->outer, -1, x, ctx));
+    ONDA_TRY(onda_trace_add_closure(trace, d, -1, x, ctx));
     ONDA_TRY(onda_discrete_solve(d, trace->columns, goal, x, history, ctx));
     for (size_t i = 0; i < length; i++) {
         trace->outer[i] += x[i];
@@ -144,10 +165,31 @@ static onda_status unload_dark(onda_trace *trace, const onda_discrete *d, onda_c
     return ONDA_OK;
 }
 
+/* A Robin term acts on the total field, but its element may hold only what a known field leaves of that. */
+static onda_status load_robin_terms(onda_trace *trace, const onda_discrete *d, onda_arena *scratch)
+{
+    const int32_t width = 2 * trace->columns, most = onda_most_rows(d) + 4;
+    double *known = ONDA_TAKE(scratch, double, 2 * most * width);
+    if (!known) return ONDA_EMEMORY;
+    double *product = onda_row(known, width, most);
+    for (int32_t e = 0; e < d->space->mesh->element_count; e++) {
+        if (!d->robin[e].entry || !d->space->scales[e].is_physical) continue;
+        onda_trace_gather(trace, d, e, known);
+        for (int32_t i = 0; i < onda_element_rows(&d->skeleton, e) * width; i++) known[i] = -known[i];
+        onda_skeleton_gather(&d->skeleton, e, width, trace->inner, known);
+        onda_matrix_apply(&d->robin[e], false, width, known, 0, product);
+        onda_skeleton_scatter(&d->skeleton, e, width, -1, product, trace->load);
+        onda_matrix_apply(&d->placements[e].op->condensed.schur, false, width, known, 0, product);
+        onda_skeleton_scatter(&d->skeleton, e, width, 1, product, trace->load);
+    }
+    return ONDA_OK;
+}
+
 static onda_status solve(onda_trace *trace, const onda_discrete *d, const onda_load *load, onda_goal goal,
                          onda_history *history, onda_arena *scratch)
 {
     ONDA_TRY(load->add(load->state, trace, d, scratch));
+    if (trace->incident || trace->offset) ONDA_TRY(load_robin_terms(trace, d, scratch));
     ONDA_TRY(unload_dark(trace, d, scratch->ctx));
     onda_arena_release(scratch);
     double *x = ONDA_TAKE(scratch, double, 2 * (size_t)trace->columns * (size_t)d->skeleton.unknown_count);

@@ -57,4 +57,12 @@ onda_status onda_discrete_solve(const onda_discrete *discrete, int32_t columns, 
 onda_status onda_trace_add_forces(const onda_trace *trace, const onda_discrete *discrete,
                                   const bool *is_chosen, double factor, double *x, onda_context *ctx);
 
+/* The same without the Robin terms, which leaves the moments of the elements' own flux. */
+onda_status onda_trace_add_fluxes(const onda_trace *trace, const onda_discrete *discrete,
+                                  const bool *is_chosen, double factor, double *x, onda_context *ctx);
+
+/* The same for the closure's modal conditions and links. Collective. */
+onda_status onda_trace_add_closure(const onda_trace *trace, const onda_discrete *discrete, double factor,
+                                   double *x, onda_context *ctx);
+
 #endif

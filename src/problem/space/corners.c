@@ -18,6 +18,7 @@ typedef struct {
     int32_t vertex, element;
     double bearing, angle;
     int32_t condition[2]; /* on those sides, or INNER */
+    double sheet;         /* |gamma| of a film on an inner one, or 0 */
 } wedge;
 
 static bool is_in_closure(const onda_space *space, const onda_edge *edge)
@@ -26,6 +27,25 @@ static bool is_in_closure(const onda_space *space, const onda_edge *edge)
     for (int32_t i = 0; i < problem->modal_count && edge->beyond == ONDA_OUTSIDE; i++)
         if (onda_stretch_holds(&problem->modal[i], onda_edge_middle(space->mesh, edge))) return true;
     return onda_seam_side(space->mesh, edge) >= 0;
+}
+
+static bool is_robin(const onda_problem *problem, int32_t condition)
+{
+    return condition >= 0 && !problem->conditions[condition].is_dirichlet;
+}
+
+/* For a film that is no slit. A perfect conductor, as the film or under it, shorts the other. */
+static onda_status take_film(const onda_space *space, const onda_edge *edge, int32_t *condition,
+                             onda_context *ctx)
+{
+    const onda_problem *problem = space->problem;
+    const onda_point at = onda_edge_middle(space->mesh, edge);
+    if (edge->side_count == 1 && !is_robin(problem, *condition)) return ONDA_OK;
+    ONDA_TRY(problem->choose_condition(problem->state, at, edge->film, condition, ctx));
+    if (edge->side_count > 1 || !is_robin(problem, *condition)) return ONDA_OK;
+    return onda_fail(ctx, ONDA_EINPUT,
+                     "a sheet lies on an impedance surface; leave it out, and give that the impedance "
+                     "1 / (1 / z + conductivity)");
 }
 
 onda_status onda_edge_conditions(const onda_space *space, int32_t *condition, onda_context *ctx)
@@ -38,6 +58,7 @@ onda_status onda_edge_conditions(const onda_space *space, int32_t *condition, on
         if (edge->side_count == 1 && edge->beyond != ONDA_APEX && !is_in_closure(space, edge))
             ONDA_TRY(problem->choose_condition(problem->state, onda_edge_middle(mesh, edge), edge->beyond,
                                                &condition[index], ctx));
+        if (edge->film > 0 && edge->bank == 0) ONDA_TRY(take_film(space, edge, &condition[index], ctx));
     }
     return ONDA_OK;
 }
@@ -64,9 +85,10 @@ onda_status onda_mark_singular(const onda_mesh *mesh, const int32_t *edge_condit
     return ONDA_OK;
 }
 
-static wedge wedge_of(const onda_mesh *mesh, const int32_t *condition, int32_t e, const int32_t sides[2],
+static wedge wedge_of(const onda_space *space, const int32_t *condition, int32_t e, const int32_t sides[2],
                       onda_point first, onda_point second)
 {
+    const onda_mesh *mesh = space->mesh;
     wedge w = {.element = e,
                .bearing = atan2(first.y, first.x),
                .angle = atan2(cross(first, second), dot(first, second))};
@@ -74,15 +96,18 @@ static wedge wedge_of(const onda_mesh *mesh, const int32_t *condition, int32_t e
     for (int32_t k = 0; k < 2; k++) {
         const int32_t edge = mesh->elements[e].side[sides[k]].edge;
         w.condition[k] = mesh->edges[edge].side_count == 1 ? condition[edge] : INNER;
+        if (w.condition[k] == INNER && condition[edge] >= 0)
+            w.sheet = cabs(space->problem->conditions[condition[edge]].gamma.constant);
     }
     return w;
 }
 
 /* Returns how many it adds. */
-static int32_t add_wedges(const onda_mesh *mesh, const int32_t *condition, int32_t e, onda_corner *corners,
+static int32_t add_wedges(const onda_space *space, const int32_t *condition, int32_t e, onda_corner *corners,
                           wedge *out)
 {
     static const int32_t sides[4][2] = {{2, 0}, {1, 2}, {0, 3}, {3, 1}};
+    const onda_mesh *mesh = space->mesh;
     const onda_element *element = &mesh->elements[e];
     const onda_ring_place place = onda_ring_place_of(mesh, e);
     const double ends[2] = {-1, 1};
@@ -93,8 +118,8 @@ static int32_t add_wedges(const onda_mesh *mesh, const int32_t *condition, int32
         if (!corner->is_singular) continue;
         if (count == 0) onda_mesh_map(mesh, e, 2, ends, 2, ends, f);
         const onda_point u = times(k % 2 ? -1 : 1, f[k].du), v = times(k / 2 ? -1 : 1, f[k].dv);
-        out[count] = k == 0 || k == 3 ? wedge_of(mesh, condition, e, sides[k], u, v)
-                                      : wedge_of(mesh, condition, e, sides[k], v, u);
+        out[count] = k == 0 || k == 3 ? wedge_of(space, condition, e, sides[k], u, v)
+                                      : wedge_of(space, condition, e, sides[k], v, u);
         out[count].vertex = element->vertex[k];
         corner->takes_fan = corner->takes_fan && place.apex < 0 && out[count].angle > LEAST_ANGLE &&
                             out[count].angle < ONDA_PI - LEAST_ANGLE;
@@ -103,7 +128,7 @@ static int32_t add_wedges(const onda_mesh *mesh, const int32_t *condition, int32
     }
     if (!place.is_innermost) return count;
     onda_mesh_map(mesh, e, 1, ends, 2, ends, f);
-    out[count] = wedge_of(mesh, condition, e, (int32_t[]){2, 3}, unit(f[0].du), unit(f[1].du));
+    out[count] = wedge_of(space, condition, e, (int32_t[]){2, 3}, unit(f[0].du), unit(f[1].du));
     out[count].vertex = place.apex;
     corners[place.apex].radius = fmax(corners[place.apex].radius, place.radius);
     corners[place.apex].depth = place.depth[1];
@@ -159,10 +184,11 @@ static void describe(const onda_space *space, const wedge *wedges, int32_t count
     for (int32_t i = 0; i < count; i++)
         if (wedges[i].condition[0] != INNER) first = i;
     onda_wedge_medium media[MOST_WEDGES];
-    double jump = 0;
+    double jump = 0, sheet = 0;
     for (int32_t i = 0; i < count && media_count < MOST_WEDGES; i++) {
         const wedge *w = &wedges[(first + i) % count];
         const onda_wedge_medium own = medium_of(space, w);
+        sheet = fmax(sheet, w->sheet / cabs(own.alpha));
         corner->k = fmax(corner->k, wavenumber(&space->media[w->element]));
         if (i > 0 && cabs(own.alpha - media[media_count - 1].alpha) < 1e-12 * cabs(own.alpha))
             media[media_count - 1].angle += own.angle;
@@ -184,6 +210,10 @@ static void describe(const onda_space *space, const wedge *wedges, int32_t count
     const double scale = onda_corner_scale(space->problem),
                  offset = cabs(corner->exponent - fmax(1, round(creal(corner->exponent))));
     corner->amplitude = offset < 1e-4 ? 0 : fmin(3 * offset, 1);
+    /* Beyond the distance alpha/gamma, a sheet's edge is a conductor's. */
+    if (sheet > 0 && creal(corner->exponent) > 0.5)
+        corner->exponent = sheet * scale > 10 ? 0.5 : fmin(creal(corner->exponent), 1);
+    corner->is_loaded = corner->is_loaded || sheet > 0;
     if (corner->is_loaded && creal(corner->exponent) < 1.5) corner->amplitude = 1;
     if (corner->amplitude > 0 || jump == 0 || corner->is_vector) return;
     corner->exponent = 2;
@@ -246,7 +276,7 @@ onda_corner *onda_find_corners(const onda_space *space, onda_arena *arena)
     if (!wedges) return NULL;
     count = 0;
     for (int32_t e = 0; e < mesh->element_count; e++)
-        count += add_wedges(mesh, condition, e, corners, wedges + count);
+        count += add_wedges(space, condition, e, corners, wedges + count);
     qsort(wedges, (size_t)count, sizeof *wedges, by_vertex_and_bearing);
 #pragma omp parallel for schedule(dynamic, 64) if (count > 256)
     for (int32_t first = 0; first < count; first++) {

@@ -82,6 +82,14 @@ static onda_status finish(planner *p, onda_status status)
     return status;
 }
 
+/* By place, since a slit has a vertex on each of its banks. */
+static bool has_corner_at(const onda_mesh *mesh, const onda_element *element, onda_point at)
+{
+    for (int32_t k = 0; k < 4; k++)
+        if (same_point(mesh->vertices[element->vertex[k]].at, at)) return true;
+    return false;
+}
+
 /* The degrees that the corners near an element call for, other than its own. It is taken as the parallelogram
  * that its middle suggests, and its two sides along each direction as the nearest lines to them. */
 static void neighbours_degrees(const planner *p, int32_t e, double wanted[2])
@@ -95,8 +103,8 @@ static void neighbours_degrees(const planner *p, int32_t e, double wanted[2])
     onda_hits hits = onda_search_window(&p->search, box_grown(element->bounds, size));
     wanted[0] = wanted[1] = 0;
     for (int32_t i; onda_next_hit(&hits, &i);) {
-        const int32_t v = p->sites.at[i].vertex, *own = element->vertex;
-        if (v == own[0] || v == own[1] || v == own[2] || v == own[3]) continue;
+        const int32_t v = p->sites.at[i].vertex;
+        if (has_corner_at(space->mesh, element, space->mesh->vertices[v].at)) continue;
         const onda_corner *corner = &p->corners[v];
         const onda_point offset = minus(space->mesh->vertices[v].at, f.at);
         for (int32_t d = 0; d < 2; d++) {

@@ -134,29 +134,46 @@ static onda_matrix *add_clique(builder *b, const int32_t *rows, const int32_t *c
     return &b->matrices[b->count++];
 }
 
-/* Q^T K P = (K Q)^T P. */
+/* Q^T A P = (A^T Q)^T P. */
+static onda_status close_matrix(builder *b, const int32_t *rows, const onda_matrix *transposed)
+{
+    int32_t size;
+    const int32_t *columns = place_columns(b, transposed->rows, rows, &size);
+    if (!columns) return ONDA_EMEMORY;
+    if (size == 0) return ONDA_OK;
+    onda_matrix half;
+    onda_status status = onda_matrix_init(&half, transposed->rows, size, 2, b->scratch.ctx);
+    if (status == ONDA_OK) {
+        combine_columns(b, rows, true, transposed, &half);
+        status = transpose_and_combine(b, rows, size, false, &half, add_clique(b, columns, columns));
+    }
+    onda_matrix_clear(&half);
+    forget_places(b, size, columns);
+    return status;
+}
+
 static onda_status close_clique(builder *b, onda_clique clique)
 {
     const int32_t n = clique.matrix->rows;
-    int32_t size;
-    const int32_t *columns = place_columns(b, n, clique.index, &size);
-    if (!columns) return ONDA_EMEMORY;
-    onda_matrix whole, half = {0};
+    onda_matrix whole;
     onda_status status = onda_matrix_init_unset(&whole, n, n, 2, b->scratch.ctx);
-    if (status == ONDA_OK) status = onda_matrix_init(&half, n, size, 2, b->scratch.ctx);
     if (status == ONDA_OK) {
         for (int32_t j = 0; j < n; j++)
             for (int32_t i = j; i < n; i++)
                 *(onda_complex *)onda_matrix_at(&whole, i, j) = onda_matrix_get(clique.matrix, i, j);
         onda_matrix_mirror(&whole);
-        combine_columns(b, clique.index, true, &whole, &half);
+        status = close_matrix(b, clique.index, &whole);
     }
     onda_matrix_clear(&whole);
-    if (status == ONDA_OK)
-        status = transpose_and_combine(b, clique.index, size, false, &half, add_clique(b, columns, columns));
-    onda_matrix_clear(&half);
-    forget_places(b, size, columns);
     return status;
+}
+
+static onda_status close_link(builder *b, const onda_link *link)
+{
+    int32_t *rows = ONDA_TAKE(&b->scratch, int32_t, link->transposed.rows);
+    if (!rows) return ONDA_EMEMORY;
+    for (int32_t i = 0; i < link->transposed.rows; i++) rows[i] = b->row_of[link->unknown[i]];
+    return close_matrix(b, rows, &link->transposed);
 }
 
 /* Q^T shape c. */
@@ -203,7 +220,7 @@ static onda_status factor(builder *b, onda_backend backend)
     const onda_sparse_matrix *open = b->open;
     const onda_closure *closure = b->closure;
     ONDA_TRY(list_terms(b));
-    int32_t most = open->clique_count, blocks = 0;
+    int32_t most = open->clique_count + closure->link_count, blocks = 0;
     for (int32_t i = 0; i < closure->block_count; i++) most += 2 + closure->blocks[i].shape.columns;
     int32_t *block_first = ONDA_TAKE(&b->scratch, int32_t, open->block_count + closure->block_count + 1);
     b->place = ONDA_TAKE(&b->scratch, int32_t, out->size);
@@ -214,6 +231,7 @@ static onda_status factor(builder *b, onda_backend backend)
         ONDA_TRY(onda_progress(b->scratch.ctx, "factoring the coarse matrix", -1));
         ONDA_TRY(close_clique(b, open->cliques[c]));
     }
+    for (int32_t i = 0; i < closure->link_count; i++) ONDA_TRY(close_link(b, &closure->links[i]));
     for (int32_t i = 0; i < open->block_count; i++) {
         const int32_t end = b->column_of[open->block_first[i + 1]];
         if (end > block_first[blocks]) block_first[++blocks] = end;

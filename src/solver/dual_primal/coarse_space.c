@@ -48,6 +48,7 @@ static int32_t count_primal(const onda_solver_input *input, const onda_solver_op
     const onda_mesh *mesh = input->skeleton->mesh;
     const int32_t size = onda_entity_size(input->skeleton, entity), edge = entity - mesh->vertex_count;
     if (options->is_direct || edge < 0 || mesh->edges[edge].side_count != 2) return size;
+    if (input->skeleton->is_held && input->skeleton->is_held[entity]) return size;
     if (options->coarse_degree > 0) return onda_min(size, options->coarse_degree - 1);
     if (input->edges[edge].changes_sign) return size;
     return onda_min(size, coarse_degree(input->edges[edge].phase, wavelengths) - 1);

@@ -34,8 +34,8 @@ static onda_status normal_flux(const integrator *w, const onda_place *place, ond
     onda_coefficients c = region.constant;
     if (region.sample) ONDA_TRY(region.sample(region.state, 1, &place->at, &c, w->ctx));
     const onda_complex *alpha = c.value;
-    *out = normal.x * (alpha[ONDA_XX] * u.dx + alpha[ONDA_XY] * u.dy) +
-           normal.y * (alpha[ONDA_XY] * u.dx + alpha[ONDA_YY] * u.dy);
+    *out = normal.x * (alpha[ONDA_XX] * u.dx + (alpha[ONDA_XY] + region.gyration) * u.dy) +
+           normal.y * ((alpha[ONDA_XY] - region.gyration) * u.dx + alpha[ONDA_YY] * u.dy);
     return ONDA_OK;
 }
 

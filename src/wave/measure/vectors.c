@@ -7,10 +7,12 @@ static onda_complex component_of(const onda_complex vector[3], int32_t component
 }
 
 /* Re k (conj(e) . eps'' e + conj(h) . mu'' h). It is exactly 0 without loss. */
-static double heat_of(const onda_vector_part *part, double own_k, const onda_complex *c, onda_jet u)
+static double heat_of(const onda_vector_part *part, double own_k, const onda_complex *c,
+                      onda_complex gyration, onda_jet u)
 {
     const double in_plane = cimag(c[ONDA_XX]) * onda_abs2(u.dx) + cimag(c[ONDA_YY]) * onda_abs2(u.dy) +
-                            2 * cimag(c[ONDA_XY]) * creal(conj(u.dx) * u.dy);
+                            2 * cimag(c[ONDA_XY]) * creal(conj(u.dx) * u.dy) +
+                            2 * creal(gyration) * cimag(conj(u.dx) * u.dy);
     const double axial = cimag(c[ONDA_BETA]) * onda_abs2(u.value);
     return creal(part->k) * (in_plane / onda_abs2(part->k) + axial / (own_k * own_k)) / part->intensity + 0.0;
 }
@@ -22,11 +24,11 @@ static bool is_axial(const onda_vector_part *part)
 
 /* For all but the field along z. `turn` is j/k. */
 static onda_complex part_at(const onda_vector_part *part, const onda_material *material,
-                            const onda_complex *c, onda_complex turn, onda_jet u)
+                            const onda_complex *c, onda_complex gyration, onda_complex turn, onda_jet u)
 {
-    if (part->observable == ONDA_HEAT) return heat_of(part, material->k, c, u);
-    const onda_complex x = turn * (c[ONDA_XX] * u.dx + c[ONDA_XY] * u.dy),
-                       y = turn * (c[ONDA_XY] * u.dx + c[ONDA_YY] * u.dy);
+    if (part->observable == ONDA_HEAT) return heat_of(part, material->k, c, gyration, u);
+    const onda_complex x = turn * (c[ONDA_XX] * u.dx + (c[ONDA_XY] + gyration) * u.dy),
+                       y = turn * ((c[ONDA_XY] - gyration) * u.dx + c[ONDA_YY] * u.dy);
     if (part->observable == ONDA_POYNTING) {
         const onda_complex weight = conj(u.value) / part->intensity;
         return component_of((onda_complex[3]){creal(weight * x), creal(weight * y), 0}, part->component);
@@ -51,7 +53,7 @@ static onda_status apply(const void *state, int32_t label, size_t count, const o
         } else {
             onda_coefficients c = region.constant;
             if (region.sample) ONDA_TRY(region.sample(region.state, 1, &at[i], &c, ctx));
-            out[i] = part_at(part, material, c.value, turn, jets[i]);
+            out[i] = part_at(part, material, c.value, region.gyration, turn, jets[i]);
         }
     }
     return ONDA_OK;

@@ -4,7 +4,8 @@
 
 bool onda_has_gain(const onda_tensor *tensor)
 {
-    const double xx = cimag(tensor->xx), xy = cimag(tensor->xy), yy = cimag(tensor->yy);
+    const double xx = cimag(tensor->xx), xy = hypot(cimag(tensor->xy), creal(tensor->skew)),
+                 yy = cimag(tensor->yy);
     /* A lossless or rotated tensor may be off by rounding. */
     const double noise = 1e-14 * (cabs(tensor->xx) + cabs(tensor->yy));
     return (xx + yy) / 2 + hypot((xx - yy) / 2, xy) > noise || cimag(tensor->zz) > 1e-14 * cabs(tensor->zz);
@@ -13,7 +14,7 @@ bool onda_has_gain(const onda_tensor *tensor)
 static bool is_scalar(const onda_property *property)
 {
     const onda_tensor *t = &property->constant;
-    return !property->sample && t->xy == 0 && t->yy == t->xx && t->zz == t->xx;
+    return !property->sample && t->xy == 0 && t->skew == 0 && t->yy == t->xx && t->zz == t->xx;
 }
 
 bool onda_material_is_scalar(const onda_material *material)
@@ -26,14 +27,18 @@ onda_complex onda_material_wavenumber(const onda_material *material)
     if (material->eps.sample || material->mu.sample) return NAN;
     const onda_tensor *in_plane = material->is_te ? &material->eps.constant : &material->mu.constant,
                       *axial = material->is_te ? &material->mu.constant : &material->eps.constant;
-    return material->k *
-           csqrt(axial->zz * (cabs(in_plane->xx) < cabs(in_plane->yy) ? in_plane->yy : in_plane->xx));
+    const bool is_yy_larger = cabs(in_plane->xx) < cabs(in_plane->yy);
+    onda_complex largest = is_yy_larger ? in_plane->yy : in_plane->xx;
+    if (in_plane->skew != 0)
+        largest += in_plane->skew * in_plane->skew / (is_yy_larger ? in_plane->xx : in_plane->yy);
+    return material->k * csqrt(axial->zz * largest);
 }
 
 static double tensor_contrast(const onda_tensor *a, const onda_tensor *b)
 {
     const double ratios[] = {cabs(a->xx / b->xx), cabs(a->yy / b->yy), cabs(a->zz / b->zz)};
-    double most = 1; /* fmax passes over the entries that were not given */
+    double most =
+        1 + cabs((a->skew - b->skew) / b->xx); /* fmax passes over the entries that were not given */
     for (int32_t i = 0; i < 3; i++) most = fmax(most, fmax(ratios[i], 1 / ratios[i]));
     return most;
 }
@@ -52,13 +57,18 @@ static onda_status refuse(onda_context *ctx, const char *name, const onda_point 
     return onda_fail(ctx, ONDA_EINPUT, "'%s'%s %s", name, place, fault);
 }
 
+static onda_complex determinant(const onda_tensor *t)
+{
+    return t->xx * t->yy - t->xy * t->xy + t->skew * t->skew;
+}
+
 static onda_status convert(const onda_material *material, const onda_tensor tensor[2], const onda_point *at,
                            onda_coefficients *out, onda_context *ctx)
 {
     const char *const name[2] = {"eps", "mu"};
     const int32_t in_plane = material->is_te ? 0 : 1, axial = 1 - in_plane;
     const onda_tensor *t = &tensor[in_plane];
-    const onda_complex det = t->xx * t->yy - t->xy * t->xy;
+    const onda_complex det = determinant(t);
     if (isnan(creal(det)))
         return refuse(ctx, name[in_plane], at, "needs its entries xx and yy for this polarization");
     if (isnan(creal(tensor[axial].zz)))
@@ -99,6 +109,8 @@ onda_status onda_material_region(const onda_material *material, onda_region *out
 {
     *out = (onda_region){.state = material};
     if (material->is_conductor) return ONDA_OK;
+    const onda_tensor *in_plane = material->is_te ? &material->eps.constant : &material->mu.constant;
+    if (in_plane->skew != 0) out->gyration = -in_plane->skew / determinant(in_plane);
     if (material->eps.sample || material->mu.sample) {
         out->sample = sample_material;
         return ONDA_OK;

@@ -5,9 +5,10 @@
 #include "element/medium.h"
 #include "mesh/lattice.h"
 
-/* A symmetric tensor whose z axis is principal. An entry that was not given is NaN. */
+/* A tensor whose z axis is principal. An entry that was not given is NaN. */
 typedef struct {
     onda_complex xx, xy, yy, zz;
+    onda_complex skew; /* the entry xy is xy + skew, and yx is xy - skew; only a constant tensor has one */
 } onda_tensor;
 
 /* `sample`, unless NULL, replaces `constant`. */
@@ -19,16 +20,18 @@ typedef struct {
 
 typedef struct {
     onda_property eps, mu;
-    bool is_conductor, allows_gain;
-    double k;   /* in vacuum */
-    bool is_te; /* the field is H_z, not E_z */
+    bool is_conductor, allows_gain; /* a conductor is impenetrable, and perfect unless it has an impedance */
+    bool is_sheet;
+    onda_complex impedance, conductivity; /* of a conductor and of a sheet, relative to the vacuum's */
+    double k;                             /* in vacuum */
+    bool is_te;                           /* the field is H_z, not E_z */
     /* NULL, or the object that repeats with it. Its functions are then read in that shape, not in the copies.
      */
     const onda_shape *shape;
     onda_lattice lattice;
 } onda_material;
 
-/* Whether the tensor's imaginary part has a positive eigenvalue. */
+/* Whether the tensor's anti-Hermitian part has a positive eigenvalue. */
 bool onda_has_gain(const onda_tensor *tensor);
 
 /* Whether its eps and mu are constant and isotropic. */
@@ -41,7 +44,7 @@ onda_complex onda_material_wavenumber(const onda_material *material);
  * constant. */
 double onda_material_contrast(const onda_material *material, const onda_material *other);
 
-/* For TM, alpha = mu_t / det mu_t and beta = -k^2 eps_zz; for TE, eps and mu swap. Borrows the material. */
+/* For TM, alpha = mu_t^T / det mu_t and beta = -k^2 eps_zz; for TE, eps and mu swap. Borrows the material. */
 onda_status onda_material_region(const onda_material *material, onda_region *out, onda_context *ctx);
 
 #endif

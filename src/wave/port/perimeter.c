@@ -26,13 +26,15 @@ const char *onda_side_name(int32_t side)
 static bool is_same_property(const onda_property *a, const onda_property *b)
 {
     const onda_tensor *s = &a->constant, *t = &b->constant;
-    return !a->sample && !b->sample && s->xx == t->xx && s->xy == t->xy && s->yy == t->yy && s->zz == t->zz;
+    return !a->sample && !b->sample && s->xx == t->xx && s->xy == t->xy && s->yy == t->yy && s->zz == t->zz &&
+           s->skew == t->skew;
 }
 
 bool onda_is_same_medium(const onda_contents *contents, int32_t a, int32_t b)
 {
     const onda_material *first = &contents->materials[a], *second = &contents->materials[b];
-    if (first->is_conductor || second->is_conductor) return first->is_conductor == second->is_conductor;
+    if (first->is_conductor || second->is_conductor)
+        return first->is_conductor == second->is_conductor && first->impedance == second->impedance;
     return a == b ||
            (is_same_property(&first->eps, &second->eps) && is_same_property(&first->mu, &second->mu));
 }
@@ -55,6 +57,14 @@ static int32_t label_at(const onda_contents *contents, int32_t object, onda_poin
     return layer + object;
 }
 
+static onda_status refuse_film(const surveyor *s, int32_t object)
+{
+    return onda_fail(s->arena->ctx, ONDA_EINPUT,
+                     "scene: 'objects[%d]' is a sheet or a strip, which a port's guide cannot have; keep it "
+                     "clear of the sides of the 'domain'",
+                     object);
+}
+
 /* Where an inner arc ends on a side it must be square to it. A straight one is no feature along its length.
  */
 static onda_status note_arc(const surveyor *s, const onda_arc *arc)
@@ -68,6 +78,9 @@ static onda_status note_arc(const surveyor *s, const onda_arc *arc)
         onda_box own = box_around(at, 0);
         for (int32_t side = 0; side < ONDA_SIDES; side++) {
             if (!is_on_side(s, side, at)) continue;
+            if (arc->film > 0 && !(contents->materials[label_at(contents, arc->left, at)].is_conductor &&
+                                   contents->materials[label_at(contents, arc->right, at)].is_conductor))
+                return refuse_film(s, arc->film);
             const onda_point way = onda_side_view(side, velocity);
             const double slant = atan2(fabs(way.y), fabs(way.x));
             if (slant > SQUARE && !onda_is_same_medium(contents, label_at(contents, arc->left, at),
@@ -147,6 +160,10 @@ static onda_status check_inside(const surveyor *s, int32_t object)
     if (onda_arrangement_area(s->plan, object + 1) > 0) return ONDA_OK;
     onda_box box;
     ONDA_TRY(onda_shape_bounds(contents->shapes[object], &box, s->arena->ctx));
+    const onda_box reach = box_grown(contents->domain, 2 * s->plan->resolution);
+    if (onda_shape_is_film(contents->shapes[object]) && !box_is_empty(box) &&
+        (box.x0 < reach.x0 || box.x1 > reach.x1 || box.y0 < reach.y0 || box.y1 > reach.y1))
+        return refuse_film(s, object + 1);
     if (box_is_empty(box) || boxes_meet(box, box_grown(contents->domain, -4 * s->plan->resolution)))
         return ONDA_OK;
     return onda_fail(
@@ -155,13 +172,32 @@ static onda_status check_inside(const surveyor *s, int32_t object)
         object + 1);
 }
 
+/* The modes of a side are those between perfect conductors. */
+static onda_status check_walls(const surveyor *s, int32_t side)
+{
+    const onda_section *section = &s->perimeter->side[side];
+    const onda_material *materials = s->perimeter->contents.materials;
+    for (int32_t i = 0; i < 2 * (section->count - 1); i++) {
+        const int32_t wall = section->label[i / 2 + i % 2], beside = section->label[i / 2 + 1 - i % 2];
+        if (materials[wall].impedance == 0 || materials[beside].is_conductor) continue;
+        return onda_fail(s->arena->ctx, ONDA_EINPUT,
+                         "scene: 'objects[%d]' has an impedance, and its surface crosses the %s side of the "
+                         "domain; only a perfect conductor may, so end it in one just inside",
+                         wall - s->perimeter->contents.layer_count + 1, onda_side_name(side));
+    }
+    return ONDA_OK;
+}
+
 static onda_status survey(const surveyor *s)
 {
     const onda_contents *contents = &s->perimeter->contents;
     for (int32_t i = 0; i < contents->object_count; i++) ONDA_TRY(check_inside(s, i));
     for (const onda_arc *arc = s->plan->arcs; arc < s->plan->arcs + s->plan->arc_count; arc++)
-        if (!is_outline(arc)) ONDA_TRY(note_arc(s, arc));
-    for (int32_t side = 0; side < ONDA_SIDES; side++) ONDA_TRY(find_section(s, side));
+        ONDA_TRY(!is_outline(arc) ? note_arc(s, arc) : arc->film > 0 ? refuse_film(s, arc->film) : ONDA_OK);
+    for (int32_t side = 0; side < ONDA_SIDES; side++) {
+        ONDA_TRY(find_section(s, side));
+        ONDA_TRY(check_walls(s, side));
+    }
 
     onda_box *features = &s->perimeter->features;
     for (int32_t i = 0; i + 1 < contents->layer_count; i++)
@@ -205,6 +241,7 @@ onda_status onda_perimeter_prolong(const onda_perimeter *perimeter, int32_t obje
 {
     const onda_contents *contents = &perimeter->contents;
     *out = onda_shape_retain(contents->shapes[object]);
+    if (onda_shape_is_film(*out)) return ONDA_OK;
     const onda_box own = onda_shape_box(*out), domain = contents->domain;
     if (own.x0 < domain.x0 || own.x1 > domain.x1 || own.y0 < domain.y0 || own.y1 > domain.y1)
         ONDA_TRY(combine_with_box(ONDA_INTERSECTION, domain, out, ctx));

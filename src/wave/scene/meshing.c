@@ -6,6 +6,7 @@
 #include "mesh/lattice.h"
 #include "problem/fit.h"
 #include "problem/space/sizes.h"
+#include "wave/medium/surface.h"
 #include "wave/scene/placing.h"
 
 /* A designed PML's real thickness means nothing, so it is whatever makes one row of well-shaped cells. */
@@ -33,7 +34,7 @@ onda_status onda_scene_mesh_options(const onda_scene *scene, const onda_layout *
         const onda_complex own = onda_material_wavenumber(&scene->materials[label]);
         if (own != previous) sizes = onda_sizes_for(own, k, tolerance, is_adaptive);
         previous = own;
-        is_void[label] = scene->materials[label].is_conductor;
+        is_void[label] = onda_material_is_void(&scene->materials[label]);
         contrast[label] = onda_material_contrast(&scene->materials[label], &scene->materials[open]);
         rectangle[label] = sizes.rectangle;
         curved[label] = sizes.curved;
@@ -121,7 +122,7 @@ onda_status onda_scene_check_regions(const onda_scene *scene, const onda_layout 
     ONDA_TRY(status);
     bool fits = mesh->region_count == layout->shape_count;
     for (int32_t label = 0; fits && label < onda_label_count(scene); label++)
-        fits = onda_mesh_is_void(mesh, label) == scene->materials[label].is_conductor;
+        fits = onda_mesh_is_void(mesh, label) == onda_material_is_void(&scene->materials[label]);
     if (fits) return ONDA_OK;
     return onda_fail(
         ctx, ONDA_EINPUT,

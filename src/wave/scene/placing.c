@@ -20,7 +20,7 @@ static int32_t object_at(const onda_scene *scene, onda_point at, double *clearan
         const double distance = onda_shape_value(scene->shapes[i], at);
         if (fabs(distance) < *clearance) *nearest = i;
         *clearance = fmin(*clearance, fabs(distance));
-        if (distance <= 0) return i;
+        if (distance <= 0 && !onda_shape_is_film(scene->shapes[i])) return i;
     }
     return -1;
 }
@@ -55,8 +55,8 @@ static void drop_loss(onda_scene *scene, int32_t label, double most)
     if (creal(eps) <= 0 || creal(mu) <= 0 || cimag(eps) > 0 || cimag(mu) > 0) return;
     const double loss = -(cimag(eps) / creal(eps) + cimag(mu) / creal(mu)) / 2;
     if (loss == 0 || loss > most) return;
-    material->eps.constant = (onda_tensor){creal(eps), 0, creal(eps), creal(eps)};
-    material->mu.constant = (onda_tensor){creal(mu), 0, creal(mu), creal(mu)};
+    material->eps.constant = (onda_tensor){creal(eps), 0, creal(eps), creal(eps), 0};
+    material->mu.constant = (onda_tensor){creal(mu), 0, creal(mu), creal(mu), 0};
     if (loss <= scene->dropped.loss) return;
     scene->dropped = (onda_dropped_loss){loss, creal(onda_material_wavenumber(material)), label};
 }

@@ -253,7 +253,7 @@ static onda_status pose(onda_setup *setup, bool makes_mesh)
         const onda_vector_medium *medium = &section->media[label];
         stand_ins[label] = (onda_stand_in){setup, medium};
         regions[label] = (onda_region){stand_in_for(setup, medium), medium->sample ? sample_stand_in : NULL,
-                                       &stand_ins[label]};
+                                       &stand_ins[label], 0};
     }
     const double size = box_size(section->extent);
     setup->problem = (onda_vector_problem){

@@ -77,7 +77,7 @@ static double worst_error(const cell *c, const onda_piecewise *field)
 /* Solves with a wrong closure first, so that the right one goes onto factors that are already there. */
 static onda_status solve(const cell *c, onda_solution **out, onda_context *ctx)
 {
-    const onda_region region = {{{1, 0, 1, BETA, 1}}, c->radius > 0 ? coefficients : NULL, c},
+    const onda_region region = {{{1, 0, 1, BETA, 1}}, c->radius > 0 ? coefficients : NULL, c, 0},
                       regions[2] = {region, region};
     onda_complex admittance = 3 * I;
     const onda_modal_condition top = {{-9, 1},      {9, 1},      1, &admittance,
