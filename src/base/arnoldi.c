@@ -38,6 +38,7 @@ typedef struct {
     onda_complex *schur, *rotation, *ritz; /* H = rotation schur rotation^H */
     lapack_logical *is_taken;
     int32_t taken; /* how many Ritz values are outside the circle, or near it */
+    int32_t steps;
     bool has_converged;
 } krylov_round;
 
@@ -103,7 +104,7 @@ static onda_status inspect(const search *s, krylov_round *r)
         const double size = cabs(ritz[i]), bound = cabs(bounds[i]);
         const bool is_taken = size * MARGIN >= least;
         r->taken += is_taken;
-        if (is_taken ? bound > s->problem->tolerance * size : !rules_out(size, bound, least, r->length))
+        if (is_taken ? bound > s->problem->tolerance * size : !rules_out(size, bound, least, r->steps))
             r->has_converged = false;
     }
     return r->has_converged && r->taken > 0 ? test_schur_vectors(s, r, least) : ONDA_OK;
@@ -130,6 +131,7 @@ static onda_status iterate(const search *s, krylov_round *r)
         onda_complex *y = r->workd + r->ipntr[AT_Y] - 1;
         ONDA_TRY(s->problem->apply(s->problem->state, r->workd + r->ipntr[AT_X] - 1, y, s->ctx));
         deflate(s, y);
+        r->steps++;
     }
 }
 
@@ -156,7 +158,7 @@ static onda_status run_round(search *s, int32_t kept, krylov_round *r, onda_aren
     ONDA_TRY(onda_memory_check((double)(sizeof(onda_complex) * n * m), "so many modes", s->ctx));
     *r = (krylov_round){.kept = kept,
                         .length = (a_int)m,
-                        .iparam = {[2] = onda_min(2 * kept, MOST_RESTARTS), [3] = 1, [6] = 1},
+                        .iparam = {[2] = MOST_RESTARTS, [3] = 1, [6] = 1},
                         .residual = ONDA_TAKE(arena, onda_complex, n),
                         .v = ONDA_TAKE(arena, onda_complex, n * (m + 1)),
                         .workd = ONDA_TAKE(arena, onda_complex, 3 * n + 4),
@@ -185,10 +187,8 @@ static onda_status run_rounds(search *s, int32_t most)
         s->out->is_complete = r.has_converged && r.taken == 0;
         if (s->out->is_complete) break;
         /* Most often nothing is left. If something is, it is likely to be a copy of each. */
-        kept = r.has_converged
-                   ? SPARE
-                   : onda_max(3 * onda_max(kept, r.taken) / 2, onda_min(last, most - s->out->count - SPARE)) +
-                         SPARE;
+        const int32_t copies = r.taken > 0 ? onda_min(last, most - s->out->count - SPARE) : 0;
+        kept = SPARE + (r.has_converged ? 0 : onda_max(3 * onda_max(kept, r.taken) / 2, copies));
         if (r.has_converged) last = r.taken;
     }
     return ONDA_OK;
