@@ -808,6 +808,10 @@ local body_resonance_object = {}
 ---@return onda.plot
 function body_resonance_object:plot(options) end
 
+---Writes it as HDF5, for `onda.load`. If that fails, an older file of the name stays whole.
+---@param path string # It ends in `.h5` or `.hdf5`.
+function body_resonance_object:save(path) end
+
 ---The field round a body of revolution, as a sum of azimuthal orders.
 ---@class onda.body_solution
 ---@field e onda.body_field # The total electric field.
@@ -847,6 +851,10 @@ function body_solution_object:radiation(theta, phi) end
 ---@param phi? number # Its azimuth, from +x.
 ---@return number
 function body_solution_object:rcs(theta, phi) end
+
+---Writes it as HDF5, for `onda.load`. If that fails, an older file of the name stays whole.
+---@param path string # It ends in `.h5` or `.hdf5`.
+function body_solution_object:save(path) end
 
 ---@class onda.crystal.bands.options
 ---@field points? ([number, number])[] # The Cartesian Bloch vectors.

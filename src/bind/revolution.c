@@ -1,11 +1,13 @@
 /* Bodies of revolution: their solutions and resonances, which are both fields of a body. */
 #include "study/revolution.h"
 
+#include "bind/archive.h"
 #include "bind/eigenmodes.h"
 #include "bind/field.h"
 #include "bind/problem.h"
 #include "bind/section.h"
 #include "study/body_resonances.h"
+#include "study/saved_body.h"
 
 static void release_body(void *body)
 {
@@ -186,6 +188,27 @@ static int body_resonances(lua_State *L)
     return 2;
 }
 
+/* archive, body */
+static int put_body(lua_State *L)
+{
+    onda_archive *archive = onda_check_archive(L, 1);
+    (void)onda_archive_put_body(archive, onda_check_handle(L, 2, &body_handle));
+    return onda_archive_results(L, archive, 0);
+}
+
+/* archive, section, whether it is a resonance. Then a list of its own takes over its setup. */
+static int get_body(lua_State *L)
+{
+    const onda_vector_section *section = onda_check_section(L, 2);
+    const bool is_resonance = lua_toboolean(L, 3);
+    onda_archive *archive = onda_check_archive(L, 1);
+    onda_body_resonances *list = push_object(L, &resonances_handle, sizeof *list, 2);
+    onda_body_field *body = push_object(L, &body_handle, sizeof *body, lua_gettop(L));
+    (void)onda_archive_get_body(archive, section, is_resonance, body);
+    if (is_resonance) list->setup = body->setup;
+    return onda_archive_results(L, archive, 1);
+}
+
 void onda_bind_revolution(lua_State *L)
 {
     static const luaL_Reg functions[] = {{"body_solve", body_solve},
@@ -196,6 +219,8 @@ void onda_bind_revolution(lua_State *L)
                                          {"body_powers", body_powers},
                                          {"body_emission", body_emission},
                                          {"body_resonances", body_resonances},
+                                         {"archive_put_body", put_body},
+                                         {"archive_get_body", get_body},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

@@ -54,6 +54,22 @@ static void put_elements(onda_archive *a, const onda_mesh *mesh, onda_indices *u
     }
 }
 
+/* Each side's film and bank, if there are any. */
+static void put_films(onda_archive *a, const onda_mesh *mesh)
+{
+    bool has_films = false;
+    for (int32_t i = 0; i < mesh->edge_count; i++)
+        has_films |= mesh->edges[i].film != 0 || mesh->edges[i].bank != 0;
+    if (!has_films) return;
+    int32_t(*rows)[8] = onda_archive_add(a, MESH, "element_films", ONDA_INTEGERS, mesh->element_count, 8);
+    for (int32_t e = 0; rows && e < mesh->element_count; e++)
+        for (int32_t side = 0; side < 4; side++) {
+            const onda_edge *edge = &mesh->edges[mesh->elements[e].side[side].edge];
+            rows[e][side] = edge->film;
+            rows[e][4 + side] = edge->bank;
+        }
+}
+
 static bool is_bent(const onda_patch *patch, int32_t side)
 {
     return side < patch->corner_count && patch->side[side].bend;
@@ -125,6 +141,7 @@ onda_status onda_archive_put_mesh(onda_archive *archive, const onda_mesh *mesh)
     put_elements(archive, mesh, &used);
     put_patches(archive, mesh->store->atlas->patches.at, &used);
     onda_free(used.at);
+    put_films(archive, mesh);
     put_regions(archive, mesh);
     return onda_archive_status(archive);
 }
@@ -299,6 +316,21 @@ static onda_status get_elements(onda_archive *a, onda_draft *draft)
     return onda_archive_status(a);
 }
 
+static onda_status get_films(onda_archive *a, onda_mesh *mesh)
+{
+    if (!onda_archive_has(a, MESH, "element_films")) return onda_archive_status(a);
+    const int32_t(*rows)[8] =
+        onda_archive_get(a, MESH, "element_films", ONDA_INTEGERS, &(int32_t){mesh->element_count}, 8);
+    for (onda_edge *edge = mesh->edges; rows && edge < mesh->edges + mesh->edge_count; edge++) {
+        edge->film = rows[edge->element][edge->side];
+        edge->bank = rows[edge->element][4 + edge->side];
+        if (!onda_is_index(edge->film, mesh->region_count + 1) ||
+            !onda_is_index(edge->bank, 2 * mesh->edge_count + 2))
+            return onda_archive_refuse(a, MESH, "element_films");
+    }
+    return onda_archive_status(a);
+}
+
 static onda_status get_boundaries(onda_archive *a, onda_mesh *mesh)
 {
     const int32_t(*beyond)[4] =
@@ -312,7 +344,7 @@ static onda_status get_boundaries(onda_archive *a, onda_mesh *mesh)
             return onda_archive_refuse(a, MESH, "element_beyond");
         edge->beyond = label;
     }
-    return onda_archive_status(a);
+    return get_films(a, mesh);
 }
 
 static onda_status get_mesh(onda_archive *a, onda_draft *draft, onda_mesh **out)

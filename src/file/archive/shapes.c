@@ -7,7 +7,7 @@
 
 /* The file's own numbers, which never change. */
 enum { LEAF, MOVED, UNION, INTERSECTION, DIFFERENCE };
-enum { INVERTED = 1, DERIVED = 2 };
+enum { INVERTED = 1, DERIVED = 2, OPEN = 4, FILM = 8 };
 enum { CURVE_KINDS = 4, TERMS = 24, NODE_NUMBERS = 5, PIECE_NUMBERS = 13 };
 static const onda_curve_kind CURVES[CURVE_KINDS] = {ONDA_CURVE_LINE, ONDA_CURVE_CIRCLE, ONDA_CURVE_ELLIPSE,
                                                     ONDA_CURVE_SPLINE};
@@ -116,12 +116,13 @@ static void put_nodes(inventory *in, onda_archive *a, const char *group)
         if (nodes[i][0] == MOVED)
             memcpy(numbers[i], (double[]){m->turn.x, m->turn.y, m->shift.x, m->shift.y, m->scale},
                    sizeof *numbers);
+        if (nodes[i][0] == MOVED && shape->is_film) nodes[i][3] = FILM;
         if (nodes[i][0] != LEAF) continue;
         const onda_rim *rim = &shape->rim;
         const onda_box box = shape->box;
         memcpy(nodes[i],
                (int32_t[]){LEAF, first, rim->piece_count,
-                           INVERTED * rim->is_inverted + DERIVED * rim->is_derived},
+                           INVERTED * rim->is_inverted + DERIVED * rim->is_derived + OPEN * rim->is_open},
                sizeof *nodes);
         memcpy(numbers[i], (double[]){box.x0, box.x1, box.y0, box.y1, rim->blur}, sizeof *numbers);
         for (int32_t k = 0; k < rim->piece_count; k++, first++)
@@ -290,6 +291,7 @@ static onda_status get_node(reading *r, const int32_t row[4], const double x[NOD
     onda_shape *leaf = *out;
     leaf->rim.is_inverted = row[3] & INVERTED;
     leaf->rim.is_derived = row[3] & DERIVED;
+    leaf->rim.is_open = leaf->is_film = leaf->is_path = row[3] & OPEN;
     leaf->rim.blur = x[4];
     const onda_box box = {x[0], x[1], x[2], x[3]};
     if (box_is_unbounded(box)) leaf->box = box_union(box, leaf->box);
@@ -309,6 +311,7 @@ static onda_status get_roots(reading *r, onda_shape_list *shapes)
     for (int32_t i = 0; roots && i < count; i++) {
         ONDA_TRY(ONDA_APPEND(r->nodes, NULL, r->ctx));
         ONDA_TRY(get_node(r, nodes[i], numbers[i], &r->nodes.at[i]));
+        if (nodes[i][0] == MOVED && nodes[i][3] & FILM) r->nodes.at[i]->is_film = true;
     }
     for (int32_t i = 0; roots && i < root_count; i++) {
         if (!onda_is_index(roots[i], count)) return onda_archive_refuse(r->archive, r->group, "roots");

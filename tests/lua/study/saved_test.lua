@@ -100,6 +100,23 @@ test.case("stacks and gratings", function()
   check_scene(scene:with { objects = RIDGE, period = 1.1, background = mirror }:solve(ROUGH), POWERS)
 end)
 
+test.case("impedances, sheets, strips, gyrotropy and maps", function()
+  local sheet = onda.material.sheet { conductivity = function(wavelength) return 0.2 - 0.1 * onda.j * wavelength end }
+  local pixels = { x = { -0.8, -0.4 }, y = { 0, 0.3 } }
+  local map = onda.material.map { eps = { { 2, 3 - onda.j } }, x = pixels.x, y = pixels.y }
+  local ferrite = onda.material { eps = { xx = 3, yy = 3, xy = onda.j, yx = -onda.j } }
+  local scene = onda.scene {
+    wavelength = 3, polarization = "TE", source = DOWN,
+    objects = {
+      { shape.circle { center = { 0.4, 0.4 }, radius = 0.2 }, onda.material.impedance { z = 0.3 } },
+      { shape.circle { center = { 0.4, -0.3 }, radius = 0.2 }, ferrite },
+      { shape.circle { center = { -0.3, -0.4 }, radius = 0.2 }, sheet },
+      { shape.path { { -0.5, 0.6 }, { 0, 0.5 } }, pec }, { shape.rectangle(pixels), map },
+    },
+  }
+  check_scene(scene:solve { tolerance = 1e-2 }, FREE)
+end)
+
 local GUIDE = onda.scene {
   wavelength = 2, domain = shape.rectangle { size = { 3, 3 } }, source = source.mode { port = 1 },
   objects = { { shape.rectangle { size = { 9, 0.4 } }, onda.material { eps = 6 } }, RIDGE[1] },
@@ -161,6 +178,21 @@ test.case("the modes of an open guide and of a closed one", function()
     end
     test.close(loaded:overlap(mode), mode:overlap(mode), 1e-12)
   end
+end)
+
+test.case("bodies of revolution, and their resonances", function()
+  local ball = onda.revolution { k = 0.5, objects = { { shape.circle { radius = 1 }, onda.material { eps = 16 } } } }
+  local lit = ball:with { source = source.plane_wave { theta = 0.3, polarization = "s", amplitude = 2 } }:solve(ROUGH)
+  local glowing = ball:with { source = source.dipole { z = 0.2, orientation = "x" } }:solve(ROUGH)
+  local ringing = ball:resonances { m = 2, k = { 1.08, 1.1 }, min_q = 20, tolerance = 1e-3 }[1]
+  for _, original in ipairs { lit, glowing, ringing } do
+    local loaded, far = reloaded(original), original == ringing and 1.05 or 9
+    test.equal(tostring(loaded), tostring(original))
+    assert_same({ loaded.h(0.3, 0.4, 0.1) }, { original.h(0.3, 0.4, 0.1) }, 1e-13, "h")
+    assert_same({ loaded.e(0.1, 0.1, far) }, { original.e(0.1, 0.1, far) }, 1e-13, "e")
+  end
+  assert_same(reloaded(lit):cross_sections(), lit:cross_sections(), 1e-13, "cross sections")
+  test.close(reloaded(glowing):emission(), glowing:emission(), 1e-13)
 end)
 
 local FORMAT_1 = test.root .. "/tests/lua/study/saved_format_1.h5"

@@ -47,6 +47,13 @@ disc:resonances { k = { 1.6, 1.7 }, min_q = 20, tolerance = 1e-2 }[1] ]])
 add_save("waveguide_mode", function() return "waveguide_mode" end, [[
 local fibre = onda.waveguide { k = 4, objects = { { onda.shape.circle { radius = 0.4 }, onda.material { n = 2 } } } }
 fibre:modes { tolerance = 1e-2 }[1] ]])
+local BALL = [[
+local ball = onda.revolution { objects = { { onda.shape.circle { radius = 1 }, onda.material { eps = 16 } } } }
+]]
+add_save("body_solution", function() return "body" end,
+  BALL .. "ball:with { k = 0.2, source = onda.source.plane_wave { theta = 0 } }:solve { tolerance = 1e-2 }")
+add_save("body_resonance", function() return "body_resonance" end,
+  BALL .. "ball:resonances { m = 2, k = { 1.08, 1.1 }, min_q = 20, tolerance = 1e-3 }[1]")
 add_save("ode_solution", function() return "ode" end, "onda.ode { interval = { 0, 1 }, beta = 1, f = 1 }:solve()")
 add_save("exact_solution", function() return "exact_cylinder" end,
   "onda.exact.cylinder { k = 1, layers = { { radius = 1, eps = 4 } } }")

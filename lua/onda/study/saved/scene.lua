@@ -27,7 +27,10 @@ local KNOWN_OPTIONS = {
   wavelength = true, k = true, polarization = true, objects = true, background = true, period = true, source = true,
   domain = true, pml = true, ports = true,
 }
-local KNOWN_OF_MATERIALS = { eps = true, mu = true, gain = true, is_conductor = true, dispersion = true }
+local KNOWN_OF_MATERIALS = {
+  eps = true, mu = true, gain = true, is_conductor = true, dispersion = true, is_gyrotropic = true, is_strip = true,
+  impedance = true, conductivity = true,
+}
 
 ---@param box number[]
 ---@param other number[]
@@ -78,8 +81,13 @@ local function put_material(archive, name, material, scene, whole)
   for key in pairs(state) do
     if not KNOWN_OF_MATERIALS[key] then records.refuse("the format has no place for a %s", material) end
   end
-  records.put_value(archive, name .. "/kind", "text", state.is_conductor and "conductor" or "medium")
-  if state.is_conductor then return end
+  local kind = state.impedance and "impedance" or state.conductivity and "sheet" or state.is_conductor and "conductor"
+  records.put_value(archive, name .. "/kind", "text", kind or "medium")
+  if state.impedance or state.conductivity then
+    records.put_value(archive, name .. "/value", "complex",
+      state.impedance or labels.material_at(material, scene.k).conductivity)
+  end
+  if kind then return end
   local function sampling()
     own = own or { box = extent_of(scene, material, whole.box), noise = whole.noise }
     return own
@@ -97,6 +105,10 @@ end
 local function get_material(archive, name, is_te, lacks)
   local kind = records.get_value(archive, name .. "/kind", "text")
   if kind == "conductor" then return create_material.pec end
+  if kind == "impedance" or kind == "sheet" then
+    local value = records.get_value(archive, name .. "/value", "complex")
+    return create_material[kind] { [kind == "sheet" and "conductivity" or "z"] = value, gain = true }
+  end
   if kind ~= "medium" then records.damaged(name .. "/kind") end
   local options = { gain = true } ---@type table<string, any>
   for _, key in ipairs { "eps", "mu" } do
@@ -150,7 +162,12 @@ function saved.put_contents(archive, scene, record, box, estimate)
   record.k, record.faces = scene.k, scene.faces
   records.put(archive, "scene", SCENE, record)
   local distinct, numbers, by_label, handles = {}, {}, {}, {}
-  for i, object in ipairs(scene.options.objects) do handles[i] = Shape:state(object.shape).handle end
+  local paths = {}
+  for i, object in ipairs(scene.options.objects) do
+    handles[i] = Shape:state(object.shape).handle
+    if Shape:state(object.shape).kind == "path" then paths[#paths + 1] = i - 1 end
+  end
+  if paths[1] then records.put_value(archive, "scene/paths", "integer[]", paths) end
   core.archive_put_shapes(archive, "scene/shapes", handles)
   for label, material in ipairs(labels.materials(scene.options)) do
     if not numbers[material] then distinct[#distinct + 1], numbers[material] = material, #distinct + 1 end
@@ -192,8 +209,12 @@ function saved.get_contents(archive, lacks)
   for label, number in ipairs(by_label) do
     by_label[label] = distinct[number] or records.damaged "scene/region_material"
   end
+  local kinds = {}
+  if core.archive_has(archive, "scene/paths") then
+    for _, index in ipairs(records.get_value(archive, "scene/paths", "integer[]")) do kinds[index + 1] = "path" end
+  end
   for i, handle in ipairs(core.archive_get_shapes(archive, "scene/shapes")) do
-    objects[i] = { Shape:new { handle = handle, kind = "saved shape" }, by_label[#faces + 1 + i] }
+    objects[i] = { Shape:new { handle = handle, kind = kinds[i] or "saved shape" }, by_label[#faces + 1 + i] }
   end
   if #by_label ~= #faces + 1 + #objects then records.damaged "scene/region_material" end
   for i = 2, #faces do

@@ -61,4 +61,41 @@ kinds.waveguide_mode = {
   end,
 }
 
+local LIT = { error_estimate = "real", amplitude = "complex" }
+local SOURCE = { admittance = "finite", dipole = "finite" }
+local STATS = { orders = "integer[]", unknowns = "integer", elements = "integer", passes = "integer", seconds = "real" }
+
+kinds.body = {
+  put = function(archive, state)
+    put_section(archive, state.body, state.error_estimate)
+    put_measures(archive, LIT, state)
+    records.put(archive, "light", SOURCE, { admittance = state.admittance, dipole = state.dipole })
+    records.put(archive, "stats", STATS, state.stats)
+    core.archive_put_body(archive, state.handle)
+  end,
+  get = function(archive)
+    local state = get_measures(archive, LIT, records.get(archive, "light", SOURCE))
+    state.body, state.stats = get_section(archive, "revolution"), records.get(archive, "stats", STATS)
+    if not (state.stats.orders and state.stats.unknowns and state.stats.seconds) then records.damaged "stats" end
+    state.handle, state.accuracy = core.archive_get_body(archive, state.body.handle, false), state.error_estimate
+    return class.named("body_solution"):new(state)
+  end,
+}
+
+local RINGING = { error_estimate = "real", k = "complex", m = "integer", wavelength = "real", q = "real" }
+
+kinds.body_resonance = {
+  put = function(archive, state)
+    put_section(archive, state.body, state.error_estimate)
+    put_measures(archive, RINGING, state)
+    core.archive_put_body(archive, state.handle)
+  end,
+  get = function(archive)
+    local state = get_measures(archive, RINGING, { body = get_section(archive, "revolution"), amplitude = 1 })
+    state.handle = core.archive_get_body(archive, state.body.handle, true)
+    state.accuracy = math.sqrt(state.error_estimate)
+    return class.named("body_resonance"):new(state)
+  end,
+}
+
 return kinds
