@@ -116,7 +116,7 @@ local function find_anomalies(search, half_space, range)
   local spacing, kx = 2 * math.pi / search.resonator.options.period, search.settings.kx or 0
   if Material:state(half_space).is_conductor then return end
   local index = half_space:index(4 * math.pi / (range[1] + range[2]))
-  if math.abs(index.im) > index.re / (2 * search.settings.min_q) then return end
+  if math.abs(index.im) > index.re / (2.0 * search.settings.min_q) then return end
   local reach = math.ceil(index:abs() * range[2] / spacing) + 1
   for m = -reach, reach do
     local k = (math.abs(kx % spacing + m * spacing) / index).re
@@ -151,7 +151,7 @@ end
 ---@return boolean
 local function is_in(mode, cell, min_q)
   local k = mode.value
-  return k.re >= cell[1] and k.re <= cell[2] and math.abs(k.im) <= k.re / (2 * min_q)
+  return k.re >= cell[1] and k.re <= cell[2] and math.abs(k.im) <= k.re / (2.0 * min_q)
 end
 
 ---Searches with a deeper PML for as long as that is what limits the result.
@@ -205,7 +205,7 @@ end
 ---@param search onda.ResonanceSearch
 ---@param cell onda.Cell
 local function cover(search, cell)
-  local tallest = cell[2] / (2 * search.settings.min_q)
+  local tallest = cell[2] / (2.0 * search.settings.min_q)
   cell[3], cell[4] = math.max(cell[3], -tallest), math.min(cell[4], tallest)
   if cell[3] > cell[4] then return end
   local center, radius = core.resonance_disc(cell)
@@ -259,7 +259,7 @@ return function(resonator, range, options)
     find_anomalies(search, materials[label], range)
   end
   local most_loss = resonator.most_loss(range[2])
-  local first_lost = 2 * options.min_q * most_loss
+  local first_lost = 2.0 * options.min_q * most_loss
   if first_lost < range[2] then
     local least_q = range[2] / (2 * most_loss)
     table.insert(search.doubts, { low = math.max(first_lost, range[1]), high = range[2], cause = "loss", q = least_q })

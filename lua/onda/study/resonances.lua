@@ -86,7 +86,8 @@ local function report(owner, doubts)
   for i, doubt in ipairs(joined) do
     ranges[i] = { 0.995 * doubt.low, 1.005 * doubt.high }
     errors.warn("%s: the list may be incomplete for Re k from %.4g to %.4g (wavelengths %.4g to %.4g): %s", owner,
-      ranges[i][1], ranges[i][2], 2 * math.pi / ranges[i][2], 2 * math.pi / ranges[i][1], CAUSES[doubt.cause]:format(doubt.q))
+      ranges[i][1], ranges[i][2], 2 * math.pi / ranges[i][2], 2 * math.pi / ranges[i][1],
+      CAUSES[doubt.cause]:format(doubt.q))
   end
   return ranges[1] and ranges
 end
