@@ -266,12 +266,12 @@ void onda_morph_assemble(onda_morph *morph)
 }
 
 /* The slopes of the Legendre polynomials are dual to their integrals. */
-onda_point onda_morph_density(const onda_morph *morph, int32_t edge, double t)
+onda_point onda_morph_density(const onda_morph *morph, int32_t edge, int32_t modes, double t)
 {
     double p[ONDA_MOST_MORPH_MODES + 1], slope[ONDA_MOST_MORPH_MODES + 1];
     onda_point density = {0, 0};
-    onda_legendre(morph->modes[edge], t, p, slope);
-    for (int32_t k = 0; k < morph->modes[edge]; k++)
+    onda_legendre(modes, t, p, slope);
+    for (int32_t k = 0; k < modes; k++)
         density = advance(density, -(k + 1.5) * slope[k + 1], morph->edge_force[edge][k]);
     return density;
 }

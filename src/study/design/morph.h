@@ -42,8 +42,9 @@ void onda_morph_add_point(onda_morph *morph, int32_t element, double u, double v
 /* Sums what was added into the vertices' and edges' forces. */
 void onda_morph_assemble(onda_morph *morph);
 
-/* The force on unit length of an interface's parameter t, for the part of V that is 0 at its ends. */
-onda_point onda_morph_density(const onda_morph *morph, int32_t edge, double t);
+/* The force on unit length of an interface's parameter t, for the part of V that is 0 at its ends; from its
+ * first `modes` modes. */
+onda_point onda_morph_density(const onda_morph *morph, int32_t edge, int32_t modes, double t);
 
 /* The map at parameter t of an element's side. *u and *v get its place. */
 onda_frame onda_side_frame(const onda_mesh *mesh, int32_t element, int32_t side, double t, double *u,

@@ -18,6 +18,9 @@ typedef struct onda_moving_edge {
     double length;
     onda_point normal[2];                /* at its ends */
     double density[ONDA_DENSITY_POINTS]; /* of the force along the normal */
+    /* A step leaves a distance at an end that the vertex does not account for. That would weigh the density's
+     * highest modes, which are the least accurate, and this takes them out again. */
+    double step_force[2];
 } moving_edge;
 
 typedef struct onda_moving_vertex {
@@ -169,10 +172,13 @@ void onda_motion_finish(onda_motion *motion)
     for (moving_edge *own = motion->edges; own < motion->edges + motion->edge_count; own++) {
         for (int32_t i = 0; i < rule->n; i++) {
             const onda_point normal = normal_at(mesh, own->edge, rule->node[i]);
-            own->density[i] = dot(normal, onda_morph_density(morph, own->edge, rule->node[i]));
+            const int32_t modes = morph->modes[own->edge];
+            own->density[i] = dot(normal, onda_morph_density(morph, own->edge, modes, rule->node[i]));
+            const double smooth = dot(normal, onda_morph_density(morph, own->edge, 2 * modes / 5, rule->node[i]));
             for (int32_t end = 0; end < 2; end++) {
                 onda_point *force = &morph->vertex_force[mesh->edges[own->edge].vertex[end]];
                 const double share = 0.5 + (end - 0.5) * rule->node[i];
+                own->step_force[end] += share * rule->weight[i] * (smooth - own->density[i]);
                 *force = advance(*force, -share * rule->weight[i] * own->density[i], normal);
             }
         }
@@ -229,8 +235,11 @@ static onda_status measure_stretch(survey *s, int32_t index, double from, double
     double series[ONDA_DISTANCE_POINTS] = {0};
     bool is_resolved;
     ONDA_TRY(expand_distance(s, own, from, to, series, &is_resolved));
-    const double tail = fabs(series[ONDA_DISTANCE_POINTS - 1]) + fabs(series[ONDA_DISTANCE_POINTS - 2]);
-    if (!is_resolved && depth > 0) ONDA_TRY(note_rough(s, own, (from + to) / 2, tail));
+    /* The fields' degree is about two thirds of the modes, and less on a part of the edge. */
+    const int32_t held = (int32_t)(self->morph.modes[own->edge] * sqrt((to - from) / 2) * 2 / 3);
+    double excess = 0;
+    for (int32_t k = held; k < ONDA_DISTANCE_POINTS; k++) excess += fabs(series[k]);
+    if (excess > 0) ONDA_TRY(note_rough(s, own, (from + to) / 2, excess));
     /* Samples must keep clear of a corner, by more than it moves. */
     if (!is_resolved && depth < MOST_HALVINGS && (to - from) * own->length > 1000 * s->farthest) {
         ONDA_TRY(measure_stretch(s, index, from, (from + to) / 2, depth + 1));
@@ -241,7 +250,7 @@ static onda_status measure_stretch(survey *s, int32_t index, double from, double
         const double t = from + (to - from) * (1 + rule->node[i]) / 2;
         const double density = to - from == 2 ? own->density[i]
                                               : dot(normal_at(self->morph.coarse, own->edge, t),
-                                                    onda_morph_density(&self->morph, own->edge, t));
+                                                    onda_morph_density(&self->morph, own->edge, self->morph.modes[own->edge], t));
         double distance = 0;
         for (int32_t k = 0; k < ONDA_DISTANCE_POINTS; k++)
             distance += series[k] * rule->legendre[i + rule->n * k];
@@ -312,10 +321,10 @@ static onda_status move_vertices(survey *s, onda_point *sums)
         const moving_vertex *v = &self->vertices[vertex];
         const onda_point sum = sums[vertex],
                          shift = {v->xx * sum.x + v->xy * sum.y, v->xy * sum.x + v->yy * sum.y};
-        const double misfit = fabs(dot(shift, own->normal[i % 2]) - s->end_distance[i / 2][i % 2]);
-        if (v->edge_count > 2 && v->is_singular && s->size > 0 && misfit > 0.01 * s->farthest)
+        const double misfit = s->end_distance[i / 2][i % 2] - dot(shift, own->normal[i % 2]);
+        if (v->edge_count > 2 && v->is_singular && s->size > 0 && fabs(misfit) > 0.01 * s->farthest)
             return refuse(self, mesh->vertices[vertex].at, "a junction of boundaries splits", s->ctx);
-        s->work += dot(self->morph.vertex_force[vertex], shift) / v->edge_count;
+        s->work += dot(self->morph.vertex_force[vertex], shift) / v->edge_count + own->step_force[i % 2] * misfit;
     }
     return ONDA_OK;
 }
