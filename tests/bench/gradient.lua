@@ -72,7 +72,23 @@ local CASES = {
         for i = 1, COUNT do r = r + p[i] * math.cos((i + 1) // 2 * angle + i % 2) end
         return r * math.cos(angle), r * math.sin(angle)
       end)
-      return onda.scene { wavelength = 1, objects = { { outline, material { eps = 2 } } }, source = source.plane_wave {} }
+      local body = { outline, material { eps = 2 } }
+      return onda.scene { wavelength = 1, objects = { body }, source = source.plane_wave {} }
+    end,
+  },
+  {
+    name = "50 terms of a graded medium", parameters = filled(0, 0.01),
+    objective = function(solution) return solution:rcs(math.pi) end,
+    scene = function(p)
+      local function eps(x, y)
+        local sum, power = 2, 1
+        for i = 1, COUNT, 5 do
+          sum, power = sum + power * (p[i] + x * (p[i + 1] + x * (p[i + 2] + x * (p[i + 3] + x * p[i + 4])))), power * y
+        end
+        return sum
+      end
+      local lens = { shape.circle { radius = 1 }, material { eps = eps } }
+      return onda.scene { wavelength = 1, objects = { lens }, source = source.plane_wave {} }
     end,
   },
 }

@@ -102,3 +102,9 @@ lesson("11_ports", { "ports.png" }, function(count, _, _, guided, radiated)
   test.equal(count, 2)
   test.near(guided + radiated, 1, 3e-6)
 end)
+
+lesson("14_design", { "design.png" }, function(start, slope, best, outer, _, _, _, other_outer)
+  test.at_least(slope, 1)
+  test.at_least(best, 2 * start)
+  test.near(outer, other_outer, 2e-4) -- the scene is symmetric
+end)

@@ -167,6 +167,28 @@ function run.spectra()
   print "right"
 end
 
+-- Loads on elements and on the surface, a source in an object, and a transposed closure.
+function run.gradients()
+  local function objects(p) return { { shape.circle { radius = p[1] }, onda.material { eps = 4 } } } end
+  local function emitter(p)
+    local lossy = { shape.rectangle { x = { p[2], 1 }, y = { 0, 0.3 } }, onda.material { eps = 2 - onda.j } }
+    return scene(1):with { objects = { lossy, objects(p)[1] }, source = onda.source.line { position = { 0.1, 0 } } }
+  end
+  local function grating(p) return scene(1):with { objects = objects(p), period = 1.1, wavelength = p[2] } end
+  local function objective(s)
+    return s[1]:emission() + s[1]:cross_sections().absorption + s[1]:far_field(1).re + s[2]:reflectance()
+  end
+  local function build(p) return { emitter(p), grating(p) } end
+  local function at(shift)
+    local scenes = build { 0.3 + shift, 0.7 + shift }
+    return objective { scenes[1]:solve { tolerance = 1e-8 }, scenes[2]:solve { tolerance = 1e-8 } }
+  end
+  local _, slopes = onda.gradient { parameters = { 0.3, 0.7 }, scene = build, objective = objective, tolerance = 1e-8 }
+  local rise = (at(1e-6) - at(-1e-6)) / 2e-6
+  near(slopes[1] + slopes[2], rise, 1e-5 * math.abs(rise))
+  print "right"
+end
+
 function run.ports()
   local material, source = onda.material, onda.source
   local ports = { onda.port { side = "left" }, onda.port { side = "right" } }

@@ -8,7 +8,8 @@ local scattering = require "onda.study.scattering"
 local solving = require "onda.study.solving"
 local task = require "onda.study.task"
 
-local Field, Material, Scene, Shape = class.named "field", class.named "material", class.named "scene", class.named "shape"
+local Field, Material = class.named "field", class.named "material"
+local Scene, Shape = class.named "scene", class.named "shape"
 
 local adjoint = {}
 
@@ -197,7 +198,7 @@ function Linearisation:change(index, shift)
     end
   end
   sum = sum + (self.tape:replay(p) - self.value)
-  if sum - sum ~= 0 then return { size = 0, is_invalid = true, reason = "the objective is not finite on either side" } end
+  if sum - sum ~= 0 then return { size = 0, is_invalid = true, reason = "the objective is not finite nearby" } end
   return { value = sum, size = largest }
 end
 

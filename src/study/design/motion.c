@@ -174,7 +174,8 @@ void onda_motion_finish(onda_motion *motion)
             const onda_point normal = normal_at(mesh, own->edge, rule->node[i]);
             const int32_t modes = morph->modes[own->edge];
             own->density[i] = dot(normal, onda_morph_density(morph, own->edge, modes, rule->node[i]));
-            const double smooth = dot(normal, onda_morph_density(morph, own->edge, 2 * modes / 5, rule->node[i]));
+            const double smooth =
+                dot(normal, onda_morph_density(morph, own->edge, 2 * modes / 5, rule->node[i]));
             for (int32_t end = 0; end < 2; end++) {
                 onda_point *force = &morph->vertex_force[mesh->edges[own->edge].vertex[end]];
                 const double share = 0.5 + (end - 0.5) * rule->node[i];
@@ -248,9 +249,11 @@ static onda_status measure_stretch(survey *s, int32_t index, double from, double
     const onda_rule *rule = self->density_rule;
     for (int32_t i = 0; i < rule->n; i++) {
         const double t = from + (to - from) * (1 + rule->node[i]) / 2;
-        const double density = to - from == 2 ? own->density[i]
-                                              : dot(normal_at(self->morph.coarse, own->edge, t),
-                                                    onda_morph_density(&self->morph, own->edge, self->morph.modes[own->edge], t));
+        const double density =
+            to - from == 2
+                ? own->density[i]
+                : dot(normal_at(self->morph.coarse, own->edge, t),
+                      onda_morph_density(&self->morph, own->edge, self->morph.modes[own->edge], t));
         double distance = 0;
         for (int32_t k = 0; k < ONDA_DISTANCE_POINTS; k++)
             distance += series[k] * rule->legendre[i + rule->n * k];
@@ -324,7 +327,8 @@ static onda_status move_vertices(survey *s, onda_point *sums)
         const double misfit = s->end_distance[i / 2][i % 2] - dot(shift, own->normal[i % 2]);
         if (v->edge_count > 2 && v->is_singular && s->size > 0 && fabs(misfit) > 0.01 * s->farthest)
             return refuse(self, mesh->vertices[vertex].at, "a junction of boundaries splits", s->ctx);
-        s->work += dot(self->morph.vertex_force[vertex], shift) / v->edge_count + own->step_force[i % 2] * misfit;
+        s->work +=
+            dot(self->morph.vertex_force[vertex], shift) / v->edge_count + own->step_force[i % 2] * misfit;
     }
     return ONDA_OK;
 }

@@ -1,4 +1,6 @@
 -- onda.gradient, against exact series, invariances, and differences of plain solves.
+local core = require "onda.core"
+local errors = require "onda.schema.errors"
 local test = require "harness"
 
 local shape, material, source, j = onda.shape, onda.material, onda.source, onda.j
@@ -51,7 +53,9 @@ local function all_readings(s) return far_readings(s) + near_readings(s) end
 for _, polarization in ipairs { "TM", "TE" } do
   test.case("a coated rod's derivatives are those of its series, " .. polarization, function()
     local nominal = { 0.15, 0.3, 3, 0.2, 1.1 }
-    local function objective(s) return s:cross_sections().extinction + s:rcs(2) + s.total(4, 1):abs() + s.total(0, 0.2).re end
+    local function objective(s)
+      return s:cross_sections().extinction + s:rcs(2) + s.total(4, 1):abs() + s.total(0, 0.2).re
+    end
     local function series(p)
       return objective(onda.exact.cylinder {
         wavelength = p[5], polarization = polarization, layers = { { p[1], 6 }, { p[2], p[3] - p[4] * j } },
@@ -62,7 +66,9 @@ for _, polarization in ipairs { "TM", "TE" } do
       scene = function(p)
         return lit {
           wavelength = p[5], polarization = polarization, source = source.plane_wave { angle = 0 },
-          objects = { { disc(0, 0, p[2]), material { eps = p[3] - p[4] * j } }, { disc(0, 0, p[1]), material { eps = 6 } } },
+          objects = {
+            { disc(0, 0, p[2]), material { eps = p[3] - p[4] * j } }, { disc(0, 0, p[1]), material { eps = 6 } },
+          },
         }
       end,
     }
@@ -116,7 +122,8 @@ test.case("a graded, anisotropic body in a turned mesh", function()
   agrees({ 0.6, 0.2, 0.5 }, function(p)
     local function eps(x, y) return { xx = 2 + p[3] * math.sin(x + y), xy = 0.3, yy = 2 - 0.1 * j, zz = 1 } end
     return lit {
-      polarization = "TE", objects = { { shape.ellipse { radii = { 0.9, p[2] } }:rotate(p[1]), material { eps = eps } } },
+      polarization = "TE",
+      objects = { { shape.ellipse { radii = { 0.9, p[2] } }:rotate(p[1]), material { eps = eps } } },
     }
   end, all_readings)
 end)
@@ -218,13 +225,46 @@ test.case("a parameter that has no derivative is refused, with its cause", funct
     function(p) return rod({ 0.2 }):with { period = p[1] } end, function(s) return s:reflectance() end)
   refuses("parameter 2 has no derivative: it changes what crosses the domain's left side", { 0.1, 0.11 }, stub,
     function(s) return s:outgoing(2).re end)
-  refuses("changes the source", { 1 }, function(p) return stub({ 0.1, 0.11 }, source.mode { port = 1, amplitude = p[1] }) end,
+  refuses("changes the source", { 1 },
+    function(p) return stub({ 0.1, 0.11 }, source.mode { port = 1, amplitude = p[1] }) end,
     function(s) return s:outgoing(2).re end)
   refuses("a boundary appears", { 0 },
     function(p) return lit { objects = { { box(-0.2, 0, 0, 0.2) | box(p[1], 0.2, 0, 0.2), glass } } } end)
-  refuses("a boundary appears", { 0 },
-    function(p) return lit { background = onda.stack { air, glass }, objects = { { box(0, 0.2, p[1], 0.2), glass } } } end)
-  refuses("jumps", { 0 }, function(p)
-    return lit { objects = { { box(-0.2, 0.2, 0, 0.2), material { eps = function(x) return x < p[1] and 2 or 3 end } } } }
+  refuses("a boundary appears", { 0 }, function(p)
+    return lit { background = onda.stack { air, glass }, objects = { { box(0, 0.2, p[1], 0.2), glass } } }
   end)
+  refuses("jumps", { 0 }, function(p)
+    local function eps(x) return x < p[1] and 2 or 3 end
+    return lit { objects = { { box(-0.2, 0.2, 0, 0.2), material { eps = eps } } } }
+  end)
+end)
+
+test.case("a failed allocation is an error or does no harm, and leaks nothing", function()
+  local function scene(p)
+    local open = lit { objects = { { disc(0, 0, p[1]), material { eps = 2 - j } } } }
+    return { open, open:with { period = 0.8 } }
+  end
+  local function slope()
+    local _, slopes = onda.gradient {
+      parameters = { 0.1 }, scene = scene, tolerance = 1e-2,
+      objective = function(s) return far_readings(s[1]) + s[1].total(0, 0).re + s[2]:absorptance() end,
+    }
+    return slopes[1]
+  end
+  local function memory()
+    collectgarbage()
+    collectgarbage()
+    return core.memory_in_use()
+  end
+  local _ <close> = errors.hold_warnings(function() end)
+  core.fail_allocation_after(1 << 40)
+  local expected = slope()
+  local count, before = (1 << 40) - core.fail_allocation_after(-1), memory()
+  for allocation = 0, count, count // 40 do
+    core.fail_allocation_after(allocation)
+    local ok, result = pcall(slope)
+    core.fail_allocation_after(-1)
+    if ok then test.close(result, expected, 0.03) else test.contains(result, "memory") end
+  end
+  test.equal(memory(), before)
 end)

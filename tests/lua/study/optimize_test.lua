@@ -68,3 +68,23 @@ test.case("a bad start is an error", function()
   test.raises("'upper' has 1 entries, but there are 2", optimize, { upper = { 1 } })
   test.raises("must be positive", optimize, { parameters = { -0.1, 1.4 } })
 end)
+
+test.case("Ctrl-C returns the best point, and the script goes on", function()
+  local script = test.temporary(".lua", [[
+    local calls = 0
+    local function scene(p)
+      calls = calls + 1
+      if calls == 8 then io.popen("kill -INT $PPID"):close() end
+      local rod = { onda.shape.circle { radius = p[1] }, onda.material { eps = 2 } }
+      return onda.scene { wavelength = 1, objects = { rod }, source = onda.source.plane_wave {} }
+    end
+    local function objective(solution) return solution:cross_sections().scattering end
+    local best = onda.optimize { parameters = { 0.2 }, scene = scene, objective = objective, maximize = true }
+    local again = objective(scene(best.parameters):solve())
+    print(best.status, best.value > best.history[1], math.abs(best.value - again) < 1e-6)
+  ]])
+  local pipe = assert(io.popen(("env --default-signal=INT '%s' '%s' 2>&1"):format(test.program, script)))
+  local output = pipe:read "a"
+  assert(pipe:close(), output)
+  test.contains(output, "interrupted\ttrue\ttrue")
+end)
