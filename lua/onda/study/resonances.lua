@@ -20,7 +20,8 @@ local CAUSES = {
 }
 
 ---@param state table of a resonance; one that was loaded has its `eps`
----@return onda.SceneState scene at Re k, table<integer, onda.complex> eps at k itself, by dispersive label + 1
+---@return onda.SceneState scene at Re k
+---@return table<integer, onda.complex> eps at k itself, by dispersive label + 1
 local function media_of(state)
   local scene, eps = Scene:state(state.scene:with { k = state.k.re, source = false, pml = false }), {}
   for label, material in ipairs(labels.materials(scene.options)) do
@@ -43,6 +44,7 @@ local function vector_entry(name, doc)
   return { name, "vector_field", doc = doc, get = get }
 end
 
+---@class onda.ResonanceClass: onda.Class
 local Resonance = class.define {
   name = "resonance",
   doc = "A complex k at which a scene has an outgoing field and no source.",
@@ -92,7 +94,7 @@ local function report(owner, doubts)
   return ranges[1] and ranges
 end
 
----@param mode onda.Eigenmode
+---@param mode { value: onda.complex, error_estimate: number, handle: userdata?, group: table? } as an onda.Eigenmode
 ---@param scene onda.scene
 ---@param eps? table<integer, onda.complex> as media_of gives it
 ---@return onda.resonance

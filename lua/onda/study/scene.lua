@@ -174,8 +174,9 @@ local create = api.define {
     {
       "domain", api.instance "shape",
       doc = "An upright rectangle round the objects, which plots and exports show. By default it holds the objects \z
-        and nearby sources and interfaces, with a margin of at least half their size. Its empty space is meshed only if a \z
-        `pml`, `degree` or `mesh` is given. With a `period` it is one period wide, and objects may cross its sides.",
+        and nearby sources and interfaces, with a margin of at least half their size. Its empty space is meshed \z
+        only if a `pml`, `degree` or `mesh` is given. With a `period` it is one period wide, and objects may cross \z
+        its sides.",
     },
     { "pml", api.instance "pml", doc = "Round the domain. By default one is designed from the tolerance." },
   },
@@ -184,7 +185,7 @@ local create = api.define {
   run = new,
 }
 
-local OPTIONS, CHANGES = api.declaration_of(create).options, {}
+local OPTIONS, CHANGES = assert(api.declaration_of(create).options), {}
 local REMOVED = api.where(api.boolean, "false", function(value) return not value end)
 for i, entry in ipairs(OPTIONS) do
   CHANGES[i] = { entry[1], api.any_of(entry[2], REMOVED), doc = "As in `onda.scene`; `false` restores the default." }

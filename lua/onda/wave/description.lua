@@ -10,6 +10,7 @@ local Shape, Source = class.named "shape", class.named "source"
 local description = {}
 
 ---@class onda.SceneState
+---@field options table the checked options of onda.scene
 ---@field handle userdata the engine's scene
 ---@field k number in vacuum
 ---@field wavelength number in the background; in a stack, the longest

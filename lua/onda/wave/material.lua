@@ -27,6 +27,7 @@ local function describe(value)
   return type(value) == "function" and "a function" or type(value) == "table" and "a tensor" or tostring(value)
 end
 
+---@class onda.MaterialClass: onda.Class
 local Material = class.define {
   name = "material",
   doc = "What an object is made of.",
@@ -82,7 +83,7 @@ local function new(options)
   if options.n or options.kappa then
     if options.eps or options.mu then errors.raise "material: give 'n' and 'kappa', or 'eps' and 'mu', not both" end
     if not options.n then errors.raise "material: 'kappa' needs 'n' too" end
-    local index = tensor.scalar(options.n)
+    local index = assert(tensor.scalar(options.n))
     if index.re < 0 then errors.raise "material: 'n' must not be negative; give a negative 'eps' and 'mu' instead" end
     if index.im ~= 0 and options.kappa then errors.raise "material: give a complex 'n', or a real one and 'kappa'" end
     index = index - core.complex(0, options.kappa or 0)
