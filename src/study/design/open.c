@@ -7,7 +7,6 @@
 #include "wave/measure/emission.h"
 #include "wave/measure/far_field.h"
 #include "wave/multilayer/waves.h"
-#include "wave/scene/placing.h"
 
 /* So many halvings of the angles mean a leaky mode whose peak has lost the far field's digits. */
 enum { SHARPEST_PEAK = 20 };
@@ -17,13 +16,22 @@ typedef struct {
     onda_complex factor;
 } far_wave;
 
+/* One for each probe beyond the mesh, by the window's sides: a stack's integrals converge slowly between
+ * poles. */
+typedef struct {
+    const onda_scene *scene;
+    int32_t count;
+    onda_pole *poles;
+    int32_t on_side[ONDA_SIDES];
+} remote_poles;
+
 typedef struct {
     const onda_nominal *nominal;
     const onda_probes *probes;
     double scattering, absorption, extinction; /* weights; the last is of the optical theorem */
     int32_t far_count;
     far_wave *far;
-    onda_incident remote; /* a line source and two dipoles at each probe beyond the mesh */
+    remote_poles remote;
     onda_turned_wave wave;
     onda_surface_data solution, adjoint;
 } open_outside;
@@ -40,33 +48,61 @@ static double unit_of(const onda_incident *incident)
     return incident->unit_power * intensity_of(incident);
 }
 
+static int32_t side_of(onda_box window, onda_point at)
+{
+    if (at.x <= window.x0 || at.x >= window.x1) return at.x < box_center(window).x ? ONDA_WEST : ONDA_EAST;
+    return at.y < box_center(window).y ? ONDA_SOUTH : ONDA_NORTH;
+}
+
+static int32_t layer_at(const onda_scene *scene, onda_point at)
+{
+    return scene->background.layers ? onda_layer_at(scene->background.layers, at.y) : 0;
+}
+
 /* The reaction with a line source is alpha times the scattered field where it lies. */
-static onda_status place_remote(const open_outside *self, const onda_variant *variant, onda_incident *out,
+static onda_status place_remote(const open_outside *self, const onda_variant *variant, remote_poles *out,
                                 onda_arena *arena)
 {
     const onda_probes *probes = self->probes;
-    onda_source *sources = ONDA_TAKE(arena, onda_source, 3 * probes->points.count);
-    onda_analytic *own = ONDA_TAKE(arena, onda_analytic, onda_label_count(variant->scene));
-    if (arena->failed) return ONDA_EMEMORY;
-    int32_t count = 0;
-    for (int32_t i = 0; i < probes->points.count; i++) {
-        const onda_probe_point *probe = &probes->points.at[i];
-        const double k = variant->scene->materials[0].k;
-        const onda_complex amplitudes[] = {probe->pull.value, k * probe->pull.dx, k * probe->pull.dy};
-        for (int32_t d = 0; d < 3 && probe->place.element < 0; d++)
-            if (amplitudes[d] != 0)
-                sources[count++] = (onda_source){.kind = d == 0 ? ONDA_LINE_SOURCE : ONDA_DIPOLE,
-                                                 .amplitude = amplitudes[d],
-                                                 .position = onda_probe_place(probe, variant),
-                                                 .angle = d == 2 ? ONDA_PI / 2 : 0};
+    *out = (remote_poles){variant->scene, .poles = ONDA_TAKE(arena, onda_pole, probes->points.count)};
+    if (!out->poles) return ONDA_EMEMORY;
+    for (int32_t i = 0; i < ONDA_SIDES * probes->points.count; i++) {
+        const onda_probe_point *probe = &probes->points.at[i % probes->points.count];
+        const int32_t side = i / probes->points.count;
+        if (side_of(self->nominal->total->window, probe->at) != side) continue;
+        const onda_point at = onda_probe_place(probe, variant);
+        const onda_material *medium = &variant->scene->materials[layer_at(variant->scene, at)];
+        if (probe->place.element >= 0 || !probe->place.is_beyond || medium->is_conductor) continue;
+        const onda_complex inverse_alpha = (medium->is_te ? medium->eps : medium->mu).constant.xx;
+        const onda_jet pull = onda_jet_advanced((onda_jet){0}, inverse_alpha, probe->pull);
+        out->on_side[side]++;
+        out->poles[out->count++] =
+            (onda_pole){.at = at, .monopole = pull.value, .dipole = {pull.dx, pull.dy}};
     }
-    if (onda_scene_place_sources(variant->scene, count, sources, own, out, arena->ctx) != ONDA_OK) {
-        onda_recover(arena->ctx);
-        return onda_fail(
-            arena->ctx, ONDA_EINPUT,
-            "the field has no derivative in a lossy medium so far from the objects; read it nearer");
+    return ONDA_OK;
+}
+
+static onda_status sample_remote(const void *state, size_t count, const onda_point *at, onda_jet *out,
+                                 onda_context *ctx)
+{
+    const remote_poles *self = state;
+    const onda_background *background = &self->scene->background;
+#pragma omp parallel for schedule(dynamic, 16) if (self->count > 8)
+    for (size_t i = 0; i < count; i++) {
+        const int32_t layer = layer_at(self->scene, at[i]);
+        const onda_complex root = onda_material_wavenumber(&self->scene->materials[layer]);
+        out[i] = (onda_jet){0};
+        if (onda_progress(ctx, "lighting the adjoint problem", -1) != ONDA_OK) continue;
+        for (const onda_pole *pole = self->poles; pole < self->poles + self->count; pole++)
+            if (layer_at(self->scene, pole->at) == layer)
+                onda_jet_add(&out[i], 1, onda_pole_field(pole, cimag(root) > 0 ? -root : root, at[i]));
     }
-    for (int32_t i = 0; i < count; i++) sources[i].amplitude /= sources[i].alpha;
+    ONDA_TRY(onda_status_of(ctx));
+    onda_pole *first = self->poles;
+    for (int32_t side = 0; side < ONDA_SIDES && background->calls->add_echoes; side++) {
+        ONDA_TRY(background->calls->add_echoes(background, self->on_side[side], first, count, at, out, ctx));
+        first += self->on_side[side];
+    }
     return ONDA_OK;
 }
 
@@ -77,11 +113,14 @@ static onda_status sample_wave(const void *state, size_t count, const onda_point
     const open_outside *self = state;
     const onda_incident *incident = self->nominal->variant.incident;
     const onda_analytic reversed = onda_reversed_field(incident);
-    if (self->extinction != 0) ONDA_TRY(reversed.sample(reversed.state, count, at, out, ctx));
-    for (size_t i = 0; i < count; i++)
-        out[i] = self->extinction == 0
-                     ? (onda_jet){0}
-                     : onda_jet_advanced((onda_jet){0}, I * self->extinction / unit_of(incident), out[i]);
+    onda_jet *forward = ONDA_NEW(onda_jet, count, ctx);
+    onda_status status = forward ? sample_remote(&self->remote, count, at, out, ctx) : ONDA_EMEMORY;
+    if (status == ONDA_OK && self->extinction != 0)
+        status = reversed.sample(reversed.state, count, at, forward, ctx);
+    for (size_t i = 0; i < count && status == ONDA_OK; i++)
+        onda_jet_add(&out[i], I * self->extinction / unit_of(incident), forward[i]);
+    onda_free(forward);
+    ONDA_TRY(status);
     const onda_background *background = incident->background;
 #pragma omp parallel for schedule(dynamic) if (self->far_count > 8)
     for (size_t first = 0; first < count; first += BATCH) {
@@ -94,8 +133,6 @@ static onda_status sample_wave(const void *state, size_t count, const onda_point
                 out[first + i] = onda_jet_advanced(out[first + i], wave->factor, own[i]);
         }
     }
-    for (int32_t i = 0; i < self->remote.count; i++)
-        ONDA_TRY(background->calls->add_source(background, &self->remote.sources[i], count, at, out, ctx));
     return onda_status_of(ctx);
 }
 
@@ -275,7 +312,7 @@ static onda_status value(const void *state, const onda_variant *variant, double 
 {
     const open_outside *self = state;
     onda_cauchy solution, adjoint;
-    onda_incident remote;
+    remote_poles remote;
     double work[2];
     ONDA_TRY(check_half_spaces(self, variant->scene, scratch->ctx));
     ONDA_TRY(
@@ -283,7 +320,8 @@ static onda_status value(const void *state, const onda_variant *variant, double 
     ONDA_TRY(onda_carry_surface(self->nominal, &self->adjoint, variant->scene, &adjoint, &work[1], scratch));
     ONDA_TRY(place_remote(self, variant, &remote, scratch));
     *out = -work[0] - work[1];
-    ONDA_TRY(add_reaction(&solution, onda_incident_field(&remote), remote.count > 0, out, scratch->ctx));
+    ONDA_TRY(add_reaction(&solution, (onda_analytic){sample_remote, &remote, false}, remote.count > 0, out,
+                          scratch->ctx));
     ONDA_TRY(add_reaction(&adjoint, onda_incident_field(variant->incident), 1, out, scratch->ctx));
     ONDA_TRY(add_far_readings(self, variant->incident, &solution, out, scratch));
     return add_bare_orders(self->nominal, variant, out, scratch->ctx);

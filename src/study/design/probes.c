@@ -1,6 +1,7 @@
 #include "study/design/probes.h"
 
 #include "geometry/plane.h"
+#include "mesh/core.h"
 #include "study/design/moments.h"
 #include "wave/measure/flux.h"
 
@@ -184,6 +185,17 @@ static onda_status add_point(onda_probes *self, const onda_reading *reading, ond
     return ONDA_APPEND(self->points, probe, ctx);
 }
 
+/* Where a path leaves the mesh nothing jumps, unless a face lies there too. The mesh may slide there, and the
+ * end beyond it would not balance the one within. */
+static bool leaves_mesh(const onda_nominal *nominal, onda_point at)
+{
+    const onda_field *total = nominal->total;
+    const double near = 1e-7 * nominal->problem->length;
+    for (int32_t i = 0; i < total->face_count; i++)
+        if (fabs(at.y - total->face[i]) < near) return false;
+    return fabs(onda_core_depth(&(onda_core){total->window, total->angle}, at)) < near;
+}
+
 static onda_status add_end(onda_probes *self, const onda_reading *reading, const onda_flux_node *node,
                            onda_context *ctx)
 {
@@ -191,7 +203,7 @@ static onda_status add_end(onda_probes *self, const onda_reading *reading, const
     path_end end = {.place = onda_field_find(nominal->total, node->at)};
     onda_jet jet;
     onda_point flow;
-    if (end.place.element < 0 && !end.place.is_beyond) return ONDA_OK;
+    if ((end.place.element < 0 && !end.place.is_beyond) || leaves_mesh(nominal, end.place.at)) return ONDA_OK;
     ONDA_TRY(onda_field_jets(nominal->total, 1, &end.place, &jet, ctx));
     ONDA_TRY(find_flow(self, &nominal->variant, &end.place, jet, &flow, ctx));
     end.force = times(node->end * creal(reading->weight), left_of(flow));

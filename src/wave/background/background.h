@@ -35,6 +35,9 @@ typedef struct {
     onda_status (*continue_field)(const onda_background *background, const onda_cauchy *cauchy,
                                   const onda_core *core, onda_continuation **out, onda_context *ctx);
     void (*release)(void *state);
+    /* As add_echo, for poles in any media but conductors, which share the work. */
+    onda_status (*add_echoes)(const onda_background *background, int32_t pole_count, onda_pole *poles,
+                              size_t count, const onda_point *at, onda_jet *sum, onda_context *ctx);
 } onda_background_calls;
 
 /* Powers are integrals of -Im(conj(u) alpha du/dn). */

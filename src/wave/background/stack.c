@@ -87,17 +87,23 @@ static onda_status add_beam(const onda_multilayer *layers, const onda_source *so
     return onda_status_of(ctx);
 }
 
-static onda_status add_echo(const onda_background *background, const onda_source *source, size_t count,
-                            const onda_point *at, onda_jet *sum, onda_context *ctx)
+static onda_status add_echoes(const onda_background *background, int32_t pole_count, onda_pole *poles,
+                              size_t count, const onda_point *at, onda_jet *sum, onda_context *ctx)
 {
     const stack *self = stack_of(background);
-    onda_pole pole = onda_source_pole(source);
-    const onda_proxies alone = {.poles = {&pole, 1, 1}};
+    const onda_proxies plain = {.poles = {poles, pole_count, (size_t)pole_count}};
     onda_sommerfeld *integral;
-    ONDA_TRY(onda_sommerfeld_new(&self->layers, self->detour, &alone, &integral, ctx));
+    ONDA_TRY(onda_sommerfeld_new(&self->layers, self->detour, &plain, &integral, ctx));
     const onda_status status = onda_sommerfeld_add(integral, count, at, sum, ctx);
     onda_sommerfeld_release(integral);
     return status;
+}
+
+static onda_status add_echo(const onda_background *background, const onda_source *source, size_t count,
+                            const onda_point *at, onda_jet *sum, onda_context *ctx)
+{
+    onda_pole pole = onda_source_pole(source);
+    return add_echoes(background, 1, &pole, count, at, sum, ctx);
 }
 
 static onda_status add_source(const onda_background *background, const onda_source *source, size_t count,
@@ -288,7 +294,8 @@ onda_status onda_stack_background(int32_t count, const onda_material *media, con
                                                 .far_rule = far_rule,
                                                 .guided_power = guided_power,
                                                 .continue_field = continue_field,
-                                                .release = release};
+                                                .release = release,
+                                                .add_echoes = add_echoes};
     stack *self = onda_alloc(1, sizeof *self + sizeof(onda_layer) * (size_t)count, ctx);
     if (!self) return ONDA_EMEMORY;
     *out = (onda_background){

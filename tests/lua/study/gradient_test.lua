@@ -118,6 +118,13 @@ for _, polarization in ipairs { "TM", "TE" } do
   end)
 end
 
+test.case("the field far along a lossy layer, and a flux across its moving face and out of the mesh", function()
+  agrees({ 0.22, 0.1 }, function(p)
+    local stack = onda.stack { air, { p[1], material { n = 2 - 0.1 * j } }, glass }
+    return lit { polarization = "TE", background = stack, objects = { { disc(0, 0.15, p[2]), glass } } }
+  end, function(s) return s.scattered(2, -0.1).re + s.e.x(-1, 2).im + s:flux(box(0.2, 0.4, -0.3, -0.1)) end)
+end)
+
 test.case("a graded, anisotropic body in a turned mesh", function()
   agrees({ 0.6, 0.2, 0.5 }, function(p)
     local function eps(x, y) return { xx = 2 + p[3] * math.sin(x + y), xy = 0.3, yy = 2 - 0.1 * j, zz = 1 } end
