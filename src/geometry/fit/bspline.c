@@ -11,7 +11,7 @@ enum {
     MANY_POINTS = 32, /* from which a fit has the most degree */
     SPARE_POINTS = 2, /* beyond a fit's parameters, so that it is evidence of a smooth curve */
     FIRST_LOOP_PANELS = 6,
-    CORRECTIONS = 3 /* of the points' parameters, for each set of knots */
+    CORRECTIONS = 10 /* of the points' parameters, for each set of knots */
 };
 
 /* c(t) = origin + sum of control[j] B_j(t), on knots that are some of the points' parameters. */
@@ -72,6 +72,14 @@ static onda_point point_of(const bspline *s, int32_t i)
     return minus(s->run->points[i], s->run->points[0]);
 }
 
+static void measure_chords(bspline *s)
+{
+    const onda_point *p = s->run->points;
+    s->length = 0;
+    for (int32_t i = 1; i < s->run->count; i++) s->t[i] = s->length += distance_between(p[i - 1], p[i]);
+    for (int32_t i = 1; i < s->run->count; i++) s->t[i] /= s->length;
+}
+
 static bspline take_bspline(const onda_run *run, int32_t degree, onda_arena *arena)
 {
     const int32_t n = run->count;
@@ -81,9 +89,7 @@ static bspline take_bspline(const onda_run *run, int32_t degree, onda_arena *are
                  .knots = ONDA_TAKE(arena, double, n),
                  .first = ONDA_TAKE(arena, int32_t, n),
                  .control = ONDA_TAKE(arena, onda_point, n + degree)};
-    if (arena->failed) return s;
-    for (int32_t i = 1; i < n; i++) s.t[i] = s.length += distance_between(run->points[i - 1], run->points[i]);
-    for (int32_t i = 1; i < n; i++) s.t[i] /= s.length;
+    if (!arena->failed) measure_chords(&s);
     return s;
 }
 
@@ -276,6 +282,7 @@ static void correct_parameters(bspline *s)
 static onda_status fit_controls(bspline *s, bool *is_solved, onda_context *ctx)
 {
     *is_solved = true;
+    measure_chords(s); /* a fit with too few knots has led the parameters astray */
     for (int32_t pass = 0; pass < CORRECTIONS && *is_solved; pass++) {
         if (pass > 0) correct_parameters(s);
         for (int32_t i = 0; i <= s->panel_count; i++) s->knots[i] = s->t[s->first[i]];
@@ -312,17 +319,29 @@ static double distance_from_curve(const bspline *s, int32_t panel, int32_t i)
     return distance_between(curve_at(s, panel, t, 0), point_of(s, i));
 }
 
+/* How far the curve strays from the chord after a point, beyond what its bending explains. Where it hardly
+ * advances, it might double back, and counts as straying by a quarter of the chord. */
+static double swing_after(const bspline *s, int32_t panel, int32_t i)
+{
+    const onda_point from = point_of(s, i), chord = minus(point_of(s, i + 1), from);
+    double swing = 0;
+    for (int32_t k = 0; k <= 4; k++) {
+        const double t = s->t[i] + k * (s->t[i + 1] - s->t[i]) / 4;
+        swing = greater(swing, fabs(cross(unit(chord), minus(curve_at(s, panel, t, 0), from))) -
+                                   onda_run_bulge(s->run, i));
+        if (dot(unit(chord), curve_at(s, panel, t, 1)) < 0.3 * s->length)
+            swing = greater(swing, norm(chord) / 4);
+    }
+    return swing;
+}
+
 /* The panel's point that is farthest from the curve, or that begins an edge from which the curve swings too
  * far; or -1 if all is within the tolerance. */
 static int32_t worst_point(const bspline *s, int32_t panel, double tolerance)
 {
     int32_t worst = -1;
     for (int32_t i = s->first[panel]; i < s->first[panel + 1]; i++) {
-        const onda_point from = point_of(s, i), to = point_of(s, i + 1);
-        const onda_point middle = curve_at(s, panel, 0.5 * (s->t[i] + s->t[i + 1]), 0);
-        const double swing =
-            fabs(cross(unit(minus(to, from)), minus(middle, from))) - onda_run_bulge(s->run, i);
-        const double error = greater(distance_from_curve(s, panel, i), swing);
+        const double error = greater(distance_from_curve(s, panel, i), swing_after(s, panel, i));
         if (error <= tolerance) continue;
         tolerance = error;
         worst = i;

@@ -272,7 +272,10 @@ static bool is_scar(const onda_run *run, int32_t i, double tolerance)
     const double least = lesser(offset_from(p[1], p[0], p[3]), offset_from(p[3], p[1], p[4]));
     const onda_point before = minus(p[2], p[1]), after = minus(p[3], p[2]);
     const onda_point longer = norm(before) > norm(after) ? before : after;
-    return own <= tolerance && least > greater(6 * own, tolerance) && dot(before, after) > 0 &&
+    const onda_point chord = minus(p[3], p[1]);
+    const bool is_inflection = cross(minus(p[1], p[0]), chord) * cross(chord, minus(p[4], p[3])) < 0;
+    return !is_inflection && own <= tolerance / 2 && least > greater(6 * own, tolerance) &&
+           dot(before, after) > 0 &&
            (longer.x * longer.y != 0 ||
             norm(longer) < 2 * lesser(distance_between(p[0], p[1]), distance_between(p[3], p[4])));
 }

@@ -104,6 +104,21 @@ test.case("smoothing keeps a guide's straight ends, and follows its bend", funct
   end
 end)
 
+test.case("smoothed lobes pass near every vertex, however coarse", function()
+  for seed = 1, 30 do
+    math.randomseed(seed)
+    local count, radius, depth, lobes = 60, 1000 * 10 ^ (1.3 * math.random()), 0.25 * math.random(), math.random(2, 5)
+    local t = {}
+    for i = 1, count do
+      local angle = 1.6 * math.pi * (i + 0.3 * math.random()) / count
+      local r = radius * (1 + depth * math.cos(lobes * angle))
+      t[2 * i - 1], t[2 * i] = math.floor(r * math.cos(angle)), math.floor(r * math.sin(angle))
+    end
+    local fan = drawn({ gds.polygon(table.move({ 0, 0 }, 1, 2, #t + 1, t)) }, 2)
+    for i = 1, #t, 2 do test.near(fan(t[i], t[i + 1]), 0, 2, "seed " .. seed) end
+  end
+end)
+
 test.case("smoothing leaves polygons that are meant", function()
   local taper = gds.polygon { 0, 0, 2000, 0, 5000, -150, 7000, -450, 9000, -450, 9000, 950, 5000, 650, 0, 500 }
   for _, elements in ipairs { { taper }, gds.ring(0, 1000, 1, 8), { gds.rectangle(0, 5, 0, 7) } } do
