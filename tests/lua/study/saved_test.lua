@@ -197,7 +197,7 @@ end)
 
 local FORMAT_1 = test.root .. "/tests/lua/study/saved_format_1.h5"
 
--- These three files are never to be written again.
+-- These files are never to be written again.
 test.case("files of format 1 give what they gave when they were written", function()
   local function expect(value, re, im) test.close(value, onda.complex(re, im), 1e-9) end
   local drop = onda.load(FORMAT_1)
