@@ -8,9 +8,9 @@ dist_man_MANS = docs/onda.1
 imagesdir = $(docdir)/images
 dist_images_DATA = docs/images/cylinder.png docs/images/deflector.png docs/images/degree.png \
 	docs/images/estimate.png docs/images/field.png docs/images/frames.png docs/images/grating.png \
-	docs/images/intensity.png docs/images/lines.png docs/images/meshes.png docs/images/phase.png \
-	docs/images/polar.png docs/images/ports.png docs/images/scattering.png docs/images/scene.png \
-	docs/images/spectrum.png docs/images/substrate.png
+	docs/images/intensity.png docs/images/lines.png docs/images/meshes.png docs/images/outlines.png \
+	docs/images/phase.png docs/images/polar.png docs/images/ports.png docs/images/scattering.png \
+	docs/images/scene.png docs/images/spectrum.png docs/images/substrate.png
 
 EXTRA_DIST += docs/gallery.lua docs/generate.lua
 

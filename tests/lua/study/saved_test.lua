@@ -217,6 +217,10 @@ test.case("files of format 1 give what they gave when they were written", functi
   expect(guide:outgoing(1), -0.00010566553060676, -0.023013082872749)
   expect(guide:outgoing(2), 0.99985200231418, -0.032214530938894)
   expect(guide:radiation(1), 0.095425938671226, 0.089720088761956)
+  local ball = onda.load((FORMAT_1:gsub("%.h5$", "_body.h5")))
+  expect((ball.e(0.3, 0.2, -0.4)), -0.14621321235762, -0.0084354434312333)
+  expect((ball.h(5, 4, 3)), 0.00024188680606876, 9.1981637292605e-05)
+  expect(ball:emission(), 0.17350332538081, 0)
 end)
 
 test.case("a failed save leaves the old file", function()
