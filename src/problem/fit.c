@@ -25,6 +25,22 @@ static bool has_arcs_of(const onda_arrangement *a, const onda_arrangement *b, bo
     return true;
 }
 
+/* Whether the films of a lie on the shapes that b has for their labels. */
+static bool has_films_of(const onda_arrangement *a, const onda_arrangement *b, bool domain_only)
+{
+    const double step = 100 * fmax(a->resolution, b->resolution);
+    for (const onda_arc *arc = a->arcs; arc < a->arcs + a->arc_count; arc++) {
+        if (arc->film == 0) continue;
+        const onda_shape *film = domain_only ? NULL : onda_arrangement_shapes(b)[arc->film];
+        if (!film || !onda_shape_is_film(film)) return false;
+        for (int32_t probe = 0; probe <= 5; probe++) {
+            const onda_point on = onda_arc_at(arc, arc->t0 + probe * (arc->t1 - arc->t0) / 5, NULL, NULL);
+            if (fabs(onda_shape_value(film, on)) > step) return false;
+        }
+    }
+    return true;
+}
+
 onda_status onda_check_fit(const onda_mesh *mesh, const onda_shape *domain, int32_t region_count,
                            const onda_shape *const *regions, onda_context *ctx)
 {
@@ -34,7 +50,8 @@ onda_status onda_check_fit(const onda_mesh *mesh, const onda_shape *domain, int3
     ONDA_TRY(onda_arrangement_new(domain, region_count, regions, 0, NULL, &wanted, ctx));
     const onda_arrangement *own = onda_mesh_arrangement(mesh);
     const bool fits =
-        has_arcs_of(wanted, own, region_count == 0) && has_arcs_of(own, wanted, region_count == 0);
+        has_arcs_of(wanted, own, region_count == 0) && has_arcs_of(own, wanted, region_count == 0) &&
+        has_films_of(wanted, own, region_count == 0) && has_films_of(own, wanted, region_count == 0);
     onda_arrangement_release(wanted);
     return fits ? ONDA_OK : refuse(ctx, "its boundaries lie elsewhere");
 }

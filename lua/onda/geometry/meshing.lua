@@ -74,7 +74,10 @@ end
 ---@return onda.mesh
 function meshing.generate(request)
   local regions, max_size, interface_size, corners = {}, meshing.wishes(request)
-  for i, region in ipairs(request.regions or {}) do regions[i] = Shape:state(region).handle end
+  for i, region in ipairs(request.regions or {}) do
+    if Shape:state(region).kind == "path" then errors.raise("'regions[%d]' is a path, which has no inside", i) end
+    regions[i] = Shape:state(region).handle
+  end
   return meshing.wrap(core.mesh_new(Shape:state(request.domain).handle, regions, max_size, interface_size, corners,
     request.rectangle_size, request.curved_size, request.contrast))
 end

@@ -3,6 +3,7 @@
 local class = require "onda.schema.class"
 local core = require "onda.core"
 local errors = require "onda.schema.errors"
+local objects = require "onda.wave.objects"
 local record = require "onda.study.tape"
 local scattering = require "onda.study.scattering"
 local solving = require "onda.study.solving"
@@ -58,7 +59,8 @@ end
 ---@param scene onda.scene
 ---@return onda.SceneState
 local function state_of(scene)
-  local state = Scene:state(scene)
+  local pixels = objects.by_pixel(Scene:state(scene).options.objects)
+  local state = Scene:state(pixels and scene:with { objects = pixels } or scene)
   local options = state.options
   check_keys(options, KNOWN_OPTIONS, "the scene")
   if not state.sources then errors.raise "gradient: the scene has no 'source'" end

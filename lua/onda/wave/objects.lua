@@ -13,6 +13,8 @@ local objects = {}
 
 local STRIP = Material:new { is_conductor = true, is_strip = true }
 
+local with_maps = setmetatable({}, { __mode = "k" }) -- by a prepared list that had maps: the list as it was given
+
 ---@param range [number, number]
 ---@param count integer
 ---@param index integer from 0 to count
@@ -23,15 +25,16 @@ end
 
 ---Each distinct value of a map with its runs of pixels, in the order in which they first come.
 ---@param map onda.Map
+---@param keeps_apart? boolean makes each pixel a group
 ---@return { eps: number|onda.complex, [integer]: onda.shape }[]
-local function groups_of(map)
+local function groups_of(map, keeps_apart)
   local groups, known, rows, columns = {}, {}, #map.eps, #map.eps[1]
   for i, row in ipairs(map.eps) do
     local y, first = { edge_of(map.y, rows, i - 1), edge_of(map.y, rows, i) }, 1
     for last, eps in ipairs(row) do
-      if tensor.scalar(eps) ~= tensor.scalar(row[last + 1]) then
+      if keeps_apart or tensor.scalar(eps) ~= tensor.scalar(row[last + 1]) then
         local key = ("%a %a"):format(core.complex_parts(eps))
-        if not known[key] then
+        if keeps_apart or not known[key] then
           known[key] = { eps = eps }
           groups[#groups + 1] = known[key]
         end
@@ -48,7 +51,8 @@ end
 ---@param shape onda.shape
 ---@param state onda.MaterialState of a map
 ---@param name string
-local function add_pixels(list, shape, state, name)
+---@param keeps_apart? boolean
+local function add_pixels(list, shape, state, name, keeps_apart)
   local map, handle = state.map --[[@as onda.Map]], Shape:state(shape).handle
   local own, frame = { core.shape_bounds(handle) }, { map.x[1], map.x[2], map.y[1], map.y[2] }
   local is_whole = core.shape_as_rectangle(handle) ~= nil
@@ -61,7 +65,7 @@ local function add_pixels(list, shape, state, name)
     end
     is_whole = is_whole and beyond >= -slack
   end
-  for _, group in ipairs(groups_of(map)) do
+  for _, group in ipairs(groups_of(map, keeps_apart)) do
     local pixels = shapes.union(table.move(group, 1, #group, 1, {}))
     list[#list + 1] = {
       shape = is_whole and pixels or pixels & shape,
@@ -96,11 +100,27 @@ function objects.prepare(options, who)
       list[#list + 1] = { shape = object.shape, material = STRIP }
     elseif state.map then
       add_pixels(list, object.shape, state, name)
+      with_maps[list] = options.objects
     else
       list[#list + 1] = object
     end
   end
+  with_maps[list] = with_maps[list] or with_maps[options.objects]
   options.objects = list
+end
+
+---For a gradient, in which equal pixels may come to differ.
+---@param prepared onda.Object[]
+---@return { [1]: onda.shape, [2]: onda.material }[]? # with an object for each pixel; nil if there was no map
+function objects.by_pixel(prepared)
+  if not with_maps[prepared] then return nil end
+  local list = {}
+  for _, object in ipairs(with_maps[prepared]) do
+    local state = Material:state(object.material)
+    if state.map then add_pixels(list, object.shape, state, "an object", true) else list[#list + 1] = object end
+  end
+  for i, object in ipairs(list) do list[i] = { object.shape, object.material } end
+  return list
 end
 
 ---For a study that has no impedances, sheets or gyrotropy.

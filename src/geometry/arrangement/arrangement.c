@@ -50,6 +50,8 @@ static onda_status arrange(onda_arrangement *arrangement, const onda_shape *doma
 {
     for (int32_t i = 0; i < pin_count; i++)
         if (!is_finite_point(pins[i])) return onda_fail(ctx, ONDA_EINPUT, "corner %d is not finite", i + 1);
+    if (domain->is_path)
+        return onda_fail(ctx, ONDA_EINPUT, "a path has no inside, and this needs a shape that has one");
     onda_box box = domain->box;
     if (box_is_unbounded(box)) ONDA_TRY(onda_shape_bounds(domain, &box, ctx));
     if (box_is_unbounded(box))

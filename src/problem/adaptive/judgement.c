@@ -48,6 +48,18 @@ static onda_status weigh_resonance(onda_estimate *estimate, const onda_discrete 
     return status;
 }
 
+/* The weaker a sheet, the more stiffly it joins the two sides of its slit, and the more that rounds. */
+static double rounding_at_slits(const onda_discrete *discrete, double scale)
+{
+    const onda_links *links = &discrete->closure.links;
+    double stiffness = 0;
+    for (int32_t i = 0; i < links->terms.count; i++) {
+        const onda_matrix *matrix = &links->terms.at[i].link.transposed;
+        stiffness += cabs(onda_matrix_get(matrix, 0, 0)) + cabs(onda_matrix_get(matrix, 1, 1));
+    }
+    return 4 * DBL_EPSILON * stiffness * scale * scale;
+}
+
 /* A far field is wanted to the tolerance of itself. It is a quadratic functional, so its error is the energy
  * of the field's; from the currents, only the contrast's share of that. Dipoles there need the field's
  * gradient, which in a small body is a small difference. */
@@ -94,6 +106,7 @@ onda_status onda_judge(onda_estimate *estimate, const onda_discrete *discrete, c
     onda_trace_clear(&probe.trace);
     ONDA_TRY(status);
     if (estimate->scale > 0) estimate->total += solution->imbalance.shift / estimate->scale;
+    estimate->rounding_energy += rounding_at_slits(discrete, estimate->scale);
     if (trace->guided_power > 0) weigh_ports(estimate, trace->guided_power);
     return weigh_far_field(estimate, discrete, trace, &solution->cauchy, tolerance, ctx);
 }

@@ -145,6 +145,40 @@ test.case("reversing the gyration transposes the S-matrix", function()
   test.near(s(1, 1):abs() ^ 2 + s(2, 1):abs() ^ 2, 1, 1e-6)
 end)
 
+test.case("equal pixels each have a derivative", function()
+  local area = { x = { 0, 0.4 }, y = { 0, 0.2 } }
+  local function scene(eps)
+    local map = material.map { eps = { eps }, x = area.x, y = area.y }
+    return onda.scene { k = K, objects = { { shape.rectangle(area), map } }, source = source.plane_wave { angle = 0 } }
+  end
+  local function objective(solution) return solution:far_field(1).re end
+  local _, gradient = onda.gradient { parameters = { 2, 2 }, scene = scene, objective = objective }
+  local function at(eps) return objective(scene { 2, eps }:solve()) end
+  test.close(gradient[2], (at(2.001) - at(1.999)) / 0.002, 1e-4)
+end)
+
+local function ribbon(conductivity, last)
+  return onda.scene {
+    k = K, polarization = "TE", source = source.plane_wave { angle = -1 }, domain = shape.rectangle { size = { 2, 2 } },
+    objects = { { path { { -0.5, 0 }, last or { 0.5, 0 } }, material.sheet { conductivity = conductivity } } },
+  }
+end
+
+-- Born's approximation is off by about the conductivity.
+test.case("the estimate counts the rounding of a very weak sheet", function()
+  local solution
+  require("known").warnings_of(function() solution = ribbon(1e-7):solve { tolerance = 1e-4 } end)
+  local miss = math.abs(solution:cross_sections().absorption / (1e-7 * math.sin(1) ^ 2) - 1)
+  test.at_most(miss, solution.error_estimate + 1e-5)
+end)
+
+test.case("a mesh is for its own paths only", function()
+  local scene, longer = ribbon(1), ribbon(1, { 0.51, 0 })
+  test.close(scene:solve { mesh = scene:mesh() }:rcs(1), scene:solve():rcs(1), 1e-5)
+  test.raises("other shapes", longer.solve, longer, { mesh = scene:mesh() })
+  test.raises("no inside", onda.mesh, { domain = circle, regions = { path { { 0, 0 }, { 0.1, 0 } } } })
+end)
+
 test.case("what has no solver is refused", function()
   local line, wave = path { { 0, 0 }, { 0.4, 0 } }, source.plane_wave { angle = 0 }
   local gyrotropic = material { mu = { xx = 2, xy = j, yx = -j, yy = 2, zz = 1 } }
