@@ -2,7 +2,7 @@ dist_doc_DATA = docs/accuracy.md docs/architecture.md docs/contributing.md docs/
 	docs/fields.md docs/figures.md docs/files.md docs/geometry.md docs/gratings.md docs/install.md \
 	docs/limits.md docs/loads.md docs/materials.md docs/mesher.md docs/method.md docs/mpi.md docs/other_tools.md \
 	docs/performance.md docs/ports.md docs/reference.md docs/repl.md docs/resonances.md docs/saving.md \
-	docs/scattering.md docs/shapes.md docs/spectra.md docs/substrates.md
+	docs/scattering.md docs/shapes.md docs/spectra.md docs/substrates.md docs/surfaces.md
 dist_man_MANS = docs/onda.1
 
 imagesdir = $(docdir)/images

@@ -36,6 +36,7 @@ local Material = class.define {
     if state.impedance then return ("surface of impedance %s"):format(state.impedance) end
     if state.conductivity then return "sheet whose conductivity is " .. describe(state.conductivity) end
     if state.map then return ("map of %d by %d pixels"):format(#state.map.eps[1], #state.map.eps) end
+    if state.is_strip then return "conducting strip" end
     if state.is_conductor then return "perfect conductor" end
     if state.dispersion then return "material from " .. state.dispersion.description end
     return ("material with eps = %s, mu = %s"):format(describe(state.eps), describe(state.mu))
