@@ -51,9 +51,10 @@ local function try(seed)
     local x, y = table.unpack(point())
     miss, peak = math.max(miss, (loose.total(x, y) - tight.total(x, y)):abs()), math.max(peak, tight.total(x, y):abs())
   end
-  if is_periodic then return miss / peak / LOOSE, tight:reflectance() + tight:transmittance() + tight:absorptance() - 1 end
+  miss = miss / peak / LOOSE
+  if is_periodic then return miss, tight:reflectance() + tight:transmittance() + tight:absorptance() - 1 end
   local widths = tight:cross_sections()
-  return miss / peak / LOOSE, (widths.scattering + widths.absorption + (widths.guided or 0)) / widths.extinction - 1
+  return miss, (widths.scattering + widths.absorption + (widths.guided or 0)) / widths.extinction - 1
 end
 
 local count, worst, imbalance, refused = tonumber(arg[1]) or 100, 0, 0, 0

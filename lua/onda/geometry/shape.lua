@@ -44,8 +44,9 @@ end
 ---@param what string
 ---@return userdata
 local function region_of(object, what)
-  if Shape:state(object).kind == "path" then errors.raise("%s is for shapes with an inside, and a path has none", what) end
-  return Shape:state(object).handle
+  local state = Shape:state(object)
+  if state.kind == "path" then errors.raise("%s is for shapes with an inside, and a path has none", what) end
+  return state.handle
 end
 
 ---@param parts onda.shape[]

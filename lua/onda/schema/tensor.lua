@@ -33,9 +33,8 @@ local IN_PLANE = { xx = true, xy = true, yy = true }
 ---@return boolean
 local function is_plain(value, has_zz)
   for key, entry in next, value do
-    if not (IN_PLANE[key] or has_zz and key == "zz") or type(entry) ~= "number" or entry - entry ~= 0 then
-      return false
-    end
+    local is_known = IN_PLANE[key] or has_zz and (key == "zz" or key == "yx" and entry == value.xy)
+    if not is_known or type(entry) ~= "number" or entry - entry ~= 0 then return false end
   end
   return value.xx ~= nil and value.yy ~= nil
 end
@@ -75,7 +74,8 @@ end
 
 ---@param kind onda.TensorKind
 ---@param value onda.TensorCoefficient checked
----@return table # { xx, xy, yy, zz }, with the mean of xy and yx and half their difference as `skew`; or { f = ..., unpack = ... }
+---@return table # { xx, xy, yy, zz }, where xy is the mean of xy and yx, and `skew` half their difference;
+---or { f = ..., unpack = ... }
 function tensor.for_engine(kind, value)
   if type(value) == "table" then value = as_function(value) or value end
   if type(value) == "function" then return { f = value, unpack = kind.unpack } end

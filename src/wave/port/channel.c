@@ -30,7 +30,8 @@ static onda_status layer_of(const onda_contents *contents, int32_t label, int32_
     onda_region region;
     ONDA_TRY(onda_material_region(material, &region, ctx));
     const onda_complex *c = region.constant.value;
-    if (region.sample || c[ONDA_XY] != 0 || c[ONDA_XX] != c[ONDA_YY] || c[ONDA_BETA] == 0)
+    if (region.sample || c[ONDA_XY] != 0 || region.gyration != 0 || c[ONDA_XX] != c[ONDA_YY] ||
+        c[ONDA_BETA] == 0)
         return onda_fail(ctx, ONDA_EINPUT,
                          "scene: 'objects[%d]' crosses the %s side of the domain, so its eps and mu must be "
                          "constant, isotropic and not 0",

@@ -77,7 +77,8 @@ for _, polarization in ipairs { "TM", "TE" } do
 
   case("a sheet across a guide, and a load at its end", function()
     local guide = {
-      background = onda.stack { pec, { 1, air }, pec, y = 1 }, domain = shape.rectangle { x = { -1, 1 }, y = { -0.2, 1.2 } },
+      background = onda.stack { pec, { 1, air }, pec, y = 1 },
+      domain = shape.rectangle { x = { -1, 1 }, y = { -0.2, 1.2 } },
       ports = { onda.port { side = "left", at = 0 }, onda.port { side = "right", at = 0 } },
       objects = { { path { { 0, 0 }, { 0, 1 } }, sheet } },
     }
@@ -93,8 +94,8 @@ for _, polarization in ipairs { "TM", "TE" } do
       objects = { { circle, material { eps = 2 } }, { path { { -0.2, -0.2 }, { 0.3, -0.1 } }, sheet } },
       source = source.line { position = { 0.1, 0.15 } },
     }:solve { tolerance = 1e-5 }
-    local alone = is_te and 1 / 8 or 1 / 4
-    test.close(solution:emission(), solution:flux(shape.circle { center = { 0.1, 0.15 }, radius = 0.1 }) * K / alone, 1e-4)
+    local given, alone = solution:flux(shape.circle { center = { 0.1, 0.15 }, radius = 0.1 }), is_te and 1 / 8 or 1 / 4
+    test.close(solution:emission(), given * K / alone, 1e-4)
   end)
 
   case("a map is its rectangles", function()
@@ -204,6 +205,7 @@ test.case("what has no solver is refused", function()
     { k = 1, objects = { { circle, material.map { eps = { { 2 } }, x = { 0, 1 }, y = { 0, 1 } } } } })
   for message, object in pairs {
     ["its surface crosses"] = { shape.rectangle { x = { -2, 2 }, y = { 0, 0.1 } }, lossy_wall },
+    ["isotropic"] = { shape.rectangle { x = { -2, 0 }, y = { 0, 0.5 } }, gyrotropic },
     ["a sheet or a strip"] = { path { { -1, 0.5 }, { 1, 0.5 } }, pec },
   } do
     test.raises(message, onda.scene, {
