@@ -46,6 +46,9 @@ end
 ---@param owner string
 local function check_material(material, owner)
   local state = Material:state(material)
+  if state.is_strip or state.is_gyrotropic then
+    errors.raise("gradient: %s is %s, which has no derivative", owner, state.is_strip and "on a path" or "gyrotropic")
+  end
   check_keys(state, KNOWN_PROPERTIES, owner)
   for _, tensor in pairs { state.eps, state.mu } do
     if type(tensor) == "table" then

@@ -246,6 +246,25 @@ test.case("a parameter that has no derivative is refused, with its cause", funct
   end)
 end)
 
+test.case("surfaces and gyrotropy are refused by name", function()
+  local function with(outline, medium) return function() return lit { objects = { { outline, medium } } } end end
+  local round = disc(0, 0, 0.2)
+  refuses("'impedance'", { 1 }, with(round, material.impedance { z = 0.1 }))
+  refuses("'conductivity'", { 1 }, with(round, material.sheet { conductivity = 0.1 }))
+  refuses("path", { 1 }, with(shape.path { { 0, 0 }, { 0.3, 0.1 } }:rotate(1), material.pec))
+  refuses("gyrotropic", { 0 }, function(p)
+    return with(round, material { eps = { xx = 2, yy = 2, zz = 2, xy = p[1] * j, yx = -p[1] * j } })()
+  end)
+end)
+
+test.case("the pixels of a map, two of them equal", function()
+  local function pixels(p)
+    local map = material.map { eps = { { p[1], p[2] }, { 1.5, p[3] } }, x = { -0.2, 0.2 }, y = { -0.2, 0.2 } }
+    return lit { objects = { { box(-0.2, 0.2, -0.2, 0.2), map } } }
+  end
+  agrees({ 2, 2, 4 }, pixels, width)
+end)
+
 test.case("a failed allocation is an error or does no harm, and leaks nothing", function()
   local function scene(p)
     local open = lit { objects = { { disc(0, 0, p[1]), material { eps = 2 - j } } } }
