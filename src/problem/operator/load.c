@@ -23,6 +23,17 @@ static onda_status add_boundary_data(onda_trace *trace, const onda_discrete *d, 
     return ONDA_OK;
 }
 
+/* A standing wave may vanish all along the surface, as on a groove's mouth; then its slope gives its size. */
+static double mean_slope(const onda_surface *surface, const onda_jet *jets)
+{
+    double sum = 0, perimeter = 0;
+    for (int32_t i = 0; i < surface->point_count; i++) {
+        sum += surface->length[i] * sqrt(onda_abs2(jets[i].dx) + onda_abs2(jets[i].dy));
+        perimeter += surface->length[i];
+    }
+    return perimeter > 0 ? sum / perimeter : 0;
+}
+
 /* Across the surface, the field jumps by u_i and its flux by alpha du_i/dn. Where the surface is fixed,
  * the total field is 0, so the scattered field is -u_i. */
 static onda_status add_incident_waves(const void *state, onda_trace *trace, const onda_discrete *d,
@@ -52,7 +63,8 @@ static onda_status add_incident_waves(const void *state, onda_trace *trace, cons
         }
     }
     ONDA_TRY(onda_ranks_match_numbers((double *)value, 2 * points * columns, scratch->ctx));
-    trace->incident_peak = onda_largest_part((double *)value, 2 * points * columns);
+    trace->incident_peak = fmax(onda_largest_part((double *)value, 2 * points * columns),
+                                d->space->problem->length / (4 * ONDA_PI) * mean_slope(surface, jets));
     onda_surface_add(surface, ONDA_PROJECTION, width, (double *)value, trace->inner);
     onda_surface_add(surface, ONDA_MOMENTS, width, (double *)flux, trace->load);
     for (int32_t unknown = 0; unknown < d->skeleton.unknown_count; unknown++) {

@@ -132,6 +132,18 @@ test.case("the PML holds where waves are slow, backward or skin deep", function(
   end
 end)
 
+test.case("a groove is lit through its mouth, where the incident wave is zero", function()
+  local warning, solution = known.warnings_of(solve, {
+    background = stack { air, material.pec },
+    objects = { { shape.rectangle { x = { 0, 0.3 }, y = { -0.15, 0 } }, glass } },
+    source = source.plane_wave { angle = -1.2 },
+  }, 1e-6)
+  test.equal(warning, "")
+  local widths = solution:cross_sections()
+  local specular = -solution:far_field(1.2) * exp(-j * pi / 4)
+  test.close(widths.scattering, -2 * specular.re, 1e-6)
+end)
+
 test.case("a trace of loss is dropped, with a warning that says how much it would change", function()
   local function lit(medium, tolerance)
     return known.warnings_of(solve, { background = stack { air, medium }, source = source.plane_wave { angle = 1 } },
