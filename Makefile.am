@@ -26,9 +26,9 @@ lib_onda_core_so_LDADD = libbind.a libonda.a $(engine_libs)
 scenesdir = $(pkgdatadir)/scenes
 dist_scenes_DATA = scenes/cloak.lua scenes/coarse_problem.lua scenes/coupler.lua scenes/crystal.lua \
 	scenes/crystal_bands.lua scenes/crystal_cavity.lua scenes/cylinder.lua scenes/deflector.lua scenes/eaton.lua \
-	scenes/helmholtz_table.lua scenes/lambda_max.lua scenes/metalens.lua scenes/metasurface.lua \
-	scenes/nanowire.lua scenes/ogive.lua scenes/poisson_table.lua scenes/purcell.lua scenes/resonance.lua \
-	scenes/ring.lua scenes/splitter.lua
+	scenes/gold_dimer.lua scenes/helmholtz_table.lua scenes/lambda_max.lua scenes/metalens.lua \
+	scenes/metasurface.lua scenes/nanowire.lua scenes/ogive.lua scenes/poisson_table.lua scenes/purcell.lua \
+	scenes/resonance.lua scenes/ring.lua scenes/splitter.lua scenes/strip_dispersion.lua
 
 layoutsdir = $(scenesdir)
 dist_layouts_DATA = scenes/coupler.gds
@@ -37,7 +37,8 @@ examplesdir = $(pkgdatadir)/examples
 dist_examples_DATA = examples/01_first_scene.lua examples/02_shapes.lua examples/03_accuracy.lua \
 	examples/04_gold_spectrum.lua examples/05_sources_and_lenses.lua examples/06_radar.lua \
 	examples/07_general_problems.lua examples/08_figures.lua examples/09_substrates.lua examples/10_gratings.lua \
-	examples/11_ports.lua examples/12_resonances.lua examples/13_spectra.lua examples/14_design.lua
+	examples/11_ports.lua examples/12_resonances.lua examples/13_spectra.lua examples/14_design.lua \
+	examples/15_waveguide_modes.lua examples/16_bodies_of_revolution.lua
 
 CLEANFILES = compiler-flags
 DISTCLEANFILES = uninstalled-lua

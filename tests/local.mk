@@ -30,21 +30,23 @@ lua_tests = tests/lua/cli/command_line_test.lua tests/lua/cli/complete_test.lua 
 	tests/lua/study/gradient_test.lua tests/lua/study/loads_test.lua tests/lua/study/network_test.lua \
 	tests/lua/study/optimize_test.lua tests/lua/study/pde_test.lua tests/lua/study/periodic_test.lua \
 	tests/lua/study/physics_test.lua tests/lua/study/ports_test.lua tests/lua/study/resonances_test.lua \
-	tests/lua/study/saved_test.lua tests/lua/study/solver_test.lua tests/lua/study/spectrum_test.lua \
-	tests/lua/study/sweep_test.lua tests/lua/study/tolerance_test.lua tests/lua/study/trust_test.lua \
-	tests/lua/wave/columns_test.lua tests/lua/wave/dispersion_test.lua tests/lua/wave/exact_test.lua \
-	tests/lua/wave/material_test.lua tests/lua/wave/mode_test.lua tests/lua/wave/stack_test.lua \
-	tests/lua/wave/surfaces_test.lua tests/lua/wave/vectors_test.lua
+	tests/lua/study/revolution_test.lua tests/lua/study/saved_test.lua tests/lua/study/solver_test.lua \
+	tests/lua/study/spectrum_test.lua tests/lua/study/sweep_test.lua tests/lua/study/tolerance_test.lua \
+	tests/lua/study/trust_test.lua tests/lua/study/waveguide_test.lua tests/lua/wave/columns_test.lua \
+	tests/lua/wave/dispersion_test.lua tests/lua/wave/exact_test.lua tests/lua/wave/material_test.lua \
+	tests/lua/wave/mode_test.lua tests/lua/wave/stack_test.lua tests/lua/wave/surfaces_test.lua \
+	tests/lua/wave/vectors_test.lua
 
-EXTRA_DIST += $(lua_tests) tests/bench/accuracy.lua tests/bench/case.lua tests/bench/gradient.lua \
-	tests/bench/grating_hunt.lua tests/bench/gratings.lua tests/bench/hunt.lua tests/bench/irregular.lua \
-	tests/bench/layout.lua tests/bench/meent_peer.py tests/bench/mpb_bands.ctl tests/bench/ngsolve_irregular.py \
-	tests/bench/ngsolve_peer.py tests/bench/ngsolve_ring.py tests/bench/piles.lua tests/bench/plot.lua \
-	tests/bench/reference_points.txt tests/bench/resonances.lua tests/bench/resonances_accuracy.lua \
-	tests/bench/ring.lua tests/bench/run.lua tests/bench/spectra.lua tests/bench/substrate.lua \
-	tests/bench/surfaces.lua tests/element/sample_elements.h tests/field/fixture.h tests/geometry/shapes.h \
-	tests/installed.lua tests/lua/gds.lua tests/lua/harness.lua tests/lua/hunt.lua tests/lua/known.lua \
-	tests/lua/pages.lua tests/lua/piles.lua tests/lua/round_cavity.lua tests/lua/run.lua tests/lua/stacks.lua \
+EXTRA_DIST += $(lua_tests) tests/bench/accuracy.lua tests/bench/case.lua tests/bench/femwell_peer.py \
+	tests/bench/gradient.lua tests/bench/grating_hunt.lua tests/bench/gratings.lua tests/bench/hunt.lua \
+	tests/bench/irregular.lua tests/bench/layout.lua tests/bench/meent_peer.py tests/bench/mpb_bands.ctl \
+	tests/bench/ngsolve_irregular.py tests/bench/ngsolve_peer.py tests/bench/ngsolve_ring.py \
+	tests/bench/piles.lua tests/bench/plot.lua tests/bench/reference_points.txt tests/bench/resonances.lua \
+	tests/bench/resonances_accuracy.lua tests/bench/ring.lua tests/bench/run.lua tests/bench/spectra.lua \
+	tests/bench/substrate.lua tests/bench/surfaces.lua tests/bench/vector.lua tests/bench/vector_accuracy.lua \
+	tests/element/sample_elements.h tests/field/fixture.h tests/geometry/shapes.h tests/installed.lua \
+	tests/lua/gds.lua tests/lua/harness.lua tests/lua/hunt.lua tests/lua/known.lua tests/lua/pages.lua \
+	tests/lua/piles.lua tests/lua/round_cavity.lua tests/lua/run.lua tests/lua/stacks.lua \
 	tests/lua/study/saved_format_1.h5 tests/lua/study/saved_format_1_body.h5 \
 	tests/lua/study/saved_format_1_grating.h5 tests/lua/study/saved_format_1_ports.h5 \
 	tests/lua/study/sweep_format_1.csv tests/mesh/fixture.h tests/mesh/invariants.h tests/mpi/run \

@@ -163,19 +163,20 @@ static onda_status run(study *s, onda_body_resonances *out)
     out->expected = count_expected(s, out->setup);
     if (out->expected > search->most) return ONDA_OK;
     const onda_complex ratio = s->center / search->section->k;
-    const onda_vector_eigenproblem posed = {.library = {&out->setup->problem,
-                                                        {search->m, 1, -ratio * ratio, 0},
-                                                        s->term_count,
-                                                        .terms = s->terms},
-                                            .laws = s->laws,
-                                            .search = {.radius = 1,
-                                                       .expected = out->expected,
-                                                       .most = 3 * out->expected + 100,
-                                                       .tolerance = clamp(search->tolerance, 1e-11, 1e-8)},
-                                            .field_tolerance = 0.03 * sqrt(search->tolerance),
-                                            .tune = tune,
-                                            .choose = choose,
-                                            .state = s};
+    const onda_vector_eigenproblem posed = {
+        .library = {&out->setup->problem,
+                    {.m = search->m, .magnetic = 1, .electric = -ratio * ratio},
+                    s->term_count,
+                    .terms = s->terms},
+        .laws = s->laws,
+        .search = {.radius = 1,
+                   .expected = out->expected,
+                   .most = 3 * out->expected + 100,
+                   .tolerance = clamp(search->tolerance, 1e-11, 1e-8)},
+        .field_tolerance = 0.03 * sqrt(search->tolerance),
+        .tune = tune,
+        .choose = choose,
+        .state = s};
     ONDA_TRY(onda_vector_modes_find(&posed, out->setup->mesh, &out->modes, s->arena.ctx));
     for (onda_vector_mode *mode = out->modes.list; mode < out->modes.list + out->modes.count; mode++) {
         mode->z = wavenumber_at(s, mode->z);

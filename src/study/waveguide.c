@@ -255,8 +255,14 @@ static onda_status pose(study *s, onda_expectation expected, onda_setup **setup)
     return ONDA_OK;
 }
 
-/* The error of n_eff is about the square of the field's, times the range of indices. Its vector is converged
- * further, since the group index is linear in that. */
+/* The error of n_eff is about the square of the field's. At loose tolerances the least degrees give a margin.
+ */
+static double field_tolerance(double tolerance)
+{
+    return fmin(clamp(10 * pow(tolerance, 0.2), 0.25, 1) * sqrt(tolerance), 3e-3);
+}
+
+/* The vectors are converged further than n_eff needs, since the group index is linear in them. */
 static onda_status search(study *s, const onda_setup *setup, double bend, onda_disc_search disc,
                           onda_vector_modes *found)
 {
@@ -264,14 +270,16 @@ static onda_status search(study *s, const onda_setup *setup, double bend, onda_d
     const onda_complex m = sqrt(s->center);
     const onda_vector_term slope = {.form = {.m = m, .slope = s->scale}};
     disc.tolerance = clamp(10 * s->tolerance, 1e-11, 1e-5);
-    const onda_vector_eigenproblem posed = {.library = {&setup->problem, {m, 1, -1, 0}, 1, &slope},
-                                            .laws = &ONE,
-                                            .bend = bend,
-                                            .search = disc,
-                                            .field_tolerance = fmin(0.25 * sqrt(s->tolerance), 2e-3),
-                                            .tune = tune,
-                                            .choose = disc.count > 0 ? choose_near : choose_in_slice,
-                                            .state = s};
+    const onda_vector_eigenproblem posed = {
+        .library = {&setup->problem, {.m = m, .magnetic = 1, .electric = -1}, 1, &slope},
+        .laws = &ONE,
+        .bend = bend,
+        .search = disc,
+        .may_survey = disc.count == 0 && disc.expected <= 6 && s->leeway > 0.015 * s->top,
+        .field_tolerance = field_tolerance(s->tolerance),
+        .tune = tune,
+        .choose = disc.count > 0 ? choose_near : choose_in_slice,
+        .state = s};
     return onda_vector_modes_find(&posed, setup->mesh, found, s->ctx);
 }
 

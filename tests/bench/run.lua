@@ -156,6 +156,15 @@ function sections.spectra()
     sweeps[1].seconds, sweeps[1].seconds / sweeps[2].seconds, sweeps[1].busy / sweeps[2].busy))
 end
 
+function sections.vector()
+  local python = os.getenv "FEMWELL_PYTHON" or "femwell/bin/python"
+  if not os.getenv "FEMWELL_PYTHON" and not io.open(python) then
+    assert(os.execute "python3 -m venv femwell && femwell/bin/pip install -q femwell", "could not install femwell")
+  end
+  io.write(output_of(program, "--threads", 1, here .. "/vector.lua", python))
+  io.write(output_of(program, "--threads", 1, here .. "/vector_accuracy.lua"))
+end
+
 function sections.thousand() report("1000 x 1000 wavelengths, 1e-6", onda_case(1, 2, "thousand", 1e-6)) end
 
 local usual = {}

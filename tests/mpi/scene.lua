@@ -218,6 +218,29 @@ function run.ports()
 end
 
 -- Against Bessel functions, multipole expansions and particular solutions.
+function run.vector_fields()
+  local mode = onda.waveguide {
+    wavelength = 1.55,
+    background = onda.material { n = 1.444 },
+    objects = { { shape.rectangle { size = { 0.5, 0.22 } }, onda.material { n = 3.476 } } },
+  }:modes { tolerance = 1e-6 }[1]
+  near(mode.n_eff, 2.4453790812768, 1e-6)
+  near(mode.e.x(0.1, 0.05), mode.e.x(-0.1, -0.05), 1e-3)
+  local eps = 4 - onda.j
+  local exact = onda.exact.sphere { wavelength = 1, layers = { { radius = 0.2, eps = eps } }, theta = 0.5 }
+  local solution = onda.revolution {
+    wavelength = 1,
+    objects = { { shape.circle { radius = 0.2 }, onda.material { eps = eps } } },
+    source = onda.source.plane_wave { theta = 0.5 },
+  }:solve { tolerance = 1e-5 }
+  for _, z in ipairs { -0.3, 0.1, 2 } do near(solution.e(0.05, 0.1, z), (exact.e(0.05, 0.1, z)), 1e-5) end
+  near(solution:cross_sections().extinction, exact:cross_sections().extinction, 1e-6)
+  local ball = onda.revolution { objects = { { shape.circle { radius = 1 }, onda.material { eps = 6 } } } }
+  local list = ball:resonances { m = 2, k = { 2.2, 2.3 }, min_q = 20, tolerance = 1e-5 }
+  near(list[1].k, onda.complex(2.247714010014904, 0.035001253547129546), 3e-5)
+  print "right"
+end
+
 function run.resonances()
   local disc = onda.scene { objects = { { shape.circle { radius = 1 }, onda.material { eps = 3 } } } }
   local list = disc:resonances { k = { 4, 4.2 }, min_q = 10, tolerance = 1e-8 }

@@ -31,8 +31,8 @@ local UNRESOLVED = 1e-3 -- the estimate above which an eigenvalue may be the mes
 ---@class onda.Resonator
 ---@field options table its own, checked
 ---@field has_plasmons boolean
----@field search_cell fun(models: onda.Drude[], model_of: integer[], cell: onda.Cell, settings: table): onda.Eigenmodes, integer
----@field contacts fun(model_of: integer[], index: integer, k: number): number[] by label + 1, its sharpest corner with a model
+---@field search_cell fun(models: table, model_of: table, cell: onda.Cell, settings: table): onda.Eigenmodes, integer
+---@field contacts fun(model_of: integer[], index: integer, k: number): number[] each label's sharpest corner with it
 ---@field most_loss fun(k: number): number the Im k past which a resonance grows too much across it
 
 ---@class onda.ResonanceSearch

@@ -38,7 +38,7 @@ end
 ---@return table
 local function options_of(owner, material, wavelength)
   local state = class.named("material"):state(material)
-  if state.is_conductor then return { pec = true } end
+  if state.is_conductor and not state.impedance then return { pec = true } end
   if state.dispersion then return { eps = state.dispersion:index(wavelength) ^ 2 } end
   local eps, mu = tensor.scalar(state.eps), tensor.scalar(state.mu)
   if not (eps and mu) then errors.raise("%s needs uniform, isotropic materials, not a %s", owner, material) end

@@ -31,6 +31,7 @@ void onda_form_at(const onda_vector_form *form, const onda_vector_point *point,
     for (int32_t jet = 0; jet < ONDA_JETS; jet++) {
         onda_complex jets[ONDA_JETS] = {0};
         jets[jet] = 1;
+        if (form->is_shifted && jet >= ONDA_V_U) jets[ONDA_E_U + jet - ONDA_V_U] = 1;
         unit[jet] = onda_fields_of_jets(point, form->m, jets);
     }
     for (int32_t trial = 0; trial < ONDA_JETS; trial++) {

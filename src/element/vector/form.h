@@ -49,6 +49,9 @@ static inline onda_complex onda_principal_product(const onda_principal *t, const
  */
 typedef struct {
     onda_complex m, magnetic, electric, slope;
+    /* Far from the axis, E is a small difference of r e and r grad v. Then phi - v stands in the place of
+     * phi. */
+    bool is_shifted;
 } onda_vector_form;
 
 /* A form on a grid, with the weights of the rule: plane[test jet][trial jet] is NULL where it is zero. */

@@ -25,6 +25,34 @@ void onda_vector_field_clear(onda_vector_field *field)
     *field = (onda_vector_field){0};
 }
 
+/* A slope D_i turns as N_i does, and an exchange of u and v exchanges the two tensors that have one. */
+static onda_complex *entry_of(const onda_vector_field *field, int32_t element, int32_t tensor, int32_t i,
+                              int32_t j, double *sign)
+{
+    const onda_vector_slot *slot = &field->slots[element];
+    int32_t index[2];
+    *sign = onda_symmetry_mode(slot->symmetry, i, j, index);
+    if (slot->symmetry & ONDA_SWAP && (tensor == ONDA_ALONG_U || tensor == ONDA_ALONG_V))
+        tensor = ONDA_ALONG_U + ONDA_ALONG_V - tensor;
+    return field->coefficients + slot->offset +
+           (size_t)(tensor * onda_tensor_size(slot->degree) + index[0] + (slot->degree[0] + 1) * index[1]);
+}
+
+void onda_vector_field_embed(const onda_vector_field *from, const onda_vector_field *to)
+{
+    for (int32_t e = 0; e < from->mesh->element_count; e++) {
+        const int32_t *degree = from->slots[e].degree, swap = (from->slots[e].symmetry & ONDA_SWAP) != 0;
+        for (int32_t tensor = 0; tensor < ONDA_TENSORS; tensor++)
+            for (int32_t j = 0; j <= degree[!swap]; j++)
+                for (int32_t i = 0; i <= degree[swap]; i++) {
+                    double sign[2];
+                    const onda_complex value = *entry_of(from, e, tensor, i, j, &sign[0]);
+                    onda_complex *entry = entry_of(to, e, tensor, i, j, &sign[1]);
+                    *entry = sign[0] * sign[1] * value;
+                }
+    }
+}
+
 onda_eb onda_vector_field_in(const onda_vector_field *field, int32_t element, double u, double v)
 {
     const onda_vector_slot *slot = &field->slots[element];

@@ -28,6 +28,10 @@ static inline size_t onda_vector_field_size(const onda_vector_field *field)
 onda_status onda_vector_field_copy(const onda_vector_field *field, onda_vector_field *out, onda_context *ctx);
 void onda_vector_field_clear(onda_vector_field *field);
 
+/* Writes a field into another's slots on the same mesh, whose degrees are no lower, and which starts as zero.
+ */
+void onda_vector_field_embed(const onda_vector_field *from, const onda_vector_field *to);
+
 /* At a point of an element's own square. Safe on any thread. */
 onda_eb onda_vector_field_in(const onda_vector_field *field, int32_t element, double u, double v);
 

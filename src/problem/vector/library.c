@@ -39,7 +39,10 @@ void onda_vector_library_clear(onda_vector_library *library)
 static void sign_point(const onda_vector_library *library, onda_vector_point point,
                        onda_complex out[ONDA_JETS][ONDA_JETS])
 {
-    onda_form_at(&(onda_vector_form){library->form.m, 1, 0.7, 0}, &point, out);
+    onda_form_at(
+        &(onda_vector_form){
+            .m = library->form.m, .magnetic = 1, .electric = 0.7, .is_shifted = library->form.is_shifted},
+        &point, out);
 }
 
 static bool matches(const onda_vector_library *library, const onda_vector_operator *op,

@@ -7,6 +7,7 @@
 #include "base/threads.h"
 #include "mesh/fan.h"
 #include "problem/adaptive/refinement.h"
+#include "problem/eigen/davidson.h"
 #include "problem/eigen/polish.h"
 #include "problem/space/fanning.h"
 #include "problem/space/features.h"
@@ -21,6 +22,10 @@ static const double DRIFT_PER_ERROR = 20;
 /* Of the field's energy, what rounding and the geometry's own errors change; empirical. */
 static const double ROUNDING = 1e-13;
 
+/* Likewise, over (k L)^2: the voltage between two conductors is a sum of circulations, whose curls must
+ * cancel. */
+static const double STATIC_ROUNDING = 5e-15;
+
 typedef struct {
     const onda_vector_eigenproblem *posed;
     onda_vector_factored op;
@@ -28,6 +33,8 @@ typedef struct {
     onda_pencil pencil;
     onda_pencil_term *terms;
     onda_complex *product;
+    onda_eigenpairs surveyed; /* until they have been improved */
+    onda_vector_field survey_layout;
     onda_estimate demand; /* its loads are shares of the aims */
     double excess;        /* the elements' error over its aim, for the worst mode */
     onda_arena arena;     /* of one pass */
@@ -121,6 +128,62 @@ static onda_status search(solver *s, onda_eigenpairs *pairs)
     return sort_pairs(s, pairs);
 }
 
+/* Searches the same mesh at low degrees, where each of the many solves is several times cheaper. */
+static onda_status survey(solver *s, onda_context *ctx)
+{
+    onda_space *space = s->op.space;
+    int32_t(*degree)[2] = onda_arena_take(&s->arena, (size_t)space->mesh->element_count, sizeof *degree);
+    if (!degree) return ONDA_EMEMORY;
+    ONDA_TRY(onda_space_sample(space, ctx));
+    for (int32_t e = 0; e < space->mesh->element_count; e++)
+        for (int32_t d = 0; d < 2; d++) {
+            const int32_t enough = onda_max(2, onda_element_wave_degree(&space->scales[e], d, 0.1));
+            degree[e][d] = space->degree[e][d];
+            space->degree[e][d] = onda_min(degree[e][d], enough + space->media[e].degree[d]);
+        }
+    s->search.tolerance = 1e-3;
+    ONDA_TRY(onda_vector_factor(&s->op, ctx));
+    ONDA_TRY(make_pencil(s));
+    ONDA_TRY(search(s, &s->surveyed));
+    s->search.tolerance = s->posed->search.tolerance;
+    memcpy(space->degree, degree, sizeof *degree * (size_t)space->mesh->element_count);
+    onda_vector_field first = s->op.layout;
+    first.coefficients = s->surveyed.fields;
+    return s->surveyed.count > 0 ? onda_vector_field_copy(&first, &s->survey_layout, ctx) : ONDA_OK;
+}
+
+/* Takes the surveyed pairs onto the space as it is. */
+static onda_status improve(solver *s, onda_eigenpairs *pairs)
+{
+    onda_context *ctx = s->arena.ctx;
+    const int32_t n = s->pencil.size, count = s->surveyed.count;
+    *pairs = (onda_eigenpairs){count,
+                               n,
+                               ONDA_NEW(onda_complex, count, ctx),
+                               ONDA_NEW(onda_complex, (size_t)n * (size_t)count + 4, ctx),
+                               ONDA_NEW(onda_complex, (size_t)n * (size_t)count + 4, ctx),
+                               true};
+    double *allowed = ONDA_TAKE(&s->arena, double, count);
+    ONDA_TRY(onda_status_of(ctx));
+    for (int32_t j = 0; j < count; j++) {
+        onda_vector_field from = s->survey_layout, to = s->op.layout;
+        from.coefficients = onda_column(s->surveyed.fields, s->surveyed.size, j);
+        to.coefficients = onda_column(pairs->fields, n, j);
+        onda_vector_field_embed(&from, &to);
+        pairs->values[j] = s->surveyed.values[j];
+        allowed[j] = 100 * s->search.tolerance * s->search.tolerance;
+    }
+    onda_eigenpairs_clear(&s->surveyed);
+    s->terms[0].law = s->posed->laws[0];
+    ONDA_TRY(onda_pencil_improve(&s->pencil, pairs, allowed, ctx));
+    for (int32_t j = 0; j < count; j++)
+        if (!(allowed[j] <= 100 * s->search.tolerance * s->search.tolerance)) {
+            onda_eigenpairs_clear(pairs);
+            return search(s, pairs);
+        }
+    return sort_pairs(s, pairs);
+}
+
 static onda_vector_field field_of(const solver *s, onda_complex z, onda_complex *coefficients)
 {
     onda_vector_field field = s->op.layout;
@@ -185,7 +248,9 @@ static void judge(solver *s, const onda_vector_error *errors, double sensitivity
         energy += errors[e].energy;
         if (onda_error_energy(&errors[e]) > onda_error_energy(&errors[worst])) worst = e;
     }
-    const double rounding = ROUNDING * sensitivity * energy,
+    const onda_vector_problem *problem = s->op.library.problem;
+    const double size = problem->k * problem->scalar.length, is_guide = !problem->radius;
+    const double rounding = (ROUNDING + is_guide * STATIC_ROUNDING / (size * size)) * sensitivity * energy,
                  allowed = fmax(0.9 * mode->aim * mode->unit - rounding, rounding);
     for (int32_t e = 0; e < mesh->element_count; e++)
         onda_raise_loads(&s->demand.elements[e], &errors[e], SAFETY * sensitivity / allowed);
@@ -248,7 +313,9 @@ static onda_status run_pass(solver *s, onda_vector_modes *out, onda_context *ctx
         onda_vector_modes_clear(out);
         onda_eigenpairs pairs = {0};
         onda_status status = make_pencil(s);
-        if (status == ONDA_OK) status = search(s, &pairs);
+        if (status == ONDA_OK)
+            status =
+                s->surveyed.count > 0 && s->surveyed.is_complete ? improve(s, &pairs) : search(s, &pairs);
         if (status == ONDA_OK) status = assess(s, &pairs, out, &wants_more);
         onda_eigenpairs_clear(&pairs);
         ONDA_TRY(status);
@@ -271,7 +338,8 @@ static onda_status refine(solver *s, bool *changed, onda_context *ctx)
 }
 
 /* The first space is for fields, and an eigenvalue needs more. The speck's error is not squared, a tail of
- * low degree shows too little of its decay, and the exterior holds a part of the mode. */
+ * low degree shows too little of its decay, and the exterior holds a part of the mode, if it is weakly bound.
+ */
 static onda_status strengthen(solver *s, onda_context *ctx)
 {
     onda_space *space = s->op.space;
@@ -284,7 +352,8 @@ static onda_status strengthen(solver *s, onda_context *ctx)
         for (int32_t d = 0; d < 2; d++)
             if (onda_beyond(space->problem->window, 2 * d, space->mesh->elements[e].center) > 0 ||
                 onda_beyond(space->problem->window, 2 * d + 1, space->mesh->elements[e].center) > 0)
-                space->degree[e][d] = onda_max(space->degree[e][d], onda_static_degree(tolerance) + 3);
+                space->degree[e][d] = onda_max(space->degree[e][d], onda_static_degree(tolerance) +
+                                                                        (s->posed->may_survey ? 2 : 3));
         if (ring.apex < 0) continue;
         gain[ring.apex] = 1e-4 / tolerance;
         for (int32_t d = 0; d < 2 && ring.depth[0] < 5; d++) space->degree[e][d]++;
@@ -296,6 +365,7 @@ static onda_status adapt(solver *s, onda_vector_modes *best, onda_context *ctx)
 {
     onda_vector_progress progress = {0};
     ONDA_TRY(strengthen(s, ctx));
+    if (s->posed->may_survey) ONDA_TRY(survey(s, ctx));
     ONDA_TRY(run_pass(s, best, ctx));
     while (onda_wants_pass(&progress, s->excess) && best->is_complete) {
         onda_vector_modes next = {0};
@@ -325,6 +395,8 @@ onda_status onda_vector_modes_find(const onda_vector_eigenproblem *posed, onda_m
     }
     onda_blas_threads(threads);
     onda_arena_release(&s.arena);
+    onda_eigenpairs_clear(&s.surveyed);
+    onda_vector_field_clear(&s.survey_layout);
     onda_vector_factored_clear(&s.op);
     return onda_ranks_agree(ctx);
 }

@@ -14,6 +14,9 @@ static const double SAFETY = 1, POLLUTION_SAFETY = 4;
 /* The change of eps that rounding and the geometry's own errors amount to; empirical. */
 static const double ROUNDING = 3e-14;
 
+/* The k r / m past which the unknowns are shifted. Rounding would otherwise grow as its square. */
+static const double FAR_FROM_AXIS = 12;
+
 typedef struct {
     const onda_order_problem *posed;
     onda_vector_factored op;
@@ -45,6 +48,17 @@ static onda_status find_absorbed(const solver *s, double *out)
     return onda_ranks_sum(out, 1, s->arena.ctx);
 }
 
+/* From the operator's unknowns to a field's own. */
+static void unshift(const solver *s, const onda_vector_field *field)
+{
+    for (int32_t e = 0; s->op.library.form.is_shifted && e < field->mesh->element_count; e++) {
+        onda_complex *phi = field->coefficients + field->slots[e].offset;
+        const int32_t size = onda_tensor_size(field->slots[e].degree);
+        for (int32_t i = 0; i < size; i++) phi[i] += phi[i + ONDA_THIRD * size];
+    }
+}
+
+/* Leaves `field` in the operator's unknowns. */
 static onda_status drive(solver *s, onda_vector_field *field, onda_order *out)
 {
     const onda_order_problem *posed = s->posed;
@@ -61,7 +75,9 @@ static onda_status drive(solver *s, onda_vector_field *field, onda_order *out)
     if (!posed->is_lit[0]) ONDA_TRY(onda_ring_currents_init(&out->lit, &s->op, &given, posed->is_lit, ctx));
     ONDA_TRY(find_absorbed(s, &out->absorbed));
     ONDA_TRY(onda_vector_share(&s->op, field->coefficients, ctx));
-    return onda_vector_field_copy(field, &out->field, ctx);
+    ONDA_TRY(onda_vector_field_copy(field, &out->field, ctx));
+    unshift(s, &out->field);
+    return ONDA_OK;
 }
 
 /* The peaks of E and B in the correction, and the part of them that rounding makes. */
@@ -85,6 +101,7 @@ static onda_status find_pollution(solver *s, const onda_vector_field *field, con
     onda_vector_add_term(&s->op, 0, change, field->coefficients, load);
     ONDA_TRY(
         onda_vector_solve(&s->op, &(onda_vector_drive){.load = load}, correction.coefficients, s->arena.ctx));
+    unshift(s, &correction);
     ONDA_TRY(onda_vector_errors(&s->op, &correction, sizes, s->arena.ctx));
     for (int32_t which = 0; which < 2; which++) {
         pollution[which] = 0;
@@ -115,7 +132,7 @@ static onda_status judge(solver *s, const onda_vector_field *field, onda_order *
     *demand = (onda_estimate){.elements = ONDA_TAKE(&s->arena, onda_element_estimate, mesh->element_count),
                               .scale = 1};
     if (s->arena.failed) return ONDA_EMEMORY;
-    ONDA_TRY(onda_vector_errors(&s->op, field, errors, s->arena.ctx));
+    ONDA_TRY(onda_vector_errors(&s->op, &out->field, errors, s->arena.ctx));
     double pollution[2], rounded_part, scale[2];
     ONDA_TRY(find_pollution(s, field, errors, pollution, &rounded_part));
     for (int32_t which = 0; which < 2; which++) {
@@ -200,16 +217,33 @@ static onda_status adapt(solver *s, onda_order *best)
     return ONDA_OK;
 }
 
+/* Shifted unknowns cancel near the axis instead, which matters only in a fan there. */
+static bool is_worth_shifting(const onda_order_problem *posed, const onda_space *space)
+{
+    double reach = 0;
+    for (int32_t e = 0; e < space->mesh->element_count; e++) {
+        const onda_element *element = &space->mesh->elements[e];
+        if (posed->problem->k * element->bounds.x1 < 1e-2) return false;
+        if (space->scales[e].is_physical)
+            reach =
+                fmax(reach, element->center.x * sqrt(cabs(posed->problem->media[element->region].eps.xx)));
+    }
+    return posed->m > 0 && posed->problem->k * reach > FAR_FROM_AXIS * posed->m;
+}
+
 onda_status onda_order_solve(const onda_order_problem *posed, onda_mesh *mesh, onda_order *out,
                              onda_context *ctx)
 {
     *out = (onda_order){0};
     solver s = {.posed = posed, .arena = {.ctx = ctx}};
-    const onda_vector_term mass = {.form = {.m = posed->m, .electric = 1}};
-    const onda_vector_library library = {posed->problem, {posed->m, 1, -1, 0}, 1, .terms = &mass};
+    onda_vector_term mass = {.form = {.m = posed->m, .electric = 1}};
+    const onda_vector_library library = {
+        posed->problem, {.m = posed->m, .magnetic = 1, .electric = -1}, 1, .terms = &mass};
     const int32_t threads = onda_blas_threads(1);
-    if (onda_vector_factored_init(&s.op, library, mesh, posed->space_tolerance, ctx) == ONDA_OK)
+    if (onda_vector_factored_init(&s.op, library, mesh, posed->space_tolerance, ctx) == ONDA_OK) {
+        s.op.library.form.is_shifted = mass.form.is_shifted = is_worth_shifting(posed, s.op.space);
         adapt(&s, out);
+    }
     onda_blas_threads(threads);
     onda_arena_release(&s.arena);
     onda_vector_factored_clear(&s.op);

@@ -158,6 +158,11 @@ onda_status onda_surface_drive(const onda_vector_factored *op, const bool *has_l
         if (stretch_of(op, has_label, edge, &s, ctx))
             *peak = fmax(*peak, drive_edge(&s, wave, claimed, jump, load));
     onda_free(claimed);
+    for (int32_t v = 0; op->library.form.is_shifted && v < onda_circulation_unknown(&op->skeleton, 0);
+         v += 2) {
+        jump[v + 1] -= jump[v];
+        load[v] += load[v + 1];
+    }
     return onda_status_of(ctx);
 }
 
@@ -171,6 +176,8 @@ static onda_status find_residual(const onda_vector_factored *op, const bool *has
                           (const double *)onda_vector_boundary(op, e), 0, (double *)op->scratch);
         onda_skeleton_scatter(&op->skeleton, e, 2, 1, (const double *)op->scratch, (double *)residual);
     }
+    for (int32_t v = 0; op->library.form.is_shifted && v < onda_circulation_unknown(&op->skeleton, 0); v += 2)
+        residual[v] -= residual[v + 1];
     return onda_ranks_sum((double *)residual, 2 * (size_t)op->skeleton.first[op->skeleton.entity_count], ctx);
 }
 
@@ -183,7 +190,11 @@ static onda_current_ring ring_at(const stretch *s, int32_t i, const onda_complex
     onda_current_ring ring = {.at = s->at[i]};
     onda_eb v, e;
     trace_weights(s, i, &v, &e);
-    trace u = {.e = (x[2 * edge->vertex[1] + 1] - x[2 * edge->vertex[0] + 1]) / 2};
+    trace u = {0};
+    for (int32_t end = 0; end < 2; end++) {
+        const int32_t phi = 2 * edge->vertex[end] + 1;
+        u.e += (end - 0.5) * (x[phi] - (jump ? jump[phi] : 0));
+    }
     for (int32_t index = 0; index <= 2 * s->degree; index++) {
         const edge_function f = function_at(s, index, i);
         const onda_complex value = x[f.unknown] - (jump ? jump[f.unknown] : 0);
@@ -192,6 +203,7 @@ static onda_current_ring ring_at(const stretch *s, int32_t i, const onda_complex
         add_multiple(&ring.weight, residual[f.unknown] * f.share[0], &v);
         add_multiple(&ring.weight, residual[f.unknown] * f.share[1], &e);
     }
+    if (s->op->library.form.is_shifted) u.e += u.slope;
     const onda_eb flux = flux_weights(s, i, u);
     if (s->op->placements[edge->element].op) add_multiple(&ring.weight, -1, &flux);
     if (onda_rank() != 0) ring.at = (onda_point){0, 0};
