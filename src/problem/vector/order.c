@@ -9,13 +9,15 @@
 #include "problem/space/features.h"
 
 /* On the tails, and on the energies that pollute. Calibrated on tests/bench/vector_accuracy.lua. */
-static const double SAFETY = 1, POLLUTION_SAFETY = 4;
+static const double SAFETY = 2, POLLUTION_SAFETY = 4;
 
 /* The change of eps that rounding and the geometry's own errors amount to; empirical. */
 static const double ROUNDING = 3e-14;
 
 /* The k r / m past which the unknowns are shifted. Rounding would otherwise grow as its square. */
 static const double FAR_FROM_AXIS = 12;
+
+enum { MASS, NEGATED_FORM, TERMS };
 
 typedef struct {
     const onda_order_problem *posed;
@@ -58,6 +60,21 @@ static void unshift(const solver *s, const onda_vector_field *field)
     }
 }
 
+/* One step of iterative refinement in the whole form. The solver's own step cannot give back what an
+ * element's interior lost to growth. */
+static onda_status polish(solver *s, const onda_complex *on_skeleton, const onda_vector_field *field)
+{
+    const size_t size = onda_vector_field_size(field);
+    onda_complex *load = ONDA_NEW(onda_complex, 2 * size, s->arena.ctx);
+    if (!load) return ONDA_EMEMORY;
+    onda_vector_add_term(&s->op, NEGATED_FORM, NULL, field->coefficients, load);
+    const onda_status status = onda_vector_solve(
+        &s->op, &(onda_vector_drive){.load = load, .on_skeleton = on_skeleton}, load + size, s->arena.ctx);
+    for (size_t i = 0; i < size; i++) field->coefficients[i] += load[size + i];
+    onda_free(load);
+    return status;
+}
+
 /* Leaves `field` in the operator's unknowns. */
 static onda_status drive(solver *s, onda_vector_field *field, onda_order *out)
 {
@@ -74,6 +91,7 @@ static onda_status drive(solver *s, onda_vector_field *field, onda_order *out)
     ONDA_TRY(onda_ring_currents_init(&out->outer, &s->op, &given, posed->is_background, ctx));
     if (!posed->is_lit[0]) ONDA_TRY(onda_ring_currents_init(&out->lit, &s->op, &given, posed->is_lit, ctx));
     ONDA_TRY(find_absorbed(s, &out->absorbed));
+    ONDA_TRY(polish(s, load, field));
     ONDA_TRY(onda_vector_share(&s->op, field->coefficients, ctx));
     ONDA_TRY(onda_vector_field_copy(field, &out->field, ctx));
     unshift(s, &out->field);
@@ -98,7 +116,7 @@ static onda_status find_pollution(solver *s, const onda_vector_field *field, con
         sum[1] += change[e] * errors[e].energy;
     }
     *rounded_part = sum[1] > 0 ? sum[0] / sum[1] : 0;
-    onda_vector_add_term(&s->op, 0, change, field->coefficients, load);
+    onda_vector_add_term(&s->op, MASS, change, field->coefficients, load);
     ONDA_TRY(
         onda_vector_solve(&s->op, &(onda_vector_drive){.load = load}, correction.coefficients, s->arena.ctx));
     unshift(s, &correction);
@@ -236,12 +254,14 @@ onda_status onda_order_solve(const onda_order_problem *posed, onda_mesh *mesh, o
 {
     *out = (onda_order){0};
     solver s = {.posed = posed, .arena = {.ctx = ctx}};
-    onda_vector_term mass = {.form = {.m = posed->m, .electric = 1}};
+    onda_vector_term terms[TERMS] = {{.form = {.m = posed->m, .electric = 1}},
+                                     {.form = {.m = posed->m, .magnetic = -1, .electric = 1}}};
     const onda_vector_library library = {
-        posed->problem, {.m = posed->m, .magnetic = 1, .electric = -1}, 1, .terms = &mass};
+        posed->problem, {.m = posed->m, .magnetic = 1, .electric = -1}, TERMS, .terms = terms};
     const int32_t threads = onda_blas_threads(1);
     if (onda_vector_factored_init(&s.op, library, mesh, posed->space_tolerance, ctx) == ONDA_OK) {
-        s.op.library.form.is_shifted = mass.form.is_shifted = is_worth_shifting(posed, s.op.space);
+        s.op.library.form.is_shifted = is_worth_shifting(posed, s.op.space);
+        for (int32_t t = 0; t < TERMS; t++) terms[t].form.is_shifted = s.op.library.form.is_shifted;
         adapt(&s, out);
     }
     onda_blas_threads(threads);
