@@ -28,7 +28,8 @@ for _, other in ipairs(spectrum:peaks { of = "extinction" }) do
 end
 
 local solution = dimer:with({ wavelength = peak.wavelength }):solve { tolerance = 1e-3 }
-print(("from %d solves, the extinction peaks at %.1f nm, at %.0f nm²"):format(spectrum.solves, peak.wavelength, peak.value))
+print(("from %d solves, the extinction peaks at %.1f nm, at %.0f nm²"):format(spectrum.solves, peak.wavelength,
+  peak.value))
 print(("there |E| in the middle of the gap is %.1f times the wave's"):format(select(3, solution.e(0, 0, 0)):abs()))
 
 local figure = plot.grid { {

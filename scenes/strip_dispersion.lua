@@ -47,7 +47,8 @@ local panels = { plot.lines(curves) }
 for i, mode in ipairs(modes) do
   print(mode)
   panels[i + 1] = (i == 1 and mode.e.x or mode.e.y):plot {
-    xlabel = "$x$ (µm)", ylabel = "$y$ (µm)", title = ("%s, at %.4f"):format(i == 1 and "TE$_0$" or "TM$_0$", mode.n_eff.re),
+    xlabel = "$x$ (µm)", ylabel = "$y$ (µm)",
+    title = ("%s, at %.4f"):format(i == 1 and "TE$_0$" or "TM$_0$", mode.n_eff.re),
   }
 end
 plot.grid { panels }:save("strip_dispersion.png", { width = "250mm" }):save("strip_dispersion.pdf", { width = "250mm" })

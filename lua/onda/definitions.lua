@@ -387,7 +387,7 @@ function onda.port(options) end
 ---@field k? number # The wavenumber in vacuum, instead.
 ---@field objects (table)[] # Each is `{ shape, material }`. Later ones lie on top.
 ---@field background? onda.material # Lossless and isotropic; vacuum by default.
----@field source? onda.source # A `plane_wave { theta, polarization }` or a `dipole { z, orientation }`.
+---@field source? onda.source # A `plane_wave { theta, polarization }` or a `dipole { z }`.
 ---@field domain? onda.shape # An upright rectangle in x and z, which plots and exports show. It is meshed, so a large one takes time.
 
 ---Turns the part of each shape with x ≥ 0 about the y axis, which becomes z. A tensor's xx, yy and zz then lie along r, z and φ, and a function of ε gets r and z.
@@ -591,7 +591,7 @@ function onda.source.mode(options) end
 ---@field angle? number # Where it travels to, in radians from +x.
 ---@field amplitude? number|onda.complex # A factor.
 ---@field theta? number # For a body of revolution, instead of `angle`: it travels along (sin θ, 0, cos θ), with phase 0 at the origin.
----@field polarization? "p"|"s" # For a body: E is along θ̂ for "p", the default, and along +y for "s".
+---@field polarization? "p"|"s" # For a body: E is along θ̂ for "p" (the default), or y for "s".
 
 ---exp(−jk(x cos a + y sin a)), with k the background's wavenumber. In a stack it comes from the top if sin a < 0, and else from the bottom, with that half-space's k.
 ---@param options? onda.source.plane_wave.options
@@ -738,7 +738,7 @@ function body_object:spectrum(options) end
 function body_object:with(options) end
 
 ---@class onda.body_field.plot.options
----@field phi? number # The plane's azimuth, in radians: 0 for the xz plane, and π/2 for the yz plane.
+---@field phi? number # The plane's azimuth, in radians: 0 for xz, and π/2 for yz.
 ---@field part? "abs"|"intensity" # The magnitude, or its square.
 ---@field scale? "linear"|"log"|"db" # The colour scale.
 ---@field relative? boolean # Divide by the incident wave's; by default, if the source is one plane wave.
@@ -768,12 +768,12 @@ local body_field_object = {}
 function body_field_object:plot(options) end
 
 ---The field in a plane through the axis, whose first coordinate runs along `phi` and whose second is z. Its `x`, `y` and `z` are the same Cartesian components, each a field to plot, export or integrate. It covers the objects with a margin, and the body's `domain`.
----@param phi? number # The plane's azimuth, in radians: 0 for the xz plane, and π/2 for the yz plane.
+---@param phi? number # The plane's azimuth, in radians: 0 for xz, and π/2 for yz.
 ---@return onda.vector_field
 function body_field_object:slice(phi) end
 
 ---@class onda.body_resonance.plot.options
----@field phi? number # The plane's azimuth, in radians: 0 for the xz plane, and π/2 for the yz plane.
+---@field phi? number # The plane's azimuth, in radians: 0 for xz, and π/2 for yz.
 ---@field part? "abs"|"intensity" # The magnitude, or its square.
 ---@field scale? "linear"|"log"|"db" # The colour scale.
 ---@field relative? boolean # Divide by the incident wave's; by default, if the source is one plane wave.
@@ -822,11 +822,11 @@ function body_resonance_object:save(path) end
 ---@field stats table # `orders` (each m that was solved, with its −m), `unknowns` (of all), `elements` and `passes` (the most of any), and `seconds`.
 local body_solution_object = {}
 
----For a plane wave: the areas `{ scattering =, absorption =, extinction = }`. The last is the sum of the others.
+---For a plane wave: the areas `{ scattering =, absorption =, extinction = }`. The last is the others' sum.
 ---@return table
 function body_solution_object:cross_sections() end
 
----For a dipole: the power that it gives off, over that in its own material unbounded. This is the Purcell factor.
+---For a dipole: the power that it gives off, over that in its own material unbounded: the Purcell factor.
 ---@return number
 function body_solution_object:emission() end
 
@@ -836,7 +836,7 @@ function body_solution_object:emission() end
 ---@return onda.complex, onda.complex
 function body_solution_object:far_field(theta, phi) end
 
----For a dipole: `{ radiated =, absorbed = }`, the parts of its emission that reach the far field and that are lost.
+---For a dipole: `{ radiated =, absorbed = }`, the parts of its emission that leave and that are lost.
 ---@return table
 function body_solution_object:powers() end
 
@@ -1878,7 +1878,7 @@ function waveguide_object:with(options) end
 ---@field poynting onda.vector_field # The flow of power, Re(e × h*).
 ---@field te_fraction number # The share of the transverse |e|² that lies along x.
 ---@field group_index number # Re d(k·n_eff)/dk, with the materials' dispersion.
----@field effective_area number # |∫S|² / ∫|S|², with S = (e × h*)·ẑ. Unlike the form in |e|⁴, it is finite at any corner.
+---@field effective_area number # |∫S|² / ∫|S|², with S = (e × h*)·ẑ. It is finite at any corner.
 ---@field error_estimate number # Of n_eff.
 local waveguide_mode_object = {}
 

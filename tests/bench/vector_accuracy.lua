@@ -16,13 +16,16 @@ end
 local function sphere(tolerance)
   local radius, theta = between(0.01, 0.6), math.random(2) == 1 and 0 or math.pi * math.random()
   local layers = { math.random(6) == 1 and { radius = radius, pec = true } or { radius = radius, eps = random_eps() } }
-  if math.random(3) == 1 and not layers[1].pec then layers[2] = { radius = radius * between(0.4, 0.95), eps = random_eps() } end
+  if math.random(3) == 1 and not layers[1].pec then
+    layers[2] = { radius = radius * between(0.4, 0.95), eps = random_eps() }
+  end
   local objects, polarization = {}, math.random(2) == 1 and "p" or "s"
   for i, layer in ipairs(layers) do
     objects[i] = { shape.circle { radius = layer.radius }, layer.pec and material.pec or material { eps = layer.eps } }
   end
   local source = onda.source.plane_wave { theta = theta, polarization = polarization }
-  local solution = onda.revolution { wavelength = 1, objects = objects, source = source }:solve { tolerance = tolerance }
+  local body = onda.revolution { wavelength = 1, objects = objects, source = source }
+  local solution = body:solve { tolerance = tolerance }
   local exact = onda.exact.sphere { wavelength = 1, layers = layers, theta = theta, polarization = polarization }
   local worst, peak = 0, 1
   for i = 1, 300 do

@@ -67,13 +67,15 @@ local function resonator(body, m)
     local index, box = options.background and options.background:index().re or 1, state.extent
     return MOST_GROWTH / (index * math.max(2 * box[2], box[4] - box[3]))
   end
-  return { options = options, has_plasmons = true, search_cell = search_cell, contacts = contacts, most_loss = most_loss }
+  return {
+    options = options, has_plasmons = true, search_cell = search_cell, contacts = contacts, most_loss = most_loss,
+  }
 end
 
 Body:method {
   name = "resonances",
-  doc = "As `scene:resonances`, for one azimuthal order. The order −m has the same, in mirror image. The body needs no \z
-    wavelength or source.",
+  doc = "As `scene:resonances`, for one azimuthal order. The order −m has the same, in mirror image. The body needs \z
+    no wavelength or source.",
   options = {
     { "m", api.integer(0, 1000), required = true, doc = "The azimuthal order." },
     table.unpack(resonances.OPTIONS),

@@ -75,7 +75,9 @@ Solution:method {
   args = body_field.DIRECTION,
   returns = "complex, complex",
   example = EMITTER .. "print(solution:radiation(math.pi / 2, 0))",
-  run = function(self, theta, phi) return far_field(state_for(self, "radiation", true, "far_field"), true, theta, phi) end,
+  run = function(self, theta, phi)
+    return far_field(state_for(self, "radiation", true, "far_field"), true, theta, phi)
+  end,
 }
 
 Solution:method {
@@ -92,7 +94,7 @@ Solution:method {
 
 Solution:method {
   name = "cross_sections",
-  doc = "For a plane wave: the areas `{ scattering =, absorption =, extinction = }`. The last is the sum of the others.",
+  doc = "For a plane wave: the areas `{ scattering =, absorption =, extinction = }`. The last is the others' sum.",
   returns = "table",
   example = body_field.SOLVED .. "print(solution:cross_sections().absorption)",
   run = function(self)
@@ -103,7 +105,7 @@ Solution:method {
 
 Solution:method {
   name = "emission",
-  doc = "For a dipole: the power that it gives off, over that in its own material unbounded. This is the Purcell factor.",
+  doc = "For a dipole: the power that it gives off, over that in its own material unbounded: the Purcell factor.",
   returns = "number",
   example = EMITTER .. "print(solution:emission())",
   run = function(self) return core.body_emission(state_for(self, "emission", true, "cross_sections").handle) end,
@@ -111,7 +113,7 @@ Solution:method {
 
 Solution:method {
   name = "powers",
-  doc = "For a dipole: `{ radiated =, absorbed = }`, the parts of its emission that reach the far field and that are lost.",
+  doc = "For a dipole: `{ radiated =, absorbed = }`, the parts of its emission that leave and that are lost.",
   returns = "table",
   example = EMITTER .. "print(solution:powers().radiated / solution:emission())",
   run = function(self)

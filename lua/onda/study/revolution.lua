@@ -50,7 +50,7 @@ local create = api.define {
     section.K,
     section.OBJECTS,
     { "background", api.instance "material", doc = "Lossless and isotropic; vacuum by default." },
-    { "source", api.instance "source", doc = "A `plane_wave { theta, polarization }` or a `dipole { z, orientation }`." },
+    { "source", api.instance "source", doc = "A `plane_wave { theta, polarization }` or a `dipole { z }`." },
     {
       "domain", api.instance "shape",
       doc = "An upright rectangle in x and z, which plots and exports show. It is meshed, so a large one takes time.",

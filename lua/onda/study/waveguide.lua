@@ -64,7 +64,7 @@ local Mode = class.define {
     vector_entry("poynting", "The flow of power, Re(e × h*)."),
     { "te_fraction", "number", doc = "The share of the transverse |e|² that lies along x." },
     { "group_index", "number", doc = "Re d(k·n_eff)/dk, with the materials' dispersion." },
-    { "effective_area", "number", doc = "|∫S|² / ∫|S|², with S = (e × h*)·ẑ. Unlike the form in |e|⁴, it is finite at any corner." },
+    { "effective_area", "number", doc = "|∫S|² / ∫|S|², with S = (e × h*)·ẑ. It is finite at any corner." },
     { "error_estimate", "number", doc = "Of n_eff." },
   },
 }

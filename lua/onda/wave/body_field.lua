@@ -85,7 +85,7 @@ local function slice(state, phi)
 end
 
 local PHI = {
-  "phi", api.number, default = 0, doc = "The plane's azimuth, in radians: 0 for the xz plane, and π/2 for the yz plane.",
+  "phi", api.number, default = 0, doc = "The plane's azimuth, in radians: 0 for xz, and π/2 for yz.",
 }
 
 Field:method {

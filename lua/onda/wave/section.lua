@@ -118,7 +118,8 @@ local function plot(state, options)
     end
   end
   if state.is_axial then window[1] = 0 end
-  return scene_plot.plot({ domain = window, wavelength = 2 * math.pi / state.k, objects = objects, sources = {} }, options)
+  local shown = { domain = window, wavelength = 2 * math.pi / state.k, objects = objects, sources = {} }
+  return scene_plot.plot(shown, options)
 end
 
 local REMOVED = api.where(api.boolean, "false", function(value) return not value end)

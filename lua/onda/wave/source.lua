@@ -33,7 +33,7 @@ local SUMMARIES = {
 }
 
 local SPATIAL_SUMMARIES = {
-  plane_wave = function(s) return ("%s plane wave at %g° from the z axis"):format(s.polarization, math.deg(s.theta)) end,
+  plane_wave = function(s) return ("%s plane wave at %g° from z"):format(s.polarization, math.deg(s.theta)) end,
   dipole = function(s) return ("dipole along %s, on the axis at z = %g"):format(s.orientation, s.z) end,
 }
 
@@ -71,10 +71,11 @@ local function either_constructor(kind, spatial)
   return function(options)
     options.kind, options.is_spatial = kind, (options[names[1]] or options[names[2]]) and true
     if options.is_spatial and (options.angle ~= 0 or options.position) then
-      errors.raise("source.%s: '%s' and '%s' are for a body of revolution, and '%s' is for a scene; give one kind", kind,
-        names[1], names[2], options.position and "position" or "angle")
+      errors.raise("source.%s: '%s' and '%s' are for a body of revolution, and '%s' is for a scene; give one kind",
+        kind, names[1], names[2], options.position and "position" or "angle")
     elseif kind == "dipole" and not (options.is_spatial or options.position) then
-      errors.raise "source.dipole: 'position' is missing: it must be a point { x, y }; or give 'z', for a body of revolution"
+      errors.raise "source.dipole: 'position' is missing: it must be a point { x, y }; or give 'z', for a body \z
+        of revolution"
     end
     for name, default in pairs(options.is_spatial and spatial or {}) do options[name] = options[name] or default end
     return Source:new(options)
@@ -90,9 +91,10 @@ source.plane_wave = api.define {
     amplitude,
     {
       "theta", api.range(-1e6, 1e6),
-      doc = "For a body of revolution, instead of `angle`: it travels along (sin θ, 0, cos θ), with phase 0 at the origin.",
+      doc = "For a body of revolution, instead of `angle`: it travels along (sin θ, 0, cos θ), with phase 0 at \z
+        the origin.",
     },
-    { "polarization", api.enum { "p", "s" }, doc = 'For a body: E is along θ̂ for "p", the default, and along +y for "s".' },
+    { "polarization", api.enum { "p", "s" }, doc = 'For a body: E is along θ̂ for "p" (the default), or y for "s".' },
   },
   returns = "source",
   example = "print(onda.source.plane_wave { angle = math.pi / 4 })",

@@ -36,7 +36,9 @@ local function check_sphere(given, tolerance)
   end
   local far, areas = { exact:far_field(1, 2) }, exact:cross_sections()
   test.at_most(distance({ solution:far_field(1, 2) }, far), tolerance * distance(far, { 0, 0 }), "far field")
-  for name, area in pairs(solution:cross_sections()) do test.near(area, areas[name], tolerance * areas.extinction, name) end
+  for name, area in pairs(solution:cross_sections()) do
+    test.near(area, areas[name], tolerance * areas.extinction, name)
+  end
   return solution
 end
 
@@ -59,7 +61,8 @@ test.case("a magnetic ball off the origin, lit obliquely in a medium", function(
 end)
 
 test.case("a metal shell, a conductor, and a ball of a ten-thousandth of a wavelength", function()
-  local shell = check_sphere({ wavelength = 800, layers = { { radius = 75, eps = -24 - 2 * j }, { radius = 60, eps = 2 } } }, 1e-5)
+  local layers = { { radius = 75, eps = -24 - 2 * j }, { radius = 60, eps = 2 } }
+  local shell = check_sphere({ wavelength = 800, layers = layers }, 1e-5)
   test.equal(table.concat(shell.stats.orders), "1")
   check_sphere({ wavelength = 1, theta = pi, layers = { { radius = 0.3, pec = true } } }, 1e-5)
   check_sphere({ wavelength = 1, theta = 1, layers = { { radius = 1e-4, eps = 4 - j } } }, 1e-3)
@@ -73,7 +76,8 @@ end
 -- The values are from the series in spherical waves.
 test.case("a dipole beside a metal ball has its Purcell factor, which is radiated or absorbed", function()
   for orientation, purcell in pairs { z = 10.122090275465276, x = 1.5074721703131324 } do
-    local solution = emitter({ { shape.circle { radius = 0.04 }, material { eps = -9.5 - 1.2 * j } } }, 0.055, orientation, 1e-3)
+    local ball = { shape.circle { radius = 0.04 }, material { eps = -9.5 - 1.2 * j } }
+    local solution = emitter({ ball }, 0.055, orientation, 1e-3)
     local powers = solution:powers()
     test.close(solution:emission(), purcell, 1e-5)
     test.close(powers.radiated + powers.absorbed, purcell, 1e-5)
@@ -112,10 +116,9 @@ end)
 
 test.case("a spectrum follows the series", function()
   local metal = material.drude { plasma = 9, damping = 1 }
-  local spectrum = onda.revolution { objects = { { shape.circle { radius = 0.02 }, metal } }, source = source.plane_wave {} }
-    :spectrum {
-      k = { 3, 4 }, tolerance = 0.03, probes = {}, measure = function(solution) return solution:cross_sections().absorption end,
-    }
+  local ball = onda.revolution { objects = { { shape.circle { radius = 0.02 }, metal } }, source = source.plane_wave() }
+  local function measure(solution) return solution:cross_sections().absorption end
+  local spectrum = ball:spectrum { k = { 3, 4 }, tolerance = 0.03, measure = measure }
   local exact = onda.exact.sphere { k = 3.7, layers = { { radius = 0.02, material = metal } } }
   test.close(spectrum(2 * pi / 3.7), exact:cross_sections().absorption, 0.03)
 end)
@@ -123,7 +126,8 @@ end)
 test.case("bad bodies and sources are refused with their cause", function()
   local ball = { { shape.circle { radius = 0.1 }, material { eps = 4 - j } } }
   local function body(options) return onda.revolution { wavelength = 1, objects = ball }:with(options):solve() end
-  test.raises("no part with x > 0", body, { objects = { { shape.circle { radius = 1, center = { -2, 0 } }, material {} } } })
+  local behind = shape.circle { radius = 1, center = { -2, 0 } }
+  test.raises("no part with x > 0", body, { objects = { { behind, material {} } } })
   test.raises("lossless", body, { background = material { eps = 2 - j } })
   test.raises("in two dimensions", body, { source = source.plane_wave { angle = 1 } })
   test.raises("on a boundary", body, { source = source.dipole { z = 0.1 } })

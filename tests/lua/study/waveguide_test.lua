@@ -60,7 +60,8 @@ end)
 
 test.case("a line of two conductors has its TEM mode, however long the wave and sharp the corners", function()
   for _, size in ipairs { 0.1, 1e-5 } do
-    local modes = closed({ count = 3, tolerance = 1e-5 }, { shape.rectangle { size = { size, size } }, material { eps = 4 } },
+    local modes = closed({ count = 3, tolerance = 1e-5 },
+      { shape.rectangle { size = { size, size } }, material { eps = 4 } },
       { shape.rectangle { size = { size / 2, size / 3 } }, material.pec })
     test.equal(#modes, 1)
     test.near(modes[1].n_eff, 2, modes[1].error_estimate)
@@ -97,7 +98,8 @@ end)
 test.case("a hollow core leaks as Marcatili and Schmeltzer say", function()
   local radius, u = 4, 2.404825557695773
   local mode = onda.waveguide {
-    wavelength = 1, background = material { eps = 1.21 }, objects = { { shape.circle { radius = radius }, material {} } },
+    wavelength = 1, background = material { eps = 1.21 },
+    objects = { { shape.circle { radius = radius }, material {} } },
   }:modes { near = 0.9955, tolerance = 1e-4 }[1]
   local square = (u / (2 * pi * radius)) ^ 2
   test.close(1 - mode.n_eff.re, square / 2, 0.05)
@@ -108,7 +110,8 @@ test.case("a rib's light line is its slab's mode", function()
   local silicon = material { n = 3.476 }
   local stack = onda.stack { material {}, { 0.15, silicon }, material { n = 1.444 } }
   local modes = onda.waveguide {
-    wavelength = 1.55, background = stack, objects = { { shape.rectangle { x = { 0, 0.6 }, y = { 0, 0.07 } }, silicon } },
+    wavelength = 1.55, background = stack,
+    objects = { { shape.rectangle { x = { 0, 0.6 }, y = { 0, 0.07 } }, silicon } },
   }:modes { tolerance = 1e-3 }
   local thick = onda.stack { material {}, { 0.22, silicon }, material { n = 1.444 } }
   test.near(modes.light_line, stack:modes { wavelength = 1.55 }[1].n_eff, 1e-9)
