@@ -20,6 +20,7 @@ require "onda.plot.field"
 ---@field shortfall? string why the tolerance is missed
 ---@field worst [number, number] where the error is largest
 ---@field wavelength? number that a scene was meshed for
+---@field body? onda.SectionState that they were found on, if it is a body of revolution
 
 local eigenmodes = {}
 

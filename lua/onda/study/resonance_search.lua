@@ -18,7 +18,7 @@ local COARSEST = 1e-5 -- a looser tolerance could move a resonance out of sight
 local SHOWS_CUT_OFFS = 1000 -- a search down to this Q meets the PML's modes at any cut-off of a guide
 local UNRESOLVED = 1e-3 -- the estimate above which an eigenvalue may be the mesh's own
 
----@alias onda.Cell number[] { least Re k, greatest Re k, least Im k, greatest Im k }
+---@alias onda.Patch number[] { least Re k, greatest Re k, least Im k, greatest Im k }
 
 ---A part of the range in which the list may be incomplete.
 ---@class onda.Doubt
@@ -31,7 +31,7 @@ local UNRESOLVED = 1e-3 -- the estimate above which an eigenvalue may be the mes
 ---@class onda.Resonator
 ---@field options table its own, checked
 ---@field has_plasmons boolean
----@field search_cell fun(models: table, model_of: table, cell: onda.Cell, settings: table): onda.Eigenmodes, integer
+---@field search_cell fun(models: table, model_of: table, cell: onda.Patch, settings: table): onda.Eigenmodes, integer
 ---@field contacts fun(model_of: integer[], index: integer, k: number): number[] each label's sharpest corner with it
 ---@field most_loss fun(k: number): number the Im k past which a resonance grows too much across it
 
@@ -102,7 +102,7 @@ local function find_singularities(search, materials, k)
 end
 
 ---@param search onda.ResonanceSearch
----@param cell onda.Cell
+---@param cell onda.Patch
 ---@param cause string
 local function doubt(search, cell, cause)
   table.insert(search.doubts, { low = cell[1], high = cell[2], cause = cause })
@@ -146,7 +146,7 @@ local function merge(search, found)
 end
 
 ---@param mode onda.Eigenmode
----@param cell onda.Cell
+---@param cell onda.Patch
 ---@param min_q number
 ---@return boolean
 local function is_in(mode, cell, min_q)
@@ -156,7 +156,7 @@ end
 
 ---Searches with a deeper PML for as long as that is what limits the result.
 ---@param search onda.ResonanceSearch
----@param cell onda.Cell
+---@param cell onda.Patch
 ---@param most integer
 ---@return onda.Eigenmodes found, integer expected
 local function search_cell(search, cell, most)
@@ -172,7 +172,7 @@ local function search_cell(search, cell, most)
 end
 
 ---@param search onda.ResonanceSearch
----@param cell onda.Cell
+---@param cell onda.Patch
 ---@param found onda.Eigenmodes
 local function accept(search, cell, found)
   for i = #found, 1, -1 do
@@ -187,9 +187,9 @@ local function accept(search, cell, found)
   merge(search, found)
 end
 
----@param cell onda.Cell
+---@param cell onda.Patch
 ---@param count integer
----@return onda.Cell[] # its parts, along its longer side; along Re k they have one ratio
+---@return onda.Patch[] # its parts, along its longer side; along Re k they have one ratio
 local function split(cell, count)
   local parts, low, high, bottom, top = {}, table.unpack(cell)
   for i = 1, count do
@@ -203,7 +203,7 @@ local function split(cell, count)
 end
 
 ---@param search onda.ResonanceSearch
----@param cell onda.Cell
+---@param cell onda.Patch
 local function cover(search, cell)
   local tallest = cell[2] / (2.0 * search.settings.min_q)
   cell[3], cell[4] = math.max(cell[3], -tallest), math.min(cell[4], tallest)
@@ -238,7 +238,8 @@ end
 ---@param resonator onda.Resonator
 ---@param range [number, number] of Re k
 ---@param options { min_q: number, tolerance: number, kx?: number }
----@return onda.Eigenmode[] modes by rising Re k, onda.Doubt[] doubts
+---@return onda.Eigenmode[] modes by rising Re k
+---@return onda.Doubt[] doubts
 return function(resonator, range, options)
   local given = resonator.options
   local materials, has_gain = labels.materials(given), false

@@ -16,7 +16,7 @@ local body_field = {}
 ---@field body onda.SectionState
 ---@field amplitude number|onda.complex
 ---@field accuracy number
----@field admittance? number |h|/|e| of the plane wave, if that is the source
+---@field admittance? number # |h|/|e| of the plane wave, if that is the source
 ---@field dipole? number its z, if that is
 
 ---@class onda.BodyFieldState

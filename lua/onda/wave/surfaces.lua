@@ -42,8 +42,9 @@ surfaces.impedance = api.define {
   returns = "material",
   example = "print(onda.material.impedance { z = 0.01 + 0.01 * onda.j })",
   run = function(options)
-    refuse_gain(tensor.scalar(options.z), "material.impedance: 'z'", options.gain)
-    return new_impedance(tensor.scalar(options.z), options.gain)
+    local z = assert(tensor.scalar(options.z))
+    refuse_gain(z, "material.impedance: 'z'", options.gain)
+    return new_impedance(z, options.gain)
   end,
 }
 
