@@ -11,8 +11,8 @@ dist_images_DATA = docs/images/ball.png docs/images/cylinder.png docs/images/def
 	docs/images/degree.png docs/images/estimate.png docs/images/field.png docs/images/frames.png \
 	docs/images/grating.png docs/images/intensity.png docs/images/lines.png docs/images/meshes.png \
 	docs/images/outlines.png docs/images/phase.png docs/images/polar.png docs/images/ports.png \
-	docs/images/scattering.png docs/images/scene.png docs/images/spectrum.png docs/images/substrate.png \
-	docs/images/waveguide.png
+	docs/images/ribbons.png docs/images/scattering.png docs/images/scene.png docs/images/spectrum.png \
+	docs/images/substrate.png docs/images/waveguide.png
 
 EXTRA_DIST += docs/gallery.lua docs/generate.lua
 

@@ -126,6 +126,8 @@ function sections.substrate() io.write(output_of(program, "--threads", 1, here .
 
 function sections.gratings() io.write(output_of(program, "--threads", 1, here .. "/gratings.lua")) end
 
+function sections.surfaces() io.write(output_of(program, "--threads", 1, here .. "/surfaces.lua")) end
+
 function sections.gradient() io.write(output_of(program, "--threads", 1, here .. "/gradient.lua")) end
 
 function sections.ring() io.write(output_of(program, "--threads", 1, here .. "/ring.lua")) end

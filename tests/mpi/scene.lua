@@ -189,6 +189,24 @@ function run.gradients()
   print "right"
 end
 
+-- The two sides of a slit, and the edges of a gyrotropic body, may belong to different ranks.
+function run.surfaces()
+  local material, j = onda.material, onda.j
+  local ferrite = material { eps = { xx = 3 - 0.2 * j, xy = j, yx = -j, yy = 3 - 0.2 * j } }
+  local solution = scene(2):with {
+    wavelength = 1,
+    objects = {
+      { shape.path { { -1, 0.1 }, { 1, -0.1 } }, material.sheet { conductivity = 0.4 - j } },
+      { shape.circle { center = { 0, 0.6 }, radius = 0.4 }, ferrite },
+      { shape.circle { center = { 0, -0.6 }, radius = 0.3 }, material.impedance { z = 0.5 } },
+    },
+  }:solve { tolerance = 1e-7 }
+  local widths = solution:cross_sections()
+  near(widths.scattering + widths.absorption, widths.extinction, 1e-7)
+  near(solution:far_field(1), 0.56271723 - 0.04379322 * j, 1e-6) -- as on one rank
+  print "right"
+end
+
 function run.ports()
   local material, source = onda.material, onda.source
   local ports = { onda.port { side = "left" }, onda.port { side = "right" } }

@@ -216,16 +216,13 @@ onda_status onda_shape_bounds(const onda_shape *shape, onda_box *bounds, onda_co
     *bounds = shape->box;
     if (shape->is_box_tight) return ONDA_OK;
     if (shape->is_path) return bound_paths(shape, bounds, ctx);
-    if (shape->is_film) {
-        onda_shape solid = *shape; /* borrows what the film has */
-        solid.is_film = false;
-        return onda_shape_bounds(&solid, bounds, ctx);
-    }
     if (!box_is_unbounded(shape->box)) return bound_finite(shape, bounds, ctx);
     onda_shape *leaf;
     onda_box window;
-    ONDA_TRY(onda_shape_window(shape, 0, &window, ctx));
-    ONDA_TRY(onda_shape_prolong(shape, window, &leaf, ctx));
+    onda_shape solid = *shape; /* it borrows the rest, and as a film it would cover nothing */
+    solid.is_film = false;
+    ONDA_TRY(onda_shape_window(&solid, 0, &window, ctx));
+    ONDA_TRY(onda_shape_prolong(&solid, window, &leaf, ctx));
     *bounds = leaf->box;
     onda_shape_release(leaf);
     return ONDA_OK;
