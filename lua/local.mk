@@ -3,8 +3,7 @@ dist_ondalua_DATA = lua/onda/definitions.lua lua/onda/field.lua lua/onda/init.lu
 
 ondaclidir = $(ondaluadir)/cli
 dist_ondacli_DATA = lua/onda/cli/command.lua lua/onda/cli/complete.lua lua/onda/cli/history.lua \
-	lua/onda/cli/init.lua lua/onda/cli/inspect.lua lua/onda/cli/ranks.lua lua/onda/cli/repl.lua \
-	lua/onda/cli/session.lua
+	lua/onda/cli/init.lua lua/onda/cli/ranks.lua lua/onda/cli/repl.lua lua/onda/cli/session.lua
 
 ondageometrydir = $(ondaluadir)/geometry
 dist_ondageometry_DATA = lua/onda/geometry/lattice.lua lua/onda/geometry/loading.lua lua/onda/geometry/mesh.lua \
@@ -16,17 +15,18 @@ dist_ondanumerics_DATA = lua/onda/numerics/expand.lua lua/onda/numerics/interval
 
 ondaplotdir = $(ondaluadir)/plot
 dist_ondaplot_DATA = lua/onda/plot/annotation.lua lua/onda/plot/axis.lua lua/onda/plot/bands.lua \
-	lua/onda/plot/colorbar.lua lua/onda/plot/colors.lua lua/onda/plot/curves.lua lua/onda/plot/diagnostics.lua \
-	lua/onda/plot/field.lua lua/onda/plot/figure.lua lua/onda/plot/frame.lua lua/onda/plot/history.lua \
-	lua/onda/plot/image.lua lua/onda/plot/init.lua lua/onda/plot/label.lua lua/onda/plot/layout.lua \
-	lua/onda/plot/legend.lua lua/onda/plot/mesh.lua lua/onda/plot/options.lua lua/onda/plot/overlay.lua \
-	lua/onda/plot/page.lua lua/onda/plot/panel.lua lua/onda/plot/plane.lua lua/onda/plot/ports.lua \
-	lua/onda/plot/scene.lua lua/onda/plot/show.lua lua/onda/plot/style.lua lua/onda/plot/tex.lua \
-	lua/onda/plot/ticks.lua lua/onda/plot/vector.lua
+	lua/onda/plot/colorbar.lua lua/onda/plot/colors.lua lua/onda/plot/css_colors.lua lua/onda/plot/curves.lua \
+	lua/onda/plot/diagnostics.lua lua/onda/plot/field.lua lua/onda/plot/figure.lua lua/onda/plot/frame.lua \
+	lua/onda/plot/history.lua lua/onda/plot/image.lua lua/onda/plot/init.lua lua/onda/plot/label.lua \
+	lua/onda/plot/layout.lua lua/onda/plot/legend.lua lua/onda/plot/mesh.lua lua/onda/plot/options.lua \
+	lua/onda/plot/overlay.lua lua/onda/plot/page.lua lua/onda/plot/panel.lua lua/onda/plot/plane.lua \
+	lua/onda/plot/ports.lua lua/onda/plot/scene.lua lua/onda/plot/show.lua lua/onda/plot/style.lua \
+	lua/onda/plot/tex.lua lua/onda/plot/ticks.lua lua/onda/plot/vector.lua
 
 ondaschemadir = $(ondaluadir)/schema
 dist_ondaschema_DATA = lua/onda/schema/api.lua lua/onda/schema/class.lua lua/onda/schema/errors.lua \
-	lua/onda/schema/help.lua lua/onda/schema/manual.lua lua/onda/schema/tensor.lua lua/onda/schema/types.lua
+	lua/onda/schema/help.lua lua/onda/schema/inspect.lua lua/onda/schema/manual.lua lua/onda/schema/tensor.lua \
+	lua/onda/schema/types.lua
 
 ondastudydir = $(ondaluadir)/study
 dist_ondastudy_DATA = lua/onda/study/adjoint.lua lua/onda/study/bands.lua lua/onda/study/body_resonances.lua \

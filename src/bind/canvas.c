@@ -151,6 +151,17 @@ static int canvas_fill(lua_State *L)
     return 0;
 }
 
+/* canvas_shade(canvas, color, opacity): fills the path so that what is beneath shows through. */
+static int canvas_shade(lua_State *L)
+{
+    const onda_color color = check_color(L, 2);
+    cairo_t *cairo = check_canvas(L)->cairo;
+    cairo_set_source_rgba(cairo, (color >> 16 & 255) / 255.0, (color >> 8 & 255) / 255.0,
+                          (color & 255) / 255.0, luaL_checknumber(L, 3));
+    cairo_fill(cairo);
+    return 0;
+}
+
 /* canvas_clip(canvas): to the path, until canvas_unclip(canvas). */
 static int canvas_clip(lua_State *L)
 {
@@ -178,15 +189,24 @@ static int text_measure(lua_State *L)
     return 4;
 }
 
-/* canvas_text(canvas, x, y, angle, color, text...): without a colour, adds its outline to the path. */
+/* text_family(text...): the family that it is drawn in. */
+static int text_family(lua_State *L)
+{
+    const onda_text text = check_text(L, 1);
+    char name[256];
+    onda_text_family(&text, name, sizeof name);
+    lua_pushstring(L, name);
+    return 1;
+}
+
+/* canvas_text(canvas, x, y, angle, color, halo, text...): whether the fonts have all its characters. */
 static int canvas_text(lua_State *L)
 {
-    onda_canvas *canvas = check_canvas(L);
     const onda_point at = {luaL_checknumber(L, 2), luaL_checknumber(L, 3)};
-    const onda_text text = check_text(L, 6);
-    if (!lua_isnil(L, 5)) onda_canvas_set_color(canvas, check_color(L, 5));
-    (lua_isnil(L, 5) ? onda_text_trace : onda_text_draw)(canvas, &text, at, luaL_checknumber(L, 4));
-    return 0;
+    const onda_text text = check_text(L, 7);
+    lua_pushboolean(L, onda_text_draw(check_canvas(L), &text, at, luaL_checknumber(L, 4), check_color(L, 5),
+                                      luaL_checknumber(L, 6)));
+    return 1;
 }
 
 static int push_overflow(lua_State *L, onda_overflow overflow)
@@ -326,7 +346,9 @@ void onda_bind_canvas(lua_State *L)
                                          {"canvas_clip", canvas_clip},
                                          {"canvas_unclip", canvas_unclip},
                                          {"text_measure", text_measure},
+                                         {"text_family", text_family},
                                          {"canvas_text", canvas_text},
+                                         {"canvas_shade", canvas_shade},
                                          {"canvas_field", canvas_field},
                                          {"canvas_void_arcs", canvas_void_arcs},
                                          {"canvas_cells", canvas_cells},

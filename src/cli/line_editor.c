@@ -55,6 +55,19 @@ static char **complete(const char *word, int start, int end)
     return matches;
 }
 
+/* Whether a character lies within a string. There, the dot or slash that starts a path breaks no word. */
+static int is_quoted(char *line, int index) /* NOLINT(readability-non-const-parameter): Readline's type */
+{
+    char quote = '\0';
+    for (int i = 0; i < index; i++) {
+        if (quote && line[i] == '\\')
+            i++;
+        else if (quote ? line[i] == quote : line[i] == '"' || line[i] == '\'')
+            quote = (char)(quote ? '\0' : line[i]);
+    }
+    return quote && line[index] != quote;
+}
+
 static void accept_line(char *line)
 {
     editor.line = line;
@@ -119,6 +132,7 @@ void onda_cli_line_editor(lua_State *L)
     rl_attempted_completion_function = complete;
     rl_completer_word_break_characters = word_breaks;
     rl_completer_quote_characters = "\"'";
+    rl_char_is_quoted_p = is_quoted;
     rl_persistent_signal_handlers = 1; /* Readline then sees a resize or Ctrl-Z between keys too */
     rl_change_environment = 0;
 }

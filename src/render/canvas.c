@@ -72,6 +72,7 @@ onda_status onda_canvas_new(onda_format format, double width, double height, dou
     if (!canvas) return ONDA_EMEMORY;
     canvas->format = format;
     canvas->dpi = dpi;
+    canvas->markup = g_string_new(NULL);
     canvas->surface = new_surface(canvas, width, height);
     canvas->cairo = cairo_create(canvas->surface);
     if (format == ONDA_PNG) cairo_scale(canvas->cairo, dpi / 72, dpi / 72);
@@ -90,6 +91,7 @@ void onda_canvas_release(onda_canvas *canvas)
     if (!canvas) return;
     cairo_destroy(canvas->cairo);
     cairo_surface_destroy(canvas->surface);
+    g_string_free(canvas->markup, TRUE);
     onda_free(canvas->bytes);
     onda_free(canvas);
 }
@@ -103,7 +105,11 @@ void onda_canvas_set_color(onda_canvas *canvas, onda_color color)
 static onda_status write_bytes(const void *content, FILE *stream, onda_context *ctx)
 {
     const onda_canvas *canvas = content;
-    (void)fwrite(canvas->bytes, 1, canvas->size, stream);
+    size_t last_tag = canvas->size;
+    while (canvas->markup->len > 0 && last_tag > 0 && canvas->bytes[--last_tag] != '<') continue;
+    (void)fwrite(canvas->bytes, 1, last_tag, stream);
+    (void)fwrite(canvas->markup->str, 1, canvas->markup->len, stream);
+    (void)fwrite(canvas->bytes + last_tag, 1, canvas->size - last_tag, stream);
     return onda_status_of(ctx);
 }
 

@@ -4,6 +4,7 @@
 #define ONDA_CANVAS_H
 
 #include <cairo.h>
+#include <glib.h>
 
 #include "base/context.h"
 #include "base/numbers.h"
@@ -21,6 +22,7 @@ typedef struct {
     cairo_t *cairo;
     unsigned char *bytes; /* of a PDF or SVG, which reaches the disk only when it is whole */
     size_t size, capacity;
+    GString *markup;      /* an SVG's text elements, which go on top of what Cairo draws */
     onda_context *saving; /* during the save, which is when Cairo compresses pictures */
 } onda_canvas;
 

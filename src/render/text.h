@@ -19,9 +19,12 @@ typedef struct {
 
 onda_text_size onda_text_measure(const onda_text *text);
 
-/* Both start the baseline at `at`, turned counter-clockwise by `angle`. One draws in the current colour;
- * the other adds the letters' outlines to the path. */
-void onda_text_draw(onda_canvas *canvas, const onda_text *text, onda_point at, double angle);
-void onda_text_trace(onda_canvas *canvas, const onda_text *text, onda_point at, double angle);
+/* The family that is drawn with, which is another if none of those asked for is installed. */
+void onda_text_family(const onda_text *text, char *name, size_t size);
+
+/* Starts the baseline at `at`, turned counter-clockwise by `angle`. With a halo, it strokes the letters'
+ * outlines that wide instead of filling them. False if no font has one of the characters. */
+bool onda_text_draw(onda_canvas *canvas, const onda_text *text, onda_point at, double angle, onda_color color,
+                    double halo);
 
 #endif

@@ -87,6 +87,12 @@ static void tab_completes_names_members_and_files(void **state)
     enter(t, "local wavenumber = onda.compl\t(3, 4)", "");
     enter(t, "wavenu\t:con\t()", "3 - 4j");
     enter(t, "dofi\t 'ans\t", "42");
+    enter(t, "1 + dofile './ans\t", "43");
+    char line[1024];
+    (void)snprintf(line, sizeof line, "2 + dofile '%s/ans\t", t->folder);
+    enter(t, line, "44");
+    (void)snprintf(line, sizeof line, "3 + dofile '..%s/ans\t", strrchr(t->folder, '/'));
+    enter(t, line, "45");
     leave(t);
 }
 

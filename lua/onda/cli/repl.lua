@@ -4,9 +4,21 @@ local core = require "onda.core"
 local help = require "onda.schema.help"
 local history = require "onda.cli.history"
 local host = require "onda.host"
-local inspect = require "onda.cli.inspect"
+local inspect = require "onda.schema.inspect"
 
 local PROMPT, CONTINUATION, CHUNK_NAME = "onda> ", "  ... ", "=repl"
+
+---@param text string
+---@param prefix string
+---@return integer # how much of the text Lua reads, after the prefix, before it finds a fault
+local function valid_length(text, prefix)
+  local length = 0
+  load(function()
+    length = length + 1
+    return length == 1 and prefix .. " " or text:sub(length - 1, length - 1)
+  end, CHUNK_NAME, "t")
+  return length
+end
 
 ---Makes a chunk of what was typed: an expression, statements, or statements and then an expression.
 ---@param text string
@@ -22,6 +34,8 @@ local function to_source(text)
     return before .. "return " .. last
   end
   if as_statements and (as_statements:find "<eof>$" or as_expression:find "<eof>$") then return nil end
+  -- A slip is reported for the reading that gets further.
+  if as_statements and valid_length(text, "return") > valid_length(text, "") then return "return " .. text end
   return text
 end
 

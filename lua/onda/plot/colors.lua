@@ -1,5 +1,6 @@
 -- Colours, as integers 0xRRGGBB in sRGB, and colour maps.
 local api = require "onda.schema.api"
+local css = require "onda.plot.css_colors"
 
 local colors = { BLACK = 0x000000, WHITE = 0xFFFFFF, CONDUCTOR = 0x808080, GRID = 0xD9D9D9 }
 
@@ -22,7 +23,9 @@ end
 colors.color = api.type('a colour, such as "blue" or "#0072B2"', "string|integer", function(value)
   if math.type(value) == "integer" then return value >= 0 and value <= colors.WHITE and value or nil end
   if type(value) ~= "string" then return nil end
-  return NAMED[value] or value:find "^#%x%x%x%x%x%x$" and tonumber(value:sub(2), 16) or nil
+  if value:find "^#%x%x%x$" then value = value:gsub("%x", "%0%0") end
+  local name = value:lower()
+  return NAMED[name] or css[name] or value:find "^#%x%x%x%x%x%x$" and tonumber(value:sub(2), 16) or nil
 end)
 
 ---Ottosson's Oklab, in which distance follows perceived difference.

@@ -94,7 +94,7 @@ local function draw_markers(page, curve, index, points, is_inside)
     local x, y = points[i], points[i + 1]
     local is_crowded = (x - last_x) ^ 2 + (y - last_y) ^ 2 < spacing ^ 2
     if is_inside(x, y) and (dash == "none" or not is_crowded) then
-      page:marker(marker, x, y, color, nil, is_crowded)
+      page:marker(marker, x, y, color, nil, is_crowded and "crowded" or nil)
       last_x, last_y = x, y
     end
   end

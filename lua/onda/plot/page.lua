@@ -1,6 +1,7 @@
 -- A page to draw on, in points from its top left corner.
 local colors = require "onda.plot.colors"
 local core = require "onda.core"
+local errors = require "onda.schema.errors"
 local label = require "onda.plot.label"
 
 ---@class onda.Rectangle
@@ -13,6 +14,7 @@ local label = require "onda.plot.label"
 ---@field canvas userdata
 ---@field style onda.Style
 ---@field dpi number
+---@field missing table<string, boolean> the texts with a character that no font has
 local Page = {}
 Page.__index = Page
 
@@ -43,7 +45,7 @@ end
 ---@param dpi number
 ---@return onda.Page
 function Page.new(canvas, style, dpi)
-  return setmetatable({ canvas = canvas, style = style, dpi = dpi }, Page)
+  return setmetatable({ canvas = canvas, style = style, dpi = dpi, missing = {} }, Page)
 end
 
 ---The nearest rectangle of whole pixels, so that a picture in it is copied and not resampled.
@@ -101,6 +103,27 @@ function Page:fill(color, keeps_path)
   core.canvas_fill(self.canvas, color, keeps_path)
 end
 
+---Fills the path so that what is beneath shows through.
+---@param color integer
+---@param opacity? number
+function Page:shade(color, opacity)
+  core.canvas_shade(self.canvas, color, opacity or 0.22)
+end
+
+---Strokes lines over a thin rim, which parts them from a picture of any colour.
+---@param lines number[][]
+---@param color integer
+---@param width number
+---@param dash? string
+function Page:rimmed(lines, color, width, dash)
+  local dashes = {}
+  for i, length in ipairs(Page.DASHES[dash or "solid"]) do dashes[i] = length * width end
+  for _, pass in ipairs { { rim_of(color), width + 0.5 }, { color, width } } do
+    for _, points in ipairs(lines) do self:polyline(points) end
+    core.canvas_stroke(self.canvas, pass[1], pass[2], dashes, true)
+  end
+end
+
 ---Runs `draw`, clipped to the path.
 ---@param draw function
 ---@return any # what it returns
@@ -117,8 +140,8 @@ end
 ---@param y number
 ---@param color integer
 ---@param radius? number
----@param is_crowded? boolean leave out the rim, which would wash out its neighbours
-function Page:marker(name, x, y, color, radius, is_crowded)
+---@param form? "crowded"|"open" without the rim, which would wash out its neighbours; or as an outline
+function Page:marker(name, x, y, color, radius, form)
   radius = radius or 0.26 * self.style.em
   if name == "circle" then
     self:circle(x, y, radius)
@@ -127,8 +150,9 @@ function Page:marker(name, x, y, color, radius, is_crowded)
     for i = 1, #corners, 2 do points[i], points[i + 1] = x + radius * corners[i], y + radius * corners[i + 1] end
     self:polyline(points, true)
   end
-  self:fill(color, not is_crowded)
-  if not is_crowded then self:stroke(rim_of(color), 0.15 * radius) end
+  if form == "open" then return self:stroke(color, math.min(0.7 * self.style.line_width, 0.5 * radius)) end
+  self:fill(color, not form)
+  if not form then self:stroke(rim_of(color), 0.15 * radius) end
 end
 
 ---Draws an arrow from (x0, y0) to (x1, y1), with a rim.
@@ -164,20 +188,23 @@ end
 local function draw_block(self, block, to_page, options, halo)
   local angle, family = options.is_turned and math.pi / 2 or 0, block.font.family
   local color = options.color or colors.BLACK
-  local fill = halo == 0 and color or nil
-  local halo_color = rim_of(color)
+  if halo > 0 then color = rim_of(color) end
   for _, line in ipairs(block.lines) do
     local start = -(options.align or 0) * line.width
     for _, run in ipairs(line.runs) do
       local x, y = to_page(start + run.x, line.baseline + run.y)
-      core.canvas_text(self.canvas, x, y, angle, fill, run.text, family, run.size, run.italic, run.bold)
-      if halo > 0 then self:stroke(halo_color, halo) end
+      local is_whole =
+        core.canvas_text(self.canvas, x, y, angle, color, halo, run.text, family, run.size, run.italic, run.bold)
+      if not (is_whole or self.missing[run.text]) then
+        self.missing[run.text] = true
+        errors.warn("no installed font has every character of '%s', so a box stands for each that is missing", run.text)
+      end
     end
     for _, rule in ipairs(line.rules) do
       local points = {}
       for i = 1, #rule, 2 do points[i], points[i + 1] = to_page(start + rule[i], line.baseline + rule[i + 1]) end
       self:polyline(points)
-      self:stroke(halo > 0 and halo_color or color, rule.thickness + halo)
+      self:stroke(color, rule.thickness + halo)
     end
   end
 end

@@ -1,6 +1,8 @@
 -- Styles: the fonts, line widths and colours of a figure. Lengths are points.
 local api = require "onda.schema.api"
 local colors = require "onda.plot.colors"
+local core = require "onda.core"
+local errors = require "onda.schema.errors"
 
 ---@class onda.Style
 ---@field font onda.Font
@@ -34,11 +36,28 @@ style.type = api.any_of(
   }
 )
 
+-- Names that stand for whichever font the system gives them, and fonts with the same widths as another.
+local GENERIC = { sans = true, ["sans-serif"] = true, serif = true, monospace = true }
+local TWINS = {
+  arial = "liberationsans", helvetica = "liberationsans", times = "liberationserif", timesnewroman = "liberationserif",
+}
+
+---@param families string between commas
+local function warn_if_missing(families)
+  local drawn = core.text_family("", families, 10, false, false)
+  local key = drawn:lower():gsub(" ", "")
+  for name in families:lower():gsub(" ", ""):gmatch "[^,]+" do
+    if name == key or TWINS[name] == key or GENERIC[name] then return end
+  end
+  errors.warn("the font '%s' is not installed, so %s takes its place", families, drawn)
+end
+
 ---@param given string|table a checked value of style.type
 ---@return onda.Style
 function style.resolve(given)
   if type(given) == "string" then given = { base = given } end
   local base = BASES[given.base]
+  if given.font then warn_if_missing(given.font) end
   local family, size = given.font or base.font, given.size or base.size
   return {
     font = { family = family, size = size },

@@ -43,6 +43,7 @@ Gamma Γ Delta Δ Theta Θ Lambda Λ Xi Ξ Pi Π Sigma Σ Upsilon Υ Phi Φ Psi 
 degree ° circ ∘ prime ′ angle ∠ perp ⊥ parallel ∥ ldots … dots … cdots ⋯ dagger † ast * star ⋆ bullet • AA Å
 rangle ⟩ rbrace } } } vert | lvert | rvert | mid | Vert ‖ | ‖ % % & & # # _ _ $ $ backslash \ sum ∑ prod ∏ int ∫
 oint ∮ forall ∀ exists ∃]])
+define(nil, false, "upmu μ")
 define("opening", false, "langle ⟨ lbrace { { {")
 define("binary", false, "times × cdot · pm ± mp ∓ div ÷ cup ∪ cap ∩ otimes ⊗ oplus ⊕")
 define("relation", false, [[
@@ -70,6 +71,8 @@ local FACES = {
   ["\\text"] = { italic = false, is_text = true },
   ["\\textrm"] = { italic = false, is_text = true },
 }
+-- These set the face of the rest of their group.
+local SWITCHES = { ["\\rm"] = FACES["\\mathrm"], ["\\it"] = FACES["\\mathit"], ["\\bf"] = FACES["\\mathbf"] }
 local ACCENTS = { -- a bar has no mark, and is drawn as a rule
   ["\\hat"] = "ˆ", ["\\tilde"] = "˜", ["\\dot"] = "˙", ["\\vec"] = "→", ["\\bar"] = "", ["\\overline"] = "",
 }
@@ -100,7 +103,7 @@ end
 ---@param token string
 local function refuse_command(token)
   local known, same_case = {}, token:find "^\\%u" and "^\\%u%a*$" or "^\\%l%a*$"
-  for _, set in ipairs { SYMBOLS, SPACES, FACES, ACCENTS, { ["\\sqrt"] = true, ["\\frac"] = true } } do
+  for _, set in ipairs { SYMBOLS, SPACES, FACES, SWITCHES, ACCENTS, { ["\\sqrt"] = true, ["\\frac"] = true } } do
     for _, name in ipairs(api.sorted_keys(set)) do known[#known + 1] = name:match(same_case) end
   end
   fail("has the unknown command %s%s", token, errors.suggest(token, known):match "^; did you mean.*" or "")
@@ -129,6 +132,7 @@ function read_atom(reader, face, token)
   if reader.depth > DEEPEST then fail("is nested more than %d deep", DEEPEST) end
   if token == "{" then return read_group(reader, face, true) end
   if SPACES[token] then return { kind = "space", em = SPACES[token] } end
+  if SWITCHES[token] then fail("needs braces round %s and what it applies to", token) end
   if FACES[token] then
     local inner = FACES[token]
     face = { italic = inner.italic, bold = inner.bold or face.bold, is_text = inner.is_text }
@@ -181,6 +185,8 @@ function read_group(reader, face, is_braced)
       if is_braced ~= (token == "}") then fail "has braces that do not match" end
       reader.depth = reader.depth - 1
       return group
+    elseif SWITCHES[token] then
+      face = SWITCHES[token]
     elseif (token == "^" or token == "_") and not face.is_text then
       attach(group, token, read_argument(reader, face, token))
     else

@@ -135,11 +135,39 @@ function api.declaration_of(value)
   return declared[value]
 end
 
+-- The metatable of a result that is a plain table. All that it does is to print the table's values.
+api.RESULT = {
+  __tostring = function(result) return require "onda.schema.inspect"(result, core.terminal_columns(1) or 120) end,
+}
+
+---Makes a plain table print its values, and those within it too. Anything else passes as it is.
+---@generic T
+---@param value T
+---@param ... any further results
+---@return T value, any ...
+function api.printable(value, ...)
+  if type(value) == "table" and not debug.getmetatable(value) then
+    setmetatable(value, api.RESULT)
+    for _, inner in next, value do
+      if type(inner) == "table" then api.printable(inner) end
+    end
+  end
+  return value, ...
+end
+
+---@param declaration onda.Declaration
+---@return function # its `run`, with results that print if they may be tables
+function api.runner(declaration)
+  local run, returns = declaration.run, declaration.returns or ""
+  if not (returns:find "table" or returns:find "any" or returns:find "[{[]") then return run end
+  return function(...) return api.printable(run(...)) end
+end
+
 ---Declares a public function.
 ---@param declaration onda.Declaration
 ---@return function
 function api.define(declaration)
-  local check, run = api.checker(declaration), declaration.run
+  local check, run = api.checker(declaration), api.runner(declaration)
   return api.document(core.entry_point(function(...) return run(check(...)) end), declaration)
 end
 

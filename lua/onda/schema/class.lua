@@ -73,7 +73,7 @@ end
 function Class:method(declaration)
   local key, metatable = declaration.name, self.metatable
   declaration.name, declaration.class = self.name .. ":" .. key, self.name
-  local check, run = api.checker(declaration), declaration.run
+  local check, run = api.checker(declaration), api.runner(declaration)
   local method = core.entry_point(function(object, ...)
     if getmetatable(object) ~= metatable then
       errors.raise("call %s with a colon, as in %s", key, api.signature(declaration))
@@ -88,7 +88,7 @@ end
 ---@param declaration onda.Declaration without a name
 function Class:call(declaration)
   declaration.name, declaration.class = self.name, self.name
-  local check, run = api.checker(declaration), declaration.run
+  local check, run = api.checker(declaration), api.runner(declaration)
   local call = core.entry_point(function(object, ...) return run(object, check(...)) end)
   self.call_declaration = declaration
   self.metatable.__call, self.metatable.refuses_calls = api.document(call, declaration), nil
@@ -109,8 +109,8 @@ local function read_field(owner, object, key)
   for _, field in ipairs(owner.fields) do
     if field[1] == key then
       local state = owner:state(object)
-      if field.get then return field.get(state) end
-      return state[key]
+      if field.get then return (api.printable(field.get(state))) end
+      return (api.printable(state[key]))
     end
   end
   errors.raise("%s has no '%s'%s", errors.a(owner.name), tostring(key), errors.suggest(key, owner:members()))

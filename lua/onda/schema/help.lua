@@ -99,11 +99,47 @@ local function describe_name(name)
   end
   if name == "" then
     lines[#lines + 1] = "\n?NAME or help(value) says more, as in ?shape.circle, ?scene:solve or ?solution."
+    lines[#lines + 1] = "Any other word is searched for, as in ?extinction."
   end
   return lines
 end
 
----@param topic string a full name, or its last part
+---@param text string
+---@param words string in lower case
+---@return string? # the first sentence that has them
+local function sentence_with(text, words)
+  for sentence in (text .. " "):gsub("([^.]%.) +(%u)", "%1\0%2"):gmatch "[^\0]+" do
+    if sentence:lower():find(words, 1, true) then return sentence end
+  end
+end
+
+---Every function, option, class and field whose name or text has some words, in any case.
+---@param words string
+---@return string[] lines
+local function search(words)
+  local rows, lines, lower = {}, {}, words:lower()
+  local function try(name, doc, lead)
+    local found = sentence_with(doc or "", lower) or (lead or name):lower():find(lower, 1, true) and first_sentence(doc)
+    if found then rows[#rows + 1] = { name, (lead and lead .. ": " or "") .. found } end
+    return found
+  end
+  for _, declaration in ipairs(api.declarations) do
+    local name = (declaration.class and "" or "onda.") .. declaration.name
+    for _, parameter in ipairs(try(name, declaration.doc) and {} or manual.parameters(declaration)) do
+      if try(name, parameter.doc, parameter.name) then break end
+    end
+  end
+  for name, described in pairs(class.all) do
+    try(name, described.doc)
+    for _, field in ipairs(described.fields) do try(name .. "." .. field[1], field.doc) end
+  end
+  table.sort(rows, function(a, b) return a[1] .. " " .. a[2] < b[1] .. " " .. b[2] end)
+  lines[1] = rows[1] and ("'%s' is in the help of:"):format(words)
+  columns(lines, rows)
+  return lines
+end
+
+---@param topic string a full name, its last part, or words to search for
 ---@return string[] lines
 local function look_up(topic)
   local name = topic:gsub("^onda%.", ""):gsub("^onda$", "")
@@ -115,6 +151,8 @@ local function look_up(topic)
     if declaration.name:match "[%w_]+$" == name then matches[#matches + 1] = declaration end
   end
   if #matches == 0 then
+    lines = search(topic)
+    if lines[1] then return lines end
     errors.raise("there is no help on '%s'%s", topic, errors.suggest(name, names):match ".*%?" or "")
   end
   for i, declaration in ipairs(matches) do
@@ -143,7 +181,8 @@ end
 return api.define {
   name = "help",
   doc = "Prints the options, defaults and an example of a function, or the fields and methods of an object.",
-  args = { { "topic", api.any, default = "onda", doc = "A function, an object, or a name such as `scene:solve`." } },
+  args = { { "topic", api.any, default = "onda", doc = "A function, an object, a name such as `scene:solve`, \z
+    or words to search for." } },
   example = "onda.help(onda.shape.circle)",
   run = function(topic) io.write((table.concat(describe(topic), "\n"):gsub("^\n", "")), "\n") end,
 }

@@ -1,6 +1,6 @@
 -- The parts of the REPL that need no terminal.
 local Session = require "onda.cli.session"
-local inspect = require "onda.cli.inspect"
+local inspect = require "onda.schema.inspect"
 local test = require "harness"
 
 ---@param ... string chunks
@@ -37,4 +37,27 @@ test.case("tables print to a limited depth and length", function()
   loop.self = loop
   test.equal(inspect(loop, 80), "{ self = <cycle> }")
   test.contains(inspect(table.pack(("x"):rep(1000):byte(1, -1)), 80), "... 961 more")
+end)
+
+test.case("results print their values, and hold nothing else", function()
+  local widths = onda.exact.cylinder { wavelength = 2, layers = { { radius = 1, eps = 4 } } }:cross_sections()
+  test.contains(tostring(widths), "extinction = " .. widths.extinction)
+  for name, value in pairs(widths) do assert(type(value) == "number", name) end
+  local orders = onda.scene {
+    wavelength = 1,
+    background = onda.stack { onda.material { eps = 1 }, onda.material { eps = 9 } },
+    source = onda.source.plane_wave { angle = -math.pi / 2 },
+  }:solve():orders()
+  test.contains(tostring(orders), "efficiency = 0.25")
+  test.contains(tostring(orders.transmitted[0]), "efficiency = 0.75")
+end)
+
+test.case("help searches its own text for a word that is no name", function()
+  local path, before = test.temporary ".txt", io.output()
+  io.output(path)
+  onda.help "Extinction"
+  io.output():close()
+  io.output(before)
+  test.contains(test.read(path), "solution:cross_sections")
+  test.raises("no help on", onda.help, "xylophone")
 end)

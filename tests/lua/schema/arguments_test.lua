@@ -5,7 +5,7 @@
 local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 local errors = require "onda.schema.errors"
-local inspect = require "onda.cli.inspect"
+local inspect = require "onda.schema.inspect"
 local test = require "harness"
 
 local SEED, ROUNDS = tonumber(os.getenv "ONDA_SEED") or 1, tonumber(os.getenv "ONDA_ROUNDS") or 30

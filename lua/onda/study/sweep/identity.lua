@@ -1,4 +1,5 @@
 -- What tells one sweep's function from another: its text, and the variables that it closes over.
+local api = require "onda.schema.api"
 local errors = require "onda.schema.errors"
 
 local MOST_ITEMS = 10000
@@ -34,7 +35,7 @@ return function(run)
       for i = 1, errors.function_names[value] and 0 or debug.getinfo(value, "u").nups do
         visit((select(2, debug.getupvalue(value, i))))
       end
-    elseif kind == "table" and not getmetatable(value) then
+    elseif kind == "table" and (getmetatable(value) or api.RESULT) == api.RESULT then
       seen[value] = true
       local keys = {}
       for key in next, value do keys[#keys + 1] = (type(key) == "string" or type(key) == "number") and key or nil end

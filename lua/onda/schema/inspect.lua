@@ -1,4 +1,4 @@
--- Values as the REPL prints them.
+-- Values as the REPL prints them, and as results print themselves.
 local api = require "onda.schema.api"
 
 local MAX_DEPTH, MAX_ENTRIES, INDENT = 3, 40, "  "
@@ -57,7 +57,9 @@ local function render(value, width, depth, enclosing)
   local declaration = type(value) == "function" and api.declaration_of(value)
   if declaration then return "function " .. (depth == 1 and api.signature(declaration) or declaration.name) end
   local metatable = debug.getmetatable(value)
-  if type(value) ~= "table" or metatable and metatable.__tostring then return tostring(value) end
+  if type(value) ~= "table" or metatable and metatable ~= api.RESULT and metatable.__tostring then
+    return tostring(value)
+  end
   if next(value) == nil then return "{}" end
   if enclosing[value] then return "<cycle>" end
   if depth > MAX_DEPTH then return "{...}" end
