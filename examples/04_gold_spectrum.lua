@@ -29,4 +29,6 @@ for _, peak in ipairs(spectrum:peaks { of = "Scattering" }) do
   print(("scattering peaks at %.0f nm, with a cross section of %.0f nm"):format(peak.wavelength, peak.value))
 end
 
-spectrum:plot { xlabel = "Wavelength (nm)", ylabel = "Cross section (nm)" }:save "gold_spectrum.pdf"
+spectrum:plot { xlabel = "Wavelength (nm)", ylabel = "Cross section (nm)", yrange = { 0, nil } }
+  :axis { function(wavelength) return 1239.84 / wavelength end, label = "Energy (eV)" }
+  :save "gold_spectrum.pdf"

@@ -10,18 +10,20 @@ dist_ondageometry_DATA = lua/onda/geometry/lattice.lua lua/onda/geometry/loading
 	lua/onda/geometry/meshing.lua lua/onda/geometry/shape.lua
 
 ondanumericsdir = $(ondaluadir)/numerics
-dist_ondanumerics_DATA = lua/onda/numerics/expand.lua lua/onda/numerics/interval.lua lua/onda/numerics/math.lua \
-	lua/onda/numerics/ode.lua
+dist_ondanumerics_DATA = lua/onda/numerics/arithmetic.lua lua/onda/numerics/expand.lua \
+	lua/onda/numerics/interval.lua lua/onda/numerics/math.lua lua/onda/numerics/ode.lua
 
 ondaplotdir = $(ondaluadir)/plot
-dist_ondaplot_DATA = lua/onda/plot/annotation.lua lua/onda/plot/axis.lua lua/onda/plot/bands.lua \
-	lua/onda/plot/colorbar.lua lua/onda/plot/colors.lua lua/onda/plot/css_colors.lua lua/onda/plot/curves.lua \
-	lua/onda/plot/diagnostics.lua lua/onda/plot/field.lua lua/onda/plot/figure.lua lua/onda/plot/frame.lua \
-	lua/onda/plot/history.lua lua/onda/plot/image.lua lua/onda/plot/init.lua lua/onda/plot/label.lua \
-	lua/onda/plot/layout.lua lua/onda/plot/legend.lua lua/onda/plot/mesh.lua lua/onda/plot/options.lua \
-	lua/onda/plot/overlay.lua lua/onda/plot/page.lua lua/onda/plot/panel.lua lua/onda/plot/plane.lua \
-	lua/onda/plot/ports.lua lua/onda/plot/scene.lua lua/onda/plot/show.lua lua/onda/plot/style.lua \
-	lua/onda/plot/tex.lua lua/onda/plot/ticks.lua lua/onda/plot/vector.lua
+dist_ondaplot_DATA = lua/onda/plot/additions.lua lua/onda/plot/annotation.lua lua/onda/plot/axis.lua \
+	lua/onda/plot/bands.lua lua/onda/plot/colorbar.lua lua/onda/plot/colors.lua lua/onda/plot/contours.lua \
+	lua/onda/plot/css_colors.lua lua/onda/plot/curves.lua lua/onda/plot/cut.lua lua/onda/plot/data.lua \
+	lua/onda/plot/diagnostics.lua lua/onda/plot/field.lua lua/onda/plot/figure.lua lua/onda/plot/flow.lua \
+	lua/onda/plot/frame.lua lua/onda/plot/history.lua lua/onda/plot/image.lua lua/onda/plot/init.lua \
+	lua/onda/plot/inset.lua lua/onda/plot/label.lua lua/onda/plot/layout.lua lua/onda/plot/legend.lua \
+	lua/onda/plot/mesh.lua lua/onda/plot/options.lua lua/onda/plot/overlay.lua lua/onda/plot/page.lua \
+	lua/onda/plot/panel.lua lua/onda/plot/plane.lua lua/onda/plot/ports.lua lua/onda/plot/scene.lua \
+	lua/onda/plot/show.lua lua/onda/plot/style.lua lua/onda/plot/tex.lua lua/onda/plot/ticks.lua \
+	lua/onda/plot/vector.lua
 
 ondaschemadir = $(ondaluadir)/schema
 dist_ondaschema_DATA = lua/onda/schema/api.lua lua/onda/schema/class.lua lua/onda/schema/errors.lua \

@@ -60,7 +60,7 @@ print(("from %d solves, no cross section is off by more than %.1e of that"):form
   worst / peak.value))
 
 local near_field = scene:with({ wavelength = peak.wavelength }):solve().e:plot {
-  xlabel = "$x$ (nm)", ylabel = "$y$ (nm)", title = ("$\\lambda = %.0f$ nm"):format(peak.wavelength),
+  unit = "nm", title = ("$\\lambda = %.0f$ nm"):format(peak.wavelength),
 }
 local figure = plot.grid { { plot.lines(curves), near_field } }
 figure:save("nanowire.png", { width = "183mm" }):save("nanowire.pdf", { width = "183mm" })

@@ -88,12 +88,12 @@ libonda_a_SOURCES += src/solver/closure.h src/solver/dual_primal/closed.c src/so
 	src/solver/tree/traversal.c src/solver/tree/traversal.h src/solver/vector_skeleton.c \
 	src/solver/vector_skeleton.h
 
-libonda_a_SOURCES += src/field/continuation.h src/field/field.c src/field/field.h src/field/integral/cover.c \
-	src/field/integral/cover.h src/field/integral/integral.c src/field/integral/integral.h \
-	src/field/integral/slabs.c src/field/integral/slabs.h src/field/outline.c src/field/outline.h \
-	src/field/piecewise.c src/field/pixels.h src/field/place.c src/field/raster.c src/field/raster.h \
-	src/field/raster_analytic.c src/field/raster_elements.c src/field/raster_strip.h src/field/tail.c \
-	src/field/tail.h src/field/transfer.c src/field/transfer.h
+libonda_a_SOURCES += src/field/combination.c src/field/combination.h src/field/continuation.h src/field/field.c \
+	src/field/field.h src/field/integral/cover.c src/field/integral/cover.h src/field/integral/integral.c \
+	src/field/integral/integral.h src/field/integral/slabs.c src/field/integral/slabs.h src/field/outline.c \
+	src/field/outline.h src/field/piecewise.c src/field/pixels.h src/field/place.c src/field/raster.c \
+	src/field/raster.h src/field/raster_analytic.c src/field/raster_elements.c src/field/raster_strip.h \
+	src/field/tail.c src/field/tail.h src/field/transfer.c src/field/transfer.h
 
 libonda_a_SOURCES += src/problem/adaptive/estimate.c src/problem/adaptive/estimate.h \
 	src/problem/adaptive/judgement.c src/problem/adaptive/judgement.h src/problem/adaptive/model.c \
@@ -201,16 +201,16 @@ libonda_a_SOURCES += src/base/ranks_serial.c
 endif
 
 libbind_a_SOURCES = src/bind/archive.c src/bind/archive.h src/bind/bind.c src/bind/bind.h src/bind/callback.c \
-	src/bind/callback.h src/bind/canvas.c src/bind/complex.c src/bind/crew.c src/bind/design.c \
-	src/bind/eigenmodes.c src/bind/eigenmodes.h src/bind/exact.c src/bind/field.c src/bind/field.h \
-	src/bind/fitting.c src/bind/grating.c src/bind/grating.h src/bind/lists.c src/bind/material.c \
-	src/bind/material.h src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h src/bind/mode.c src/bind/mode.h \
-	src/bind/module.c src/bind/numerics.c src/bind/numerics.h src/bind/object.c src/bind/pde.c src/bind/port.c \
-	src/bind/port.h src/bind/problem.c src/bind/problem.h src/bind/resonances.c src/bind/revolution.c \
-	src/bind/scattering.c src/bind/scattering.h src/bind/scene.c src/bind/scene.h src/bind/section.c \
-	src/bind/section.h src/bind/series.c src/bind/shape.c src/bind/shape.h src/bind/shape_file.c \
-	src/bind/sphere.c src/bind/system.c src/bind/text_file.c src/bind/vectors.c src/bind/vectors.h \
-	src/bind/waveguide.c
+	src/bind/callback.h src/bind/canvas.c src/bind/combination.c src/bind/complex.c src/bind/crew.c \
+	src/bind/design.c src/bind/eigenmodes.c src/bind/eigenmodes.h src/bind/exact.c src/bind/field.c \
+	src/bind/field.h src/bind/fitting.c src/bind/grating.c src/bind/grating.h src/bind/lists.c \
+	src/bind/material.c src/bind/material.h src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h \
+	src/bind/mode.c src/bind/mode.h src/bind/module.c src/bind/numerics.c src/bind/numerics.h src/bind/object.c \
+	src/bind/pde.c src/bind/port.c src/bind/port.h src/bind/problem.c src/bind/problem.h src/bind/resonances.c \
+	src/bind/revolution.c src/bind/scattering.c src/bind/scattering.h src/bind/scene.c src/bind/scene.h \
+	src/bind/section.c src/bind/section.h src/bind/series.c src/bind/shape.c src/bind/shape.h \
+	src/bind/shape_file.c src/bind/sphere.c src/bind/system.c src/bind/text_file.c src/bind/vectors.c \
+	src/bind/vectors.h src/bind/waveguide.c
 
 onda_SOURCES = src/cli/blas.c src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c \
 	src/cli/progress.c src/cli/ranks.c

@@ -28,6 +28,10 @@ local errors = require "onda.schema.errors"
 ---@field bounds onda.Core the same, with the PML
 ---@field is_endless boolean whether it goes on beyond its mesh
 ---@field faces number[] the heights of the interfaces between its layers, which fall
+---@field operations? integer that made it, if arithmetic did
+---@field rank? integer how tightly the formula of its name binds
+---@field degree? number in the amplitude
+---@field is_positive? boolean never negative
 ---@field lattice [number, number][] none, one or two vectors along which it repeats
 
 local field = {}

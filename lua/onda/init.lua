@@ -34,6 +34,7 @@ for _, path in ipairs(MODULES) do
   package.loaded["onda." .. name] = module -- so that `require "onda.shape"` is onda.shape, wherever its file lies
 end
 
+require "onda.numerics.arithmetic"
 require "onda.study.resonances"
 
 onda.partial_spectrum = require "onda.study.spectrum"

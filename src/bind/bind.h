@@ -102,6 +102,7 @@ void onda_bind_complex(lua_State *L);
 void onda_bind_crew(lua_State *L);
 void onda_bind_design(lua_State *L);
 void onda_bind_field(lua_State *L);
+void onda_bind_combination(lua_State *L);
 void onda_bind_fitting(lua_State *L);
 void onda_bind_grating(lua_State *L);
 void onda_bind_material_file(lua_State *L);

@@ -327,6 +327,17 @@ static int mesh_survey(lua_State *L)
     return 3;
 }
 
+/* element_center(mesh, index): x, y and its region. */
+static int element_center(lua_State *L)
+{
+    const onda_mesh *mesh = onda_check_mesh(L, 1);
+    const onda_element *element = &mesh->elements[onda_check_integer(L, 2, 1, mesh->element_count) - 1];
+    lua_pushnumber(L, element->center.x);
+    lua_pushnumber(L, element->center.y);
+    lua_pushinteger(L, element->region);
+    return 3;
+}
+
 /* element_quality(mesh, index) */
 static int element_quality(lua_State *L)
 {
@@ -337,28 +348,18 @@ static int element_quality(lua_State *L)
 
 void onda_bind_canvas(lua_State *L)
 {
-    static const luaL_Reg functions[] = {{"canvas_new", canvas_new},
-                                         {"canvas_save", canvas_save},
-                                         {"canvas_polyline", canvas_polyline},
-                                         {"canvas_circle", canvas_circle},
-                                         {"canvas_stroke", canvas_stroke},
-                                         {"canvas_fill", canvas_fill},
-                                         {"canvas_clip", canvas_clip},
-                                         {"canvas_unclip", canvas_unclip},
-                                         {"text_measure", text_measure},
-                                         {"text_family", text_family},
-                                         {"canvas_text", canvas_text},
-                                         {"canvas_shade", canvas_shade},
-                                         {"canvas_field", canvas_field},
-                                         {"canvas_void_arcs", canvas_void_arcs},
-                                         {"canvas_cells", canvas_cells},
-                                         {"canvas_edges", canvas_edges},
-                                         {"canvas_element", canvas_element},
-                                         {"canvas_arcs", canvas_arcs},
-                                         {"canvas_labels", canvas_labels},
-                                         {"arrangement_new", arrangement_new},
-                                         {"mesh_survey", mesh_survey},
-                                         {"element_quality", element_quality},
-                                         {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"canvas_new", canvas_new},           {"canvas_save", canvas_save},
+        {"canvas_polyline", canvas_polyline}, {"canvas_circle", canvas_circle},
+        {"canvas_stroke", canvas_stroke},     {"canvas_fill", canvas_fill},
+        {"canvas_clip", canvas_clip},         {"canvas_unclip", canvas_unclip},
+        {"text_measure", text_measure},       {"text_family", text_family},
+        {"canvas_text", canvas_text},         {"canvas_shade", canvas_shade},
+        {"canvas_field", canvas_field},       {"canvas_void_arcs", canvas_void_arcs},
+        {"canvas_cells", canvas_cells},       {"canvas_edges", canvas_edges},
+        {"canvas_element", canvas_element},   {"canvas_arcs", canvas_arcs},
+        {"canvas_labels", canvas_labels},     {"arrangement_new", arrangement_new},
+        {"mesh_survey", mesh_survey},         {"element_center", element_center},
+        {"element_quality", element_quality}, {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

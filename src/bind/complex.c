@@ -70,28 +70,45 @@ static onda_complex raised(onda_complex base, onda_complex exponent)
     return n < 0 ? quotient(1, product) : product;
 }
 
+/* Lets a second operand that mixes with complex numbers, as a field does, give the result. */
+static bool defers(lua_State *L, const char *event)
+{
+    onda_complex z;
+    if (onda_to_complex(L, 2, &z) || luaL_getmetafield(L, 2, "takes_complex") == LUA_TNIL) return false;
+    lua_settop(L, 2);
+    luaL_getmetafield(L, 2, event);
+    lua_insert(L, 1);
+    lua_call(L, 2, 1);
+    return true;
+}
+
 static int add(lua_State *L)
 {
+    if (defers(L, "__add")) return 1;
     return result(L, onda_check_complex(L, 1) + onda_check_complex(L, 2));
 }
 
 static int subtract(lua_State *L)
 {
+    if (defers(L, "__sub")) return 1;
     return result(L, onda_check_complex(L, 1) - onda_check_complex(L, 2));
 }
 
 static int multiply(lua_State *L)
 {
+    if (defers(L, "__mul")) return 1;
     return result(L, onda_check_complex(L, 1) * onda_check_complex(L, 2));
 }
 
 static int divide(lua_State *L)
 {
+    if (defers(L, "__div")) return 1;
     return result(L, quotient(onda_check_complex(L, 1), onda_check_complex(L, 2)));
 }
 
 static int power(lua_State *L)
 {
+    if (defers(L, "__pow")) return 1;
     return result(L, raised(onda_check_complex(L, 1), onda_check_complex(L, 2)));
 }
 

@@ -36,6 +36,11 @@ void onda_push_field(lua_State *L, const onda_field *view, int owner_index)
     *field = onda_field_retained(view);
 }
 
+const onda_field *onda_check_field(lua_State *L, int index)
+{
+    return onda_check_handle(L, index, &field_handle);
+}
+
 onda_field onda_hold_field(lua_State *L, int index)
 {
     return onda_field_retained(onda_check_handle(L, index, &field_handle));
@@ -268,6 +273,36 @@ static int field_extent(lua_State *L)
     return 4;
 }
 
+typedef struct {
+    onda_pixels pixels;
+    double *values;
+} sample_table;
+
+static void keep_row(void *state, int32_t row, const double *values)
+{
+    const sample_table *table = state;
+    const size_t columns = (size_t)table->pixels.columns;
+    double *out = table->values + columns * (size_t)(table->pixels.rows - 1 - row);
+    for (size_t i = 0; i < columns; i++) out[i] = values[i];
+}
+
+/* field_samples(field, part, rotation, shows_pml, box, columns, rows): at the centres of cells, by rows from
+ * the bottom. NaN in a void, and outside. */
+static int field_samples(lua_State *L)
+{
+    sample_table table = {.pixels = {onda_check_box(L, 5), onda_check_integer(L, 6, 1, 4096),
+                                     onda_check_integer(L, 7, 1, 4096)}};
+    const size_t count = (size_t)table.pixels.columns * (size_t)table.pixels.rows;
+    table.values = onda_push_scratch(L, count, sizeof *table.values);
+    onda_context ctx = onda_bind_context(L);
+    onda_quantity quantity;
+    onda_field field = onda_hold_quantity(L, 1, &quantity);
+    conclude(L, &field, onda_raster(&field, quantity, table.pixels, (onda_row_sink){keep_row, &table}, &ctx),
+             &ctx);
+    onda_push_numbers(L, table.values, count);
+    return 1;
+}
+
 /* field_export_grid(fields, path, format, box, nx, ny) */
 static int field_export_grid(lua_State *L)
 {
@@ -398,6 +433,7 @@ void onda_bind_field(lua_State *L)
                                          {"field_integrate", field_integrate},
                                          {"field_mesh", field_mesh},
                                          {"field_extent", field_extent},
+                                         {"field_samples", field_samples},
                                          {"field_export_grid", field_export_grid},
                                          {"field_export_vtu", field_export_vtu},
                                          {"boundary_points", boundary_points},

@@ -13,6 +13,8 @@ void onda_push_field(lua_State *L, const onda_field *view, int owner_index);
 /* Pushes such a handle for the caller to fill in with a retained view. It is empty until then. */
 onda_field *onda_push_empty_field(lua_State *L, int owner_index);
 
+const onda_field *onda_check_field(lua_State *L, int index);
+
 /* A retained copy of a handle's view, since a function of the user's may close the handle during a call.
  * Nothing may raise until it is dropped. */
 onda_field onda_hold_field(lua_State *L, int index);

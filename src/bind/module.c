@@ -19,6 +19,7 @@ int luaopen_onda_core(lua_State *L)
     onda_bind_shape(L);
     onda_bind_mesh(L);
     onda_bind_field(L);
+    onda_bind_combination(L);
     onda_bind_problem(L);
     onda_bind_pde(L);
     onda_bind_scene(L);

@@ -1,5 +1,6 @@
 #include "field/field.h"
 
+#include "field/combination.h"
 #include "mesh/core.h"
 
 /* Points go to a thread, and to the functions that make up a field, this many at a time. */
@@ -10,11 +11,13 @@ onda_field onda_field_retained(const onda_field *view)
     onda_mesh_retain((onda_mesh *)view->mesh);
     if (view->polynomials) onda_piecewise_retain((onda_piecewise *)view->polynomials);
     onda_continuation_retain(view->continuation);
+    if (view->combination) view->combination->references++;
     return *view;
 }
 
 void onda_field_drop(onda_field *field)
 {
+    onda_combination_release(field->combination);
     onda_continuation_release(field->continuation);
     onda_piecewise_release((onda_piecewise *)field->polynomials);
     onda_mesh_release((onda_mesh *)field->mesh);
@@ -29,6 +32,7 @@ double onda_field_weight(const onda_field *field, int32_t label)
 
 bool onda_field_is_thread_safe(const onda_field *field)
 {
+    if (field->combination) return onda_combination_is_thread_safe(field->combination);
     for (int32_t label = 0; field->own && label <= field->mesh->region_count; label++)
         if (field->own[label].sample && !field->own[label].is_thread_safe) return false;
     return (!field->analytic.sample || field->analytic.is_thread_safe) &&
@@ -147,6 +151,7 @@ static size_t chunk_from(size_t first, size_t count)
 onda_status onda_field_evaluate(const onda_field *field, size_t count, const onda_place *places,
                                 onda_complex *out, onda_context *ctx)
 {
+    if (field->combination) return onda_combination_evaluate(field->combination, count, places, out, ctx);
     for (size_t first = 0; first < count; first += CHUNK)
         ONDA_TRY(evaluate_chunk(field, chunk_from(first, count), places + first, out + first, ctx));
     return ONDA_OK;
@@ -230,6 +235,7 @@ onda_status onda_field_at(const onda_field *field, onda_point at, onda_jet *out,
 {
     onda_place place;
     *out = (onda_jet){0};
+    if (field->combination) return onda_combination_at(field->combination, at, true, out, ctx);
     ONDA_TRY(find_inside(field, at, &place, ctx));
     return field->derivation.apply ? derived_jet(field, &place, out, ctx)
                                    : sum_terms(field, 1, &place, true, out, ctx);
@@ -239,6 +245,12 @@ onda_status onda_field_value(const onda_field *field, onda_point at, onda_comple
 {
     onda_place place;
     *out = 0;
+    if (field->combination) {
+        onda_jet jet;
+        ONDA_TRY(onda_combination_at(field->combination, at, false, &jet, ctx));
+        *out = jet.value;
+        return ONDA_OK;
+    }
     ONDA_TRY(find_inside(field, at, &place, ctx));
     return evaluate_chunk(field, 1, &place, out, ctx);
 }
@@ -252,7 +264,7 @@ onda_status onda_field_values(const onda_field *field, size_t count, const onda_
         onda_place places[CHUNK];
         const size_t size = chunk_from(first, count);
         for (size_t i = 0; i < size; i++) places[i] = onda_field_find(field, at[first + i]);
-        evaluate_chunk(field, size, places, out + first, ctx);
+        onda_field_evaluate(field, size, places, out + first, ctx);
     }
     return onda_status_of(ctx);
 }

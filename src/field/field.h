@@ -53,6 +53,8 @@ typedef struct {
     onda_complex factor[2];
 } onda_periods;
 
+typedef struct onda_combination onda_combination; /* see combination.h */
+
 /* A view that owns nothing: polynomials + weight * analytic, with the weight chosen by the point's label. */
 typedef struct {
     const onda_mesh *mesh;
@@ -72,9 +74,10 @@ typedef struct {
     const onda_analytic *own;   /* NULL, or by label: added in that label alone, unless its sample is NULL */
     onda_periods periods;       /* with these or with faces, the angle is 0 */
     onda_derivation derivation; /* unless its apply is NULL, it gives the values, from all of the above */
+    onda_combination *combination; /* unless it is NULL, it gives the values instead */
 } onda_field;
 
-/* Makes a view keep its mesh, polynomials and continuation, until it is dropped. */
+/* Makes a view keep its mesh, polynomials, continuation and combination, until it is dropped. */
 onda_field onda_field_retained(const onda_field *view);
 void onda_field_drop(onda_field *field);
 
@@ -108,6 +111,7 @@ onda_unit_cell onda_field_cell_at(const onda_field *field, onda_point at);
 typedef struct {
     onda_point at;       /* moved into the mesh's own cell, in the plane's axes */
     onda_complex factor; /* of the cell that it came from */
+    onda_point shift;    /* and how far that cell is moved */
     int32_t label;
     int32_t element; /* -1 in a void, beyond the window, and outside */
     double u, v;

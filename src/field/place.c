@@ -129,6 +129,7 @@ onda_place onda_field_place_in(const onda_field *field, onda_unit_cell cell, int
 {
     return (onda_place){.at = beside_face(field, element, onda_rotated(in_mesh, field->angle)),
                         .factor = cell.factor,
+                        .shift = cell.shift,
                         .label = field->mesh->elements[element].region,
                         .element = element,
                         .u = u,
@@ -177,5 +178,6 @@ onda_place onda_field_find(const onda_field *field, onda_point at)
     }
     place.at = place.element >= 0 ? beside_face(field, place.element, at) : at;
     place.factor = cell.factor;
+    place.shift = cell.shift;
     return place;
 }

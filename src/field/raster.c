@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/threads.h"
+#include "field/combination.h"
 #include "field/raster_strip.h"
 #include "geometry/plane.h"
 
@@ -99,6 +100,77 @@ static onda_strip *strip_new(const onda_field *field, onda_quantity quantity, on
     return strip;
 }
 
+static onda_status fill_plain(onda_strip *strip, onda_complex rotation, onda_context *ctx)
+{
+    ONDA_TRY(onda_strip_fill_elements(strip, ctx));
+    ONDA_TRY(onda_strip_add_analytic(strip, ctx));
+    return derive(strip, rotation, ctx);
+}
+
+static onda_status sample_rows(const onda_field *field, const onda_strip *like, onda_complex *out,
+                               onda_context *ctx);
+
+/* Takes the values of the lead operand to those of the combination. */
+static onda_status combine_rows(const onda_combination *combination, const onda_strip *like,
+                                onda_complex *out, onda_arena *arena)
+{
+    const onda_operand *other = &combination->operand[1 - combination->lead];
+    const int32_t columns = like->pixels.columns, size = columns * like->rows;
+    onda_complex *values = ONDA_TAKE(arena, onda_complex, size);
+    if (!values) return ONDA_EMEMORY;
+    if (other->field.mesh) ONDA_TRY(sample_rows(&other->field, like, values, arena->ctx));
+    for (int32_t k = 0; k < size; k++) {
+        if (isnan(creal(out[k]))) continue;
+        const int32_t row = like->first_row + k / columns;
+        if (!other->field.mesh)
+            ONDA_TRY(onda_operand_value(other, onda_pixel_center(&like->pixels, k % columns, row), &values[k],
+                                        arena->ctx));
+        out[k] = onda_combination_apply(combination, out[k], values[k]);
+    }
+    return ONDA_OK;
+}
+
+static onda_status sample_plain_rows(const onda_field *field, const onda_strip *like, onda_complex *out,
+                                     onda_arena *arena)
+{
+    onda_strip *strip = strip_new(field, (onda_quantity){ONDA_PART_ABS, 1, 0}, like->pixels, arena);
+    if (!strip) return ONDA_EMEMORY;
+    strip->first_row = like->first_row;
+    strip->rows = like->rows;
+    ONDA_TRY(fill_plain(strip, 1, arena->ctx));
+    for (int32_t k = 0; k < like->pixels.columns * like->rows; k++)
+        out[k] = strip->cover[k] ? onda_complex_of(strip->plane[0][k], strip->plane[1][k]) : NAN;
+    return ONDA_OK;
+}
+
+/* Any field at the pixels of a strip; NaN where it covers none. */
+static onda_status sample_rows(const onda_field *field, const onda_strip *like, onda_complex *out,
+                               onda_context *ctx)
+{
+    const onda_combination *combination = field->combination;
+    if (combination) ONDA_TRY(sample_rows(&combination->operand[combination->lead].field, like, out, ctx));
+    onda_arena arena = {.ctx = ctx};
+    const onda_status status = combination ? combine_rows(combination, like, out, &arena)
+                                           : sample_plain_rows(field, like, out, &arena);
+    onda_arena_release(&arena);
+    return status;
+}
+
+static onda_status fill_combined(onda_strip *strip, onda_complex rotation, onda_context *ctx)
+{
+    const int32_t size = strip->pixels.columns * strip->rows;
+    onda_complex *values = ONDA_NEW(onda_complex, size, ctx);
+    if (!values) return ONDA_EMEMORY;
+    const onda_status status = sample_rows(strip->field, strip, values, ctx);
+    for (int32_t k = 0; status == ONDA_OK && k < size; k++) {
+        strip->cover[k] = isnan(creal(values[k])) ? ONDA_UNCOVERED : ONDA_IN_ELEMENT;
+        strip->plane[1][k] = cimag(rotation * values[k]); /* first, since a lone plane is both */
+        strip->plane[0][k] = creal(rotation * values[k]);
+    }
+    onda_free(values);
+    return status;
+}
+
 onda_status onda_raster(const onda_field *field, onda_quantity quantity, onda_pixels pixels,
                         onda_row_sink sink, onda_context *ctx)
 {
@@ -121,9 +193,7 @@ onda_status onda_raster(const onda_field *field, onda_quantity quantity, onda_pi
             if (!strip || onda_progress(ctx, "sampling", (double)row / pixels.rows) != ONDA_OK) continue;
             strip->first_row = row;
             strip->rows = onda_min(ONDA_STRIP_ROWS, pixels.rows - row);
-            if (onda_strip_fill_elements(strip, ctx) == ONDA_OK &&
-                onda_strip_add_analytic(strip, ctx) == ONDA_OK &&
-                derive(strip, quantity.rotation, ctx) == ONDA_OK)
+            if ((field->combination ? fill_combined : fill_plain)(strip, quantity.rotation, ctx) == ONDA_OK)
                 emit_rows(strip, quantity.part, sink);
         }
         onda_arena_release(&arena);

@@ -61,9 +61,9 @@ lesson("07_general_problems", { "general_problems.png" }, function(planar, radia
   test.close(radial, exact, 1e-9)
 end)
 
-lesson("08_figures", { "nanojet.pdf", "nanojet.png", "nanojet.npy" }, function(peak)
+lesson("08_figures", { "nanojet.pdf", "nanojet.png", "nanojet.npy", "nanojet.csv" }, function(peak)
   local exact, largest = onda.exact.cylinder { wavelength = 0.633, layers = { { radius = 1.5, eps = 1.46 ^ 2 } } }, 0
-  for _, x in ipairs(onda.math.linspace(-2, 4, 601)) do largest = math.max(largest, exact.total(x, 0):abs() ^ 2) end
+  for _, x in ipairs(onda.math.linspace(1.5, 2, 501)) do largest = math.max(largest, exact.total(x, 0):abs() ^ 2) end
   test.near(peak, largest, 0.006)
 end)
 

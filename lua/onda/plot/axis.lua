@@ -10,6 +10,8 @@ local ticks = require "onda.plot.ticks"
 ---@field high number
 ---@field label? string
 ---@field is_integer? boolean
+---@field is_reversed? boolean high comes first
+---@field place? fun(position: number): number the fraction, on a second axis, which follows the first
 ---@field ticks? onda.Ticks in place of the automatic ones
 
 ---An axis that has been fitted to a length.
@@ -74,6 +76,32 @@ function axis.set_range(scale, range, name)
   end
 end
 
+---@param range? [number, number] of options.limits
+---@return boolean # whether it has both ends
+function axis.is_whole(range)
+  return range ~= nil and math.abs(range[1]) < math.huge and math.abs(range[2]) < math.huge
+end
+
+---Applies a range that may run backward, or leave an end as it is.
+---@param scale onda.Axis with its automatic limits, unless the range is whole
+---@param range? [number, number] of options.limits
+---@param name string the option's
+function axis.limit(scale, range, name)
+  if not range then return end
+  scale.is_reversed = range[1] > range[2]
+  local low, high = math.min(range[1], range[2]), math.max(range[1], range[2])
+  if low == -math.huge and high == math.huge then return end
+  if axis.is_whole(range) then return axis.set_range(scale, { low, high }, name) end
+  local given = low > -math.huge and low or high
+  if scale.kind == "log" then
+    if given <= 0 then errors.raise("'%s' must be positive on a logarithmic scale, got %g", name, given) end
+    given = math.log(given, 10)
+  end
+  local span = math.max(scale.high - scale.low, 1e-6 * math.abs(given)) -- for when all the data lie beyond it
+  if low > -math.huge then return axis.cover(scale, given, scale.high > given and scale.high or given + span) end
+  axis.cover(scale, scale.low < given and scale.low or given - span, given)
+end
+
 ---Sets limits that hold positions from low to high, which may be equal, or infinite if there are none.
 ---@param scale onda.Axis
 ---@param low number
@@ -106,7 +134,8 @@ end
 ---@param position number
 ---@return number # from 0 at the low end to 1 at the high end
 function axis.fraction(scale, position)
-  return (position - scale.low) / (scale.high - scale.low)
+  if scale.place then return scale.place(position) end
+  return (scale.is_reversed and scale.high - position or position - scale.low) / (scale.high - scale.low)
 end
 
 ---@param text? string
@@ -131,13 +160,13 @@ end
 ---@param side string
 ---@return table[] ticks, number room
 local function set_ticks(scale, candidate, style, length, side)
-  local placed, room, last_end = {}, math.huge, -math.huge
+  local placed, room, last, last_half = {}, math.huge, math.huge, 0
   for i, position in ipairs(candidate.at) do
     local fraction = axis.fraction(scale, position)
     if fraction > -1e-6 and fraction < 1 + 1e-6 then
       local block = label.set(candidate.labels[i], style.font)
       local half = (is_upright(side) and style.em or math.max(block.width, 1.2 * style.em)) / 2
-      room, last_end = math.min(room, fraction * length - half - last_end), fraction * length + half
+      room, last, last_half = math.min(room, math.abs(fraction - last) * length - half - last_half), fraction, half
       placed[#placed + 1] = { fraction = fraction, block = block }
     end
   end
@@ -163,7 +192,7 @@ local function choose_ticks(scale, style, length, side, least_step)
     if room >= TIGHT or i == #candidates then
       if #placed < 3 and #best > #placed then break end
       best, chosen = placed, candidate
-      if scale.ticks or room >= ROOMY and (candidate.step or least_step) >= least_step then break end
+      if scale.ticks or scale.place or room >= ROOMY and (candidate.step or least_step) >= least_step then break end
     end
   end
   if #best >= 2 or not coarsest then return best, chosen end
@@ -202,6 +231,42 @@ function axis.plan(scale, style, length, side, least_step)
     plan.before, plan.after = math.max(plan.before, overhang), math.max(plan.after, overhang)
   end
   return plan
+end
+
+---A second axis, which reads a first in other units.
+---@param first onda.Axis
+---@param convert fun(value: number): number monotonic, from what the first's ticks read
+---@return onda.Axis
+function axis.converted(first, convert)
+  local function at(fraction)
+    local position = first.low + (first.high - first.low) * (first.is_reversed and 1 - fraction or fraction)
+    local value = first.kind == "log" and 10 ^ position or position
+    local result = convert(value)
+    if not (math.type(result) and math.abs(result) < math.huge) then
+      errors.raise("plot:axis: 'f' must give a finite number all along the axis, got %s at %g", errors.describe(result),
+        value)
+    end
+    return result
+  end
+  local start, finish = at(0), at(1)
+  for i = 1, 64 do
+    if (at(i / 64) - at((i - 1) / 64)) * (finish - start) <= 0 then
+      errors.raise "plot:axis: 'f' must rise all along the axis, or fall all along it"
+    end
+  end
+  local second, low, high = {}, math.min(start, finish), math.max(start, finish)
+  second.kind = first.kind == "log" and low > 0 and "log" or "linear"
+  axis.set_range(second, { low, high }, "f")
+  function second.place(position)
+    local value, before, after = axis.value(second, position), 0, 1
+    if math.abs(2 * value - low - high) > (1 + 1e-8) * (high - low) then return -1 end
+    for _ = 1, 30 do
+      local middle = (before + after) / 2
+      if (at(middle) < value) == (start < finish) then before = middle else after = middle end
+    end
+    return (before + after) / 2
+  end
+  return second
 end
 
 ---Draws an axis along its side of a rectangle.

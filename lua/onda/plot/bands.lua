@@ -27,7 +27,7 @@ bands.OPTIONS = options.of {
     "unit", api.enum { "frequency", "k" }, default = "frequency",
     doc = "The vertical axis: ωa/2πc, where a is the length of the first lattice vector, or k.",
   },
-  { "yrange", api.interval, doc = "Its ends; by default, from 0 to as high as no band is missing." },
+  { "yrange", options.limits, doc = "Its ends; by default, from 0 to as high as no band is missing." },
   { "gaps", api.boolean, default = true, doc = "Whether to shade the gaps." },
   { "beside", api.instance "bands", doc = "Other bands on the same path, such as the other polarization's." },
   "legend", "aspect", "yticks",
@@ -87,7 +87,9 @@ function bands.plot(diagrams, checked)
   for key, value in pairs(checked) do lines[key] = value end
   lines.xscale, lines.yscale = "linear", "linear"
   lines.xrange = places and { 0, length } or { 0, count + 1 }
-  lines.yrange = checked.yrange or { 0, top > 0 and top or 1 }
+  lines.yrange = checked.yrange or { -math.huge, math.huge }
+  if lines.yrange[1] == -math.huge then lines.yrange[1] = 0 end
+  if lines.yrange[2] == math.huge then lines.yrange[2] = top > lines.yrange[1] and top or lines.yrange[1] + 1 end
   lines.xlabel = checked.xlabel or not places and "Point" or nil
   lines.ylabel = checked.ylabel or checked.unit == "k" and "$k$" or "Frequency $\\omega a/2\\pi c$"
   lines.xticks = first.ticks and {}

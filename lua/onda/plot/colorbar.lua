@@ -7,6 +7,7 @@ local ticks = require "onda.plot.ticks"
 
 ---@class onda.ColorScale: onda.Axis
 ---@field colormap string|integer[]
+---@field is_flipped? boolean the map runs from high to low
 ---@field is_centered? boolean the map's middle stays at 0
 
 ---Whether values lie below a scale, and above it.
@@ -15,6 +16,7 @@ local ticks = require "onda.plot.ticks"
 local colorbar = {}
 
 local STEPS = 255 -- odd, so that 0 has the middle colour
+local NOISE = 1 / STEPS -- of the largest value: one of the other sign that is smaller would not show
 local THICKNESS, GAP = 0.9, 0.8 -- parts of the font's size
 
 ---@class onda.ValueSurvey
@@ -43,27 +45,24 @@ end
 local function fit_linear(scale, survey)
   local largest = math.max(-survey.lowest, survey.highest)
   local top = largest > 1e-280 and ticks.round_up(largest) or 1
-  if survey.is_signed or survey.lowest < 0 and survey.highest > 0 then return axis.cover(scale, -top, top) end
+  local noise = NOISE * largest
+  if survey.is_signed or survey.lowest < -noise and survey.highest > noise then return axis.cover(scale, -top, top) end
   local is_far_from_zero = survey.highest - survey.lowest > 1e-3 * top and survey.least_magnitude > top / 2
   if is_far_from_zero then return axis.cover(scale, survey.lowest, survey.highest) end
-  if survey.lowest < 0 then return axis.cover(scale, -top, 0) end
+  if survey.lowest < -noise then return axis.cover(scale, -top, 0) end
   axis.cover(scale, 0, top)
 end
 
 ---A scale for some values: diverging about 0 if it has both signs, and sequential otherwise.
 ---@param options { scale: string?, range: number[]?, colormap: any, label: string? } the user's
----@param survey onda.ValueSurvey only per_decade is read if there is a range
+---@param survey onda.ValueSurvey only per_decade is read if there is a whole range
 ---@return onda.ColorScale
 function colorbar.scale(options, survey)
   local scale = { kind = options.scale or "linear", per_decade = survey.per_decade }
   scale.label = axis.with_unit(options.label, scale.kind)
-  if options.range then
-    axis.set_range(scale, options.range, "range")
-  elseif scale.kind == "linear" then
-    fit_linear(scale, survey)
-  else
-    fit_logarithmic(scale, survey)
-  end
+  if not axis.is_whole(options.range) then (scale.kind == "linear" and fit_linear or fit_logarithmic)(scale, survey) end
+  axis.limit(scale, options.range, "range")
+  scale.is_flipped, scale.is_reversed = scale.is_reversed, nil
   scale.is_centered = not options.colormap and scale.kind == "linear" and scale.low < 0 and scale.high > 0
   scale.colormap = options.colormap or scale.is_centered and "diverging" or "viridis"
   return scale
@@ -91,10 +90,10 @@ end
 ---@param scale onda.ColorScale
 ---@return integer[] # one for each equal step of the scale
 function colorbar.palette(scale)
-  if scale.is_integer then return colors.sample(scale.colormap, math.floor(scale.high - scale.low + 0.5)) end
-  if not scale.is_centered then return colors.sample(scale.colormap, STEPS) end
-  local width = 2 * math.max(-scale.low, scale.high)
-  return colors.sample(scale.colormap, STEPS, 0.5 + scale.low / width, 0.5 + scale.high / width)
+  local from, to, width = 0, 1, 2 * math.max(-scale.low, scale.high)
+  if scale.is_centered then from, to = 0.5 + scale.low / width, 0.5 + scale.high / width end
+  if scale.is_flipped then from, to = 1 - from, 1 - to end
+  return colors.sample(scale.colormap, scale.is_integer and math.floor(scale.high - scale.low + 0.5) or STEPS, from, to)
 end
 
 ---The scale, as the engine's pictures take it.
@@ -109,6 +108,7 @@ end
 ---@field axis onda.AxisPlan
 ---@field length number
 ---@field depth number away from the panel
+---@field offset? number past a second axis
 ---@field before number how far it reaches past the start of the panel's side
 ---@field after number
 
@@ -155,7 +155,8 @@ end
 ---@param panel onda.Rectangle
 ---@param overflow onda.Overflow
 function colorbar.draw(page, plan, panel, overflow)
-  local gap, thickness, is_upright = GAP * page.style.em, THICKNESS * page.style.em, plan.axis.side == "right"
+  local gap, thickness = GAP * page.style.em + (plan.offset or 0), THICKNESS * page.style.em
+  local is_upright = plan.axis.side == "right"
   local box = page:snap(is_upright and {
     left = panel.left + panel.width + gap,
     top = panel.top + (panel.height - plan.length) / 2,

@@ -1,5 +1,6 @@
 -- Pictures of fields.
 local api = require "onda.schema.api"
+local axis = require "onda.plot.axis"
 local class = require "onda.schema.class"
 local colorbar = require "onda.plot.colorbar"
 local colors = require "onda.plot.colors"
@@ -37,10 +38,18 @@ local PHASE_TICKS = {
 ---@param part string
 ---@param scale string
 ---@return string
-local function default_label(state, part, scale)
+function field_plot.label(state, part, scale)
   if not state.name:find "%$" then return part == "intensity" and state.name .. ", squared" or state.name end
   local symbol = state.name:gsub("%$", "")
   local suffix = ({ scattered = "^\\mathrm{sc}", incident = "^\\mathrm{inc}" })[state.kind] or ""
+  if state.operations then -- a formula, which needs parentheses
+    local is_plain = part == "real" and state.is_real and scale == "linear"
+    if is_plain or state.is_positive and part ~= "intensity" then return state.name end
+    local is_fenced = part == "abs" or part == "intensity"
+    local text = state.is_real and part == "real" and state.name
+      or PARTS[part][3]:format(is_fenced and symbol or "(" .. symbol .. ")")
+    return scale ~= "linear" and not is_fenced and "$|" .. text:sub(2, -2) .. "|$" or text
+  end
   local is_itself = state.is_real and (part == "real" or symbol:find "^|" and part == "abs")
   if is_itself and (scale == "linear" or symbol:find "^|") then return state.name end
   if symbol:find "^|" and part == "intensity" then return "$" .. symbol:gsub("|([^|]*)|", "|%1|^2") .. "$" end
@@ -111,15 +120,16 @@ end
 ---@return onda.ColorScale
 local function color_scale(state, options, box, surveyed)
   local part, kind = options.part, options.scale
-  options.label = options.label or default_label(state, part, kind)
+  options.label = options.label or field_plot.label(state, part, kind)
   if part == "phase" then
     if kind ~= "linear" then errors.raise("field:plot: a phase cannot have the scale \"%s\"", kind) end
     local given = { range = options.range or { -math.pi, math.pi }, colormap = options.colormap or "cyclic" }
-    local scale = colorbar.scale(given, {})
+    local scale = colorbar.scale(given, { lowest = -math.pi, highest = math.pi })
     scale.label, scale.ticks = options.label, not options.range and PHASE_TICKS or nil
     return scale
   end
-  local values = options.range and {} or survey(state, surveyed or PARTS[part][1], options.rotation, options.pml, box)
+  local values = axis.is_whole(options.range) and {}
+    or survey(state, surveyed or PARTS[part][1], options.rotation, options.pml, box)
   values.is_signed = PARTS[part][1] == "real" and not state.is_real
   values.per_decade = (part == "intensity" or state.is_power) and 10 or 20
   values.decades = DECADES * 20 / values.per_decade
@@ -140,13 +150,18 @@ end
 ---@param box number[]
 ---@param scale onda.ColorScale
 ---@param rotation onda.complex
----@param decorate? fun(page: onda.Page, view: onda.View, ink: integer)
 ---@return onda.plot
-local function picture(self, options, box, scale, rotation, decorate)
+local function picture(self, options, box, scale, rotation)
   local state = Field:state(self)
-  options.ylabel = options.ylabel or state.is_meridian and "$z$" or nil
+  options.ylabel = options.ylabel or state.is_meridian and plane.label("$z$", options.unit) or nil
   local content = plane.panel(tostring(self), box, options)
   content.scale = scale
+  function content.samples()
+    local nx, ny = plane.sample_counts(box, content.ratio, state.wavelength)
+    local values = core.field_samples(Field:state(self).handle, PARTS[options.part][1], rotation, options.pml, box,
+      nx, ny)
+    return { values = values, nx = nx, ny = ny, box = box, jump = options.part == "phase" and math.pi or nil }
+  end
   function content.paint(page, view, shown)
     local part = PARTS[options.part][1]
     if not state.is_real and (part == "real" or part == "phase") then warn_if_aliased(state, page, view) end
@@ -154,7 +169,6 @@ local function picture(self, options, box, scale, rotation, decorate)
       core.canvas_field(page.canvas, view, state.handle, part, rotation, options.pml, colorbar.arguments(shown)),
     }
     overlay.draw(page, view, state, options, colors.ink_on(shown.colormap))
-    if decorate then decorate(page, view, colors.ink_on(shown.colormap)) end
     return overflow
   end
   return figure.of(content)
@@ -165,6 +179,7 @@ end
 ---@return onda.FieldState state, number[] box
 local function prepare(self, options)
   local state = Field:state(self)
+  if options.pml and state.operations then errors.raise "field:plot: a field made by arithmetic has no PML to show" end
   local window = field.window_of(state, options.periods)
   local box = plane.window(options.window, options.pml and plane.upright(state.bounds) or window)
   plane.panel("", box, options) -- refuses a window that cannot be drawn, before it is probed
@@ -193,11 +208,10 @@ end
 
 ---@param self onda.field
 ---@param options table with its `part`, and in `rotation` the factor by which the field is multiplied
----@param decorate? fun(page: onda.Page, view: onda.View, ink: integer) draws over it
 ---@return onda.plot
-function field_plot.plot(self, options, decorate)
+function field_plot.plot(self, options)
   local state, box = prepare(self, options)
-  return picture(self, options, box, color_scale(state, options, box), options.rotation, decorate)
+  return picture(self, options, box, color_scale(state, options, box), options.rotation)
 end
 
 Field:method {

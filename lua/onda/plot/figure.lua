@@ -1,16 +1,13 @@
--- The plot object: saving, showing and annotating.
-local annotation = require "onda.plot.annotation"
+-- The plot object: saving and showing. What can be added to one is in additions.lua.
 local api = require "onda.schema.api"
 local class = require "onda.schema.class"
-local colors = require "onda.plot.colors"
 local core = require "onda.core"
+local data = require "onda.plot.data"
 local errors = require "onda.schema.errors"
 local field = require "onda.field"
 local layout = require "onda.plot.layout"
 local Page = require "onda.plot.page"
-local panel = require "onda.plot.panel"
 local style = require "onda.plot.style"
-local tex = require "onda.plot.tex"
 
 local figure = {}
 
@@ -20,8 +17,19 @@ local Plot = class.define {
   summary = function(state)
     local count = 0
     for _, row in ipairs(state.rows) do count = count + #row end
-    return count == 1 and "plot of " .. state.rows[1][1].subject or ("plot of %d panels"):format(count)
+    return state.is_grid and ("plot of %d panel%s"):format(count, count == 1 and "" or "s")
+      or "plot of " .. state.rows[1][1].subject
   end,
+  fields = {
+    {
+      "peak", "table?", doc = "Of a cut: `{ value, x, y, s }` where it is largest; s is the distance from its start.",
+      get = function(state) return not state.is_grid and (state.rows[1][1].cut or {}).peak or nil end,
+    },
+    {
+      "width", "number?", doc = "Of a cut: the peak's full width at half its value; nil if the cut ends before that.",
+      get = function(state) return not state.is_grid and (state.rows[1][1].cut or {}).width or nil end,
+    },
+  },
 }
 
 ---@param content onda.Panel
@@ -59,11 +67,12 @@ local HEIGHT = { "height", LENGTH, doc = "The page's height; by default, what th
 local STYLE = { "style", style.type, default = "nature", doc = '"nature": sans, 7 pt. "ieee": serif, 9 pt.' }
 local DPI = api.range(10, 10000)
 
-local EXAMPLE = "local plot = onda.plot.lines { { x = { 0, 1, 2 }, y = { 0, 1, 4 } } }\n"
+figure.EXAMPLE = "local plot = onda.plot.lines { { x = { 0, 1, 2 }, y = { 0, 1, 4 } } }\n"
 
 Plot:method {
   name = "save",
-  doc = "Writes a `.png`, `.pdf` or `.svg` file, and returns the plot. A failure leaves any old file whole.",
+  doc = "Writes a `.png`, `.pdf` or `.svg` file, or its data as `.csv`, and returns the plot. A failure leaves any \z
+    old file whole.",
   args = { { "path", api.path, doc = "The file. Its ending chooses the format." } },
   options = {
     WIDTH,
@@ -72,9 +81,14 @@ Plot:method {
     STYLE,
   },
   returns = "plot",
-  example = EXAMPLE .. 'plot:save("curve.pdf", { width = "3.5in", style = "ieee" })',
+  example = figure.EXAMPLE .. 'plot:save("curve.pdf", { width = "3.5in", style = "ieee" })',
   run = function(self, path, options)
-    local format, resolved = field.format_of("plot:save", path, { "png", "pdf", "svg" }), style.resolve(options.style)
+    local format = field.format_of("plot:save", path, { "csv", "png", "pdf", "svg" })
+    if format == "csv" then
+      core.write_text(path, data.csv(Plot:state(self)))
+      return self
+    end
+    local resolved = style.resolve(options.style)
     local width, height = in_points(options.width), options.height and in_points(options.height)
     local plan = layout.plan(Plot:state(self), resolved, width, height)
     local canvas <close> = core.canvas_new(format, plan.width, plan.height, options.dpi)
@@ -89,69 +103,6 @@ Plot:method {
   doc = "Draws the plot in a terminal that has graphics; elsewhere, writes a file and opens a viewer if there is one.",
   options = { WIDTH, HEIGHT, { "dpi", DPI, doc = "The resolution; by default, a screen's." }, STYLE },
   run = function(self, options) return require "onda.plot.show"(self, options) end,
-}
-
----Declares a method that returns the plot with one more annotation.
----@param declaration onda.Declaration with the example's last line, and a `run` from the options to an annotation
-local function annotator(declaration)
-  local make, name = declaration.run, declaration.name
-  table.insert(declaration.options, { "color", colors.color, doc = "By default black, or white on a dark picture." })
-  declaration.returns, declaration.example = "plot", EXAMPLE .. declaration.example
-  function declaration.run(self, options)
-    local content = figure.panel_of(self, ("plot:%s: annotate a panel before it goes into a grid"):format(name))
-    local annotations = { table.unpack(content.annotations or {}) }
-    options.color = options.color or content.scale and colors.ink_on(content.scale.colormap) or colors.BLACK
-    annotations[#annotations + 1] = make(options, content)
-    return figure.of(panel.with(content, { annotations = annotations }))
-  end
-  Plot:method(declaration)
-end
-
-annotator {
-  name = "text",
-  doc = "A new plot with text at a point of the data. Text that would cross the frame is moved inside it.",
-  options = {
-    { "text", tex.label, position = 1, required = true, doc = "The text." },
-    { "at", api.point, required = true, doc = "The position; `{ angle, r }` in a polar plot." },
-    { "align", api.enum { "left", "center", "right" }, default = "center", doc = "Its part at that position." },
-  },
-  example = 'plot = plot:text { "$y = x^2$", at = { 0.5, 3 } }',
-  run = annotation.text,
-}
-
-annotator {
-  name = "point",
-  doc = "A new plot with a marked point.",
-  options = {
-    { "at", api.point, required = true, doc = "The position." },
-    { "label", tex.label, doc = "Text beside the point." },
-    { "marker", api.enum(Page.MARKER_NAMES), default = "circle", doc = "The marker's form." },
-  },
-  example = 'plot = plot:point { at = { 1, 1 }, label = "A" }',
-  run = annotation.point,
-}
-
-annotator {
-  name = "arrow",
-  doc = "A new plot with an arrow.",
-  options = {
-    { "from", api.point, required = true, doc = "The tail." },
-    { "to", api.point, required = true, doc = "The head." },
-    { "label", tex.label, doc = "Text at the tail." },
-  },
-  example = 'plot = plot:arrow { from = { 0.6, 2.5 }, to = { 1, 1.1 }, label = "knee" }',
-  run = annotation.arrow,
-}
-
-annotator {
-  name = "outline",
-  doc = "A new plot with a shape's boundary.",
-  options = {
-    { "shape", api.instance "shape", position = 1, required = true, doc = "A shape, in the plot's coordinates." },
-    { "dash", api.enum(api.sorted_keys(Page.DASHES)), default = "solid", doc = "The line's pattern." },
-  },
-  example = 'plot = plot:outline { onda.shape.circle { radius = 1 }, dash = "dashed" }',
-  run = annotation.outline,
 }
 
 return figure

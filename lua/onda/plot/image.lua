@@ -31,8 +31,9 @@ end
 ---@param box number[]
 ---@param nx integer
 ---@param ny integer
+---@param owner string the function's name
 ---@return number[] # at the centres of the cells, by rows from the bottom
-local function sample(f, box, nx, ny)
+function image.sample(f, box, nx, ny, owner)
   local values, dx, dy = {}, (box[2] - box[1]) / nx, (box[4] - box[3]) / ny
   for j = 0, ny - 1 do
     for i = 1, nx do
@@ -41,7 +42,7 @@ local function sample(f, box, nx, ny)
       if value ~= nil and not math.type(value) then
         local hint = errors.class_name(value) == "complex" and "; return its :abs(), .re or .im" or ""
         local got = errors.describe(value)
-        errors.raise("plot.image: 'f' must return a real number, got %s at (%g, %g)%s", got, x, y, hint)
+        errors.raise("%s: 'f' must return a real number, got %s at (%g, %g)%s", owner, got, x, y, hint)
       end
       values[i + nx * j] = value or 0 / 0
     end
@@ -79,11 +80,12 @@ function image.panel(options)
   if is_function then
     local nx, ny = options.samples, options.samples
     if content.ratio then nx, ny = field.even_counts({ 0, 1, 0, content.ratio }, options.samples) end
-    values, columns = sample(f, box, nx, ny), nx
+    values, columns = image.sample(f, box, nx, ny, "plot.image"), nx
   else
     values, columns = flatten(f), #f[1]
   end
   content.scale = colorbar.scale(options, image.survey(values))
+  function content.samples() return { values = values, nx = columns, ny = #values // columns, box = box } end
   function content.paint(page, view, scale)
     return { core.canvas_cells(page.canvas, view, values, columns, box, is_function, colorbar.arguments(scale)) }
   end

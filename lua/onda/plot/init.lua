@@ -2,16 +2,17 @@
 local api = require "onda.schema.api"
 local class = require "onda.schema.class"
 local colorbar = require "onda.plot.colorbar"
-local colors = require "onda.plot.colors"
 local curves = require "onda.plot.curves"
 local errors = require "onda.schema.errors"
 local figure = require "onda.plot.figure"
 local image = require "onda.plot.image"
+local layout = require "onda.plot.layout"
 local options = require "onda.plot.options"
-local Page = require "onda.plot.page"
 local panel = require "onda.plot.panel"
 local tex = require "onda.plot.tex"
 
+require "onda.plot.additions"
+require "onda.plot.cut"
 require "onda.plot.field"
 require "onda.plot.mesh"
 require "onda.plot.scene"
@@ -21,36 +22,15 @@ local plot = {}
 
 local DATA = api.list(options.datum, 1)
 
----The list part of a plot of curves.
----@param first [string, string] the name and the doc of one list of data
----@param second [string, string] and of the other
----@return onda.Entry
-local function curve_list(first, second)
-  local curve = api.record {
-    { first[1], DATA, required = true, doc = first[2] },
-    { second[1], DATA, required = true, doc = second[2] },
-    { "label", tex.label, doc = "The curve's name in the legend." },
-    { "color", colors.color, doc = "The colour; by default, the style's in turn." },
-    {
-      "dash",
-      api.enum { "solid", "dashed", "dashdot", "dotted", "none" },
-      doc = 'The pattern; by default, the first four in turn. "none" draws only markers.',
-    },
-    { "marker", api.enum(Page.MARKER_NAMES), doc = "The marker at each point." },
-    { "width", api.range(0.05, 10), doc = "The line's width, in points." },
-  }
-  return { "curve", curve, min = 1, doc = "NaN leaves a gap" }
-end
-
 plot.lines = api.define {
   name = "plot.lines",
   doc = 'Curves on linear, logarithmic or decibel axes. "db" draws 10 log10 of the values, as suits a power or an RCS.',
   options = options.of {
-    list = curve_list({ "x", "The values of x." }, { "y", "The values of y." }),
+    list = curves.LIST,
     { "xscale", options.scale, default = "linear", doc = "The horizontal axis's scale." },
     { "yscale", options.scale, default = "linear", doc = "The vertical axis's scale." },
-    { "xrange", api.interval, doc = 'The ends of the x axis; in decibels if its scale is "db".' },
-    { "yrange", api.interval, doc = "The same for y." },
+    { "xrange", options.limits, doc = 'The ends of the x axis, left first; in decibels if its scale is "db".' },
+    { "yrange", options.limits, doc = "The same for y." },
     { "grid", api.boolean, default = false, doc = "Draw lines at the ticks." },
     "legend", "aspect", "xticks", "yticks",
   },
@@ -63,9 +43,10 @@ plot.polar = api.define {
   name = "plot.polar",
   doc = "Curves of radius against angle. `ylabel` names the radial scale.",
   options = options.of {
-    list = curve_list({ "angle", "The angles, in radians." }, { "r", "The radii." }),
+    list = curves.POLAR_LIST,
     { "scale", options.scale, default = "linear", doc = 'The radial scale; "db" is 10 log10 of the values.' },
-    { "range", api.interval, doc = 'The radii at the centre and the rim; in decibels if the scale is "db".' },
+    { "range", options.limits, doc = 'The radii at the centre and the rim; in decibels if the scale is "db".' },
+    { "half", api.enum { "top", "bottom", "left", "right" }, doc = "Shows only this half of the circle." },
     { "legend", api.boolean, default = true, doc = "Whether to draw the legend." },
   },
   returns = "plot",
@@ -88,7 +69,7 @@ plot.image = api.define {
     { "y", api.interval, doc = "The bottom and top." },
     { "samples", api.integer(2, 8000), default = 256, doc = "A function's samples along the longer side." },
     { "scale", options.scale, default = "linear", doc = 'The colour scale; "db" is 10 log10 of the magnitude.' },
-    "range", "colormap", "label", "colorbar", "aspect", "xticks", "yticks",
+    "range", "colormap", "label", "colorbar", "unit", "aspect", "xticks", "yticks",
   },
   returns = "plot",
   example = 'local plot = onda.plot.image { function(x, y) return x * y end, x = { -1, 1 }, y = { -1, 1 } }',
@@ -126,12 +107,20 @@ local function share_scale(rows, text)
   return shared
 end
 
+local SPANNING = api.record {
+  { "plot", api.instance "plot", position = 1, required = true, doc = "A panel that spans." },
+  { "columns", api.integer(1, 100), default = 1, doc = "How many columns it takes." },
+  { "rows", api.integer(1, 100), default = 1, doc = "How many rows; those below leave its place out." },
+}
+
 plot.grid = api.define {
   name = "plot.grid",
   doc = "Rows of panels with aligned frames, labelled (a), (b), ... The panels of a short row widen to fill it. "
     .. "`xlabel` and `ylabel` replace every panel's.",
   options = options.of {
-    list = { "row", api.list(api.instance "plot", 1), min = 1, doc = "Plots, from left to right." },
+    list = { "row", api.list(api.any_of(api.instance "plot", SPANNING)), min = 1, doc = "Plots, from left to right." },
+    { "widths", api.list(api.range(0.01, 100), 1), doc = "The ratios of the columns' widths." },
+    { "heights", api.list(api.range(0.01, 100), 1), doc = "Factors on the rows' heights." },
     { "colorbar", api.enum { "each", "shared" }, default = "each", doc = '"shared" gives one scale and bar.' },
     { "label", tex.label, doc = "The shared colour bar's label." },
     { "letters", api.boolean, default = true, doc = "Whether to label the panels." },
@@ -140,14 +129,19 @@ plot.grid = api.define {
   example = "local curve = onda.plot.lines { { x = { 0, 1, 2 }, y = { 0, 1, 4 } } }\n"
     .. "local plot = onda.plot.grid { { curve, curve } }",
   run = function(checked)
-    local rows = {}
+    local rows, spans = {}, {}
     for r, row in ipairs(checked) do
       rows[r] = {}
-      for i, member in ipairs(row) do rows[r][i] = grid_panel(member, checked) end
+      for i, member in ipairs(row) do
+        local is_spanning = type(member) == "table"
+        rows[r][i] = grid_panel(is_spanning and member.plot or member, checked)
+        spans[rows[r][i]] = is_spanning and member or nil
+      end
     end
     return class.named("plot"):new {
       is_grid = true,
       rows = rows,
+      grid = layout.arrange(rows, spans, checked.widths, checked.heights),
       title = checked.title,
       has_letters = checked.letters,
       scale = checked.colorbar == "shared" and share_scale(rows, checked.label) or nil,

@@ -10,12 +10,14 @@ local panel = require "onda.plot.panel"
 ---@class onda.Figure
 ---@field rows onda.Panel[][]
 ---@field title? string
+---@field grid? onda.Grid
 ---@field has_letters? boolean
 ---@field scale? onda.ColorScale of a bar that the panels share
 
 ---@class onda.Cell
 ---@field content onda.Panel
 ---@field row integer
+---@field last_row integer
 ---@field first integer its first column
 ---@field last integer
 ---@field letter? onda.Block
@@ -51,24 +53,75 @@ local function letters(index)
   return (index > 26 and letters((index - 1) // 26) or "") .. string.char(97 + (index - 1) % 26)
 end
 
----A row with fewer panels than the longest spreads them over as many columns each as it can.
+---@param index integer
+---@return string # (a), (b), ...
+function layout.letter(index)
+  return ("(%s)"):format(letters(index))
+end
+
+---@class onda.Grid
+---@field places { content: onda.Panel, row: integer, last_row: integer, first: integer, last: integer }[]
+---@field widths number[] of the columns, with a mean of 1
+---@field heights number[] factors on the rows
+
+---@param given? number[]
+---@param count integer
+---@param name string the option's
+---@param noun string
+---@return number[]
+local function weights(given, count, name, noun)
+  if given and #given ~= count then
+    errors.raise("plot.grid: '%s' has %d entries, but the grid has %d %s", name, #given, count, noun)
+  end
+  local list = {}
+  for i = 1, count do list[i] = given and given[i] or 1 end
+  return list
+end
+
+---Gives each panel its columns and rows. If none spans, a short row spreads over as many columns each as it can.
+---@param rows onda.Panel[][]
+---@param spans table<onda.Panel, { columns: integer, rows: integer }>
+---@param widths? number[]
+---@param heights? number[]
+---@return onda.Grid
+function layout.arrange(rows, spans, widths, heights)
+  local places, taken, longest, columns, row_count = {}, {}, 0, 0, #rows -- taken: each column's last row so far
+  for _, row in ipairs(rows) do longest = math.max(longest, #row) end
+  for r, row in ipairs(rows) do
+    local first = 1
+    for _, content in ipairs(row) do
+      local span = spans[content] or { columns = next(spans) and 1 or longest // #row, rows = 1 }
+      while (taken[first] or 0) >= r do first = first + 1 end
+      local place = { content = content, row = r, last_row = r + span.rows - 1, first = first }
+      place.last = first + span.columns - 1
+      for column = first, place.last do
+        if (taken[column] or 0) >= r then errors.raise("plot.grid: a panel of row %d runs into one from above", r) end
+        taken[column] = place.last_row
+      end
+      places[#places + 1], columns, row_count =
+        place, math.max(columns, place.last), math.max(row_count, place.last_row)
+    end
+  end
+  if #places == 0 then errors.raise "plot.grid: there is no panel" end
+  local grid, sum = { places = places, widths = weights(widths, columns, "widths", "columns") }, 0
+  for _, width in ipairs(grid.widths) do sum = sum + width end
+  for i, width in ipairs(grid.widths) do grid.widths[i] = width * columns / sum end
+  grid.heights = weights(heights, row_count, "heights", "rows")
+  return grid
+end
+
 ---@param figure onda.Figure
 ---@param style onda.Style
 ---@param width number
 ---@return onda.Layout
 local function begin(figure, style, width)
   local self = { figure = figure, style = style, width = width, cells = {}, columns = {}, rows = {}, bar_depth = 0 }
-  for _, row in ipairs(figure.rows) do
-    for column = 1, #row do self.columns[column] = { left = 0, right = 0, depth = 0 } end
-  end
-  for r, row in ipairs(figure.rows) do
-    local span = #self.columns // #row
-    self.rows[r] = { top = 0, bottom = 0, depth = 0 }
-    for i, content in ipairs(row) do
-      local cell = { content = content, row = r, first = (i - 1) * span + 1, last = i * span }
-      table.insert(self.cells, cell)
-      if figure.has_letters then cell.letter = label.set(("(%s)"):format(letters(#self.cells)), style.bold) end
-    end
+  local grid = figure.grid or layout.arrange(figure.rows, {})
+  for i, weight in ipairs(grid.widths) do self.columns[i] = { left = 0, right = 0, depth = 0, weight = weight } end
+  for i, weight in ipairs(grid.heights) do self.rows[i] = { top = 0, bottom = 0, depth = 0, weight = weight } end
+  for i, place in ipairs(grid.places) do
+    self.cells[i] =
+      panel.with(place, { letter = figure.has_letters and label.set(layout.letter(i), style.bold) or nil })
   end
   if figure.title and figure.title ~= "" then
     self.title = label.set(figure.title, style.bold, math.max(width - 2 * EDGE, style.em))
@@ -82,7 +135,7 @@ local function refuse(dimension)
     dimension, dimension == "narrow" and "width" or "height")
 end
 
----Gives every column's frames one width, and returns it.
+---Gives every column's frames their width, and returns the mean.
 ---@param self onda.Layout
 ---@return number
 local function place_columns(self)
@@ -90,28 +143,44 @@ local function place_columns(self)
   local room = self.width - 2 * EDGE - self.bar_depth + gutter
   for _, column in ipairs(self.columns) do room = room - column.left - column.right - gutter end
   local width, x = room / #self.columns, EDGE
-  if width < SMALLEST * self.style.em then refuse "narrow" end
   for _, column in ipairs(self.columns) do
-    column.x = x + column.left
-    x = column.x + width + column.right + gutter
+    column.x, column.width = x + column.left, column.weight * width
+    if column.width < SMALLEST * self.style.em then refuse "narrow" end
+    x = column.x + column.width + column.right + gutter
   end
   return width
 end
 
 ---A row is as tall as its panels of fixed shape, which the others match.
 ---@param self onda.Layout
----@param width number of one column's frames
+---@param width number of a mean column's frames
 local function size_rows(self, width)
   for _, row in ipairs(self.rows) do row.height, row.fixed_height, row.is_free = 0, nil, false end
   for _, cell in ipairs(self.cells) do
     local row, ratio = self.rows[cell.row], cell.content.ratio
-    cell.room = self.columns[cell.last].x + width - self.columns[cell.first].x
-    if ratio then row.fixed_height = math.max(row.fixed_height or 0, math.min(ratio * cell.room, TALLEST * width)) end
-    row.is_free = row.is_free or not ratio
+    cell.room = self.columns[cell.last].x + self.columns[cell.last].width - self.columns[cell.first].x
+    if ratio and cell.last_row == cell.row then
+      local tallest = TALLEST * math.max(width, self.columns[cell.first].width)
+      row.fixed_height = math.max(row.fixed_height or 0, math.min(ratio * cell.room, tallest))
+    end
+    row.is_free = row.is_free or not ratio and cell.last_row == cell.row
   end
   for _, row in ipairs(self.rows) do
+    row.is_free = row.is_free or not row.fixed_height
     local least = row.is_free and (row.fixed_height and 0.5 or FREE_RATIO) * width or 0
-    row.height = math.max(row.fixed_height or 0, least)
+    row.height = row.weight * math.max(row.fixed_height or 0, least)
+  end
+  for _, cell in ipairs(self.cells) do -- free rows fit a panel of fixed shape that spans them
+    local free, wanted = 0, math.min(cell.content.ratio or 0, TALLEST) * cell.room
+    for r = cell.row, cell.content.ratio and cell.last_row > cell.row and cell.last_row or 0 do
+      local row = self.rows[r]
+      wanted = wanted - (r > cell.row and self.rows[r - 1].bottom + ROW_GUTTER * self.style.em + row.top or 0)
+      if row.fixed_height then wanted = wanted - row.height else free = free + row.height end
+    end
+    for r = cell.row, free > 0 and cell.last_row or 0 do
+      local row = self.rows[r]
+      if not row.fixed_height then row.height = row.height * math.max(wanted / free, 0.4) end
+    end
   end
 end
 
@@ -156,10 +225,12 @@ end
 local function fit_cell(self, cell)
   local style, row, ratio = self.style, self.rows[cell.row], cell.content.ratio
   local first, last = self.columns[cell.first], self.columns[cell.last]
-  local width = ratio and math.min(cell.room, row.height / ratio) or cell.room
-  local height = ratio and ratio * width or row.height
-  local share = (cell.last - cell.first + 1) / #self.columns
-  local is_narrow = share * self.width < (share < 1 and NARROW_CELL or NARROW_PAGE) * style.em
+  local lowest, share = self.rows[cell.last_row], 0
+  local headroom = lowest.y - row.y + lowest.height
+  local width = ratio and math.min(cell.room, headroom / ratio) or cell.room
+  local height = ratio and ratio * width or headroom
+  for i = cell.first, cell.last do share = share + self.columns[i].weight / #self.columns end
+  local is_narrow = share * self.width < (share < 0.999 and NARROW_CELL or NARROW_PAGE) * style.em
   local plan = panel.plan(cell.content, style, width, height, is_narrow and "top" or "right")
   local slack = (cell.room - width) / 2
   cell.plan, cell.box = plan, { left = first.x + slack, top = row.y, width = width, height = height }
@@ -174,14 +245,14 @@ local function fit_cell(self, cell)
     cell.aligned.column = first
     widen(first, "depth", plan.frame.y.depth)
   end
-  if plan.frame.x and row.height - height < 0.01 then
-    cell.aligned.row = row
-    widen(row, "depth", plan.frame.x.depth)
+  if plan.frame.x and headroom - height < 0.01 then
+    cell.aligned.row = lowest
+    widen(lowest, "depth", plan.frame.x.depth)
   end
   local grew = widen(first, "left", left)
   grew = widen(last, "right", plan.right - slack) or grew
   grew = widen(row, "top", top) or grew
-  return widen(row, "bottom", plan.bottom - (row.height - height)) or grew
+  return widen(lowest, "bottom", plan.bottom - (headroom - height)) or grew
 end
 
 ---The frames of all the panels together.
@@ -227,7 +298,7 @@ function layout.draw(page, self)
   if self.title then page:text(self.title, self.width / 2, EDGE, { align = 0.5 }) end
   for _, cell in ipairs(self.cells) do
     local column, row = self.columns[cell.first], self.rows[cell.row]
-    local depths = { left = cell.aligned.column and column.depth, bottom = cell.aligned.row and row.depth }
+    local depths = { left = cell.aligned.column and column.depth, bottom = cell.aligned.row and cell.aligned.row.depth }
     local passed = panel.draw(page, cell.content, cell.plan, page:snap(cell.box), depths)
     overflow = { overflow[1] or passed[1], overflow[2] or passed[2] }
     if cell.letter then page:text(cell.letter, column.x - column.left, row.y - row.top) end

@@ -26,6 +26,7 @@ local PLACES = {
   ["top right"] = { 1, 0 }, ["top left"] = { 0, 0 }, ["bottom right"] = { 1, 1 }, ["bottom left"] = { 0, 1 },
   top = { 0.5, 0 }, bottom = { 0.5, 1 }, right = { 1, 0.5 }, left = { 0, 0.5 },
 }
+legend.PLACES = PLACES
 local PREFERRED = { "top right", "top left", "bottom right", "bottom left", "top", "bottom", "right", "left" }
 legend.POSITIONS = { "auto", "above", table.unpack(PREFERRED) }
 

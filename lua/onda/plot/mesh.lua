@@ -53,6 +53,15 @@ function mesh_plot.picture(mesh, options, values, scale)
   local window = plane.window(options.window, plane.upright(geometry.bounds))
   local content = plane.panel(("a mesh of %d elements"):format(geometry.element_count), window, options)
   content.scale = scale
+  function content.data()
+    local x, y, shown = { name = "x" }, { name = "y" }, { name = scale and scale.label or "region" }
+    local cos, sin = math.cos(geometry.angle or 0), math.sin(geometry.angle or 0)
+    for i = 1, geometry.element_count do
+      local u, v, region = core.element_center(state.handle, i)
+      x[i], y[i], shown[i] = cos * u - sin * v, sin * u + cos * v, values and values[i] or region
+    end
+    return { x, y, shown }
+  end
   function content.paint(page, view, shown)
     local overflow = values and fill_elements(page, plane.view_of(view, geometry), state.handle, values, shown)
     if not values then
@@ -79,7 +88,9 @@ local function by_degree(mesh, options)
   local low, high = math.huge, -math.huge
   for _, degree in ipairs(degrees) do low, high = math.min(low, degree), math.max(high, degree) end
   if options.range then
-    low, high = math.ceil(math.max(options.range[1], 0)), math.floor(math.min(options.range[2], 999))
+    local first, last = math.min(table.unpack(options.range)), math.max(table.unpack(options.range))
+    low = first > -math.huge and math.ceil(math.max(first, 0)) or low
+    high = last < math.huge and math.floor(math.min(last, 999)) or high
   end
   options.range, options.label = { low - 0.5, math.max(low, high) + 0.5 }, options.label or "Degree $p$"
   options.colormap = options.colormap or "viridis"
@@ -95,7 +106,7 @@ local function by_quality(mesh, options)
   local handle, qualities = Mesh:state(mesh).handle, {}
   for element = 1, #mesh do qualities[element] = core.element_quality(handle, element) end
   options.range, options.label = options.range or { 0, 1 }, options.label or "Scaled Jacobian"
-  return qualities, colorbar.scale(options, {})
+  return qualities, colorbar.scale(options, { lowest = 0, highest = 1, least_magnitude = 0 })
 end
 
 Mesh:method {

@@ -14,6 +14,19 @@ options.datum = api.type("a real number", "number", function(value)
   if api.complex.check(value) then return nil, "is complex; plot its :abs(), .re or .im" end
 end)
 
+-- The ends of an axis. One that is left out becomes an infinity, and is chosen from the data.
+options.limits = api.type("a range { a, b }, in which one end may be nil", "[number?, number?]", function(value)
+  if type(value) ~= "table" then return nil end
+  for key, number in pairs(value) do
+    if key ~= 1 and key ~= 2 or not math.type(number) or number ~= number then return nil end
+  end
+  local first, last = value[1] or -math.huge, value[2] or math.huge
+  return first ~= last and { first, last } or nil
+end)
+
+options.dash = api.enum { "solid", "dashed", "dashdot", "dotted" }
+options.line_width = api.range(0.05, 10)
+
 options.ticks = api.list(api.any_of(api.number, api.record {
   { "at", api.number, position = 1, required = true, doc = "The position." },
   { "label", tex.label, position = 2, required = true, doc = "The tick's label." },
@@ -35,7 +48,8 @@ for _, entry in ipairs {
     ),
     doc = "The part of the plane to show: ranges, or a shape's bounds.",
   },
-  { "range", api.interval, doc = 'The ends of the colour scale; in decibels if `scale` is "db".' },
+  { "unit", tex.label, doc = 'The unit of length, for the default labels of x and y; "um" is written µm.' },
+  { "range", options.limits, doc = 'The ends of the colour scale; in decibels if `scale` is "db".' },
   { "colormap", colors.colormap, doc = 'The colours; by default "diverging" if signed, else "viridis".' },
   { "label", tex.label, doc = "The colour bar's label." },
   { "colorbar", api.boolean, default = true, doc = "Whether to draw the colour bar." },
@@ -57,7 +71,10 @@ end
 ---@return onda.Entry[]
 function options.of(own)
   local entries = { list = own.list }
-  for i, entry in ipairs(own) do entries[i] = type(entry) == "string" and assert(BY_NAME[entry]) or entry end
+  for _, entry in ipairs(own) do
+    entries[#entries + 1] = type(entry) == "string" and assert(BY_NAME[entry]) or entry
+    entries[#entries + 1] = entry == "window" and BY_NAME.unit or nil
+  end
   return table.move(SHARED, 1, #SHARED, #entries + 1, entries)
 end
 

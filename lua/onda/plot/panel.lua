@@ -19,11 +19,21 @@ local legend = require "onda.plot.legend"
 ---@field paint fun(page: onda.Page, view: onda.View, scale: onda.ColorScale?): onda.Overflow? clipped to the frame
 ---@field paint_over? fun(page: onda.Page, view: onda.View) not clipped
 ---@field obstacles? fun(view: onda.View): number[][] polylines that a legend must avoid
----@field annotations? onda.Annotation[]
+---@field annotations? { last: onda.Annotation, earlier: table? } a chain, which the plots made from one share
+---@field second_x? onda.Axis along the top
+---@field second_y? onda.Axis on the right
+---@field half? string of a polar frame
+---@field unit? string of length
+---@field pens? onda.Pens that its curves have used
+---@field data? fun(): onda.Column[]
+---@field samples? fun(): onda.Samples of a map
+---@field cut? { peak: table, width: number? }
 
 ---@class onda.Annotation
 ---@field draw fun(page: onda.Page, view: onda.View) clipped to the frame
 ---@field obstacle? fun(view: onda.View, style: onda.Style): number[]
+---@field is_under? boolean drawn beneath curves
+---@field data? fun(): onda.Column[]
 
 ---A panel that has been fitted to a size.
 ---@class onda.PanelPlan: onda.Margins
@@ -52,14 +62,23 @@ function panel.with(original, changes)
 end
 
 ---@param content onda.Panel
+---@return onda.Annotation[] # in the order of their adding
+function panel.annotations(content)
+  local newest_first, list, link = {}, {}, content.annotations
+  while link do newest_first[#newest_first + 1], link = link.last, link.earlier end
+  for i = #newest_first, 1, -1 do list[#list + 1] = newest_first[i] end
+  return list
+end
+
+---@param content onda.Panel
 ---@param style onda.Style
 ---@param size { width: number, height: number }
 ---@return onda.LegendPlan
 local function plan_legend(content, style, size)
   return legend.plan(content.legend, content.legend_position, style, size, function()
     local view = content.frame.view(content, { left = 0, top = 0, width = size.width, height = size.height })
-    local obstacles = content.obstacles(view)
-    for _, annotation in ipairs(content.annotations or {}) do
+    local obstacles = content.obstacles and content.obstacles(view) or {}
+    for _, annotation in ipairs(panel.annotations(content)) do
       obstacles[#obstacles + 1] = annotation.obstacle and annotation.obstacle(view, style)
     end
     return obstacles
@@ -79,8 +98,10 @@ function panel.plan(content, style, width, height, bar_side)
   plan.left, plan.right, plan.top, plan.bottom = frame.left, frame.right, frame.top, frame.bottom
   if content.scale and not content.hides_bar then
     local bar = colorbar.plan(content.scale, style, bar_side == "right" and height or width, bar_side)
-    local margins = bar_side == "right" and { right = bar.depth, bottom = bar.before, top = bar.after }
-      or { top = bar.depth, left = bar.before, right = bar.after }
+    local second = bar_side == "right" and frame.second_y or bar_side == "top" and frame.second_x
+    bar.offset = second and second.depth or 0
+    local margins = bar_side == "right" and { right = bar.offset + bar.depth, bottom = bar.before, top = bar.after }
+      or { top = bar.offset + bar.depth, left = bar.before, right = bar.after }
     for side, margin in pairs(margins) do plan[side] = math.max(plan[side], margin) end
     plan.bar = bar
   end
@@ -115,14 +136,22 @@ function panel.draw(page, content, plan, box, depths)
   local frame = content.frame
   local view = frame.view(content, box)
   frame.draw_under(page, content, plan.frame, view)
+  local annotations = panel.annotations(content)
   frame.trace(page, view)
-  local overflow = page:clipped(function() return content.paint(page, view, content.scale) end) or {}
+  local overflow = page:clipped(function()
+    for _, annotation in ipairs(annotations) do
+      if annotation.is_under then annotation.draw(page, view) end
+    end
+    return content.paint(page, view, content.scale)
+  end) or {}
   frame.draw_over(page, plan.frame, view, depths)
   if content.paint_over then content.paint_over(page, view) end
-  for _, annotation in ipairs(content.annotations or {}) do
-    page:rectangle(view)
-    page:clipped(function() annotation.draw(page, view) end)
-  end
+  page:rectangle(view)
+  page:clipped(function()
+    for _, annotation in ipairs(annotations) do
+      if not annotation.is_under then annotation.draw(page, view) end
+    end
+  end)
   if plan.bar then colorbar.draw(page, plan.bar, box, overflow) end
   if plan.legend then
     local left = plan.legend.left or (box.width - plan.legend.width) / 2

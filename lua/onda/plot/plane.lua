@@ -3,6 +3,7 @@ local axis = require "onda.plot.axis"
 local class = require "onda.schema.class"
 local colors = require "onda.plot.colors"
 local core = require "onda.core"
+local errors = require "onda.schema.errors"
 local field = require "onda.field"
 local frame = require "onda.plot.frame"
 local shape = require "onda.geometry.shape"
@@ -43,13 +44,21 @@ function plane.size(box)
   return math.max(box[2] - box[1], box[4] - box[3])
 end
 
+---@param symbol string of a length
+---@param unit? string
+---@return string
+function plane.label(symbol, unit)
+  return unit and unit ~= "" and ("%s (%s)"):format(symbol, unit == "um" and "µm" or unit) or symbol
+end
+
 ---A panel that shows a box of the plane. The caller adds its `paint`.
 ---@param subject string
 ---@param box number[]
 ---@param options table the user's
 ---@return onda.Panel
 function plane.panel(subject, box, options)
-  local x, y = { label = options.xlabel or "$x$" }, { label = options.ylabel or "$y$" }
+  local x = { label = options.xlabel or plane.label("$x$", options.unit) }
+  local y = { label = options.ylabel or plane.label("$y$", options.unit) }
   axis.set_range(x, { box[1], box[2] }, "window")
   axis.set_range(y, { box[3], box[4] }, "window")
   if options.xticks then axis.set_ticks(x, options.xticks) end
@@ -61,9 +70,31 @@ function plane.panel(subject, box, options)
     y = y,
     ratio = options.aspect or (box[4] - box[3]) / (box[2] - box[1]),
     is_true_to_scale = not options.aspect,
+    unit = options.unit == "um" and "µm" or options.unit,
     title = options.title,
     hides_bar = options.colorbar == false,
   }
+end
+
+---@param content onda.Panel
+---@param owner string the function's name
+---@return number[] # the box that it shows
+function plane.box_of(content, owner)
+  local x, y = content.x, content.y
+  if content.frame ~= frame.box or (x.kind or "linear") ~= "linear" or (y.kind or "linear") ~= "linear" then
+    errors.raise("%s: the plot needs linear x and y axes", owner)
+  end
+  return { x.low, x.high, y.low, y.high }
+end
+
+---How many samples of a box make smooth contours: twelve to a wavelength, within bounds.
+---@param box number[]
+---@param ratio? number of the frame's height to its width
+---@param wavelength? number
+---@return integer nx, integer ny
+function plane.sample_counts(box, ratio, wavelength)
+  local longer = math.ceil(math.max(300, math.min(1200, 12 * plane.size(box) / (wavelength or math.huge))))
+  return field.even_counts({ 0, 1, 0, ratio or 1 }, longer)
 end
 
 ---@param box onda.Core
@@ -119,6 +150,23 @@ function plane.geometry_of_shapes(window, shapes)
   }
   for i, each in ipairs(shapes) do handles[i] = Shape:state(each).handle end
   return { handle = core.arrangement_new(Shape:state(sheet).handle, handles), is_mesh = false }
+end
+
+---The boundaries of shapes within a window, as data.
+---@param window number[]
+---@param shapes onda.shape[]
+---@return onda.Column[]
+function plane.boundary_columns(window, shapes)
+  local columns, sheet = {}, shape.rectangle { x = { window[1], window[2] }, y = { window[3], window[4] } }
+  for i, each in ipairs(shapes) do
+    local x, y = { name = ("x %d"):format(i) }, { name = ("y %d"):format(i) }
+    local is_in_sight, _, points = pcall(function()
+      return core.boundary_points(class.named("shape"):state(each & sheet).handle, { window[2], window[3] }, 1001)
+    end)
+    for k = 1, is_in_sight and #points // 2 or 0 do x[k], y[k] = points[2 * k - 1], points[2 * k] end
+    table.move({ x, y }, 1, 2, #columns + 1, columns)
+  end
+  return columns
 end
 
 ---Adds loops round some labels to the path.

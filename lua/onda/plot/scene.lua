@@ -230,7 +230,8 @@ table.insert(scene_plot.OPTIONS, { "periods", api.integer(1, 100), doc = "Of a p
 local function shown_domain(scene, periods)
   if not periods then return scene.domain end
   if not scene.period then errors.raise "'periods' is for a periodic scene, and this one has no 'period'" end
-  return (field.window_of({ window = scene.domain, lattice = { { scene.period, 0 } } } --[[@as onda.FieldState]], periods))
+  return (field.window_of({ window = scene.domain, lattice = { { scene.period, 0 } } } --[[@as onda.FieldState]],
+    periods))
 end
 
 ---@param shape onda.shape
@@ -253,6 +254,7 @@ function scene_plot.plot(scene, options)
   local content = plane.panel("a scene", window, options)
   for i, object in ipairs(scene.objects) do shapes[i], labels[i] = repeated(object.shape, scene.period, window), i end
   local geometry, fills, entries = plane.geometry_of_shapes(window, shapes), key_of(scene)
+  function content.data() return plane.boundary_columns(window, shapes) end
   content.legend = options.legend and entries or nil
   content.legend_position = (options.legend == "auto" or options.legend == true) and "above" or options.legend
   function content.paint(page, view)
@@ -294,6 +296,7 @@ class.named("shape"):method {
     end
     local window = plane.window(given, default)
     local content, geometry = plane.panel("a shape", window, options), plane.geometry_of_shapes(window, { self })
+    function content.data() return plane.boundary_columns(window, { self }) end
     function content.paint(page, view)
       plane.trace_labels(page, view, geometry, { 1 })
       page:fill(colors.of_region(1), true)

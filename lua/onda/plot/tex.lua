@@ -244,6 +244,27 @@ function tex.parse(text)
   return nil, result.fault
 end
 
+---@param node onda.LabelToken
+---@return string
+local function spell(node)
+  if type(node) == "string" then return node == "\n" and " " or node end
+  if node.kind == "text" then return node.text end
+  if node.kind == "space" then return node.em > 0 and " " or "" end
+  if node.kind == "root" then return ("sqrt(%s)"):format(spell(node.body)) end
+  if node.kind == "fraction" then return ("(%s)/(%s)"):format(spell(node.body), spell(node.under)) end
+  local parts = { node.body and spell(node.body) or "" }
+  parts[#parts + 1] = node.under and "_" .. spell(node.under)
+  parts[#parts + 1] = node.over and "^" .. spell(node.over)
+  for _, inner in ipairs(node) do parts[#parts + 1] = spell(inner) end
+  return table.concat(parts)
+end
+
+---@param text string a label
+---@return string # on one line, without TeX's commands
+function tex.plain(text)
+  return spell(tex.parse(text) or text)
+end
+
 tex.label = api.type("a string", "string", function(value)
   if type(value) ~= "string" then return nil end
   local tokens, fault = tex.parse(value)

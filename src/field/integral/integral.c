@@ -81,6 +81,7 @@ static onda_place place_in_slab(const onda_field *field, const onda_square *squa
     if (square->element < 0)
         return (onda_place){.at = onda_rotated(at, field->angle),
                             .factor = square->cell.factor,
+                            .shift = square->cell.shift,
                             .label = square->label,
                             .element = -1,
                             .is_beyond = square->is_beyond};

@@ -80,8 +80,8 @@ local PLOT_OPTIONS = plot_options.of {
   OF,
   { "solves", api.boolean, default = false, doc = "Marks the solves, on the first curve." },
   { "yscale", plot_options.scale, doc = 'By default "linear", and "db" for an S-matrix.' },
-  { "xrange", api.interval, doc = "The ends of the x axis." },
-  { "yrange", api.interval, doc = 'The same for y; in decibels if its scale is "db".' },
+  { "xrange", plot_options.limits, doc = "The ends of the x axis." },
+  { "yrange", plot_options.limits, doc = 'The same for y; in decibels if its scale is "db".' },
   { "grid", api.boolean, default = false, doc = "Draw lines at the ticks." },
   "legend", "aspect", "xticks", "yticks",
 }
