@@ -109,7 +109,7 @@ function onda.expand(options) end
 function onda.gradient(options) end
 
 ---Prints the options, defaults and an example of a function, or the fields and methods of an object.
----@param topic? any # A function, an object, or a name such as `scene:solve`.
+---@param topic? any # A function, an object, a name such as `scene:solve`, or words to search for.
 function onda.help(topic) end
 
 ---The imaginary unit.
@@ -293,13 +293,15 @@ function onda.partial_spectrum() end
 function onda.pde(options) end
 
 ---@class onda.plot.grid.options
+---@field widths? (number)[] # The ratios of the columns' widths.
+---@field heights? (number)[] # Factors on the rows' heights.
 ---@field colorbar? "each"|"shared" # "shared" gives one scale and bar.
 ---@field label? string # The shared colour bar's label.
 ---@field letters? boolean # Whether to label the panels.
 ---@field title? string # The text above the plot.
 ---@field xlabel? string # The horizontal axis's label.
 ---@field ylabel? string # The vertical axis's label.
----@field [integer] (onda.plot)[] # Plots, from left to right.
+---@field [integer] (onda.plot|table)[] # Plots, from left to right.
 
 ---Rows of panels with aligned frames, labelled (a), (b), ... The panels of a short row widen to fill it. `xlabel` and `ylabel` replace every panel's.
 ---@param options onda.plot.grid.options
@@ -312,10 +314,11 @@ function onda.plot.grid(options) end
 ---@field y? [number, number] # The bottom and top.
 ---@field samples? integer # A function's samples along the longer side.
 ---@field scale? "linear"|"log"|"db" # The colour scale; "db" is 10 log10 of the magnitude.
----@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field range? [number?, number?] # The ends of the colour scale; in decibels if `scale` is "db".
 ---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
 ---@field label? string # The colour bar's label.
 ---@field colorbar? boolean # Whether to draw the colour bar.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.
@@ -331,8 +334,8 @@ function onda.plot.image(options) end
 ---@class onda.plot.lines.options
 ---@field xscale? "linear"|"log"|"db" # The horizontal axis's scale.
 ---@field yscale? "linear"|"log"|"db" # The vertical axis's scale.
----@field xrange? [number, number] # The ends of the x axis; in decibels if its scale is "db".
----@field yrange? [number, number] # The same for y.
+---@field xrange? [number?, number?] # The ends of the x axis, left first; in decibels if its scale is "db".
+---@field yrange? [number?, number?] # The same for y.
 ---@field grid? boolean # Draw lines at the ticks.
 ---@field legend? boolean|"auto"|"above"|"top right"|"top left"|"bottom right"|"bottom left"|"top"|"bottom"|"right"|"left" # Where the legend goes; "auto" is clear of the data, above the frame if need be; false for none.
 ---@field aspect? number # The frame's height over its width.
@@ -350,7 +353,8 @@ function onda.plot.lines(options) end
 
 ---@class onda.plot.polar.options
 ---@field scale? "linear"|"log"|"db" # The radial scale; "db" is 10 log10 of the values.
----@field range? [number, number] # The radii at the centre and the rim; in decibels if the scale is "db".
+---@field range? [number?, number?] # The radii at the centre and the rim; in decibels if the scale is "db".
+---@field half? "top"|"bottom"|"left"|"right" # Shows only this half of the circle.
 ---@field legend? boolean # Whether to draw the legend.
 ---@field title? string # The text above the plot.
 ---@field xlabel? string # The horizontal axis's label.
@@ -636,7 +640,7 @@ function onda.waveguide(options) end
 
 ---@class onda.bands.plot.options
 ---@field unit? "frequency"|"k" # The vertical axis: ωa/2πc, where a is the length of the first lattice vector, or k.
----@field yrange? [number, number] # Its ends; by default, from 0 to as high as no band is missing.
+---@field yrange? [number?, number?] # Its ends; by default, from 0 to as high as no band is missing.
 ---@field gaps? boolean # Whether to shade the gaps.
 ---@field beside? onda.bands # Other bands on the same path, such as the other polarization's.
 ---@field legend? boolean|"auto"|"above"|"top right"|"top left"|"bottom right"|"bottom left"|"top"|"bottom"|"right"|"left" # Where the legend goes; "auto" is clear of the data, above the frame if need be; false for none.
@@ -674,6 +678,7 @@ function bands_object:plot(options) end
 ---@class onda.body.plot.options
 ---@field legend? boolean|"auto"|"above"|"top right"|"top left"|"bottom right"|"bottom left"|"top"|"bottom"|"right"|"left" # Where the legend goes; "auto" is clear of the data, above the frame if need be; false for none.
 ---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.
@@ -742,11 +747,12 @@ function body_object:with(options) end
 ---@field part? "abs"|"intensity" # The magnitude, or its square.
 ---@field scale? "linear"|"log"|"db" # The colour scale.
 ---@field relative? boolean # Divide by the incident wave's; by default, if the source is one plane wave.
----@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field range? [number?, number?] # The ends of the colour scale; in decibels if `scale` is "db".
 ---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
 ---@field label? string # The colour bar's label.
 ---@field colorbar? boolean # Whether to draw the colour bar.
 ---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.
@@ -777,11 +783,12 @@ function body_field_object:slice(phi) end
 ---@field part? "abs"|"intensity" # The magnitude, or its square.
 ---@field scale? "linear"|"log"|"db" # The colour scale.
 ---@field relative? boolean # Divide by the incident wave's; by default, if the source is one plane wave.
----@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field range? [number?, number?] # The ends of the colour scale; in decibels if `scale` is "db".
 ---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
 ---@field label? string # The colour bar's label.
 ---@field colorbar? boolean # Whether to draw the colour bar.
 ---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.
@@ -900,11 +907,12 @@ function design_object:plot(options) end
 ---@field part? "real"|"imag"|"abs"|"intensity"|"phase" # What is drawn: "real" by default, or "abs" if `scale` is not linear.
 ---@field scale? "linear"|"log"|"db" # The colour scale; "db" is 20 log10 |u|.
 ---@field time? number # The time in periods: the field is multiplied by exp(2πj·time).
----@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field range? [number?, number?] # The ends of the colour scale; in decibels if `scale` is "db".
 ---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
 ---@field label? string # The colour bar's label.
 ---@field colorbar? boolean # Whether to draw the colour bar.
 ---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.
@@ -996,6 +1004,24 @@ local exact_sphere_field_object = {}
 ---@field count? integer # How many points; a loop ends at its start.
 ---@field start? [number, number] # s is 0 nearest to this point; by default, the middle of the shape's right side.
 
+---@class onda.field.cut.options
+---@field x? number # Cuts across the domain at this x.
+---@field y? number # Or at this y.
+---@field from? [number, number] # Or from this point
+---@field to? [number, number] # To this one.
+---@field part? "real"|"imag"|"abs"|"intensity"|"phase" # What is drawn and measured; by default "intensity", or the value of a real field.
+---@field count? integer # How many samples; by default sixty to a wavelength, from 501 to 20001.
+---@field mark? boolean # Draws and writes the width.
+---@field yscale? "linear"|"log"|"db" # The vertical scale; "db" is 20 log10 of an amplitude.
+---@field yrange? [number?, number?] # Its ends.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
 ---@class onda.field.export.options
 ---@field x? [number, number] # The grid's first and last x; by default, the domain's.
 ---@field y? [number, number] # The same for y.
@@ -1005,11 +1031,12 @@ local exact_sphere_field_object = {}
 
 ---@class onda.field.frames.options
 ---@field count? integer # How many frames.
----@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field range? [number?, number?] # The ends of the colour scale; in decibels if `scale` is "db".
 ---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
 ---@field label? string # The colour bar's label.
 ---@field colorbar? boolean # Whether to draw the colour bar.
 ---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.
@@ -1025,11 +1052,12 @@ local exact_sphere_field_object = {}
 ---@field part? "real"|"imag"|"abs"|"intensity"|"phase" # What is drawn: "real" by default, or "abs" if `scale` is not linear.
 ---@field scale? "linear"|"log"|"db" # The colour scale; "db" is 20 log10 |u|.
 ---@field time? number # The time in periods: the field is multiplied by exp(2πj·time).
----@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field range? [number?, number?] # The ends of the colour scale; in decibels if `scale` is "db".
 ---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
 ---@field label? string # The colour bar's label.
 ---@field colorbar? boolean # Whether to draw the colour bar.
 ---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.
@@ -1043,8 +1071,13 @@ local exact_sphere_field_object = {}
 
 ---A function of position, from a solution. Its values are complex, except those of a magnitude, a flow of power and the heat, which are numbers.
 ---@class onda.field
+---@operator sub: onda.field
 ---@overload fun(x: number, y: number): onda.complex
 local field_object = {}
+
+---The magnitude, as a real field. `+ - * / ^` also make fields, from fields, numbers and functions of x, y.
+---@return onda.field
+function field_object:abs() end
 
 ---Values at equal steps round a shape's boundary, with the shape on the left. Returns the lists `s` (arc length), `x`, `y` and `value`. Several loops are taken one after another.
 ---@param shape onda.shape # A bounded shape whose boundary lies where the field has values.
@@ -1054,6 +1087,15 @@ function field_object:along(shape, options) end
 
 ---Frees its memory now, as leaving the scope of a `<close>` variable does. Later use is an error.
 function field_object:close() end
+
+---The complex conjugate, as a field.
+---@return onda.field
+function field_object:conj() end
+
+---A plot of the field along a straight line. Its `peak` and its `width`, the full width at half maximum, are refined between the samples.
+---@param options? onda.field.cut.options
+---@return onda.plot
+function field_object:cut(options) end
 
 ---Writes the field for another program: `.csv` (columns x, y, re, im) or `.npy` (complex, indexed [y, x]) on a grid, with NaN where it has no value; or `.vtu` (for ParaView) on cells that cover the domain.
 ---@param path string # The file. Its ending chooses the format.
@@ -1071,6 +1113,10 @@ function field_object:frames(options) end
 ---@return onda.complex, onda.complex
 function field_object:gradient(x, y) end
 
+---The imaginary part, as a real field.
+---@return onda.field
+function field_object:imag() end
+
 ---The integral of `f(u, x, y)` over a shape, or of u without `f`, to the field's own accuracy. It is a number if all the integrand's values are. In a general problem, only the part of the shape in the domain counts.
 ---@param shape onda.shape # A bounded shape. It may cross interfaces, and leave the domain.
 ---@param f? (fun(u, x, y): ...) # Of the field's value at a point, and that point.
@@ -1081,6 +1127,10 @@ function field_object:integrate(shape, f) end
 ---@param options? onda.field.plot.options
 ---@return onda.plot
 function field_object:plot(options) end
+
+---The real part, as a real field.
+---@return onda.field
+function field_object:real() end
 
 ---@class onda.material.fit.options
 ---@field wavelength [number, number] # The range to fit, in vacuum.
@@ -1107,11 +1157,12 @@ function material_object:lossless() end
 
 ---@class onda.mesh.plot.options
 ---@field color? "region"|"degree"|"quality" # What the colours show; "degree" needs the mesh of a solution.
----@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field range? [number?, number?] # The ends of the colour scale; in decibels if `scale` is "db".
 ---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
 ---@field label? string # The colour bar's label.
 ---@field colorbar? boolean # Whether to draw the colour bar.
 ---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.
@@ -1245,15 +1296,66 @@ function pde_object:solve(options) end
 ---@field label? string # Text at the tail.
 ---@field color? string|integer # By default black, or white on a dark picture.
 
+---@class onda.plot.arrows.options
+---@field [1]? onda.vector_field|(fun(x, y): ...) # E, H or the flow of power; or a function that returns two real components.
+---@field time? number # For E and H: the time in periods.
+---@field count? integer # How many along the longer side.
+---@field color? string|integer # By default black, or white on a dark picture.
+
+---@class onda.plot.axis.options
+---@field [1]? (fun(value): ...) # From the first axis's reading to the second's.
+---@field side? "top"|"right" # The top follows x, and the right y.
+---@field label? string # The axis's label.
+---@field ticks? (number|table)[] # Your own ticks, in its units.
+
+---@class onda.plot.band.options
+---@field x? [number?, number?] # The sides of an upright band.
+---@field y? [number?, number?] # Or those of a level one.
+---@field label? string # Text at its end.
+---@field opacity? number # From 0, which is clear, to 1.
+---@field color? string|integer # By default black, or white on a dark picture.
+
+---@class onda.plot.contours.options
+---@field [1]? onda.field|(fun(x, y): ...) # A field's real part is taken.
+---@field levels? integer|(number)[] # About how many; or their values, which for a map in decibels are decibels.
+---@field labels? boolean # Writes each level on its longest line.
+---@field dash? "solid"|"dashed"|"dashdot"|"dotted" # One pattern for all.
+---@field width? number # The lines' width, in points.
+---@field color? string|integer # By default black, or white on a dark picture.
+
+---@class onda.plot.curves.options
+---@field side? "left"|"right" # "right" gives them a y axis of their own.
+---@field ylabel? string # That axis's label.
+---@field yscale? "linear"|"log"|"db" # Its scale; by default, linear.
+---@field yrange? [number?, number?] # Its ends.
+---@field yticks? (number|table)[] # Its ticks.
+---@field [integer] table # NaN leaves a gap
+
+---@class onda.plot.inset.options
+---@field [1]? onda.plot # Any plot but a grid.
+---@field at? "bottom"|"bottom left"|"bottom right"|"left"|"right"|"top"|"top left"|"top right"|[number, number] # Its place.
+---@field size? number # Its width with its labels, over the frame's.
+---@field axes? boolean # Whether it keeps its ticks, labels and colour bar.
+
 ---@class onda.plot.outline.options
 ---@field [1]? onda.shape # A shape, in the plot's coordinates.
----@field dash? "dashdot"|"dashed"|"dotted"|"solid" # The line's pattern.
+---@field dash? "solid"|"dashed"|"dashdot"|"dotted" # The line's pattern.
 ---@field color? string|integer # By default black, or white on a dark picture.
 
 ---@class onda.plot.point.options
 ---@field at [number, number] # The position.
 ---@field label? string # Text beside the point.
 ---@field marker? "circle"|"square"|"triangle"|"diamond"|"star" # The marker's form.
+---@field size? number # Its diameter, in points.
+---@field open? boolean # Draws only its outline.
+---@field color? string|integer # By default black, or white on a dark picture.
+
+---@class onda.plot.rule.options
+---@field x? number # The position of an upright line.
+---@field y? number # Or that of a level one; a value, even on an axis in decibels.
+---@field label? string # Text at its end.
+---@field dash? "solid"|"dashed"|"dashdot"|"dotted" # The line's pattern.
+---@field width? number # Its width, in points.
 ---@field color? string|integer # By default black, or white on a dark picture.
 
 ---@class onda.plot.save.options
@@ -1261,6 +1363,13 @@ function pde_object:solve(options) end
 ---@field height? string # The page's height; by default, what the panels need.
 ---@field dpi? number # The resolution of a PNG, or of the pictures in a PDF or SVG.
 ---@field style? "nature"|"ieee"|table # "nature": sans, 7 pt. "ieee": serif, 9 pt.
+
+---@class onda.plot.scale_bar.options
+---@field [1]? number # By default a round one, near a fifth of the frame.
+---@field label? string # By default the length, with the plot's `unit`.
+---@field at? "bottom"|"bottom left"|"bottom right"|"left"|"right"|"top"|"top left"|"top right" # Its place.
+---@field axes? boolean # Keeps the ticks and labels too.
+---@field color? string|integer # By default black, or white on a dark picture.
 
 ---@class onda.plot.show.options
 ---@field width? string # The page's width, in mm, cm, in or pt.
@@ -1276,12 +1385,44 @@ function pde_object:solve(options) end
 
 ---A figure. It is drawn when it is saved, at any size and in any style.
 ---@class onda.plot
+---@field peak table? # Of a cut: `{ value, x, y, s }` where it is largest; s is the distance from its start.
+---@field width number? # Of a cut: the peak's full width at half its value; nil if the cut ends before that.
 local plot_object = {}
 
 ---A new plot with an arrow.
 ---@param options onda.plot.arrow.options
 ---@return onda.plot
 function plot_object:arrow(options) end
+
+---A new plot with arrows of a vector's part in the plane. Their lengths go as the root of its size.
+---@param options onda.plot.arrows.options
+---@return onda.plot
+function plot_object:arrows(options) end
+
+---A new plot with a second axis, which reads x or y in other units, such as eV beside nm.
+---@param options onda.plot.axis.options
+---@return onda.plot
+function plot_object:axis(options) end
+
+---A new plot with a shaded range of x or of y. An end that is nil is the frame's.
+---@param options? onda.plot.band.options
+---@return onda.plot
+function plot_object:band(options) end
+
+---A new plot with lines of equal value: of its own map, or of another field or function. Negative ones are dashed.
+---@param options? onda.plot.contours.options
+---@return onda.plot
+function plot_object:contours(options) end
+
+---A new plot with more curves, over a map or over other curves. Its axes keep their ranges.
+---@param options onda.plot.curves.options
+---@return onda.plot
+function plot_object:curves(options) end
+
+---A new plot with another inside its frame, in smaller type.
+---@param options onda.plot.inset.options
+---@return onda.plot
+function plot_object:inset(options) end
 
 ---A new plot with a shape's boundary.
 ---@param options onda.plot.outline.options
@@ -1293,11 +1434,21 @@ function plot_object:outline(options) end
 ---@return onda.plot
 function plot_object:point(options) end
 
----Writes a `.png`, `.pdf` or `.svg` file, and returns the plot. A failure leaves any old file whole.
+---A new plot with a reference line across it. In a polar plot, x gives a spoke and y a ring.
+---@param options? onda.plot.rule.options
+---@return onda.plot
+function plot_object:rule(options) end
+
+---Writes a `.png`, `.pdf` or `.svg` file, or its data as `.csv`, and returns the plot. A failure leaves any old file whole.
 ---@param path string # The file. Its ending chooses the format.
 ---@param options? onda.plot.save.options
 ---@return onda.plot
 function plot_object:save(path, options) end
+
+---A new plot with a bar of known length along x, in place of its axes' ticks and labels.
+---@param options? onda.plot.scale_bar.options
+---@return onda.plot
+function plot_object:scale_bar(options) end
 
 ---Draws the plot in a terminal that has graphics; elsewhere, writes a file and opens a viewer if there is one.
 ---@param options? onda.plot.show.options
@@ -1320,11 +1471,12 @@ local port_object = {}
 ---@field part? "real"|"imag"|"abs"|"intensity"|"phase" # What is drawn: "real" by default, or "abs" if `scale` is not linear.
 ---@field scale? "linear"|"log"|"db" # The colour scale; "db" is 20 log10 |u|.
 ---@field time? number # The time in periods: the field is multiplied by exp(2πj·time).
----@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field range? [number?, number?] # The ends of the colour scale; in decibels if `scale` is "db".
 ---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
 ---@field label? string # The colour bar's label.
 ---@field colorbar? boolean # Whether to draw the colour bar.
 ---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.
@@ -1357,7 +1509,7 @@ function resonance_object:plot(options) end
 function resonance_object:save(path) end
 
 ---@class onda.s_matrix.plot.options
----@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field range? [number?, number?] # The ends of the colour scale; in decibels if `scale` is "db".
 ---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
 ---@field label? string # The colour bar's label.
 ---@field colorbar? boolean # Whether to draw the colour bar.
@@ -1392,6 +1544,7 @@ function s_matrix_object:plot(options) end
 ---@class onda.scene.plot.options
 ---@field legend? boolean|"auto"|"above"|"top right"|"top left"|"bottom right"|"bottom left"|"top"|"bottom"|"right"|"left" # Where the legend goes; "auto" is clear of the data, above the frame if need be; false for none.
 ---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.
@@ -1506,6 +1659,7 @@ function series_object:coefficients() end
 
 ---@class onda.shape.plot.options
 ---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.
@@ -1564,11 +1718,12 @@ function shape_object:translate(dx, dy) end
 ---@field ylabel? string # The vertical axis's label.
 
 ---@class onda.solution.plot_error.options
----@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field range? [number?, number?] # The ends of the colour scale; in decibels if `scale` is "db".
 ---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
 ---@field label? string # The colour bar's label.
 ---@field colorbar? boolean # Whether to draw the colour bar.
 ---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.
@@ -1675,8 +1830,8 @@ local source_object = {}
 ---@field of? string|number|(fun(value): ...) # A key of the table that `measure` returns, or a function of what it returns, or of the S-matrix.
 ---@field solves? boolean # Marks the solves, on the first curve.
 ---@field yscale? "linear"|"log"|"db" # By default "linear", and "db" for an S-matrix.
----@field xrange? [number, number] # The ends of the x axis.
----@field yrange? [number, number] # The same for y; in decibels if its scale is "db".
+---@field xrange? [number?, number?] # The ends of the x axis.
+---@field yrange? [number?, number?] # The same for y; in decibels if its scale is "db".
 ---@field grid? boolean # Draw lines at the ticks.
 ---@field legend? boolean|"auto"|"above"|"top right"|"top left"|"bottom right"|"bottom left"|"top"|"bottom"|"right"|"left" # Where the legend goes; "auto" is clear of the data, above the frame if need be; false for none.
 ---@field aspect? number # The frame's height over its width.
@@ -1754,6 +1909,24 @@ function system_object:monostatic_rcs(angles) end
 ---@return onda.solution
 function system_object:solve(source) end
 
+---@class onda.vector_field.cut.options
+---@field x? number # Cuts across the domain at this x.
+---@field y? number # Or at this y.
+---@field from? [number, number] # Or from this point
+---@field to? [number, number] # To this one.
+---@field part? "real"|"imag"|"abs"|"intensity"|"phase" # What is drawn and measured; by default "intensity", or the value of a real field.
+---@field count? integer # How many samples; by default sixty to a wavelength, from 501 to 20001.
+---@field mark? boolean # Draws and writes the width.
+---@field yscale? "linear"|"log"|"db" # The vertical scale; "db" is 20 log10 of an amplitude.
+---@field yrange? [number?, number?] # Its ends.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
+---@field aspect? number # The frame's height over its width.
+---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
+---@field yticks? (number|table)[] # The same for y.
+---@field title? string # The text above the plot.
+---@field xlabel? string # The horizontal axis's label.
+---@field ylabel? string # The vertical axis's label.
+
 ---@class onda.vector_field.export.options
 ---@field x? [number, number] # The grid's first and last x; by default, the domain's.
 ---@field y? [number, number] # The same for y.
@@ -1765,12 +1938,13 @@ function system_object:solve(source) end
 ---@field part? "abs"|"intensity" # The magnitude, or its square.
 ---@field scale? "linear"|"log"|"db" # The colour scale.
 ---@field relative? boolean # Divide by the incident wave's; by default, if the source is one plane wave.
----@field arrows? boolean # For the flow of power: show its direction.
----@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field arrows? boolean # Show its direction in the plane, at time 0; by default, for the flow of power.
+---@field range? [number?, number?] # The ends of the colour scale; in decibels if `scale` is "db".
 ---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
 ---@field label? string # The colour bar's label.
 ---@field colorbar? boolean # Whether to draw the colour bar.
 ---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.
@@ -1790,6 +1964,11 @@ function system_object:solve(source) end
 ---@field magnitude onda.field # The root of the sum of their squared magnitudes.
 ---@overload fun(x: number, y: number): onda.complex, onda.complex, onda.complex
 local vector_field_object = {}
+
+---As `field:cut`, of the magnitude: over the incident wave's if one plane wave lights the scene. By default, E and H are squared.
+---@param options? onda.vector_field.cut.options
+---@return onda.plot
+function vector_field_object:cut(options) end
 
 ---As `field:export`, with all three components: the columns re_x, im_x, re_y and so on in `.csv`, the index [y, x, component] in `.npy`, and vectors in `.vtu`.
 ---@param path string # The file. Its ending chooses the format.
@@ -1815,6 +1994,7 @@ function vector_field_object:plot(options) end
 ---@class onda.waveguide.plot.options
 ---@field legend? boolean|"auto"|"above"|"top right"|"top left"|"bottom right"|"bottom left"|"top"|"bottom"|"right"|"left" # Where the legend goes; "auto" is clear of the data, above the frame if need be; false for none.
 ---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.
@@ -1853,12 +2033,13 @@ function waveguide_object:with(options) end
 ---@field part? "abs"|"intensity" # The magnitude, or its square.
 ---@field scale? "linear"|"log"|"db" # The colour scale.
 ---@field relative? boolean # Divide by the incident wave's; by default, if the source is one plane wave.
----@field arrows? boolean # For the flow of power: show its direction.
----@field range? [number, number] # The ends of the colour scale; in decibels if `scale` is "db".
+---@field arrows? boolean # Show its direction in the plane, at time 0; by default, for the flow of power.
+---@field range? [number?, number?] # The ends of the colour scale; in decibels if `scale` is "db".
 ---@field colormap? string|(string|integer)[] # The colours; by default "diverging" if signed, else "viridis".
 ---@field label? string # The colour bar's label.
 ---@field colorbar? boolean # Whether to draw the colour bar.
 ---@field window? table|onda.shape # The part of the plane to show: ranges, or a shape's bounds.
+---@field unit? string # The unit of length, for the default labels of x and y; "um" is written µm.
 ---@field aspect? number # The frame's height over its width.
 ---@field xticks? (number|table)[] # Your own ticks on x: positions, or pairs { position, label }.
 ---@field yticks? (number|table)[] # The same for y.

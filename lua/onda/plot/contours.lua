@@ -92,9 +92,8 @@ local function samples_of(options, content)
   local values = state and core.field_samples(state.handle, "real", 1, false, box, nx, ny)
     or image.sample(options.of, box, nx, ny, "plot:contours")
   local survey = image.survey(values)
-  return {
-    values = values, nx = nx, ny = ny, box = box }, { kind = "linear", low = survey.lowest, high = survey.highest,
-  }
+  local scale = { kind = "linear", low = survey.lowest, high = survey.highest }
+  return { values = values, nx = nx, ny = ny, box = box }, scale
 end
 
 ---@param given integer|number[]
