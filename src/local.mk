@@ -160,11 +160,12 @@ libonda_a_SOURCES += src/wave/background/background.c src/wave/background/backgr
 	src/wave/scene/layout.c src/wave/scene/layout.h src/wave/scene/meshing.c src/wave/scene/meshing.h \
 	src/wave/scene/orientation.c src/wave/scene/orientation.h src/wave/scene/period.c src/wave/scene/period.h \
 	src/wave/scene/placing.c src/wave/scene/placing.h src/wave/scene/scene.c src/wave/scene/scene.h \
-	src/wave/scene/strip.c src/wave/scene/strip.h src/wave/source/pole.c src/wave/source/pole.h \
-	src/wave/source/source.c src/wave/source/source.h src/wave/vector/body.c src/wave/vector/body.h \
-	src/wave/vector/guided.c src/wave/vector/guided.h src/wave/vector/illumination.c \
-	src/wave/vector/illumination.h src/wave/vector/picture.c src/wave/vector/picture.h src/wave/vector/section.c \
-	src/wave/vector/section.h src/wave/vector/setup.c src/wave/vector/setup.h
+	src/wave/scene/setup.c src/wave/scene/setup.h src/wave/scene/strip.c src/wave/scene/strip.h \
+	src/wave/source/pole.c src/wave/source/pole.h src/wave/source/source.c src/wave/source/source.h \
+	src/wave/vector/body.c src/wave/vector/body.h src/wave/vector/guided.c src/wave/vector/guided.h \
+	src/wave/vector/illumination.c src/wave/vector/illumination.h src/wave/vector/picture.c \
+	src/wave/vector/picture.h src/wave/vector/section.c src/wave/vector/section.h src/wave/vector/setup.c \
+	src/wave/vector/setup.h
 
 libonda_a_SOURCES += src/study/body_resonances.c src/study/body_resonances.h src/study/crystal.c \
 	src/study/crystal.h src/study/design/gradient.c src/study/design/gradient.h src/study/design/interfaces.c \
@@ -206,7 +207,7 @@ libbind_a_SOURCES = src/bind/archive.c src/bind/archive.h src/bind/bind.c src/bi
 	src/bind/field.h src/bind/fitting.c src/bind/grating.c src/bind/grating.h src/bind/lists.c \
 	src/bind/material.c src/bind/material.h src/bind/material_file.c src/bind/mesh.c src/bind/mesh.h \
 	src/bind/mode.c src/bind/mode.h src/bind/module.c src/bind/numerics.c src/bind/numerics.h src/bind/object.c \
-	src/bind/pde.c src/bind/port.c src/bind/port.h src/bind/problem.c src/bind/problem.h src/bind/resonances.c \
+	src/bind/pde.c src/bind/port.c src/bind/problem.c src/bind/problem.h src/bind/resonances.c \
 	src/bind/revolution.c src/bind/scattering.c src/bind/scattering.h src/bind/scene.c src/bind/scene.h \
 	src/bind/section.c src/bind/section.h src/bind/series.c src/bind/shape.c src/bind/shape.h \
 	src/bind/shape_file.c src/bind/sphere.c src/bind/system.c src/bind/text_file.c src/bind/vectors.c \

@@ -208,10 +208,10 @@ static onda_status call_function(void *state, double x, double y, onda_complex *
 /* archive, group, function, box, noise, most tiles: the share of the box that was missed */
 static int put_function(lua_State *L)
 {
-    const onda_tiling tiling = {{call_function, L, 0},
-                                onda_check_box(L, 4),
-                                luaL_checknumber(L, 5),
-                                onda_check_integer(L, 6, 1, 1 << 20)};
+    const onda_series_tiles tiling = {{call_function, L, 0},
+                                      onda_check_box(L, 4),
+                                      luaL_checknumber(L, 5),
+                                      onda_check_integer(L, 6, 1, 1 << 20)};
     onda_archive *archive = onda_check_archive(L, 1);
     double missed;
     (void)onda_archive_put_tiles(archive, luaL_checkstring(L, 2), &tiling, &missed);

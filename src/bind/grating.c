@@ -126,7 +126,7 @@ static void push_orders(lua_State *L, const onda_diffraction *diffraction, bool 
 {
     lua_newtable(L);
     for (int32_t i = 0; i < onda_side_of(diffraction, is_reflected)->rayleigh.count; i++) {
-        onda_order order;
+        onda_diffracted_order order;
         if (!onda_find_order(diffraction, is_reflected, i, &order)) continue;
         lua_createtable(L, 0, 3);
         onda_push_complex(L, order.amplitude);

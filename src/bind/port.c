@@ -1,6 +1,4 @@
 /* A scene's ports: their modes, the S-matrix, and what leaves a solution. */
-#include "bind/port.h"
-
 #include "bind/archive.h"
 #include "bind/field.h"
 #include "bind/mesh.h"
@@ -13,31 +11,6 @@
 #include "wave/measure/emission.h"
 #include "wave/port/drive.h"
 #include "wave/port/outflow.h"
-
-void onda_read_ports(lua_State *L, int description, int holder, onda_scene *scene)
-{
-    static const char *const SIDES[] = {"left", "right", "bottom", "top", NULL};
-    const int list = lua_gettop(L) + 1, item = list + 1;
-    scene->port_count = lua_getfield(L, description, "ports") == LUA_TNIL ? 0 : (int32_t)luaL_len(L, list);
-    onda_port_request *requests = onda_hold_array(L, holder, (size_t)scene->port_count, sizeof *requests);
-    for (int32_t i = 0; i < scene->port_count; i++) {
-        lua_geti(L, list, i + 1);
-        lua_getfield(L, item, "side");
-        requests[i] = (onda_port_request){luaL_checkoption(L, item + 1, NULL, SIDES),
-                                          {-INFINITY, INFINITY},
-                                          NAN,
-                                          (int32_t)onda_number_field(L, item, "modes")};
-        if (lua_getfield(L, item, "at") != LUA_TNIL) requests[i].at = lua_tonumber(L, -1);
-        if (lua_getfield(L, item, "span") != LUA_TNIL) {
-            const onda_point span = onda_check_point(L, lua_gettop(L));
-            requests[i].span[0] = span.x;
-            requests[i].span[1] = span.y;
-        }
-        lua_settop(L, list);
-    }
-    lua_pop(L, 1);
-    scene->port_requests = requests;
-}
 
 /* The place of a port's mode among all. Raises if there is none. */
 static int32_t check_mode(lua_State *L, const onda_ports *ports, int port, int32_t index)

@@ -5,11 +5,11 @@
 #include "bind/field.h"
 #include "bind/material.h"
 #include "bind/mesh.h"
-#include "bind/port.h"
 #include "bind/shape.h"
 #include "wave/multilayer/waves.h"
 #include "wave/scene/meshing.h"
 #include "wave/scene/placing.h"
+#include "wave/scene/setup.h"
 
 static const char SCENE[] = "onda.core.scene", INCIDENT[] = "onda.core.incident";
 
@@ -65,6 +65,32 @@ static onda_source *read_sources(lua_State *L, int list)
     return sources;
 }
 
+/* Reads the description's `ports` into an array that the holder keeps. */
+static void read_ports(lua_State *L, int description, int holder, onda_scene *scene)
+{
+    static const char *const SIDES[] = {"left", "right", "bottom", "top", NULL};
+    const int list = lua_gettop(L) + 1, item = list + 1;
+    scene->port_count = lua_getfield(L, description, "ports") == LUA_TNIL ? 0 : (int32_t)luaL_len(L, list);
+    onda_port_request *requests = onda_hold_array(L, holder, (size_t)scene->port_count, sizeof *requests);
+    for (int32_t i = 0; i < scene->port_count; i++) {
+        lua_geti(L, list, i + 1);
+        lua_getfield(L, item, "side");
+        requests[i] = (onda_port_request){luaL_checkoption(L, item + 1, NULL, SIDES),
+                                          {-INFINITY, INFINITY},
+                                          NAN,
+                                          (int32_t)onda_number_field(L, item, "modes")};
+        if (lua_getfield(L, item, "at") != LUA_TNIL) requests[i].at = lua_tonumber(L, -1);
+        if (lua_getfield(L, item, "span") != LUA_TNIL) {
+            const onda_point span = onda_check_point(L, lua_gettop(L));
+            requests[i].span[0] = span.x;
+            requests[i].span[1] = span.y;
+        }
+        lua_settop(L, list);
+    }
+    lua_pop(L, 1);
+    scene->port_requests = requests;
+}
+
 /* The holder is on top of the stack. */
 static onda_status place_sources(lua_State *L, const onda_scene *scene, int32_t count, onda_source *sources,
                                  onda_incident *out, onda_context *ctx)
@@ -99,7 +125,7 @@ static int scene_new(lua_State *L)
     lua_pop(L, 1);
     scene->materials = onda_hold_materials(L, 1, holder, onda_label_count(scene));
     scene->is_background = onda_hold_array(L, holder, (size_t)onda_label_count(scene), sizeof(bool));
-    onda_read_ports(L, 1, holder, scene);
+    read_ports(L, 1, holder, scene);
     *onda_new_handle(L, &scene_handle) = scene;
     lua_pushvalue(L, holder);
     lua_setiuservalue(L, -2, 1);

@@ -174,7 +174,7 @@ static onda_status add_sheet(const void *state, onda_trace *trace, const onda_di
 static onda_status light(onda_grating *self, const onda_source *wave, sheet *load, onda_context *ctx)
 {
     const onda_floquet before = self->floquet;
-    onda_lighting lighting;
+    onda_grating_light lighting;
     self->floquet.period = 0;
     onda_arena_release(&self->closure);
     self->closure.ctx = ctx;
@@ -187,7 +187,7 @@ static onda_status light(onda_grating *self, const onda_source *wave, sheet *loa
         ONDA_TRY(onda_rayleigh_condition(&rayleigh, depth_of(&self->surroundings.side[ONDA_SOUTH + side]),
                                          self->floor, &self->modal[side], &self->closure));
         if (cut.is_above != lighting.is_from_above) continue;
-        const onda_outflow bare = onda_lighting_at(&lighting, cut.height);
+        const onda_grating_outflow bare = onda_lighting_at(&lighting, cut.height);
         const onda_box window = self->problem.window;
         *load = (sheet){{{window.x0, cut.height},
                          {window.x1, cut.height},

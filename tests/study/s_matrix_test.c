@@ -4,6 +4,7 @@
 #include "support.h"
 #include "wave/port/outflow.h"
 #include "wave/scene/placing.h"
+#include "wave/scene/setup.h"
 
 static onda_material medium(double eps)
 {

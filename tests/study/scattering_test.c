@@ -7,6 +7,7 @@
 #include "study/sweep.h"
 #include "support.h"
 #include "wave/scene/placing.h"
+#include "wave/scene/setup.h"
 
 static const onda_box WINDOW = {-2, 2, -2, 2};
 static const double K = 2;

@@ -8,7 +8,7 @@
 enum { DEEPEST_HALVING = 16, CROSSING_SAMPLES = 6 };
 static const double GENTLE_TURN = 0.25; /* radians */
 
-static onda_point point_at(const onda_course *course, double t, onda_point *velocity)
+static onda_point point_at(const onda_slab_side *course, double t, onda_point *velocity)
 {
     if (course->arc) return plus(onda_arc_at(course->arc, t, velocity, NULL), course->shift);
     const bool along_v = course->runs_along_v;
@@ -20,7 +20,7 @@ static onda_point point_at(const onda_course *course, double t, onda_point *velo
 }
 
 typedef struct {
-    const onda_course *course;
+    const onda_slab_side *course;
     bool is_y;
     double target;
 } probe;
@@ -46,7 +46,7 @@ static double miss_in_x(void *state, double t)
 }
 
 /* Its y at x and, unless NULL, its direction there, which does not point left. */
-static double height_at(const onda_course *course, double x, onda_point *direction)
+static double height_at(const onda_slab_side *course, double x, onda_point *direction)
 {
     const onda_point a = course->end[0], b = course->end[1];
     if (course->is_straight) {
@@ -63,7 +63,8 @@ static double height_at(const onda_course *course, double x, onda_point *directi
     return y;
 }
 
-static onda_status add_piece(onda_courses *list, onda_course piece, double from, double to, onda_context *ctx)
+static onda_status add_piece(onda_courses *list, onda_slab_side piece, double from, double to,
+                             onda_context *ctx)
 {
     onda_point velocity;
     const onda_point a = point_at(&piece, from, &velocity), b = point_at(&piece, to, &velocity);
@@ -78,7 +79,7 @@ static onda_status add_piece(onda_courses *list, onda_course piece, double from,
 /* A curve that is being cut where it turns back in x or y. All of it before `done` is in the list. */
 typedef struct {
     onda_courses *list;
-    onda_course curve;
+    onda_slab_side curve;
     double done;
     onda_context *ctx;
 } cutter;
@@ -112,7 +113,7 @@ static onda_status cut_at_turns(cutter *c, double from, double to, int32_t depth
 }
 
 /* It starts from `count` equal parts, lest a wiggle lie between the samples. */
-static onda_status add_curve(onda_courses *list, onda_course curve, double from, double to, int32_t count,
+static onda_status add_curve(onda_courses *list, onda_slab_side curve, double from, double to, int32_t count,
                              onda_context *ctx)
 {
     cutter c = {list, curve, from, ctx};
@@ -125,7 +126,7 @@ onda_status onda_courses_add_segment(onda_courses *list, onda_point from, onda_p
                                      onda_context *ctx)
 {
     const bool is_reversed = from.x > to.x;
-    const onda_course segment = {
+    const onda_slab_side segment = {
         .group = group, .is_straight = true, .end = {is_reversed ? to : from, is_reversed ? from : to}};
     return ONDA_APPEND(*list, segment, ctx);
 }
@@ -133,7 +134,7 @@ onda_status onda_courses_add_segment(onda_courses *list, onda_point from, onda_p
 onda_status onda_courses_add_arc(onda_courses *list, const onda_arc *arc, onda_point shift, int32_t group,
                                  onda_context *ctx)
 {
-    const onda_course curve = {
+    const onda_slab_side curve = {
         .arc = arc, .shift = shift, .group = group, .is_straight = arc->kind == ONDA_ARC_STRAIGHT};
     return add_curve(list, curve, arc->t0, arc->t1, arc->kind == ONDA_ARC_GENERAL ? 509 : 3, ctx);
 }
@@ -144,30 +145,30 @@ onda_status onda_courses_add_sides(onda_courses *list, const onda_mesh *mesh, in
     const double fixed[4] = {part.x0, part.x1, part.y0, part.y1};
     for (int32_t side = 0; side < 4; side++) {
         const bool along_v = side < 2;
-        const onda_course line = {.mesh = mesh,
-                                  .element = element,
-                                  .runs_along_v = along_v,
-                                  .fixed = fixed[side],
-                                  .is_straight = mesh->elements[element].is_rectangle};
+        const onda_slab_side line = {.mesh = mesh,
+                                     .element = element,
+                                     .runs_along_v = along_v,
+                                     .fixed = fixed[side],
+                                     .is_straight = mesh->elements[element].is_rectangle};
         ONDA_TRY(add_curve(list, line, along_v ? part.y0 : part.x0, along_v ? part.y1 : part.x1, 3, ctx));
     }
     return ONDA_OK;
 }
 
-onda_box onda_course_box(const onda_course *course)
+onda_box onda_course_box(const onda_slab_side *course)
 {
     return box_of(course->end[0], course->end[1]);
 }
 
 static double gap_between(void *pair, double x)
 {
-    const onda_course *const *courses = pair;
+    const onda_slab_side *const *courses = pair;
     return height_at(courses[0], x, NULL) - height_at(courses[1], x, NULL);
 }
 
 static double tilt_between(void *pair, double x)
 {
-    const onda_course *const *courses = pair;
+    const onda_slab_side *const *courses = pair;
     onda_point first, second;
     height_at(courses[0], x, &first);
     height_at(courses[1], x, &second);
@@ -175,7 +176,7 @@ static double tilt_between(void *pair, double x)
 }
 
 /* Appends the root of f between a and b, if it changes sign there by more than `noise`. */
-static onda_status add_root(onda_scalar_function f, const onda_course *pair[2], double a, double b,
+static onda_status add_root(onda_scalar_function f, const onda_slab_side *pair[2], double a, double b,
                             double noise, onda_reals *cuts, onda_context *ctx)
 {
     const onda_graph_point from = {a, f((void *)pair, a)}, to = {b, f((void *)pair, b)};
@@ -185,7 +186,7 @@ static onda_status add_root(onda_scalar_function f, const onda_course *pair[2], 
 }
 
 /* Where two courses cross, and where they are parallel: that separates crossings, and finds contacts. */
-static onda_status add_crossings(const onda_course *pair[2], double slack, onda_reals *cuts,
+static onda_status add_crossings(const onda_slab_side *pair[2], double slack, onda_reals *cuts,
                                  onda_context *ctx)
 {
     const double x0 = greater(pair[0]->end[0].x, pair[1]->end[0].x),
@@ -214,19 +215,19 @@ static int compare_reals(const void *first, const void *second)
 static onda_status find_cuts(const onda_courses *courses, double slack, onda_reals *cuts, onda_context *ctx)
 {
     for (int32_t i = 0; i < courses->count; i++) {
-        const onda_course *own = &courses->at[i];
+        const onda_slab_side *own = &courses->at[i];
         const onda_box box = box_grown(onda_course_box(own), slack);
         ONDA_TRY(ONDA_APPEND(*cuts, own->end[0].x, ctx));
         ONDA_TRY(ONDA_APPEND(*cuts, own->end[1].x, ctx));
-        for (const onda_course *other = courses->at; other < own; other++)
+        for (const onda_slab_side *other = courses->at; other < own; other++)
             if (other->group != own->group && boxes_meet(box, onda_course_box(other)))
-                ONDA_TRY(add_crossings((const onda_course *[2]){own, other}, slack, cuts, ctx));
+                ONDA_TRY(add_crossings((const onda_slab_side *[2]){own, other}, slack, cuts, ctx));
     }
     if (cuts->count > 0) qsort(cuts->at, (size_t)cuts->count, sizeof *cuts->at, compare_reals);
     return ONDA_OK;
 }
 
-static bool is_steep_at(const onda_course *course, double x)
+static bool is_steep_at(const onda_slab_side *course, double x)
 {
     onda_point direction;
     height_at(course, x, &direction);

@@ -20,9 +20,9 @@ typedef struct {
     bool is_straight;
     double t[2];
     onda_point end[2];
-} onda_course;
+} onda_slab_side;
 
-typedef ONDA_LIST(onda_course) onda_courses;
+typedef ONDA_LIST(onda_slab_side) onda_courses;
 
 /* Each appends pieces, and borrows its arc or mesh. */
 onda_status onda_courses_add_segment(onda_courses *list, onda_point from, onda_point to, int32_t group,
@@ -34,10 +34,10 @@ onda_status onda_courses_add_arc(onda_courses *list, const onda_arc *arc, onda_p
 onda_status onda_courses_add_sides(onda_courses *list, const onda_mesh *mesh, int32_t element, onda_box part,
                                    onda_context *ctx);
 
-onda_box onda_course_box(const onda_course *course);
+onda_box onda_course_box(const onda_slab_side *course);
 
 typedef struct {
-    onda_course floor, ceiling;
+    onda_slab_side floor, ceiling;
     double x[2];
     bool is_steep[2]; /* at that end its height may go as the square root of the distance */
     onda_point middle;

@@ -64,7 +64,7 @@ typedef struct {
 
 /* Breadth first, so that the tiles that can be afforded are spread evenly. A tail that halving hardly
  * lowers is noise. */
-static onda_status grow(quadtree *q, const onda_tiling *tiling, double *missed, onda_context *ctx)
+static onda_status grow(quadtree *q, const onda_series_tiles *tiling, double *missed, onda_context *ctx)
 {
     double scale = 0;
     ONDA_TRY(ONDA_APPEND(q->tiles, ((tile){-1, -1, 0, tiling->box, INFINITY}), ctx));
@@ -90,7 +90,7 @@ static onda_status grow(quadtree *q, const onda_tiling *tiling, double *missed, 
     return ONDA_OK;
 }
 
-onda_status onda_archive_put_tiles(onda_archive *archive, const char *group, const onda_tiling *tiling,
+onda_status onda_archive_put_tiles(onda_archive *archive, const char *group, const onda_series_tiles *tiling,
                                    double *missed)
 {
     quadtree q = {0};

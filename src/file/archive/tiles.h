@@ -10,10 +10,10 @@ typedef struct {
     onda_box box;
     double noise; /* the relative scatter that its values may have */
     int32_t most_tiles;
-} onda_tiling;
+} onda_series_tiles;
 
 /* Follows it to 1e-13 of its size, or to its noise. *missed is the share of the box where that failed. */
-onda_status onda_archive_put_tiles(onda_archive *archive, const char *group, const onda_tiling *tiling,
+onda_status onda_archive_put_tiles(onda_archive *archive, const char *group, const onda_series_tiles *tiling,
                                    double *missed);
 
 /* It borrows its arrays from the archive. */

@@ -4,7 +4,6 @@
 
 #include "base/ranks.h"
 #include "problem/operator/loss.h"
-#include "problem/operator/panels.h"
 
 /* On the surface's unknowns, the background's residual is minus the moments of alpha dw/dn. */
 static onda_status sum_residuals(const onda_discrete *d, const onda_trace *trace, double *residual,
@@ -54,6 +53,16 @@ static onda_status sum_absorption(onda_cauchy *out, const onda_discrete *d, cons
     return ONDA_OK;
 }
 
+/* NULL on failure. */
+static int32_t *edge_starts(const onda_surface *surface, onda_context *ctx)
+{
+    int32_t *start = ONDA_NEW(int32_t, surface->edge_count + 1, ctx);
+    if (!start) return NULL;
+    for (int32_t i = 0; i < surface->edge_count; i++) start[i] = surface->edges[i].first;
+    start[surface->edge_count] = surface->point_count;
+    return start;
+}
+
 onda_status onda_cauchy_allocate(onda_cauchy *out, int32_t count, int32_t columns, onda_context *ctx)
 {
     const size_t points = (size_t)count, entries = points * (size_t)columns;
@@ -75,7 +84,7 @@ onda_status onda_cauchy_init(onda_cauchy *out, const onda_discrete *discrete, co
     const size_t points = (size_t)surface->point_count, entries = points * (size_t)trace->columns;
     const int32_t width = 2 * trace->columns;
     ONDA_TRY(onda_cauchy_allocate(out, surface->point_count, trace->columns, ctx));
-    if (!(out->edge_start = onda_panel_starts(surface, ctx))) return ONDA_EMEMORY;
+    if (!(out->edge_start = edge_starts(surface, ctx))) return ONDA_EMEMORY;
     onda_background_alpha(discrete, out->alpha);
     memcpy(out->at, surface->at, sizeof(onda_point) * points);
     memcpy(out->normal, surface->normal, sizeof(onda_point) * points);

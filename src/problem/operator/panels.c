@@ -45,15 +45,6 @@ int32_t onda_poles_bisect(int32_t count, onda_pole *poles, onda_box box)
     return low;
 }
 
-int32_t *onda_panel_starts(const onda_surface *surface, onda_context *ctx)
-{
-    int32_t *start = ONDA_NEW(int32_t, surface->edge_count + 1, ctx);
-    if (!start) return NULL;
-    for (int32_t i = 0; i < surface->edge_count; i++) start[i] = surface->edges[i].first;
-    start[surface->edge_count] = surface->point_count;
-    return start;
-}
-
 onda_status onda_panels_init(onda_panels *out, const onda_cauchy *cauchy, onda_context *ctx)
 {
     *out = (onda_panels){0};

@@ -26,9 +26,6 @@ typedef struct {
     onda_pole *poles;
 } onda_panels;
 
-/* The first point of each edge, and then the number of points. NULL on failure. */
-int32_t *onda_panel_starts(const onda_surface *surface, onda_context *ctx);
-
 /* A copy of the first column. Clear *out afterwards, also on failure. */
 onda_status onda_panels_init(onda_panels *out, const onda_cauchy *cauchy, onda_context *ctx);
 void onda_panels_clear(onda_panels *panels);

@@ -34,7 +34,7 @@ static onda_status read_order(const onda_diffraction *diffraction, const onda_re
 {
     const onda_rayleigh *rayleigh = &onda_side_of(diffraction, reading->side)->rayleigh;
     const int32_t i = reading->index - rayleigh->first;
-    onda_order order;
+    onda_diffracted_order order;
     if (i < 0 || i >= rayleigh->count || !onda_find_order(diffraction, reading->side, i, &order))
         return onda_fail(ctx, ONDA_EMESH, "order %d stops carrying power", reading->index);
     *out = reading->kind == ONDA_READ_AMPLITUDE    ? order.amplitude
@@ -79,12 +79,12 @@ static onda_status weigh(const periodic_outside *self, onda_diffraction *diffrac
 }
 
 /* What the orders leave out of c_m: the bare stack's field, on the lit side. */
-static onda_outflow bare_part(const onda_diffraction *diffraction, int32_t side, int32_t m)
+static onda_grating_outflow bare_part(const onda_diffraction *diffraction, int32_t side, int32_t m)
 {
     const onda_cut *own = &diffraction->side[side].rayleigh.cut;
     return m == 0 && own->is_above == diffraction->lighting.is_from_above
                ? onda_lighting_at(&diffraction->lighting, own->height)
-               : (onda_outflow){0, 0};
+               : (onda_grating_outflow){0, 0};
 }
 
 static void set_order(onda_diffraction *diffraction, int32_t side, int32_t m, onda_complex coefficient)
@@ -298,7 +298,7 @@ static onda_status transpose(periodic_outside *self, onda_grating *posed, onda_c
     return onda_model_reclose(posed->model, ctx);
 }
 
-static void weigh_losses(onda_inside inside, const onda_lighting *lighting)
+static void weigh_losses(onda_inside inside, const onda_grating_light *lighting)
 {
     const onda_nominal *nominal = inside.nominal;
     const onda_scene *scene = nominal->variant.scene;

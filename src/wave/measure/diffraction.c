@@ -8,24 +8,24 @@
 static const double PANEL_PHASE = 60;
 enum { MOST_POINTS = 72 };
 
-static double lit_face(const onda_lighting *lighting)
+static double lit_face(const onda_grating_light *lighting)
 {
     return lighting->stack->face[lighting->is_from_above ? 0 : lighting->stack->count - 2];
 }
 
-onda_status onda_lighting_init(onda_lighting *out, const onda_multilayer *stack, double period,
+onda_status onda_lighting_init(onda_grating_light *out, const onda_multilayer *stack, double period,
                                const onda_source *wave, onda_arena *arena)
 {
     const onda_point way = polar(wave->angle);
     const int32_t lit = way.y < 0 ? 0 : stack->count - 1;
     const onda_layer *medium = &stack->layer[lit];
     const double k2 = creal(medium->k2), k = sqrt(k2), admittance = creal(medium->alpha) * k * fabs(way.y);
-    *out = (onda_lighting){stack,
-                           {period, k * way.x, k2, k2 * way.y * way.y},
-                           way.y < 0,
-                           admittance * onda_abs2(wave->amplitude),
-                           ONDA_TAKE(arena, onda_outgoing, stack->count),
-                           0};
+    *out = (onda_grating_light){stack,
+                                {period, k * way.x, k2, k2 * way.y * way.y},
+                                way.y < 0,
+                                admittance * onda_abs2(wave->amplitude),
+                                ONDA_TAKE(arena, onda_outgoing, stack->count),
+                                0};
     if (!out->layers) return ONDA_EMEMORY;
     onda_outgoing_init(stack, !out->is_from_above, k2, out->floquet.q2,
                        out->is_from_above ? INFINITY : -INFINITY, out->layers);
@@ -36,28 +36,29 @@ onda_status onda_lighting_init(onda_lighting *out, const onda_multilayer *stack,
     return ONDA_OK;
 }
 
-static onda_outflow scaled(onda_scaled_wave wave, onda_complex factor, onda_complex log_scale)
+static onda_grating_outflow scaled(onda_scaled_wave wave, onda_complex factor, onda_complex log_scale)
 {
-    if (creal(wave.log_scale + log_scale) < -600) return (onda_outflow){0, 0};
+    if (creal(wave.log_scale + log_scale) < -600) return (onda_grating_outflow){0, 0};
     factor *= cexp(wave.log_scale + log_scale);
-    return (onda_outflow){factor * wave.value, factor * wave.flux};
+    return (onda_grating_outflow){factor * wave.value, factor * wave.flux};
 }
 
-onda_outflow onda_lighting_at(const onda_lighting *lighting, double y)
+onda_grating_outflow onda_lighting_at(const onda_grating_light *lighting, double y)
 {
-    const onda_outflow inward =
+    const onda_grating_outflow inward =
         scaled(onda_outgoing_at(lighting->stack, !lighting->is_from_above, lighting->layers, y), 1,
                lighting->log_scale);
-    return (onda_outflow){inward.value, -inward.flux};
+    return (onda_grating_outflow){inward.value, -inward.flux};
 }
 
-onda_outflow onda_order_at(const onda_orders *orders, int32_t i, double y)
+onda_grating_outflow onda_order_at(const onda_orders *orders, int32_t i, double y)
 {
     return scaled(onda_rayleigh_at(&orders->rayleigh, i, y), orders->amplitude[i], -orders->log_scale[i]);
 }
 
 /* sum[i] += weight exp(j kx x) (the field), for every order. */
-static void add_point(const onda_rayleigh *rayleigh, double x, onda_outflow weighted, onda_outflow *sum)
+static void add_point(const onda_rayleigh *rayleigh, double x, onda_grating_outflow weighted,
+                      onda_grating_outflow *sum)
 {
     const onda_complex step = cexp(2 * ONDA_PI * I * x / rayleigh->floquet.period);
     onda_complex phasor = 0;
@@ -76,7 +77,7 @@ typedef struct {
 
 /* For an element's side that lies along the cut. */
 static void add_side(const onda_rayleigh *rayleigh, const onda_piecewise *field, int32_t e, int32_t side,
-                     gauss_rule *rule, onda_outflow *sum)
+                     gauss_rule *rule, onda_grating_outflow *sum)
 {
     const onda_element *element = &field->mesh->elements[e];
     const onda_multilayer *stack = rayleigh->stack;
@@ -100,13 +101,14 @@ static void add_side(const onda_rayleigh *rayleigh, const onda_piecewise *field,
         const double share =
             rule->weight[i % rule->n] * norm(along ? f.dv : f.du) / (panels * rayleigh->floquet.period);
         const onda_jet jet = onda_piecewise_at(field, e, u, v);
-        add_point(rayleigh, f.at.x, (onda_outflow){share * jet.value, -share * outward_alpha * jet.dy}, sum);
+        add_point(rayleigh, f.at.x,
+                  (onda_grating_outflow){share * jet.value, -share * outward_alpha * jet.dy}, sum);
     }
 }
 
 /* Each order's part of the field along the cut, from the elements inside it. */
-static onda_status analyse(const onda_rayleigh *rayleigh, const onda_piecewise *field, onda_outflow *sum,
-                           onda_context *ctx)
+static onda_status analyse(const onda_rayleigh *rayleigh, const onda_piecewise *field,
+                           onda_grating_outflow *sum, onda_context *ctx)
 {
     const onda_mesh *mesh = field->mesh;
     const double height = rayleigh->cut.height, near = 16 * onda_mesh_arrangement(mesh)->resolution;
@@ -127,7 +129,7 @@ static onda_status analyse(const onda_rayleigh *rayleigh, const onda_piecewise *
 }
 
 /* The value is the more accurate, and decides unless the order has nearly a node at the cut. */
-static void fit_order(onda_orders *orders, int32_t i, onda_outflow found)
+static void fit_order(onda_orders *orders, int32_t i, onda_grating_outflow found)
 {
     const onda_rayleigh *rayleigh = &orders->rayleigh;
     const onda_scaled_wave f = onda_rayleigh_at(rayleigh, i, rayleigh->cut.height);
@@ -147,16 +149,16 @@ static onda_status find_orders(onda_diffraction *self, const onda_piecewise *fie
                                 &self->arena));
     orders->amplitude = ONDA_TAKE(&self->arena, onda_complex, rayleigh->count);
     orders->log_scale = ONDA_TAKE(&self->arena, onda_complex, rayleigh->count);
-    onda_outflow *found = ONDA_TAKE(&self->arena, onda_outflow, rayleigh->count);
+    onda_grating_outflow *found = ONDA_TAKE(&self->arena, onda_grating_outflow, rayleigh->count);
     if (self->arena.failed) return ONDA_EMEMORY;
     if (rayleigh->count == 0) return ONDA_OK;
-    const onda_outflow bare = onda_lighting_at(&self->lighting, cut.height);
-    onda_outflow *specular = &found[-rayleigh->first];
+    const onda_grating_outflow bare = onda_lighting_at(&self->lighting, cut.height);
+    onda_grating_outflow *specular = &found[-rayleigh->first];
     if (field) ONDA_TRY(analyse(rayleigh, field, found, self->arena.ctx));
     if (field && cut.is_above == self->lighting.is_from_above)
-        *specular = (onda_outflow){specular->value - bare.value, specular->flux - bare.flux};
+        *specular = (onda_grating_outflow){specular->value - bare.value, specular->flux - bare.flux};
     else if (!field && cut.is_above != self->lighting.is_from_above)
-        *specular = (onda_outflow){bare.value, -bare.flux};
+        *specular = (onda_grating_outflow){bare.value, -bare.flux};
     for (int32_t i = 0; i < rayleigh->count; i++) fit_order(orders, i, found[i]);
     return ONDA_OK;
 }
@@ -177,10 +179,10 @@ static onda_status sample(onda_continuation *continuation, size_t count, const o
             is_above ? fmax(at[first].y, rayleigh->cut.height) : fmin(at[first].y, rayleigh->cut.height);
         const onda_layer *medium = &self->stack.layer[onda_layer_at(&self->stack, y)];
         for (int32_t i = 0; i < rayleigh->count && !medium->is_conductor; i++) {
-            onda_outflow own = onda_order_at(orders, i, y);
+            onda_grating_outflow own = onda_order_at(orders, i, y);
             if (rayleigh->first + i == 0 && is_above == self->lighting.is_from_above) {
-                const onda_outflow bare = onda_lighting_at(&self->lighting, y);
-                own = (onda_outflow){own.value + bare.value, own.flux + bare.flux};
+                const onda_grating_outflow bare = onda_lighting_at(&self->lighting, y);
+                own = (onda_grating_outflow){own.value + bare.value, own.flux + bare.flux};
             }
             const double kx = onda_order_kx(&rayleigh->floquet, rayleigh->first + i);
             const onda_complex slope = (is_above ? -1 : 1) * own.flux / medium->alpha;

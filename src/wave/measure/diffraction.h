@@ -13,19 +13,19 @@ typedef struct {
     double power;           /* that comes in, through unit length along x */
     onda_outgoing *layers;  /* of the solution that leaves through the far side */
     onda_complex log_scale; /* of the factor that makes that the field */
-} onda_lighting;
+} onda_grating_light;
 
 /* The wave comes from a lossless half-space. Borrows the stack, and takes its array from the arena. */
-onda_status onda_lighting_init(onda_lighting *out, const onda_multilayer *stack, double period,
+onda_status onda_lighting_init(onda_grating_light *out, const onda_multilayer *stack, double period,
                                const onda_source *wave, onda_arena *arena);
 
 /* A value, and -alpha du/ds along the distance s that leads out of the strip. */
 typedef struct {
     onda_complex value, flux;
-} onda_outflow;
+} onda_grating_outflow;
 
 /* The bare field at x = 0, as seen on the lit side. */
-onda_outflow onda_lighting_at(const onda_lighting *lighting, double y);
+onda_grating_outflow onda_lighting_at(const onda_grating_light *lighting, double y);
 
 /* On the lit side the field is the bare one plus the orders, and on the far side the orders alone. Order i is
  * amplitude[i] f(y) exp(-log_scale[i]). */
@@ -38,7 +38,7 @@ typedef struct {
 typedef struct {
     onda_continuation base;
     onda_multilayer stack;
-    onda_lighting lighting;
+    onda_grating_light lighting;
     onda_orders side[2]; /* below and above */
     double floor;
     onda_arena arena;
@@ -51,6 +51,6 @@ onda_status onda_diffraction_new(const onda_scene *scene, const onda_source *wav
                                  onda_diffraction **out, onda_context *ctx);
 
 /* What multiplies exp(-j kx x) of a side's order first + i, at its cut or beyond. It has no bare field. */
-onda_outflow onda_order_at(const onda_orders *orders, int32_t i, double y);
+onda_grating_outflow onda_order_at(const onda_orders *orders, int32_t i, double y);
 
 #endif

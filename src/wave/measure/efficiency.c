@@ -14,12 +14,13 @@ static double in_half_space(const onda_rayleigh *rayleigh, double y)
     return rayleigh->cut.is_above ? fmax(y, stack->face[0]) : fmin(y, stack->face[stack->count - 2]);
 }
 
-static double power_of(onda_outflow wave)
+static double power_of(onda_grating_outflow wave)
 {
     return cimag(conj(wave.value) * wave.flux);
 }
 
-bool onda_find_order(const onda_diffraction *diffraction, bool is_reflected, int32_t i, onda_order *out)
+bool onda_find_order(const onda_diffraction *diffraction, bool is_reflected, int32_t i,
+                     onda_diffracted_order *out)
 {
     const onda_orders *orders = onda_side_of(diffraction, is_reflected);
     const onda_rayleigh *rayleigh = &orders->rayleigh;
@@ -30,12 +31,12 @@ bool onda_find_order(const onda_diffraction *diffraction, bool is_reflected, int
     const int32_t m = rayleigh->first + i;
     onda_complex value = onda_order_at(orders, i, y).value;
     if (is_reflected && m == 0) {
-        const onda_outflow bare = onda_lighting_at(&diffraction->lighting, y);
+        const onda_grating_outflow bare = onda_lighting_at(&diffraction->lighting, y);
         value += (bare.value + bare.flux / (I * admittance)) / 2;
     }
-    *out = (onda_order){m, value * cexp(I * q * outward * y),
-                        creal(admittance) * onda_abs2(value) / diffraction->lighting.power,
-                        atan2(outward * creal(q), onda_order_kx(&rayleigh->floquet, m))};
+    *out = (onda_diffracted_order){m, value * cexp(I * q * outward * y),
+                                   creal(admittance) * onda_abs2(value) / diffraction->lighting.power,
+                                   atan2(outward * creal(q), onda_order_kx(&rayleigh->floquet, m))};
     return true;
 }
 
@@ -46,10 +47,10 @@ static double power_through(const onda_diffraction *diffraction, bool is_lit, do
     double power = 0;
     for (int32_t i = 0; i < orders->rayleigh.count; i++) {
         const bool has_bare = is_lit && orders->rayleigh.first + i == 0;
-        const onda_outflow own = onda_order_at(orders, i, y),
-                           bare =
-                               has_bare ? onda_lighting_at(&diffraction->lighting, y) : (onda_outflow){0, 0};
-        power += power_of((onda_outflow){own.value + bare.value, own.flux + bare.flux});
+        const onda_grating_outflow own = onda_order_at(orders, i, y),
+                                   bare = has_bare ? onda_lighting_at(&diffraction->lighting, y)
+                                                   : (onda_grating_outflow){0, 0};
+        power += power_of((onda_grating_outflow){own.value + bare.value, own.flux + bare.flux});
     }
     return power;
 }
@@ -92,7 +93,7 @@ onda_power_split onda_split_power(const onda_diffraction *diffraction, const ond
     onda_power_split split = {0, power_into_far_side(diffraction) / incident,
                               (loss_beyond(diffraction, false) + loss_beyond(diffraction, true)) / incident};
     for (int32_t i = 0; i < onda_side_of(diffraction, true)->rayleigh.count; i++) {
-        onda_order order;
+        onda_diffracted_order order;
         if (onda_find_order(diffraction, true, i, &order)) split.reflectance += order.efficiency;
     }
     const int32_t far_label = diffraction->lighting.is_from_above ? scene->layer_count - 1 : 0;

@@ -9,7 +9,7 @@ typedef struct {
     int32_t m;
     onda_complex amplitude;
     double efficiency, angle;
-} onda_order;
+} onda_diffracted_order;
 
 static inline const onda_orders *onda_side_of(const onda_diffraction *diffraction, bool is_reflected)
 {
@@ -18,7 +18,8 @@ static inline const onda_orders *onda_side_of(const onda_diffraction *diffractio
 
 /* False unless that side's order first + i carries power away. In a lossy half-space those are the ones with
  * Re ky^2 > 0, and the efficiency is what passes the objects and enters it. */
-bool onda_find_order(const onda_diffraction *diffraction, bool is_reflected, int32_t i, onda_order *out);
+bool onda_find_order(const onda_diffraction *diffraction, bool is_reflected, int32_t i,
+                     onda_diffracted_order *out);
 
 /* Fractions of the incident power. */
 typedef struct {

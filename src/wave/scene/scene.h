@@ -43,13 +43,6 @@ static inline int32_t onda_label_count(const onda_scene *scene)
     return scene->layer_count + scene->object_count;
 }
 
-/* Checks what is given, and fills in the rest. The default domain holds the point sources that are near.
- * Clear the scene afterwards, also on failure. */
-onda_status onda_scene_init(onda_scene *scene, int32_t source_count, const onda_source *sources,
-                            onda_context *ctx);
-
-void onda_scene_clear(onda_scene *scene);
-
 /* A box, made tall enough to hold a stack's faces with this margin: a PML above or below must lie in a
  * half-space. */
 onda_box onda_scene_over_faces(const onda_scene *scene, onda_box box, double margin);

@@ -2,6 +2,7 @@
 
 #include "geometry/shape/primitives.h"
 #include "support.h"
+#include "wave/scene/setup.h"
 
 static const onda_material VACUUM = {
     .eps = {.constant = {1, 0, 1, 1}}, .mu = {.constant = {1, 0, 1, 1}}, .k = 2 * ONDA_PI};
