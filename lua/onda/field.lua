@@ -22,6 +22,7 @@ local errors = require "onda.schema.errors"
 ---@field domain? number[] { x0, x1, y0, y1 } of a scene, whose field goes on beyond it
 
 ---@class onda.FieldState: onda.FieldInfo
+---@field name string
 ---@field handle userdata
 ---@field window number[] { x0, x1, y0, y1 } that plots and exports show by default
 ---@field core onda.Core the physical part of its mesh
@@ -174,7 +175,7 @@ field.PERIODS = {
 }
 
 ---The default window, widened to some periods.
----@param state onda.FieldState
+---@param state { window: number[], lattice: [number, number][] } as of a field
 ---@param periods integer|integer[]|nil
 ---@return number[] box, number[] cells { first, last, first, last } multiples of the lattice vectors
 function field.window_of(state, periods)

@@ -12,7 +12,7 @@ local STRING = '""' -- the token of any string
 ---@field value? any
 ---@field class? onda.Class
 
----@class onda.Line
+---@class onda.TypedLine
 ---@field session onda.Session
 ---@field tokens string[]
 ---@field parent integer[] for each token, the index of the bracket that is open before it
@@ -31,12 +31,12 @@ end
 
 ---@param session onda.Session
 ---@param text string
----@return onda.Line line, boolean in_string
+---@return onda.TypedLine line, boolean in_string
 local function scan(session, text)
   local tokens, parent, open, i = {}, {}, nil, text:find "%S"
   while i do
     local token = text:match("^%-%-[^\n]*", i) or text:match("^[%w_]+", i) or text:match("^%.%.+", i) or text:sub(i, i)
-    local after = i + #token
+    local after = i + #token ---@type integer?
     if token == '"' or token == "'" then
       token, after = STRING, skip_string(text, i)
       if not after then break end
@@ -81,7 +81,7 @@ local function declaration_of(callee)
 end
 
 ---The expression that ends at token i.
----@param line onda.Line
+---@param line onda.TypedLine
 ---@param i integer
 ---@return onda.Typed
 local function resolve(line, i)
@@ -99,11 +99,11 @@ local function resolve(line, i)
 end
 
 ---The types that the table opened at token `brace` may have, with alternatives spread out.
----@type fun(line: onda.Line, brace: integer): onda.Type[]
+---@type fun(line: onda.TypedLine, brace: integer): onda.Type[]
 local table_types
 
 ---The types of the value that starts at token i.
----@param line onda.Line
+---@param line onda.TypedLine
 ---@param i integer
 ---@return onda.Type[]
 local function value_types(line, i)
@@ -137,7 +137,7 @@ function table_types(line, brace)
   return found
 end
 
----@param line onda.Line
+---@param line onda.TypedLine
 ---@return string[] # "key = " for each option that may come next, and is not yet given
 local function option_keys(line)
   local tokens, keys, given = line.tokens, {}, {}
@@ -170,7 +170,7 @@ local function member_names(owner, methods_only)
   return names
 end
 
----@param line onda.Line
+---@param line onda.TypedLine
 ---@return string[]
 local function visible_names(line)
   local names = api.sorted_keys(_G)
@@ -179,7 +179,7 @@ local function visible_names(line)
   return names
 end
 
----@param line onda.Line
+---@param line onda.TypedLine
 ---@return string[] # the choices of an option that takes one of a few strings
 local function string_choices(line)
   local choices = {}

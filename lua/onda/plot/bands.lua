@@ -53,7 +53,8 @@ end
 
 ---@param diagrams onda.Diagram[]
 ---@param factor number from k to the axis
----@return onda.Curve[] curves, number top below which every band is there
+---@return table curves # as a list, to which the options of a plot may be added
+---@return number top below which every band is there
 local function curves_of(diagrams, factor)
   local list, top = {}, math.huge
   for index, diagram in ipairs(diagrams) do

@@ -138,6 +138,12 @@ colors.colormap = api.any_of(
   api.list(colors.color, 2)
 )
 
+---@param colormap string|integer[] a name, or colours
+---@return onda.Colormap
+local function map_of(colormap)
+  return type(colormap) == "table" and through(colormap) or MAPS[colormap]
+end
+
 ---The colours at the middles of equal steps along a map, or along part of it.
 ---@param colormap string|integer[] a name, or colours
 ---@param count integer
@@ -145,7 +151,7 @@ colors.colormap = api.any_of(
 ---@param to? number
 ---@return integer[]
 function colors.sample(colormap, count, from, to)
-  local map, samples = MAPS[colormap] or through(colormap), {}
+  local map, samples = map_of(colormap), {}
   from, to = from or 0, to or 1
   for i = 1, count do samples[i] = from_oklab(map(from + (to - from) * (i - 0.5) / count)) end
   return samples
@@ -162,7 +168,7 @@ end
 ---@param colormap string|integer[]
 ---@return integer
 function colors.ink_on(colormap)
-  local map = MAPS[colormap] or through(colormap)
+  local map = map_of(colormap)
   return (map(0.25) + map(0.5)) / 2 > LIGHT and colors.BLACK or colors.WHITE
 end
 

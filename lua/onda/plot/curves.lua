@@ -10,7 +10,7 @@ local shared = require "onda.plot.options"
 local tex = require "onda.plot.tex"
 local ticks = require "onda.plot.ticks"
 
----@class onda.Curve
+---@class onda.PlotCurve
 ---@field x number[] the angle, in a polar plot
 ---@field y number[]
 ---@field label? string
@@ -32,7 +32,7 @@ local ticks = require "onda.plot.ticks"
 ---@class onda.Pens
 ---@field colors integer
 ---@field lines integer
----@field last? onda.Curve
+---@field last? onda.PlotCurve
 
 local curves = {}
 
@@ -92,7 +92,7 @@ local function is_dense(values)
 end
 
 ---Settles each curve's colour and dashes.
----@param list onda.Curve[]
+---@param list onda.PlotCurve[]
 ---@param before? onda.Pens
 ---@param ink? integer of the first curve over a map
 ---@return onda.Pens
@@ -115,14 +115,14 @@ local function choose_pens(list, before, ink)
   return pens
 end
 
----@param curve onda.Curve
+---@param curve onda.PlotCurve
 ---@param style onda.Style
 ---@return integer
 local function color_of(curve, style)
   return curve.color or style.colors[(curve.turn - 1) % #style.colors + 1]
 end
 
----@param curve onda.Curve
+---@param curve onda.PlotCurve
 ---@param key "x"|"y"
 ---@param i integer
 ---@return number low, number high the ends of a point's error bar
@@ -133,7 +133,7 @@ local function error_ends(curve, key, i)
   return value - given, value + given
 end
 
----@param curve onda.Curve
+---@param curve onda.PlotCurve
 ---@param view onda.View
 ---@return number[] # x1, y1, x2, y2, ... on the page
 local function on_page(curve, view)
@@ -167,7 +167,7 @@ local function thinned(points, sliver)
 end
 
 ---@param page onda.Page
----@param curve onda.Curve
+---@param curve onda.PlotCurve
 ---@param points number[]
 local function draw_line(page, curve, points)
   if curve.dash == "none" then return end
@@ -189,7 +189,7 @@ end
 
 ---Markers are drawn whole, even on the frame. Along a line, those that would overlap are left out.
 ---@param page onda.Page
----@param curve onda.Curve
+---@param curve onda.PlotCurve
 ---@param points number[]
 ---@param view? onda.View outside which none is drawn
 local function draw_markers(page, curve, points, view)
@@ -206,7 +206,7 @@ local function draw_markers(page, curve, points, view)
 end
 
 ---The ends of each point's error bar on the page. One that a logarithm cannot take runs off the frame.
----@param curve onda.Curve
+---@param curve onda.PlotCurve
 ---@param view onda.View
 ---@param key "x"|"y"
 ---@return number[][] # x0, y0, x1, y1; NaN where the point itself is a gap
@@ -242,7 +242,7 @@ local function shade_between(page, bars, color)
 end
 
 ---@param page onda.Page
----@param curve onda.Curve
+---@param curve onda.PlotCurve
 ---@param view onda.View
 local function draw_errors(page, curve, view)
   local color, cap = color_of(curve, page.style), 0.2 * page.style.em
@@ -259,7 +259,7 @@ local function draw_errors(page, curve, view)
   end
 end
 
----@param list onda.Curve[]
+---@param list onda.PlotCurve[]
 ---@param view onda.View
 ---@return number[][] # polylines that a legend must avoid
 local function obstacles_of(list, view)
@@ -273,7 +273,7 @@ local function obstacles_of(list, view)
   return lines
 end
 
----@param list onda.Curve[]
+---@param list onda.PlotCurve[]
 ---@param entries onda.LegendEntry[] appended to
 ---@return onda.LegendEntry[]
 local function legend_of(list, entries)
@@ -301,7 +301,7 @@ local function are_equal(a, b)
 end
 
 ---A column for each curve, after one of x unless the curve before has the same.
----@param list onda.Curve[]
+---@param list onda.PlotCurve[]
 ---@param x_name string
 ---@param y_name string
 ---@return onda.Column[]
@@ -322,8 +322,8 @@ local function columns_of(list, x_name, y_name)
 end
 
 ---Gives a panel its curves and their legend.
----@param content onda.Panel
----@param list onda.Curve[]|{ legend: string|boolean }
+---@param content table a panel that has its frame and axes
+---@param list onda.PlotCurve[]|{ legend: string|boolean }
 ---@return onda.Panel
 local function add_curves(content, list)
   content.subject, content.pens = ("%d curve%s"):format(#list, #list == 1 and "" or "s"), choose_pens(list)
@@ -348,7 +348,7 @@ local function add_curves(content, list)
 end
 
 ---The least and greatest positions on an axis of the points that can be drawn.
----@param list onda.Curve[]
+---@param list onda.PlotCurve[]
 ---@param key "x"|"y"
 ---@param scale onda.Axis
 ---@param across? onda.Axis the x axis, whose limits leave points out
@@ -388,7 +388,7 @@ local function pad(scale, fraction)
 end
 
 ---@param owner string
----@param list onda.Curve[]
+---@param list onda.PlotCurve[]
 ---@param names string[] of the two lists, as the user gave them
 local function check_lengths(owner, list, names)
   for index, curve in ipairs(list) do

@@ -9,17 +9,21 @@ local label = require "onda.plot.label"
 ---@field top number
 ---@field bottom number
 
+---@class onda.FramePlan: onda.Margins
+---@field x? onda.AxisPlan unless the frame is polar
+---@field y onda.AxisPlan
+
 ---A panel's place on the page. Its list part is the view as the engine takes it.
 ---@class onda.View: onda.Rectangle
 ---@field disc? { x: number, y: number, radius: number, sector: table } of a polar frame
 ---@field point fun(x: number, y: number): number, number from data; NaN for what cannot be drawn
 
 ---@class onda.Frame
----@field plan fun(panel: onda.Panel, style: onda.Style, width: number, height: number): onda.Margins
+---@field plan fun(panel: onda.Panel, style: onda.Style, width: number, height: number): onda.FramePlan
 ---@field view fun(panel: onda.Panel, box: onda.Rectangle): onda.View
 ---@field trace fun(page: onda.Page, view: onda.View) adds its border to the path
 ---@field draw_under fun(page: onda.Page, panel: onda.Panel, plan: table, view: onda.View)
----@field draw_over fun(page: onda.Page, plan: table, view: onda.View, depths: { left: number, bottom: number })
+---@field draw_over fun(page: onda.Page, plan: table, view: onda.View, depths: { left: number?, bottom: number? })
 
 local frame = { box = {}, polar = {} }
 

@@ -44,7 +44,7 @@ function image.sample(f, box, nx, ny, owner)
         local got = errors.describe(value)
         errors.raise("%s: 'f' must return a real number, got %s at (%g, %g)%s", owner, got, x, y, hint)
       end
-      values[i + nx * j] = value or 0 / 0
+      values[i + nx * j] = value or (0 / 0)
     end
   end
   return values

@@ -6,6 +6,7 @@ local tex = require "onda.plot.tex"
 ---@field family string
 ---@field size number
 ---@field bold? boolean
+---@field is_tight? boolean no space round operators, as in scripts
 
 ---One line, with its origin at the start of the baseline.
 ---@class onda.Line
@@ -109,7 +110,7 @@ end
 
 ---@param line onda.Line
 ---@param font onda.Font
----@param points number[]
+---@param points table x1, y1, x2, y2, ...; it gets its thickness
 local function add_rule(line, font, points)
   points.thickness = RULE * font.size
   line.rules[#line.rules + 1] = points
@@ -204,11 +205,12 @@ end
 ---@param width number
 ---@return onda.Line[]
 local function break_lines(tokens, font, width)
-  local lines, first, fitting, resume = {}, 1, nil, nil
+  local lines, first, fitting, resume = {}, 1, nil, 1
   local i = 1
   while i <= #tokens + 1 do
-    local is_end = i > #tokens or tokens[i] == "\n"
-    if is_end or width < math.huge and type(tokens[i]) == "string" and tokens[i]:sub(1, 1) == " " then
+    local token = tokens[i]
+    local is_end = i > #tokens or token == "\n"
+    if is_end or width < math.huge and type(token) == "string" and token:sub(1, 1) == " " then
       local line = set_line(tokens, first, i - 1, font)
       if line.width > width and fitting then
         lines[#lines + 1], first, i, fitting = fitting, resume, resume - 1, nil

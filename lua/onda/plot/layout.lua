@@ -26,14 +26,23 @@ local panel = require "onda.plot.panel"
 ---@field box onda.Rectangle of its frame
 ---@field aligned { column: table?, row: table? }
 
----@class onda.Layout
+---@class onda.LayoutRow
+---@field top number its margin
+---@field bottom number
+---@field y number of its frames
+---@field height number
+---@field depth number
+---@field fixed_height? number of its tallest panel of fixed shape
+---@field is_free? boolean it has a panel that may stretch
+
+---@class onda.PageLayout
 ---@field figure onda.Figure
 ---@field style onda.Style
 ---@field width number
 ---@field height number
 ---@field cells onda.Cell[]
 ---@field columns { left: number, right: number, x: number, depth: number }[] margins, and the frames' left
----@field rows { top: number, bottom: number, y: number, height: number, depth: number }[]
+---@field rows onda.LayoutRow[]
 ---@field title? onda.Block
 ---@field bar? onda.ColorbarPlan
 ---@field bar_depth number
@@ -113,7 +122,7 @@ end
 ---@param figure onda.Figure
 ---@param style onda.Style
 ---@param width number
----@return onda.Layout
+---@return onda.PageLayout
 local function begin(figure, style, width)
   local self = { figure = figure, style = style, width = width, cells = {}, columns = {}, rows = {}, bar_depth = 0 }
   local grid = figure.grid or layout.arrange(figure.rows, {})
@@ -136,7 +145,7 @@ local function refuse(dimension)
 end
 
 ---Gives every column's frames their width, and returns the mean.
----@param self onda.Layout
+---@param self onda.PageLayout
 ---@return number
 local function place_columns(self)
   local gutter = GUTTER * self.style.em
@@ -152,7 +161,7 @@ local function place_columns(self)
 end
 
 ---A row is as tall as its panels of fixed shape, which the others match.
----@param self onda.Layout
+---@param self onda.PageLayout
 ---@param width number of a mean column's frames
 local function size_rows(self, width)
   for _, row in ipairs(self.rows) do row.height, row.fixed_height, row.is_free = 0, nil, false end
@@ -185,7 +194,7 @@ local function size_rows(self, width)
 end
 
 ---Stacks the rows. Given a height, it scales them to fill it, and centres what cannot stretch.
----@param self onda.Layout
+---@param self onda.PageLayout
 ---@param height? number
 local function place_rows(self, height)
   local gutter = ROW_GUTTER * self.style.em
@@ -219,7 +228,7 @@ local function widen(holder, key, needed)
 end
 
 ---Plans a cell at its present size, and widens the margins to suit.
----@param self onda.Layout
+---@param self onda.PageLayout
 ---@param cell onda.Cell
 ---@return boolean grew
 local function fit_cell(self, cell)
@@ -256,7 +265,7 @@ local function fit_cell(self, cell)
 end
 
 ---The frames of all the panels together.
----@param self onda.Layout
+---@param self onda.PageLayout
 ---@return onda.Rectangle
 local function all_frames(self)
   local last, top = self.rows[#self.rows], self.rows[1].y
@@ -265,7 +274,7 @@ local function all_frames(self)
   return { left = 0, top = top, width = right, height = last.y + last.height - top }
 end
 
----@param self onda.Layout
+---@param self onda.PageLayout
 ---@return boolean grew
 local function fit_shared_bar(self)
   self.bar = colorbar.plan(self.figure.scale, self.style, all_frames(self).height, "right")
@@ -278,7 +287,7 @@ end
 ---@param style onda.Style
 ---@param width number
 ---@param height? number by default, what the panels need
----@return onda.Layout
+---@return onda.PageLayout
 function layout.plan(figure, style, width, height)
   local self = begin(figure, style, width)
   for pass = 1, MOST_PASSES do
@@ -292,7 +301,7 @@ function layout.plan(figure, style, width, height)
 end
 
 ---@param page onda.Page
----@param self onda.Layout
+---@param self onda.PageLayout
 function layout.draw(page, self)
   local overflow = {}
   if self.title then page:text(self.title, self.width / 2, EDGE, { align = 0.5 }) end

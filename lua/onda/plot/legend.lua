@@ -141,7 +141,7 @@ function legend.draw(page, plan, left, top)
   if plan.left then -- hides grid lines
     local rim = em / 3
     page:rectangle { left = left - rim, top = top - rim, width = plan.width + 2 * rim, height = plan.height + 2 * rim }
-    local needs_border = false
+    local needs_border = false ---@type boolean?
     for _, entry in ipairs(plan.entries) do needs_border = needs_border or entry.looks_like_data end
     page:fill(colors.WHITE, needs_border)
     if needs_border then page:stroke(colors.CONDUCTOR, 0.6 * page.style.axis_width) end

@@ -142,7 +142,7 @@ end
 ---@param radius? number
 ---@param form? "crowded"|"open" without the rim, which would wash out its neighbours; or as an outline
 function Page:marker(name, x, y, color, radius, form)
-  radius = radius or 0.26 * self.style.em
+  radius = radius or (0.26 * self.style.em)
   if name == "circle" then
     self:circle(x, y, radius)
   else

@@ -39,7 +39,7 @@ local legend = require "onda.plot.legend"
 ---@class onda.PanelPlan: onda.Margins
 ---@field width number
 ---@field height number
----@field frame onda.Margins
+---@field frame onda.FramePlan
 ---@field bar? onda.ColorbarPlan
 ---@field legend? onda.LegendPlan
 ---@field legend_rise? number of its top above the frame's, if it is outside
@@ -51,9 +51,10 @@ local panel = {}
 local GAP = 0.5 -- ems, under a title or a legend
 
 ---A copy with some entries changed.
----@param original onda.Panel
+---@generic T: table
+---@param original T
 ---@param changes table
----@return onda.Panel
+---@return T
 function panel.with(original, changes)
   for key, value in pairs(original) do
     if changes[key] == nil then changes[key] = value end
@@ -94,7 +95,7 @@ end
 ---@return onda.PanelPlan
 function panel.plan(content, style, width, height, bar_side)
   local frame, gap = content.frame.plan(content, style, width, height), GAP * style.em
-  local plan = { width = width, height = height, frame = frame }
+  local plan = { width = width, height = height, frame = frame } ---@type table<string, any>
   plan.left, plan.right, plan.top, plan.bottom = frame.left, frame.right, frame.top, frame.bottom
   if content.scale and not content.hides_bar then
     local bar = colorbar.plan(content.scale, style, bar_side == "right" and height or width, bar_side)

@@ -22,11 +22,12 @@ local plane = {}
 
 ---The box { x0, x1, y0, y1 } that the option `window` asks for.
 ---@param window table|onda.shape|nil
----@param default number[]
+---@param default? number[] needed unless the window is whole
 ---@return number[]
 function plane.window(window, default)
-  if not window then return default end
+  if not window then return assert(default) end
   if type(window) ~= "table" then return field.bounds_of(window, "'window'") end
+  ---@cast default -nil
   local x, y = window.x or { default[1], default[2] }, window.y or { default[3], default[4] }
   return { x[1], x[2], y[1], y[2] }
 end
@@ -222,7 +223,7 @@ end
 ---@param color integer
 ---@param within? onda.Core the part to draw
 function plane.draw_edges(page, view, geometry, color, within)
-  local bounds = geometry.bounds
+  local bounds = assert(geometry.bounds)
   local area = (bounds[2] - bounds[1]) * (bounds[4] - bounds[3]) * view.width * view.height
   local spacing = math.sqrt(area / ((view[2] - view[1]) * (view[4] - view[3]) * geometry.element_count))
   core.canvas_edges(page.canvas, plane.view_of(view, geometry), geometry.handle, within or bounds)

@@ -194,7 +194,8 @@ local function film_entry(text, color)
 end
 
 ---@param scene onda.SceneDescription
----@return integer[] fills by object, onda.LegendEntry[] entries
+---@return integer[] fills by object
+---@return onda.LegendEntry[] entries
 local function key_of(scene)
   local fills, entries, known, count, sheets = {}, {}, {}, 0, 0
   for i, object in ipairs(scene.objects) do

@@ -66,7 +66,7 @@ return function(plot, options)
     os.remove(folder)
   end
   if not saved then error(why, 0) end
-  if png then
+  if draw and png then
     draw(png)
     io.stdout:write("\n"):flush()
     return

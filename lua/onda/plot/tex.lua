@@ -241,6 +241,7 @@ function tex.parse(text)
   local ok, result = pcall(parse, text)
   if ok then return result end
   if type(result) ~= "table" then error(result, 0) end
+  ---@cast result { fault: string }
   return nil, result.fault
 end
 

@@ -22,14 +22,16 @@ local core = require "onda.core"
 local errors = require "onda.schema.errors"
 local types = require "onda.schema.types"
 
----@class onda.Declaration
----@field name string
+---@class onda.CallDeclaration
 ---@field doc string
 ---@field args? onda.Entry[]
 ---@field options? onda.Entry[]|{ list: onda.Entry? }
 ---@field returns? string
 ---@field example? string
 ---@field run? function
+
+---@class onda.Declaration: onda.CallDeclaration
+---@field name string
 ---@field class? string of a method
 ---@field value? any what the user sees
 
@@ -45,10 +47,10 @@ local declared = {} -- the declaration of each value
 
 ---Raises a fault that types.try found.
 ---@param owner string the function's name
----@param path string
----@param fault string
+---@param path? string
+---@param fault? string
 local function raise_fault(owner, path, fault)
-  if path == "" then errors.raise("%s %s", owner, fault) end
+  if not path or path == "" then errors.raise("%s %s", owner, fault) end
   errors.raise("%s: '%s' %s", owner, path:gsub("^%.", ""), fault)
 end
 

@@ -38,7 +38,7 @@ local CLOSED = {} -- the state of a closed object
 local getmetatable, getuservalue = debug.getmetatable, debug.getuservalue
 
 ---@param state any
----@return userdata
+---@return any # a userdata, whose type is "onda." and the name of the class
 function Class:new(state)
   return core.new_object(self.metatable, state)
 end
@@ -85,7 +85,7 @@ function Class:method(declaration)
 end
 
 ---Declares what calling an object does.
----@param declaration onda.Declaration without a name
+---@param declaration onda.CallDeclaration
 function Class:call(declaration)
   declaration.name, declaration.class = self.name, self.name
   local check, run = api.checker(declaration), api.runner(declaration)
@@ -144,6 +144,9 @@ end
 ---The class with this name, whether or not it is defined yet.
 ---@param name string
 ---@return onda.Class
+---@overload fun(name: "material"): onda.MaterialClass
+---@overload fun(name: "resonance"): onda.ResonanceClass
+---@overload fun(name: "s_matrix"): onda.MatrixClass
 function class.named(name)
   if class.all[name] then return class.all[name] end
   local methods = {}
