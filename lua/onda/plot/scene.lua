@@ -290,9 +290,10 @@ class.named("shape"):method {
   returns = "plot",
   example = 'local plot = onda.shape.ellipse { radii = { 2, 1 } }:plot()',
   run = function(self, options)
-    local given, default = options.window, nil
+    local given, default, state = options.window, nil, class.named("shape"):state(self)
     if not (given and (type(given) ~= "table" or given.x and given.y)) then
-      local bounds = field.bounds_of(self, "shape:plot without a whole 'window'")
+      local bounds = state.kind == "path" and { core.shape_bounds(state.handle) } -- which may be flat
+        or field.bounds_of(self, "shape:plot without a whole 'window'")
       default = plane.grow(bounds, 0.06 * plane.size(bounds))
     end
     local window = plane.window(given, default)
@@ -302,7 +303,7 @@ class.named("shape"):method {
       plane.trace_labels(page, view, geometry, { 1 })
       page:fill(colors.of_region(1), true)
       page:stroke(colors.BLACK, 1.2 * page.style.axis_width)
-      if class.named("shape"):state(self).kind == "path" then draw_film(page, view, geometry, colors.BLACK) end
+      if state.kind == "path" then draw_film(page, view, geometry, colors.BLACK) end
     end
     return figure.of(content)
   end,

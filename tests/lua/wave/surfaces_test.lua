@@ -173,6 +173,12 @@ test.case("the estimate counts the rounding of a very weak sheet", function()
   test.at_most(miss, solution.error_estimate + 1e-5)
 end)
 
+test.case("a flat path can be plotted", function()
+  local file = test.temporary ".svg"
+  path { { 0, 0 }, { 1, 0 } }:plot():save(file)
+  test.contains(test.read(file), "<svg")
+end)
+
 test.case("a mesh is for its own paths only", function()
   local scene, longer = ribbon(1), ribbon(1, { 0.51, 0 })
   test.close(scene:solve { mesh = scene:mesh() }:rcs(1), scene:solve():rcs(1), 1e-5)
