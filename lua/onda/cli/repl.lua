@@ -13,7 +13,7 @@ local PROMPT, CONTINUATION, CHUNK_NAME = "onda> ", "  ... ", "=repl"
 ---@return integer # how much of the text Lua reads, after the prefix, before it finds a fault
 local function valid_length(text, prefix)
   local length = 0
-  load(function()
+  local _ = load(function()
     length = length + 1
     return length == 1 and prefix .. " " or text:sub(length - 1, length - 1)
   end, CHUNK_NAME, "t")

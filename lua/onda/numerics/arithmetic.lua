@@ -105,7 +105,7 @@ local function combine(operation, first, second)
   local a, b = operand_of(first, operation), operand_of(second, operation)
   -- The result has the mesh and the domain of its first field, unless only the second has a bounded domain.
   local is_second = not a.state or b.state and a.state.is_endless and not b.state.is_endless
-  local lead, other = (is_second and b or a).state, (is_second and a or b).state or {}
+  local lead, other = assert((is_second and b or a).state), (is_second and a or b).state or {}
   local operations = 1 + (lead.operations or 0) + (other.operations or 0)
   if operations > MOST_OPERATIONS then errors.raise("a field can be made by at most %d operations", MOST_OPERATIONS) end
   local is_real, is_positive = kind_of(operation, a, b)

@@ -69,7 +69,7 @@ function annotation.text(options)
   end)
 end
 
----@param options { at: number[], label: string?, marker: string, color: integer }
+---@param options { at: number[], label: string?, marker: string, size: number?, open: boolean?, color: integer }
 ---@return onda.Annotation
 function annotation.point(options)
   return labelled(options, options.label, { options.at }, function(view, block)
@@ -98,7 +98,7 @@ function annotation.arrow(options)
     local back = math.min(half_width / math.abs(dx), half_height / math.abs(dy))
     if back == math.huge or back ~= back then return x, y end
     -- The frame would push back a text that does not fit there, so it goes beside the tail instead.
-    local length, best, least = math.sqrt(dx * dx + dy * dy), nil, math.huge
+    local length, best, least = math.sqrt(dx * dx + dy * dy), { x, y }, math.huge
     for _, offset in ipairs {
       { back * dx, back * dy }, { 0, dy > 0 and half_height or -half_height },
       { dx < 0 and -half_width or half_width, 0 }, { 0, dy > 0 and -half_height or half_height },
@@ -142,7 +142,7 @@ local function line_at(view, content, key, value)
   if math.abs(value) == math.huge then value = axis.value(own, value < 0 and own.low or own.high) end
   local count, half = view.disc and key == "y" and 360 or 1, view.disc and view.disc.sector
   local low, high = across.low, across.high
-  if count > 1 and content.half then low, high = math.rad(half[1]), math.rad(half[2]) end
+  if count > 1 and content.half and half then low, high = math.rad(half[1]), math.rad(half[2]) end
   for i = 0, count do
     local other = axis.value(across, low + (high - low) * i / count)
     points[2 * i + 1], points[2 * i + 2] = view.point(key == "x" and value or other, key == "x" and other or value)
@@ -200,7 +200,7 @@ local function named_line(options, line_of, is_beside)
   }
 end
 
----@param options { x: number?, y: number?, label: string?, dash: string, width: number?, color: integer }
+---@param options table of plot:rule; it gets an `ink`
 ---@param content onda.Panel
 ---@return onda.Annotation
 function annotation.rule(options, content)
@@ -211,14 +211,14 @@ function annotation.rule(options, content)
   return {
     draw = function(page, view)
       page:polyline(line_of(view))
-      page:stroke(options.color, options.width or 0.7 * page.style.line_width, options.dash)
+      page:stroke(options.color, options.width or (0.7 * page.style.line_width), options.dash)
       named.draw(page, view)
     end,
     obstacle = named.obstacle,
   }
 end
 
----@param options { x: number[]?, y: number[]?, label: string?, opacity: number, color: integer }
+---@param options { x: number[]?, y: number[]?, label: string?, opacity: number, color: integer, ink: integer? }
 ---@param content onda.Panel
 ---@return onda.Annotation
 function annotation.band(options, content)

@@ -20,11 +20,11 @@ local NOISE = 1 / STEPS -- of the largest value: one of the other sign that is s
 local THICKNESS, GAP = 0.9, 0.8 -- parts of the font's size
 
 ---@class onda.ValueSurvey
----@field lowest number
----@field highest number
----@field least_magnitude number
+---@field lowest? number
+---@field highest? number
+---@field least_magnitude? number
 ---@field is_signed? boolean centre the scale on 0, whatever the values
----@field decades number how many a logarithmic scale shows at most
+---@field decades? number how many a logarithmic scale shows at most
 ---@field per_decade? number
 
 ---@param scale onda.ColorScale

@@ -17,7 +17,8 @@ local Field = class.named "field"
 ---@param samples onda.Samples
 ---@param level number
 ---@param jump number a cell whose values differ by more is left out
----@return table<integer, integer[]> links each edge's one or two neighbours, integer[] edges
+---@return table<integer, integer[]> links each edge's one or two neighbours
+---@return integer[] edges
 local function link_edges(samples, level, jump)
   local values, nx, links, edges = samples.values, samples.nx, {}, {}
   local function link(from, to)
@@ -62,7 +63,7 @@ function contours.trace(samples, level, jump)
   end
   for neighbours = 1, 2 do -- lines with ends first, so that what is left is loops
     for _, start in ipairs(edges) do
-      local line, edge = {}, not seen[start] and #links[start] == neighbours and start
+      local line, edge = {}, not seen[start] and #links[start] == neighbours and start ---@type number[], integer|false
       while edge and not seen[edge] do
         add_point(line, edge)
         seen[edge], edge = true, seen[links[edge][1]] and links[edge][2] or links[edge][1]
@@ -80,14 +81,14 @@ end
 local function samples_of(options, content)
   if not options.of then
     if not content.samples then errors.raise "plot:contours: this plot has no map, so give a field or a function" end
-    local own, scale, values = content.samples(), content.scale, {}
+    local own, scale, values = content.samples(), assert(content.scale), {}
     for k, value in ipairs(own.values) do
       values[k] = scale.kind == "linear" and value or axis.position(scale, math.abs(value))
     end
     return { values = values, nx = own.nx, ny = own.ny, box = own.box, jump = own.jump }, scale
   end
   local box = plane.box_of(content, "plot:contours")
-  local state = Field:is(options.of) and Field:state(options.of)
+  local state = Field:is(options.of) and Field:state(options.of) or nil
   local nx, ny = plane.sample_counts(box, content.ratio, state and state.wavelength)
   local values = state and core.field_samples(state.handle, "real", 1, false, box, nx, ny)
     or image.sample(options.of, box, nx, ny, "plot:contours")
@@ -177,7 +178,7 @@ function contours.annotation(options, content)
     for _, level in ipairs(levels) do
       for _, line in ipairs(level.lines) do
         for k = 1, #line + 1, 2 do
-          x[#x + 1], y[#y + 1], value[#value + 1] = line[k] or 0 / 0, line[k + 1] or 0 / 0, level.value
+          x[#x + 1], y[#y + 1], value[#value + 1] = line[k] or (0 / 0), line[k + 1] or (0 / 0), level.value
         end
       end
     end

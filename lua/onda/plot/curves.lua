@@ -119,7 +119,7 @@ end
 ---@param style onda.Style
 ---@return integer
 local function color_of(curve, style)
-  return curve.color or style.colors[(curve.turn - 1) % #style.colors + 1]
+  return curve.color --[[@as integer?]] or style.colors[(curve.turn - 1) % #style.colors + 1]
 end
 
 ---@param curve onda.PlotCurve
@@ -323,7 +323,7 @@ end
 
 ---Gives a panel its curves and their legend.
 ---@param content table a panel that has its frame and axes
----@param list onda.PlotCurve[]|{ legend: string|boolean }
+---@param list onda.PlotCurve[]|{ legend: string|boolean, xlabel: string?, ylabel: string? }
 ---@return onda.Panel
 local function add_curves(content, list)
   content.subject, content.pens = ("%d curve%s"):format(#list, #list == 1 and "" or "s"), choose_pens(list)

@@ -14,6 +14,7 @@ local tex = require "onda.plot.tex"
 ---@field nx integer
 ---@field ny integer
 ---@field box number[]
+---@field jump? number neighbours that differ by more have a cut between them, as a phase does
 
 local data = {}
 

@@ -30,7 +30,7 @@ local function sample(of, time, box, nx, ny)
         errors.raise("plot:arrows: the function must return two real numbers, got %s and %s at (%g, %g)",
           errors.describe(a), errors.describe(b), x[k], y[k])
       end
-      along[1][k], along[2][k] = a or 0 / 0, b or 0 / 0
+      along[1][k], along[2][k] = a or (0 / 0), b or (0 / 0)
     end
   end
   along[1].name, along[2].name = "arrow along x", "arrow along y"

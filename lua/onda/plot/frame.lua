@@ -12,6 +12,8 @@ local label = require "onda.plot.label"
 ---@class onda.FramePlan: onda.Margins
 ---@field x? onda.AxisPlan unless the frame is polar
 ---@field y onda.AxisPlan
+---@field second_x? onda.AxisPlan along the top
+---@field second_y? onda.AxisPlan on the right
 
 ---A panel's place on the page. Its list part is the view as the engine takes it.
 ---@class onda.View: onda.Rectangle
@@ -206,7 +208,7 @@ function frame.polar.draw_over(page, plan, view)
 end
 
 ---Whether a point of the page lies in a frame, or on it.
----@param view onda.View
+---@param view { left: number, top: number, width: number, height: number, disc: table? } a view, or a rectangle
 ---@param x number
 ---@param y number
 ---@return boolean

@@ -111,7 +111,7 @@ function inset.scale_bar(options, content)
   local decade = 10 ^ math.floor(math.log(0.3 * span, 10))
   local length = options.length or decade * (0.3 * span >= 5 * decade and 5 or 0.3 * span >= 2 * decade and 2 or 1)
   if length > 0.9 * span then errors.raise("plot:scale_bar: a bar of %g does not fit a frame of %g", length, span) end
-  local text = options.label or "$" .. ticks.formula(length) .. "$" .. (content.unit and " " .. content.unit or "")
+  local text = options.label or ("$%s$%s"):format(ticks.formula(length), content.unit and " " .. content.unit or "")
 
   ---@param view onda.View
   ---@param style onda.Style

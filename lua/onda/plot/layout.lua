@@ -26,12 +26,21 @@ local panel = require "onda.plot.panel"
 ---@field box onda.Rectangle of its frame
 ---@field aligned { column: table?, row: table? }
 
+---@class onda.LayoutColumn
+---@field left number its margin
+---@field right number
+---@field x number of its frames
+---@field width number
+---@field weight number a factor on its width
+---@field depth number
+
 ---@class onda.LayoutRow
 ---@field top number its margin
 ---@field bottom number
 ---@field y number of its frames
 ---@field height number
 ---@field depth number
+---@field weight number a factor on its height
 ---@field fixed_height? number of its tallest panel of fixed shape
 ---@field is_free? boolean it has a panel that may stretch
 
@@ -41,7 +50,7 @@ local panel = require "onda.plot.panel"
 ---@field width number
 ---@field height number
 ---@field cells onda.Cell[]
----@field columns { left: number, right: number, x: number, depth: number }[] margins, and the frames' left
+---@field columns onda.LayoutColumn[]
 ---@field rows onda.LayoutRow[]
 ---@field title? onda.Block
 ---@field bar? onda.ColorbarPlan

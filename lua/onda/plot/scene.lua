@@ -231,8 +231,7 @@ table.insert(scene_plot.OPTIONS, { "periods", api.integer(1, 100), doc = "Of a p
 local function shown_domain(scene, periods)
   if not periods then return scene.domain end
   if not scene.period then errors.raise "'periods' is for a periodic scene, and this one has no 'period'" end
-  return (field.window_of({ window = scene.domain, lattice = { { scene.period, 0 } } } --[[@as onda.FieldState]],
-    periods))
+  return (field.window_of({ window = scene.domain, lattice = { { scene.period, 0 } } }, periods))
 end
 
 ---@param shape onda.shape

@@ -160,7 +160,7 @@ end
 ---@param declaration onda.Declaration
 ---@return function # its `run`, with results that print if they may be tables
 function api.runner(declaration)
-  local run, returns = declaration.run, declaration.returns or ""
+  local run, returns = assert(declaration.run), declaration.returns or ""
   if not (returns:find "table" or returns:find "any" or returns:find "[{[]") then return run end
   return function(...) return api.printable(run(...)) end
 end

@@ -87,6 +87,7 @@ end
 ---Declares what calling an object does.
 ---@param declaration onda.CallDeclaration
 function Class:call(declaration)
+  ---@cast declaration onda.Declaration
   declaration.name, declaration.class = self.name, self.name
   local check, run = api.checker(declaration), api.runner(declaration)
   local call = core.entry_point(function(object, ...) return run(object, check(...)) end)

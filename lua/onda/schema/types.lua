@@ -323,7 +323,7 @@ function types.record(entries)
       return nil, ("has an entry without a name (%s); it takes %s"):format(got, outline(entries)), ""
     end
     local checked, fault, path = check_entries(entries, value)
-    if not (checked and list) then return checked, fault, path end
+    if not checked or not list then return checked, fault, path end
     checked, fault, path = check_items(list[2], value, positions + 1, last, list.min or 0, checked)
     local hint = not checked and missing_braces(list[2], value)
     if hint then return nil, hint, "" end

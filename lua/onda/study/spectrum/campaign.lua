@@ -19,7 +19,7 @@ local task = require "onda.study.task"
 ---@field start? onda.mesh that it started from
 ---@field warnings { format: string, text: string }[]
 
----@class onda.Column an entry of what is measured
+---@class onda.Measurand an entry of what is measured
 ---@field name string
 ---@field path (string|number)[]
 ---@field place integer in a row
@@ -38,7 +38,7 @@ local task = require "onda.study.task"
 
 ---@class onda.Outcome
 ---@field survey onda.Survey
----@field columns onda.Column[]|table<string, onda.Column> also by name
+---@field columns onda.Measurand[]|table<string, onda.Measurand> also by name
 ---@field records onda.Record[] that it was made from
 ---@field noise number the error of the solves in what is measured, relative as the tolerance is
 ---@field is_complete? boolean

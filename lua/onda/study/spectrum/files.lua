@@ -36,7 +36,7 @@ end
 
 ---Touchstone's ports are the modes of the scene's: port 1's in order, then port 2's, and so on.
 ---@param state onda.SpectrumState
----@return onda.Column[][] matrix, string[] legend
+---@return onda.Measurand[][] matrix, string[] legend
 local function matrix_of(state)
   local modes, firsts, matrix, legend = {}, { 0 }, {}, {}
   for _, column in ipairs(state.columns) do
