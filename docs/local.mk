@@ -7,12 +7,12 @@ dist_doc_DATA = docs/accuracy.md docs/architecture.md docs/contributing.md docs/
 dist_man_MANS = docs/onda.1
 
 imagesdir = $(docdir)/images
-dist_images_DATA = docs/images/ball.png docs/images/cylinder.png docs/images/deflector.png \
-	docs/images/degree.png docs/images/estimate.png docs/images/field.png docs/images/frames.png \
-	docs/images/grating.png docs/images/intensity.png docs/images/lines.png docs/images/meshes.png \
-	docs/images/outlines.png docs/images/phase.png docs/images/polar.png docs/images/ports.png \
-	docs/images/ribbons.png docs/images/scattering.png docs/images/scene.png docs/images/spectrum.png \
-	docs/images/substrate.png docs/images/waveguide.png
+dist_images_DATA = docs/images/annotated.png docs/images/ball.png docs/images/cut.png docs/images/cylinder.png \
+	docs/images/deflector.png docs/images/degree.png docs/images/estimate.png docs/images/field.png \
+	docs/images/flow.png docs/images/frames.png docs/images/grating.png docs/images/intensity.png \
+	docs/images/lines.png docs/images/meshes.png docs/images/outlines.png docs/images/phase.png \
+	docs/images/polar.png docs/images/ports.png docs/images/ribbons.png docs/images/scattering.png \
+	docs/images/scene.png docs/images/spectrum.png docs/images/substrate.png docs/images/waveguide.png
 
 EXTRA_DIST += docs/gallery.lua docs/generate.lua
 

@@ -276,6 +276,15 @@ static int canvas_arcs(lua_State *L)
         L, onda_path_arcs(check_canvas(L), &view, check_arrangement(L, 3), lua_toboolean(L, 5), &ctx), &ctx);
 }
 
+/* canvas_films(canvas, view, mesh) */
+static int canvas_films(lua_State *L)
+{
+    const onda_view view = check_view(L, 2);
+    onda_context ctx = onda_bind_context(L);
+    return conclude(
+        L, onda_path_films(check_canvas(L), &view, onda_mesh_arrangement(onda_check_mesh(L, 3)), &ctx), &ctx);
+}
+
 /* canvas_void_arcs(canvas, view, mesh) */
 static int canvas_void_arcs(lua_State *L)
 {
@@ -348,18 +357,30 @@ static int element_quality(lua_State *L)
 
 void onda_bind_canvas(lua_State *L)
 {
-    static const luaL_Reg functions[] = {
-        {"canvas_new", canvas_new},           {"canvas_save", canvas_save},
-        {"canvas_polyline", canvas_polyline}, {"canvas_circle", canvas_circle},
-        {"canvas_stroke", canvas_stroke},     {"canvas_fill", canvas_fill},
-        {"canvas_clip", canvas_clip},         {"canvas_unclip", canvas_unclip},
-        {"text_measure", text_measure},       {"text_family", text_family},
-        {"canvas_text", canvas_text},         {"canvas_shade", canvas_shade},
-        {"canvas_field", canvas_field},       {"canvas_void_arcs", canvas_void_arcs},
-        {"canvas_cells", canvas_cells},       {"canvas_edges", canvas_edges},
-        {"canvas_element", canvas_element},   {"canvas_arcs", canvas_arcs},
-        {"canvas_labels", canvas_labels},     {"arrangement_new", arrangement_new},
-        {"mesh_survey", mesh_survey},         {"element_center", element_center},
-        {"element_quality", element_quality}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"canvas_new", canvas_new},
+                                         {"canvas_save", canvas_save},
+                                         {"canvas_polyline", canvas_polyline},
+                                         {"canvas_circle", canvas_circle},
+                                         {"canvas_stroke", canvas_stroke},
+                                         {"canvas_fill", canvas_fill},
+                                         {"canvas_clip", canvas_clip},
+                                         {"canvas_unclip", canvas_unclip},
+                                         {"canvas_films", canvas_films},
+                                         {"text_measure", text_measure},
+                                         {"text_family", text_family},
+                                         {"canvas_text", canvas_text},
+                                         {"canvas_shade", canvas_shade},
+                                         {"canvas_field", canvas_field},
+                                         {"canvas_void_arcs", canvas_void_arcs},
+                                         {"canvas_cells", canvas_cells},
+                                         {"canvas_edges", canvas_edges},
+                                         {"canvas_element", canvas_element},
+                                         {"canvas_arcs", canvas_arcs},
+                                         {"canvas_labels", canvas_labels},
+                                         {"arrangement_new", arrangement_new},
+                                         {"mesh_survey", mesh_survey},
+                                         {"element_center", element_center},
+                                         {"element_quality", element_quality},
+                                         {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

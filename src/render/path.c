@@ -233,6 +233,15 @@ onda_status onda_path_arcs(onda_canvas *canvas, const onda_view *view, const ond
     return ONDA_OK;
 }
 
+onda_status onda_path_films(onda_canvas *canvas, const onda_view *view, const onda_arrangement *arrangement,
+                            onda_context *ctx)
+{
+    pen p = new_pen(canvas, view);
+    for (const onda_arc *arc = arrangement->arcs; arc < arrangement->arcs + arrangement->arc_count; arc++)
+        if (arc->film > 0 && is_in_sight(&p, arc->bounds)) trace_arc(&p, arc, arc->t0, arc->t1, true);
+    return onda_progress(ctx, "drawing", -1);
+}
+
 onda_status onda_path_void_arcs(onda_canvas *canvas, const onda_view *view, const onda_mesh *mesh,
                                 onda_context *ctx)
 {

@@ -28,4 +28,8 @@ onda_status onda_path_void_arcs(onda_canvas *canvas, const onda_view *view, cons
 onda_status onda_path_labels(onda_canvas *canvas, const onda_view *view, const onda_arrangement *arrangement,
                              size_t label_count, const bool *is_chosen, onda_context *ctx);
 
+/* The arcs of sheets and strips. */
+onda_status onda_path_films(onda_canvas *canvas, const onda_view *view, const onda_arrangement *arrangement,
+                            onda_context *ctx);
+
 #endif

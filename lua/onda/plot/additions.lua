@@ -22,6 +22,18 @@ local Plot = class.named "plot"
 local MAP = "local plot = onda.plot.image { function(x, y) return x * y end, x = { -1, 1 }, y = { -1, 1 } }\n"
 local PLACE = api.enum(api.sorted_keys(legend.PLACES))
 
+---@param f function the user's
+---@param name string the method's
+---@return function # the same, but whatever it raises is a message
+local function explained(f, name)
+  return function(...)
+    local ok, first, second = pcall(f, ...)
+    if ok then return first, second end
+    if type(first) == "string" then error(first, 0) end
+    errors.raise("plot:%s: the function raised %s", name, errors.describe(first))
+  end
+end
+
 ---Declares a method that returns the plot with one more annotation, or other changes to its panel.
 ---@param declaration onda.Declaration with a `run` from the options and the panel to those two
 local function adder(declaration)
@@ -30,6 +42,9 @@ local function adder(declaration)
   if not declaration.example:find "^local plot" then declaration.example = figure.EXAMPLE .. declaration.example end
   function declaration.run(self, options)
     local content = figure.panel_of(self, ("plot:%s: annotate a panel before it goes into a grid"):format(name))
+    for key, value in pairs(options) do
+      if type(value) == "function" then options[key] = explained(value, name) end
+    end
     local added, changes = make(options, content)
     changes = changes or {}
     changes.annotations = added and { last = added, earlier = content.annotations }

@@ -130,7 +130,7 @@ local function color_scale(state, options, box, surveyed)
   end
   local values = axis.is_whole(options.range) and {}
     or survey(state, surveyed or PARTS[part][1], options.rotation, options.pml, box)
-  values.is_signed = PARTS[part][1] == "real" and not state.is_real
+  values.is_signed = PARTS[part][1] == "real" and not state.is_real and (state.wavelength or surveyed) ~= nil
   values.per_decade = (part == "intensity" or state.is_power) and 10 or 20
   values.decades = DECADES * 20 / values.per_decade
   return colorbar.scale(options, values)

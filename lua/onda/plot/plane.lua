@@ -205,7 +205,7 @@ function plane.fill_conductors(page, view, geometry)
   plane.fill_labels(page, view, geometry, geometry.voids, function() return colors.CONDUCTOR end)
 end
 
----Draws every boundary between two labels.
+---Draws every boundary between two labels, and a mesh's sheets and strips more heavily.
 ---@param page onda.Page
 ---@param view onda.View
 ---@param geometry onda.Geometry
@@ -214,6 +214,9 @@ end
 function plane.draw_interfaces(page, view, geometry, color, is_endless)
   core.canvas_arcs(page.canvas, plane.view_of(view, geometry), geometry.handle, geometry.is_mesh, not is_endless)
   page:stroke(color, page.style.axis_width)
+  if not geometry.is_mesh then return end
+  core.canvas_films(page.canvas, plane.view_of(view, geometry), geometry.handle)
+  page:stroke(color, 2.5 * page.style.axis_width)
 end
 
 ---Draws a mesh's edges, more finely the more of them there are.

@@ -14,7 +14,8 @@ end
 ---@return integer length of the list part
 local function ordered_keys(value)
   local keys = {}
-  while rawget(value, #keys + 1) ~= nil do keys[#keys + 1] = #keys + 1 end
+  local is_list = rawget(value, 0) == nil -- else its numbers are labels, as those of orders are
+  while is_list and rawget(value, #keys + 1) ~= nil do keys[#keys + 1] = #keys + 1 end
   local length, rest = #keys, {}
   for _, name in ipairs(api.sorted_keys(value)) do keys[#keys + 1] = name end
   for key in next, value do

@@ -33,6 +33,7 @@ test.case("tables print to a limited depth and length", function()
   test.equal(inspect({ 1, "a\n", z = onda.j, ["a b"] = {} }, 80), '{ 1, "a\\n", ["a b"] = {}, z = 0 + 1j }')
   test.equal(inspect({ { { { 1 } } } }, 80), "{ { { {...} } } }")
   test.equal(inspect({ a = 1, b = { 2, 3 } }, 20), "{\n  a = 1,\n  b = { 2, 3 },\n}")
+  test.equal(inspect({ [-1] = 7, [0] = 8, 9 }, 80), "{ [-1] = 7, [0] = 8, [1] = 9 }")
   local loop = {}
   loop.self = loop
   test.equal(inspect(loop, 80), "{ self = <cycle> }")
