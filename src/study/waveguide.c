@@ -271,7 +271,7 @@ static onda_status search(study *s, const onda_setup *setup, double bend, onda_d
     const onda_vector_term slope = {.form = {.m = m, .slope = s->scale}};
     disc.tolerance = clamp(10 * s->tolerance, 1e-11, 1e-5);
     const onda_vector_eigenproblem posed = {
-        .library = {&setup->problem, {.m = m, .magnetic = 1, .electric = -1}, 1, &slope},
+        .library = {&setup->problem, {.m = m, .magnetic = 1, .electric = -1}, 1, .terms = &slope},
         .laws = &ONE,
         .bend = bend,
         .search = disc,
