@@ -25,8 +25,6 @@ local MODULES = {
   "study.revolution",
 }
 
-require("onda.wave.exact").sphere = require "onda.wave.exact_sphere"
-
 for _, path in ipairs(MODULES) do
   local name, module = path:match "%a+$", require("onda." .. path)
   if type(module) == "table" and not getmetatable(module) then api.namespace("onda." .. name, module) end

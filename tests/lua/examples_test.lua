@@ -108,3 +108,18 @@ lesson("14_design", { "design.png" }, function(start, slope, best, outer, _, _, 
   test.at_least(best, 2 * start)
   test.near(outer, other_outer, 2e-4) -- the scene is symmetric
 end)
+
+lesson("15_waveguide_modes", { "waveguide_mode.png" }, function(te, _, te_share, tm, _, tm_share, overlap, in_core)
+  test.near(te, 2.44537908, 1e-4)
+  test.near(tm, 1.77025952, 1e-4)
+  test.at_least(te_share - tm_share, 0.9)
+  test.near(overlap, 0, 1e-4)
+  test.near(in_core, 0.78, 0.02)
+end)
+
+lesson("16_bodies_of_revolution", { "ball.png" }, function(extinction, exact, beside, purcell, radiated)
+  local sphere = onda.exact.sphere { wavelength = 600, layers = { { 50, -9.5 - 1.2 * onda.j } } }
+  test.close(extinction, exact, 1e-4)
+  test.close(beside, sphere.e(51, 0, 0):abs(), 2e-4)
+  test.at_most(radiated, purcell)
+end)

@@ -122,4 +122,6 @@ exact.cylinder = api.define {
   end,
 }
 
+exact.sphere = require "onda.wave.exact_sphere"
+
 return exact
