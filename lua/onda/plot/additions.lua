@@ -37,11 +37,11 @@ end
 ---Declares a method that returns the plot with one more annotation, or other changes to its panel.
 ---@param declaration onda.Declaration with a `run` from the options and the panel to those two
 local function adder(declaration)
-  local make, name = declaration.run, declaration.name
+  local make, name = assert(declaration.run), declaration.name
   declaration.returns = "plot"
   if not declaration.example:find "^local plot" then declaration.example = figure.EXAMPLE .. declaration.example end
-  function declaration.run(self, options)
-    local content = figure.panel_of(self, ("plot:%s: annotate a panel before it goes into a grid"):format(name))
+  function declaration.run(plot, options)
+    local content = figure.panel_of(plot, ("plot:%s: annotate a panel before it goes into a grid"):format(name))
     for key, value in pairs(options) do
       if type(value) == "function" then options[key] = explained(value, name) end
     end
@@ -56,7 +56,7 @@ end
 ---The same, with the option `color`.
 ---@param declaration onda.Declaration
 local function annotator(declaration)
-  local make = declaration.run
+  local make = assert(declaration.run)
   table.insert(declaration.options, { "color", colors.color, doc = "By default black, or white on a dark picture." })
   function declaration.run(options, content)
     options.color = options.color or content.scale and colors.ink_on(content.scale.colormap) or colors.BLACK
