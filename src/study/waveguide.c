@@ -372,7 +372,7 @@ static onda_status search_near(study *s, onda_expectation expected, bool may_ret
     s->is_below = false;
     onda_setup *setup;
     ONDA_TRY(pose(s, expected, &setup));
-    const onda_disc_search disc = {s->count, -1e-3, .expected = s->count, .most = 8 * s->count + 120};
+    const onda_disc_search disc = {s->count, -1e-3, .expected = s->count, .most = 6 * s->count + 40};
     onda_vector_modes found;
     onda_status status = search(s, setup, near2 > s->scale ? s->scale / (4 * near2) : 0, disc, &found);
     *is_done = !s->is_below && (found.is_complete || s->is_leaky || s->branches.count == 0);
@@ -388,6 +388,11 @@ static onda_status search_near(study *s, onda_expectation expected, bool may_ret
 static onda_status find_near(study *s)
 {
     const double near2 = s->near * s->near, excess = near2 - s->light2, k = s->section->k;
+    if (distance_to_branch(s, near2) < 1e-8 * near2)
+        return onda_fail(s->ctx, ONDA_EINPUT,
+                         "'near' = %.9g lies on a light line, where a continuum of radiation starts; move it "
+                         "above for bound modes, or below for leaky ones",
+                         s->near);
     bool is_done = false;
     s->low = excess / 30;
     if (s->branches.count == 0)
