@@ -52,7 +52,7 @@ function body_spectrum.define(like, sample, leaves_of)
     options = options,
     returns = "spectrum",
     example = body_field.EXAMPLE .. "local function measure(solution) return solution:cross_sections().extinction end\n"
-      .. "print(body:spectrum { wavelength = { 5, 5.1 }, measure = measure, tolerance = 0.1, probes = {} })",
+      .. "print(body:spectrum { wavelength = { 1, 1.01 }, measure = measure, tolerance = 0.1, probes = {} })",
     run = function(self, given)
       if not Body:state(self).options.source then errors.raise "body:spectrum: the body has no 'source'" end
       local scene = meridian_of(Body:state(self).options)
