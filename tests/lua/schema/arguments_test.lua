@@ -9,6 +9,7 @@ local inspect = require "onda.schema.inspect"
 local test = require "harness"
 
 local SEED, ROUNDS = tonumber(os.getenv "ONDA_SEED") or 1, tonumber(os.getenv "ONDA_ROUNDS") or 30
+local DEARER = { ["body:spectrum"] = 10 } -- each valid call takes a second, so it gets fewer rounds
 local RAW = { "attempt to", "bad argument", "stack overflow", "lua/onda/", "assertion failed", "no integer rep" }
 local NAN, INF, j = 0 / 0, math.huge, onda.j
 
@@ -169,7 +170,7 @@ test.case("wrong arguments get a clear error", function()
   local faults, trace = {}, os.getenv "ONDA_TRACE"
   for index, declaration in ipairs(api.declarations) do
     math.randomseed(SEED, index)
-    for _ = 1, type(declaration.value) == "function" and ROUNDS or 0 do
+    for _ = 1, type(declaration.value) == "function" and ROUNDS // (DEARER[declaration.name] or 1) or 0 do
       local arguments, wrong = spoiled_call(declaration)
       local call = declaration.name .. " " .. inspect(arguments, math.maxinteger):gsub(("long"):rep(500), "long...")
       if trace then io.stderr:write(("%.2f %s\n"):format(os.clock(), call)) end
