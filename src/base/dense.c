@@ -123,6 +123,11 @@ void onda_matrix_apply(const onda_matrix *a, bool transposed, int32_t width, con
 static void multiply_and_transpose(onda_factor f, int32_t count, const onda_complex *from,
                                    onda_complex *scratch, onda_complex *to)
 {
+    enum { SMALL = 6000 };
+    if (count >= 2 && f.rows >= 4 && (int64_t)count * f.rows * f.columns <= SMALL) {
+        onda_mixed_turn(f, count, from, to);
+        return;
+    }
     cblas_dgemm(CblasColMajor, CblasNoTrans, f.transposed ? CblasNoTrans : CblasTrans, 2 * count, f.rows,
                 f.columns, 1, (const double *)from, 2 * count, f.entry, f.stride, 0, (double *)scratch,
                 2 * count);

@@ -248,14 +248,47 @@ static inline void substitute_entries(onda_submatrix l, int32_t n, bool transpos
                          width, l.parts);
 }
 
-/* The same with the commonest widths known to the compiler. */
+typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
+
+static inline pair times(const double *z, int32_t parts, pair x)
+{
+    return parts == 1 ? z[0] * x : z[0] * x + z[1] * (pair){-x[1], x[0]};
+}
+
+/* The same for a width of 2. It takes two columns at a time, and keeps what they share in registers. */
+static inline void substitute_pairs(onda_submatrix l, int32_t n, bool transposed, pair *x)
+{
+    const int32_t parts = l.parts;
+    for (int32_t done = 0; done + 1 < n; done += 2) {
+        const int32_t j = transposed ? (n - 2) / 2 * 2 - done : done;
+        const double *left = onda_submatrix_from(l, 0, j).entry,
+                     *right = onda_submatrix_from(l, 0, j + 1).entry;
+        pair first = x[j], second = x[j + 1];
+        if (transposed) {
+            for (int32_t i = n - 1; i > j + 1; i--) {
+                first += times(onda_row(left, parts, i), parts, x[i]);
+                second += times(onda_row(right, parts, i), parts, x[i]);
+            }
+            first += times(onda_row(left, parts, j + 1), parts, second);
+        } else {
+            second += times(onda_row(left, parts, j + 1), parts, first);
+            for (int32_t i = j + 2; i < n; i++)
+                x[i] += times(onda_row(left, parts, i), parts, first) +
+                        times(onda_row(right, parts, i), parts, second);
+        }
+        x[j] = first;
+        x[j + 1] = second;
+    }
+}
+
+/* With the commonest widths known to the compiler. */
 ONDA_FOR_EACH_PROCESSOR static void substitute_triangle(onda_submatrix l, int32_t n, bool transposed,
                                                         int32_t width, double *x)
 {
     if (width == 2 && l.parts == 1)
-        substitute_entries((onda_submatrix){l.entry, l.stride, 1}, n, transposed, 2, x);
+        substitute_pairs((onda_submatrix){l.entry, l.stride, 1}, n, transposed, (pair *)x);
     else if (width == 2)
-        substitute_entries((onda_submatrix){l.entry, l.stride, 2}, n, transposed, 2, x);
+        substitute_pairs((onda_submatrix){l.entry, l.stride, 2}, n, transposed, (pair *)x);
     else if (width == 1)
         substitute_entries((onda_submatrix){l.entry, l.stride, 1}, n, transposed, 1, x);
     else
@@ -271,8 +304,8 @@ static int32_t step_for(int32_t width)
 static void permute(const onda_ldl *ldl, bool undo, int32_t width, double *x)
 {
     for (int32_t s = 0; s < ldl->swap_count; s++) {
-        const int32_t *pair = ldl->swaps[undo ? ldl->swap_count - 1 - s : s];
-        exchange(onda_row(x, width, pair[0]), onda_row(x, width, pair[1]), width);
+        const int32_t *swap = ldl->swaps[undo ? ldl->swap_count - 1 - s : s];
+        exchange(onda_row(x, width, swap[0]), onda_row(x, width, swap[1]), width);
     }
 }
 

@@ -76,3 +76,28 @@ void onda_mixed_apply(int32_t rows, int32_t columns, const double *a, int32_t st
             add_columns(part, x, y + first);
     }
 }
+
+ONDA_FOR_EACH_PROCESSOR static void multiply_turned(onda_factor f, int32_t count, const onda_complex *from,
+                                                    onda_complex *to)
+{
+    const ptrdiff_t down = f.transposed ? f.stride : 1, across = f.transposed ? 1 : f.stride;
+    for (int32_t line = 0; line < count; line += 2)
+        for (int32_t row = 0; row < f.rows; row += 4) { /* the last of each overlaps the one before */
+            const int32_t i = onda_min(line, count - 2), j = onda_min(row, f.rows - 4);
+            const double *entry = f.entry + down * j;
+            const onda_complex *x = from + i;
+            quad sum[4] = {{0}};
+            for (int32_t k = 0; k < f.columns; k++, entry += across, x += count)
+                for (int32_t r = 0; r < 4; r++) sum[r] += entry[down * r] * *(const quad *)x;
+            onda_complex *y = to + j + (ptrdiff_t)f.rows * i;
+            for (int32_t r = 0; r < 4; r++) {
+                y[r] = onda_complex_of(sum[r][0], sum[r][1]);
+                y[r + f.rows] = onda_complex_of(sum[r][2], sum[r][3]);
+            }
+        }
+}
+
+void onda_mixed_turn(onda_factor f, int32_t count, const onda_complex *from, onda_complex *to)
+{
+    multiply_turned(f, count, from, to);
+}

@@ -183,26 +183,51 @@ static void change_boundary_basis(const onda_operator *op, bool to_eigenbasis, c
     }
 }
 
+/* The couplings of row_of are products of a factor in i and one in j. So the two functions below sum along
+ * each line first, and apply the other factor once for the line. This is that factor for a side along d. */
+static inline onda_complex side_factor(const onda_operator *op, int32_t d, int32_t k)
+{
+    return op->term[d == 0 ? ONDA_XX : ONDA_YY] + op->term[ONDA_BETA] * op->basis[d]->mass[k];
+}
+
+static inline bool is_retained(const onda_operator *op, int32_t i, int32_t j)
+{
+    return op->condensed.retained > 0 && row_of(op, i, j).is_retained;
+}
+
 void onda_separable_condense(const onda_operator *op, const onda_complex *load, onda_complex *boundary,
                              onda_complex *scratch)
 {
     const int32_t nu = op->degree[0] + 1, size = onda_tensor_size(op->degree);
-    onda_complex *moments = scratch, *sum = scratch + size;
+    const onda_eigenbasis *u = op->basis[0], *v = op->basis[1];
+    onda_complex *moments = scratch, *sum = scratch + size, along_v[2][ONDA_MAX_MODES];
     change_basis(op, true, load, moments, scratch + size);
     for (int32_t j = 0; j <= op->degree[1]; j++)
         for (int32_t i = 0; i < (j < 2 ? nu : 2); i++)
             sum[onda_layout_place(op->degree, i, j)] = moments[i + nu * j];
-    int32_t next = onda_boundary_size(op->degree);
-    for (int32_t j = 2; j <= op->degree[1]; j++)
+    for (int32_t i = 2; i < nu; i++) along_v[0][i] = along_v[1][i] = 0;
+    for (int32_t j = 2, next = onda_boundary_size(op->degree); j <= op->degree[1]; j++) {
+        const onda_complex factor = side_factor(op, 1, j), rest = op->term[ONDA_XX] * v->mass[j];
+        onda_complex along_u[2] = {0, 0};
         for (int32_t i = 2; i < nu; i++) {
-            const interior_row row = row_of(op, i, j);
-            if (row.is_retained) {
+            if (is_retained(op, i, j)) {
                 sum[next++] = moments[i + nu * j];
                 continue;
             }
-            const onda_complex value = moments[i + nu * j] / row.diagonal;
-            for (int32_t m = 0; m < NEIGHBOURS; m++) sum[row.place[m]] -= row.coupling[m] * value;
+            const onda_complex value = moments[i + nu * j] / (rest + factor * u->mass[i]);
+            for (int32_t s = 0; s < 2; s++) {
+                along_u[s] += u->tie[s][i] * value;
+                along_v[s][i] += v->tie[s][j] * value;
+            }
         }
+        for (int32_t s = 0; s < 2; s++) {
+            sum[onda_layout_place(op->degree, s, j)] -= factor * along_u[s];
+            for (int32_t t = 0; t < 2; t++) sum[s + 2 * t] -= op->term[ONDA_BETA] * v->tie[t][j] * along_u[s];
+        }
+    }
+    for (int32_t i = 2; i < nu; i++)
+        for (int32_t t = 0; t < 2; t++)
+            sum[onda_layout_place(op->degree, i, t)] -= side_factor(op, 0, i) * along_v[t][i];
     change_boundary_basis(op, false, sum, boundary);
 }
 
@@ -210,21 +235,26 @@ void onda_separable_extend(const onda_operator *op, const onda_complex *boundary
                            onda_complex *tensor, onda_complex *scratch)
 {
     const int32_t nu = op->degree[0] + 1;
+    const onda_eigenbasis *u = op->basis[0], *v = op->basis[1];
     if (load) change_basis(op, true, load, tensor, scratch);
-    onda_complex *known = scratch;
+    onda_complex *known = scratch, from_v[2][ONDA_MAX_MODES];
     change_boundary_basis(op, true, boundary, known);
-    int32_t next = onda_boundary_size(op->degree);
     for (int32_t j = 0; j <= op->degree[1]; j++)
-        for (int32_t i = 0; i < nu; i++) {
-            onda_complex *value = &tensor[i + nu * j];
-            if (i < 2 || j < 2) {
-                *value = known[onda_layout_place(op->degree, i, j)];
-                continue;
-            }
-            const interior_row row = row_of(op, i, j);
-            onda_complex rest = load ? *value : 0;
-            for (int32_t m = 0; m < NEIGHBOURS; m++) rest -= row.coupling[m] * known[row.place[m]];
-            *value = row.is_retained ? known[next++] : rest / row.diagonal;
+        for (int32_t i = 0; i < (j < 2 ? nu : 2); i++)
+            tensor[i + nu * j] = known[onda_layout_place(op->degree, i, j)];
+    for (int32_t i = 2; i < nu; i++)
+        for (int32_t t = 0; t < 2; t++) from_v[t][i] = side_factor(op, 0, i) * tensor[i + nu * t];
+    for (int32_t j = 2, next = onda_boundary_size(op->degree); j <= op->degree[1]; j++) {
+        const onda_complex factor = side_factor(op, 1, j), rest = op->term[ONDA_XX] * v->mass[j];
+        onda_complex from_u[2];
+        for (int32_t s = 0; s < 2; s++)
+            from_u[s] = factor * tensor[s + nu * j] +
+                        op->term[ONDA_BETA] * (v->tie[0][j] * known[s] + v->tie[1][j] * known[s + 2]);
+        for (int32_t i = 2; i < nu; i++) {
+            onda_complex *value = &tensor[i + nu * j], own = load ? *value : 0;
+            for (int32_t s = 0; s < 2; s++) own -= u->tie[s][i] * from_u[s] + v->tie[s][j] * from_v[s][i];
+            *value = is_retained(op, i, j) ? known[next++] : own / (rest + factor * u->mass[i]);
         }
+    }
     change_basis(op, false, tensor, tensor, scratch);
 }
