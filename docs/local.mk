@@ -11,8 +11,9 @@ dist_images_DATA = docs/images/annotated.png docs/images/ball.png docs/images/cu
 	docs/images/deflector.png docs/images/degree.png docs/images/estimate.png docs/images/field.png \
 	docs/images/flow.png docs/images/frames.png docs/images/grating.png docs/images/intensity.png \
 	docs/images/lines.png docs/images/meshes.png docs/images/outlines.png docs/images/phase.png \
-	docs/images/polar.png docs/images/ports.png docs/images/ribbons.png docs/images/scattering.png \
-	docs/images/scene.png docs/images/spectrum.png docs/images/substrate.png docs/images/waveguide.png
+	docs/images/polar.png docs/images/ports.png docs/images/resonance.png docs/images/ribbons.png \
+	docs/images/scattering.png docs/images/scene.png docs/images/spectrum.png docs/images/substrate.png \
+	docs/images/waveguide.png
 
 EXTRA_DIST += docs/gallery.lua docs/generate.lua
 

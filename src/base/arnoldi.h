@@ -2,7 +2,8 @@
  *
  * One Krylov space holds one vector of each eigenspace. So each round starts afresh, orthogonal to what is
  * known, and the last round is one that finds nothing: that gives multiplicities, and shows that no more is
- * there. */
+ * there. That round may also be orthogonal to a screen of Schur vectors from just inside the circle, which
+ * widens the gap. If it then finds anything, it is run again without them. */
 #ifndef ONDA_BASE_ARNOLDI_H
 #define ONDA_BASE_ARNOLDI_H
 

@@ -100,12 +100,14 @@ void onda_elimination_backward(const onda_elimination *elimination, int32_t widt
     onda_ldl_backward(ldl, ldl->matrix.size, width, x);
 }
 
-void onda_elimination_solve(const onda_elimination *elimination, onda_complex *x, onda_complex *scratch)
+void onda_elimination_solve(const onda_elimination *elimination, int32_t columns, onda_complex *x,
+                            onda_complex *scratch)
 {
     const onda_ldl *ldl = &elimination->factors;
-    for (int32_t i = 0; i < ldl->matrix.size; i++) scratch[i] = i < elimination->eliminated ? x[i] : 0;
-    onda_ldl_forward(ldl, 2, (double *)scratch);
-    for (int32_t i = ldl->pivots; i < elimination->eliminated; i++) scratch[i] = 0;
-    onda_ldl_backward(ldl, ldl->pivots, 2, (double *)scratch);
-    memcpy(x, scratch, sizeof *x * (size_t)elimination->eliminated);
+    const int32_t length = columns * elimination->eliminated;
+    for (int32_t i = 0; i < columns * ldl->matrix.size; i++) scratch[i] = i < length ? x[i] : 0;
+    onda_ldl_forward(ldl, 2 * columns, (double *)scratch);
+    for (int32_t i = columns * ldl->pivots; i < length; i++) scratch[i] = 0;
+    onda_ldl_backward(ldl, ldl->pivots, 2 * columns, (double *)scratch);
+    memcpy(x, scratch, sizeof *x * (size_t)length);
 }

@@ -38,7 +38,8 @@ void onda_elimination_clear(onda_elimination *elimination);
 void onda_elimination_forward(const onda_elimination *elimination, int32_t width, double *x);
 void onda_elimination_backward(const onda_elimination *elimination, int32_t width, double *x);
 
-/* x = A_ee^-1 x, from the factors. scratch has room for the rows e and k. */
-void onda_elimination_solve(const onda_elimination *elimination, onda_complex *x, onda_complex *scratch);
+/* x = A_ee^-1 x, for a row-major block. scratch has room for its rows e and k. */
+void onda_elimination_solve(const onda_elimination *elimination, int32_t columns, onda_complex *x,
+                            onda_complex *scratch);
 
 #endif

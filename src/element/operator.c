@@ -100,11 +100,74 @@ void onda_operator_extend(const onda_operator *op, const onda_complex *boundary,
         if (op->iterative)
             onda_kronecker_solve(op->iterative, interior, scratch + onda_tensor_size(op->degree));
         else
-            onda_elimination_solve(&op->condensed, interior, scratch + onda_tensor_size(op->degree));
+            onda_elimination_solve(&op->condensed, 1, interior, scratch + onda_tensor_size(op->degree));
     }
     onda_matrix_apply(&op->condensed.response, false, 2, (const double *)boundary, load ? 1 : 0,
                       (double *)interior);
     memcpy(scratch, boundary, sizeof *scratch * (size_t)size);
     for (int32_t j = 0; j <= op->degree[1]; j++)
         for (int32_t i = 0; i <= op->degree[0]; i++) *tensor++ = scratch[onda_layout_place(op->degree, i, j)];
+}
+
+/* Otherwise the columns go one by one, while the operator is in the cache. */
+static bool takes_products(const onda_operator *op, const onda_operator_block *block)
+{
+    return block->columns > 1 && !op->is_separable && !op->iterative &&
+           2 * block->columns * onda_tensor_size(op->degree) <= ONDA_OPERATOR_SCRATCH;
+}
+
+/* Copies the tensors to the scratch, as a row-major block in the order of split_tensor, or back. */
+static void split_block(const int32_t degree[2], const onda_operator_block *block, bool back)
+{
+    onda_complex *entry = block->tensors;
+    for (int32_t j = 0; j <= degree[1]; j++)
+        for (int32_t i = 0; i <= degree[0]; i++, entry++) {
+            onda_complex *row = block->scratch + (ptrdiff_t)block->columns * onda_layout_place(degree, i, j);
+            for (size_t c = 0; c < (size_t)block->columns; c++)
+                if (back)
+                    entry[c * block->stride] = row[c];
+                else
+                    row[c] = entry[c * block->stride];
+        }
+}
+
+void onda_operator_condense_block(const onda_operator *op, const onda_operator_block *block)
+{
+    const int32_t columns = block->columns, rows = op->condensed.schur.rows;
+    if (!takes_products(op, block)) {
+        for (int32_t c = 0; c < columns; c++) {
+            onda_operator_condense(op, block->tensors + (size_t)c * block->stride, block->line,
+                                   block->scratch);
+            for (int32_t i = 0; i < rows; i++) block->boundary[c + columns * i] = block->line[i];
+        }
+        return;
+    }
+    const int32_t edge = columns * onda_boundary_size(op->degree);
+    split_block(op->degree, block, false);
+    for (int32_t i = 0; i < rows * columns; i++) block->boundary[i] = i < edge ? block->scratch[i] : 0;
+    onda_matrix_apply(&op->condensed.response, true, 2 * columns, (const double *)(block->scratch + edge), 1,
+                      (double *)block->boundary);
+}
+
+void onda_operator_extend_block(const onda_operator *op, const onda_operator_block *block)
+{
+    const int32_t columns = block->columns, size = onda_tensor_size(op->degree);
+    if (!takes_products(op, block)) {
+        for (int32_t c = 0; c < columns; c++) {
+            onda_complex *own = block->tensors + (size_t)c * block->stride;
+            for (int32_t i = 0; i < op->condensed.schur.rows; i++)
+                block->line[i] = block->boundary[c + columns * i];
+            onda_operator_extend(op, block->line, own, block->tensor, block->scratch);
+            memcpy(own, block->tensor, sizeof *own * (size_t)size);
+        }
+        return;
+    }
+    const int32_t edge = columns * onda_boundary_size(op->degree);
+    onda_complex *interior = block->scratch + edge;
+    split_block(op->degree, block, false);
+    onda_elimination_solve(&op->condensed, columns, interior, block->scratch + (ptrdiff_t)columns * size);
+    onda_matrix_apply(&op->condensed.response, false, 2 * columns, (const double *)block->boundary, 1,
+                      (double *)interior);
+    memcpy(block->scratch, block->boundary, sizeof *interior * (size_t)edge);
+    split_block(op->degree, block, true);
 }

@@ -26,4 +26,16 @@ void onda_operator_condense(const onda_operator *op, const onda_complex *load, o
 void onda_operator_extend(const onda_operator *op, const onda_complex *boundary, const onda_complex *load,
                           onda_complex *tensor, onda_complex *scratch);
 
+/* The same two for several tensors, `stride` apart. Their boundary vectors are the columns of a row-major
+ * block. Extending overwrites the loads with the tensors. */
+typedef struct {
+    int32_t columns;
+    size_t stride;
+    onda_complex *tensors, *boundary;
+    onda_complex *line, *tensor, *scratch; /* room for one boundary vector, one tensor, and the scratch */
+} onda_operator_block;
+
+void onda_operator_condense_block(const onda_operator *op, const onda_operator_block *block);
+void onda_operator_extend_block(const onda_operator *op, const onda_operator_block *block);
+
 #endif

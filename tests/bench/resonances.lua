@@ -1,5 +1,6 @@
 -- Bands beside MPB, and a ring's resonances beside NGSolve. Times are seconds of CPU.
--- Usage: onda --threads 1 resonances.lua bands [SECONDS], or ... resonances.lua rings PYTHON
+-- Usage: onda --threads 1 resonances.lua bands [SECONDS [rods-TM|rods-TE|holes-TM|holes-TE]], or
+-- ... resonances.lua rings PYTHON
 local here = arg[0]:match "^(.*)/" or "."
 package.path = here .. "/../lua/?.lua;" .. package.path
 local round = require "round_cavity"
@@ -99,5 +100,7 @@ io.stdout:setvbuf "line"
 if arg[1] == "rings" then
   for _, ring in ipairs(RINGS) do compare_ring(ring, assert(arg[2], "name a Python that has NGSolve")) end
 else
-  for case = 0, 3 do compare_bands(case > 1, case % 2 == 1, tonumber(arg[2]) or 60) end
+  for _, case in ipairs(arg[3] and { arg[3] } or { "rods-TM", "rods-TE", "holes-TM", "holes-TE" }) do
+    compare_bands(case:find "^holes" ~= nil, case:find "TE$" ~= nil, tonumber(arg[2]) or 60)
+  end
 end

@@ -16,7 +16,7 @@ static void compare_loads(const onda_kronecker *solver, const onda_operator *den
     for (int32_t i = 0; i < count; i++)
         ours[i] = theirs[i] = 1e-200 * (random_between(&seed, -1, 1) + I * random_between(&seed, -1, 1));
     onda_kronecker_solve(solver, ours, scratch);
-    onda_elimination_solve(&dense->condensed, theirs, scratch);
+    onda_elimination_solve(&dense->condensed, 1, theirs, scratch);
     const double size = onda_largest_part((const double *)theirs, 2 * (size_t)count);
     for (int32_t i = 0; i < count; i++) assert_near(ours[i] / size, theirs[i] / size, 1e-10);
 }

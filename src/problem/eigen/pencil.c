@@ -38,7 +38,7 @@ static onda_status lay_out(linearisation *l, onda_arena *arena)
     l->blocks = ONDA_TAKE(arena, term_blocks, pencil->term_count);
     l->load = ONDA_TAKE(arena, onda_complex, pencil->size);
     l->field = ONDA_TAKE(arena, onda_complex, pencil->size);
-    l->ranks = ONDA_TAKE(arena, onda_ranked, 2 * l->search->most + 16);
+    l->ranks = ONDA_TAKE(arena, onda_ranked, 2 * l->search->most + 32);
     for (int32_t t = 0; t < pencil->term_count && !arena->failed; t++) {
         const onda_pencil_term *term = &pencil->terms[t];
         term_blocks *own = &l->blocks[t];
@@ -59,11 +59,22 @@ static onda_status lay_out(linearisation *l, onda_arena *arena)
     return arena->failed ? ONDA_EMEMORY : ONDA_OK;
 }
 
-/* out = S w, with the field and its load along the way. */
-static onda_status advance(const linearisation *l, const onda_complex *w, bool is_final, onda_complex *load,
-                           onda_complex *u, onda_complex *out, onda_context *ctx)
+onda_status onda_pencil_solve(const onda_pencil *pencil, int32_t count, const onda_complex *loads,
+                              bool is_final, onda_complex *fields, onda_context *ctx)
+{
+    if (pencil->solve_block) return pencil->solve_block(pencil->state, count, loads, is_final, fields, ctx);
+    for (int32_t j = 0; j < count; j++)
+        ONDA_TRY(pencil->solve(pencil->state, onda_column(loads, pencil->size, j), is_final,
+                               onda_column(fields, pencil->size, j), ctx));
+    return ONDA_OK;
+}
+
+/* S w takes the load of w, a solve, and the image of its field. */
+static onda_status find_load(const linearisation *l, const onda_complex *w, onda_complex *load,
+                             onda_context *ctx)
 {
     const onda_pencil *pencil = l->pencil;
+    onda_complex *u = l->field;
     memset(load, 0, sizeof *load * (size_t)pencil->size);
     for (int32_t t = 0; t < pencil->term_count; t++) {
         const term_blocks *own = &l->blocks[t];
@@ -75,7 +86,13 @@ static onda_status advance(const linearisation *l, const onda_complex *w, bool i
         }
         ONDA_TRY(pencil->add_term(pencil->state, t, u, load, ctx));
     }
-    ONDA_TRY(pencil->solve(pencil->state, load, is_final, u, ctx));
+    return ONDA_OK;
+}
+
+static void find_image(const linearisation *l, const onda_complex *w, const onda_complex *u,
+                       onda_complex *out)
+{
+    const onda_pencil *pencil = l->pencil;
     for (int32_t t = 0; t < pencil->term_count; t++) {
         const term_blocks *own = &l->blocks[t];
         const onda_polynomial *denominator = &pencil->terms[t].law.denominator;
@@ -87,13 +104,15 @@ static onda_status advance(const linearisation *l, const onda_complex *w, bool i
                 to[k] -= denominator->c[i + 1] * from[i * own->count + k];
         memcpy(to + own->count, from, sizeof *to * (size_t)(own->order - 1) * (size_t)own->count);
     }
-    return ONDA_OK;
 }
 
 static onda_status apply(void *state, const onda_complex *w, onda_complex *out, onda_context *ctx)
 {
     const linearisation *l = state;
-    return advance(l, w, false, l->load, l->field, out, ctx);
+    ONDA_TRY(find_load(l, w, l->load, ctx));
+    ONDA_TRY(l->pencil->solve(l->pencil->state, l->load, false, l->field, ctx));
+    find_image(l, w, l->field, out);
+    return ONDA_OK;
 }
 
 /* The disc round 0 must hold the one round `near` that holds the count. */
@@ -152,9 +171,11 @@ static onda_status extract(const linearisation *l, const onda_subspace *subspace
     double *rwork = ONDA_TAKE(arena, double, 2 * m);
     ONDA_TRY(onda_status_of(ctx));
     if (m == 0) return ONDA_OK;
+    for (int32_t j = 0; j < m; j++)
+        ONDA_TRY(find_load(l, onda_column(subspace->basis, l->size, j), onda_column(out->loads, n, j), ctx));
+    ONDA_TRY(onda_pencil_solve(l->pencil, m, out->loads, true, out->fields, ctx));
     for (int32_t j = 0; j < m; j++) {
-        ONDA_TRY(advance(l, onda_column(subspace->basis, l->size, j), true, onda_column(out->loads, n, j),
-                         onda_column(out->fields, n, j), image, ctx));
+        find_image(l, onda_column(subspace->basis, l->size, j), onda_column(out->fields, n, j), image);
         cblas_zgemv(CblasColMajor, CblasConjTrans, l->size, m, &ONE, subspace->basis, l->size, image, 1,
                     &ZERO, onda_column(reduced, m, j), 1);
     }

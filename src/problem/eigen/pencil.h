@@ -26,8 +26,15 @@ typedef struct {
     /* u = T(0)^-1 load. Unless `is_final`, it may skip the refinement that the last digits need. */
     onda_status (*solve)(void *state, const onda_complex *load, bool is_final, onda_complex *u,
                          onda_context *ctx);
+    /* NULL, or the same for several columns, at less than the cost of each alone. */
+    onda_status (*solve_block)(void *state, int32_t count, const onda_complex *loads, bool is_final,
+                               onda_complex *fields, onda_context *ctx);
     void *state;
 } onda_pencil;
+
+/* Solves for `count` columns. */
+onda_status onda_pencil_solve(const onda_pencil *pencil, int32_t count, const onda_complex *loads,
+                              bool is_final, onda_complex *fields, onda_context *ctx);
 
 static inline bool onda_pencil_is_linear(const onda_pencil *pencil)
 {

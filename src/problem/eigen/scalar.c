@@ -1,14 +1,19 @@
 #include "problem/eigen/scalar.h"
 
 #include <omp.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/ranks.h"
+#include "element/tensor.h"
 
 _Static_assert((int)ONDA_OPERATOR_SCRATCH >= (int)ONDA_FORMS_SCRATCH, "a workspace must serve the forms");
 
 /* With fewer unknowns than this, threads cost more than they save. */
 enum { LEAST_FOR_THREADS = 4000 };
+
+/* Of the loads that are solved for together. */
+enum { MOST_COLUMNS = 8 };
 
 static void scale_coefficients(const onda_scaled_region *scaled, onda_coefficients *c)
 {
@@ -56,20 +61,35 @@ static onda_status add_term(void *state, int32_t t, const onda_complex *u, onda_
     return onda_progress(ctx, "finding modes", -1);
 }
 
-static void condense_loads(const onda_scalar_pencil *self, const onda_complex *load)
+static onda_operator_block block_of(const onda_scalar_pencil *self, int32_t e)
+{
+    const onda_workspace *room = &self->rooms[omp_get_thread_num()];
+    const size_t first = (size_t)self->columns * (size_t)self->op->discrete.skeleton.first_row[e];
+    return (onda_operator_block){self->columns,
+                                 self->offset[e + 1] - self->offset[e],
+                                 self->moments + (size_t)self->columns * self->offset[e],
+                                 self->boundary + first,
+                                 room->boundary,
+                                 room->tensor[0],
+                                 room->scratch};
+}
+
+static void condense_loads(const onda_scalar_pencil *self, const onda_complex *loads)
 {
     const onda_discrete *d = &self->op->discrete;
-#pragma omp parallel for schedule(dynamic, 8) if (self->pencil.size > LEAST_FOR_THREADS)
-    for (int32_t e = 0; e < self->element_count; e++) {
+    const int32_t n = self->pencil.size, columns = self->columns;
+#pragma omp parallel for schedule(dynamic, 8) if (n > LEAST_FOR_THREADS)
+    for (int32_t place = 0; place < self->element_count; place++) {
+        const int32_t e = self->order[place].index;
         if (!onda_is_own_element(self, e)) continue;
-        const onda_workspace *room = &self->rooms[omp_get_thread_num()];
-        onda_complex *moments = self->moments + self->offset[e];
-        memcpy(room->tensor[0], load + self->offset[e],
-               sizeof *load * (self->offset[e + 1] - self->offset[e]));
-        onda_load_to_moments(d->space->degree[e], room->tensor[0]);
-        onda_placement_to_operator(&d->placements[e], room->tensor[0], moments);
-        onda_operator_condense(d->placements[e].op, moments, self->boundary_loads + d->skeleton.first_row[e],
-                               room->scratch);
+        const onda_operator_block block = block_of(self, e);
+        for (int32_t c = 0; c < columns; c++) {
+            memcpy(block.tensor, onda_column(loads, n, c) + self->offset[e], sizeof *loads * block.stride);
+            onda_load_to_moments(d->space->degree[e], block.tensor);
+            onda_placement_to_operator(&d->placements[e], block.tensor,
+                                       block.tensors + (size_t)c * block.stride);
+        }
+        onda_operator_condense_block(d->placements[e].op, &block);
     }
 }
 
@@ -78,8 +98,9 @@ static void scatter_loads(const onda_scalar_pencil *self, double *x)
     const onda_skeleton *skeleton = &self->op->discrete.skeleton;
     for (int32_t e = 0; e < self->element_count; e++)
         if (onda_is_own_element(self, e))
-            onda_skeleton_scatter(skeleton, e, 2, 1,
-                                  (double *)(self->boundary_loads + skeleton->first_row[e]), x);
+            onda_skeleton_scatter(
+                skeleton, e, 2 * self->columns, 1,
+                (double *)(self->boundary + (size_t)self->columns * (size_t)skeleton->first_row[e]), x);
 }
 
 static onda_status add_load(const void *state, onda_trace *trace, const onda_discrete *d, onda_arena *scratch)
@@ -90,16 +111,19 @@ static onda_status add_load(const void *state, onda_trace *trace, const onda_dis
     return ONDA_OK;
 }
 
-/* With the load in hand, or with none if `loaded` is NULL. It refines as any solve does. */
+static size_t trace_bytes(const onda_scalar_pencil *self)
+{
+    return sizeof(onda_complex) * (size_t)self->columns * (size_t)self->op->discrete.skeleton.unknown_count;
+}
+
+/* With the loads in hand, or with none if `loaded` is NULL. It refines as any solve does. */
 static onda_status solve_fully(onda_factored *op, const onda_scalar_pencil *loaded, onda_context *ctx)
 {
     onda_trace trace = {0};
     onda_history history = {0};
-    const onda_status status = onda_factored_solve(
-        op, &(onda_load){.columns = 1, .add = add_load, .state = loaded}, &trace, &history, ctx);
-    if (status == ONDA_OK && loaded)
-        memcpy(loaded->trace, trace.inner,
-               sizeof(onda_complex) * (size_t)op->discrete.skeleton.unknown_count);
+    const onda_load load = {.columns = loaded ? loaded->columns : 1, .add = add_load, .state = loaded};
+    const onda_status status = onda_factored_solve(op, &load, &trace, &history, ctx);
+    if (status == ONDA_OK && loaded) memcpy(loaded->trace, trace.inner, trace_bytes(loaded));
     onda_trace_clear(&trace);
     onda_free(history.residuals);
     return status;
@@ -107,34 +131,62 @@ static onda_status solve_fully(onda_factored *op, const onda_scalar_pencil *load
 
 static onda_status solve_once(const onda_scalar_pencil *self, onda_context *ctx)
 {
-    const onda_discrete *d = &self->op->discrete;
     onda_history history = {0};
-    memset(self->trace, 0, sizeof(onda_complex) * (size_t)d->skeleton.unknown_count);
+    memset(self->trace, 0, trace_bytes(self));
     scatter_loads(self, self->trace);
-    const onda_status status = onda_discrete_solve(d, 1, ONDA_ROUGH_GOAL, self->trace, &history, ctx);
+    const onda_status status =
+        onda_discrete_solve(&self->op->discrete, self->columns, ONDA_ROUGH_GOAL, self->trace, &history, ctx);
     onda_free(history.residuals);
     return status;
+}
+
+/* It goes backward, to start with the matrices that were used last. */
+static void recover_fields(const onda_scalar_pencil *self, onda_complex *fields)
+{
+    const onda_discrete *d = &self->op->discrete;
+    const int32_t n = self->pencil.size, columns = self->columns;
+#pragma omp parallel for schedule(dynamic, 8) if (n > LEAST_FOR_THREADS)
+    for (int32_t place = self->element_count - 1; place >= 0; place--) {
+        const int32_t e = self->order[place].index;
+        if (!onda_is_own_element(self, e)) {
+            for (int32_t c = 0; c < columns; c++)
+                memset(onda_column(fields, n, c) + self->offset[e], 0,
+                       sizeof *fields * (self->offset[e + 1] - self->offset[e]));
+            continue;
+        }
+        const onda_operator_block block = block_of(self, e);
+        memset(block.boundary, 0,
+               sizeof *fields * (size_t)columns * (size_t)onda_element_rows(&d->skeleton, e));
+        onda_skeleton_gather(&d->skeleton, e, 2 * columns, self->trace, (double *)block.boundary);
+        onda_operator_extend_block(d->placements[e].op, &block);
+        for (int32_t c = 0; c < columns; c++) {
+            onda_complex *u = onda_column(fields, n, c) + self->offset[e];
+            onda_placement_to_element(&d->placements[e], block.tensors + (size_t)c * block.stride, u);
+            onda_tensor_to_legendre(d->space->degree[e], u);
+        }
+    }
+}
+
+static onda_status solve_block(void *state, int32_t count, const onda_complex *loads, bool is_final,
+                               onda_complex *fields, onda_context *ctx)
+{
+    onda_scalar_pencil *self = state;
+    const int32_t n = self->pencil.size;
+    for (int32_t first = 0; first < count; first += self->columns) {
+        self->columns = onda_min(MOST_COLUMNS, count - first);
+        condense_loads(self, onda_column(loads, n, first));
+        ONDA_TRY(is_final ? solve_fully(self->op, self, ctx) : solve_once(self, ctx));
+        recover_fields(self, onda_column(fields, n, first));
+        ONDA_TRY(onda_ranks_sum((double *)onda_column(fields, n, first),
+                                2 * (size_t)n * (size_t)self->columns, ctx));
+    }
+    return ONDA_OK;
 }
 
 static onda_status solve(void *state, const onda_complex *load, bool is_final, onda_complex *u,
                          onda_context *ctx)
 {
-    const onda_scalar_pencil *self = state;
-    const onda_discrete *d = &self->op->discrete;
-    condense_loads(self, load);
-    ONDA_TRY(is_final ? solve_fully(self->op, self, ctx) : solve_once(self, ctx));
-#pragma omp parallel for schedule(dynamic, 8) if (self->pencil.size > LEAST_FOR_THREADS)
-    for (int32_t e = 0; e < self->element_count; e++) {
-        if (!onda_is_own_element(self, e)) {
-            memset(u + self->offset[e], 0, sizeof *u * (self->offset[e + 1] - self->offset[e]));
-            continue;
-        }
-        const onda_workspace *room = &self->rooms[omp_get_thread_num()];
-        memset(room->boundary, 0, sizeof(onda_complex) * (size_t)onda_element_rows(&d->skeleton, e));
-        onda_skeleton_gather(&d->skeleton, e, 2, self->trace, (double *)room->boundary);
-        onda_recover_element(d, e, self->moments + self->offset[e], room, u + self->offset[e]);
-    }
-    return onda_ranks_sum((double *)u, 2 * (size_t)self->pencil.size, ctx);
+    return solve_block(state, 1, load, is_final, u, ctx);
 }
 
 /* Of the norm that a term gives, with the element's map and coefficients taken as constant. */
@@ -186,18 +238,27 @@ onda_status onda_scalar_pencil_init(onda_scalar_pencil *self, onda_factored *op,
     const double size = onda_space_unknowns(space);
     if (size > INT32_MAX / 4)
         return onda_fail(ctx, ONDA_ELIMIT, "the eigenvalue problem has too many unknowns");
-    self->pencil = (onda_pencil){
-        .size = (int32_t)size, .term_count = term_count, .add_term = add_term, .solve = solve, .state = self};
+    self->pencil = (onda_pencil){.size = (int32_t)size,
+                                 .term_count = term_count,
+                                 .add_term = add_term,
+                                 .solve = solve,
+                                 .solve_block = solve_block,
+                                 .state = self};
     self->offset = ONDA_TAKE(&self->arena, size_t, count + 1);
     self->forms = ONDA_TAKE(&self->arena, onda_element_forms, count);
     self->rooms = onda_workspaces(&op->discrete, &self->arena);
-    self->moments = ONDA_TAKE(&self->arena, onda_complex, size + 4);
-    self->boundary_loads = ONDA_TAKE(&self->arena, onda_complex, skeleton->first_row[count] + 4);
-    self->trace = ONDA_TAKE(&self->arena, double, 2 * skeleton->unknown_count + 8);
+    self->moments = ONDA_TAKE(&self->arena, onda_complex, MOST_COLUMNS * size + 4);
+    self->boundary =
+        ONDA_TAKE(&self->arena, onda_complex, MOST_COLUMNS * (size_t)skeleton->first_row[count] + 4);
+    self->order = ONDA_TAKE(&self->arena, onda_ranked, count);
+    self->trace = ONDA_TAKE(&self->arena, double, (size_t)skeleton->unknown_count * 2 * MOST_COLUMNS + 8);
     if (self->arena.failed) return ONDA_EMEMORY;
     self->element_count = count;
-    for (int32_t e = 0; e < count; e++)
+    for (int32_t e = 0; e < count; e++) {
         self->offset[e + 1] = self->offset[e] + (size_t)onda_tensor_size(space->degree[e]);
+        self->order[e] = (onda_ranked){(double)(uintptr_t)op->discrete.placements[e].op, e};
+    }
+    qsort(self->order, (size_t)count, sizeof *self->order, onda_compare_ranked);
 #pragma omp parallel for schedule(dynamic, 16)
     for (int32_t e = 0; e < count; e++) onda_element_forms_init(&self->forms[e], space, e, ctx);
     ONDA_TRY(onda_status_of(ctx));

@@ -4,6 +4,7 @@
 #ifndef ONDA_PROBLEM_EIGEN_SCALAR_H
 #define ONDA_PROBLEM_EIGEN_SCALAR_H
 
+#include "base/list.h"
 #include "problem/eigen/forms.h"
 #include "problem/eigen/pencil.h"
 #include "problem/operator/factored.h"
@@ -33,7 +34,10 @@ typedef struct {
     size_t *offset; /* of each element in a vector */
     onda_element_forms *forms;
     const onda_workspace *rooms;
-    onda_complex *moments, *boundary_loads; /* of the load in hand, in the operators' frames */
+    onda_ranked *order;     /* of the elements, with those that share an operator together */
+    int32_t columns;        /* of the loads in hand */
+    onda_complex *moments;  /* theirs, in the operators' frames */
+    onda_complex *boundary; /* each element's block of loads, and later of values */
     double *trace;
     int32_t element_count;
     onda_arena arena;

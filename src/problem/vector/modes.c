@@ -98,7 +98,7 @@ static onda_status make_pencil(solver *s)
     s->product = ONDA_TAKE(&s->arena, onda_complex, onda_rank_count() > 1 ? size : 0);
     if (s->arena.failed) return ONDA_EMEMORY;
     for (int32_t i = 0; i < size; i++) weight[i] = 1;
-    s->pencil = (onda_pencil){size, library->term_count, s->terms, weight, add_term, solve, s};
+    s->pencil = (onda_pencil){size, library->term_count, s->terms, weight, add_term, solve, NULL, s};
     for (int32_t t = 0; t < library->term_count; t++)
         ONDA_TRY(weigh_term(s, &library->terms[t], &s->terms[t].weight));
     return ONDA_OK;

@@ -39,7 +39,7 @@ static onda_pencil pencil_of(onda_pencil_term *term)
     static double weight[SIZE];
     for (int32_t i = 0; i < SIZE; i++) weight[i] = 1 + i % 3;
     term->weight = weight;
-    return (onda_pencil){SIZE, 1, term, weight, add_identity, divide, NULL};
+    return (onda_pencil){SIZE, 1, term, weight, add_identity, divide, NULL, NULL};
 }
 
 static int32_t count_near(const onda_eigenpairs *pairs, onda_complex z, double tolerance)
@@ -66,6 +66,40 @@ static void a_disc_gives_every_copy_and_says_when_it_gave_up(void **state)
     assert_ok(onda_pencil_search(&pencil, &search, &pairs, &ctx), &ctx);
     assert_false(pairs.is_complete);
     onda_eigenpairs_clear(&pairs);
+}
+
+static onda_status divide_by_state(void *state, const onda_complex *load, bool is_final, onda_complex *u,
+                                   onda_context *ctx)
+{
+    (void)is_final;
+    for (int32_t i = 0; i < SIZE; i++) u[i] = load[i] / ((const onda_complex *)state)[i];
+    return onda_status_of(ctx);
+}
+
+/* A twin comes into a Krylov space the later, the closer it is. The last round must not screen it out. */
+static void a_twin_at_the_rim_is_found_however_close_it_is(void **state)
+{
+    (void)state;
+    static onda_complex roots[SIZE];
+    onda_pencil_term term = {.law = {{.c = {-1}}, {.c = {1}}}};
+    onda_pencil pencil = pencil_of(&term);
+    pencil.solve = divide_by_state;
+    pencil.state = roots;
+    uint64_t seed = 2;
+    for (int32_t digits = 2; digits <= 16; digits++) {
+        for (int32_t i = 0; i < SIZE; i++)
+            roots[i] =
+                (i < 8 ? 0.3 + 0.08 * i : 0.3 + 0.08 * (i + 2)) * cexp(I * random_between(&seed, 0, 7));
+        roots[0] = 0.998;
+        roots[1] = 0.998 - pow(10, -digits);
+        const onda_disc_search search = {.radius = 1, .expected = 8, .most = 60, .tolerance = 3e-4};
+        onda_context ctx = {0};
+        onda_eigenpairs pairs;
+        assert_ok(onda_pencil_search(&pencil, &search, &pairs, &ctx), &ctx);
+        assert_true(pairs.is_complete);
+        assert_int_equal(count_near(&pairs, 0, 1), 8);
+        onda_eigenpairs_clear(&pairs);
+    }
 }
 
 /* root = z / (1 - z/5) */
@@ -161,6 +195,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_disc_gives_every_copy_and_says_when_it_gave_up),
+        cmocka_unit_test(a_twin_at_the_rim_is_found_however_close_it_is),
         cmocka_unit_test(a_rational_law_gives_the_roots_of_its_equation),
         cmocka_unit_test(rough_pairs_are_improved_with_any_allocation_failing),
         cmocka_unit_test(a_square_s_eigenvalue_survives_any_allocation_failing),
