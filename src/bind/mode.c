@@ -32,7 +32,7 @@ static onda_property read_scalar(lua_State *L, const char *key)
     onda_complex value;
     if (!onda_to_complex(L, -1, &value)) value = NAN;
     lua_pop(L, 1);
-    return (onda_property){.constant = {value, 0, value, value}};
+    return (onda_property){.constant = {value, 0, value, value, 0}};
 }
 
 /* media, faces, k, is_te: a list of modes. Each medium is { eps, mu, is_conductor }. */

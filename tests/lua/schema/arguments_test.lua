@@ -9,8 +9,10 @@ local inspect = require "onda.schema.inspect"
 local test = require "harness"
 
 local SEED, ROUNDS = tonumber(os.getenv "ONDA_SEED") or 1, tonumber(os.getenv "ONDA_ROUNDS") or 30
-local DEARER = { ["body:spectrum"] = 10 } -- each valid call takes a second, so it gets fewer rounds
+-- Their valid calls take up to a second, so they get fewer rounds.
+local DEARER = { ["body:spectrum"] = 10, ["body:resonances"] = 3, ["waveguide:modes"] = 3, ["waveguide_mode:plot"] = 3 }
 local RAW = { "attempt to", "bad argument", "stack overflow", "lua/onda/", "assertion failed", "no integer rep" }
+local THROWN = {} -- an error value of the user's own, which may come back as it is
 local NAN, INF, j = 0 / 0, math.huge, onda.j
 
 local pool = {
@@ -21,7 +23,7 @@ local pool = {
   { [2] = 1 }, { x = 1 }, { { 0, 0 }, { 0, 0 }, { 0, 0 } },
   function() end, function() return NAN, NAN, NAN end, function() return "x" end, function() return {} end,
   function() return 0, 0, 0 end, function() return j end, function() return INF end, function() return false end,
-  function() error "mine" end, function() error {} end, coroutine.yield,
+  function() error "mine" end, function() error(THROWN) end, coroutine.yield,
 }
 
 local valid_calls = {} -- for each declaration, the arguments that an example gave it
@@ -158,7 +160,7 @@ local function try(declaration, arguments, wrong)
     return wrong and "accepted" or not printable and why or nil
   end
   local message = tostring(result)
-  if message:find "attempt to yield" then return nil end -- the pool's own error
+  if result == THROWN or message:find "attempt to yield" then return nil end -- the pool's own error
   if not message:find "^[^:]*arguments_test%.lua:%d+: " then return message end
   for _, words in ipairs(RAW) do
     if message:find(words, 1, true) then return message end

@@ -76,7 +76,8 @@ for _, polarization in ipairs { "TM", "TE" } do
   end)
 
   case("a point inside an object and one in a layer can change places", function()
-    local system = onda.scene { wavelength = 1, polarization = polarization, objects = { { rod, material { eps = 5 } } },
+    local objects = { { rod, material { eps = 5 } } }
+    local system = onda.scene { wavelength = 1, polarization = polarization, objects = objects,
       background = stack { air, { 0.2, glass }, { 0.04, silver }, glass } }:factorize { tolerance = 1e-8 }
     local inside, buried = { 0.2, 0.25 }, { 3, -0.1 }
     test.close(system:solve(source.line { position = inside }).total(3, -0.1) / alpha(5),
@@ -91,7 +92,8 @@ for _, polarization in ipairs { "TM", "TE" } do
       local solution = solve { polarization = polarization, background = stack { air, { 0.2, glass }, silver },
         source = source.dipole { position = position, angle = 0.7, amplitude = 1 + j } }
       local unbounded = 2 * alpha(eps) * eps / 8 / (2 * pi)
-      test.close(solution:flux(shape.circle { center = position, radius = 0.05 }) / unbounded, solution:emission(), 1e-5)
+      local given_off = solution:flux(shape.circle { center = position, radius = 0.05 })
+      test.close(given_off / unbounded, solution:emission(), 1e-5)
     end
   end)
 end
