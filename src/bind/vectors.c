@@ -24,7 +24,7 @@ static const onda_material *hold_materials(lua_State *L, int holder, const onda_
         materials[label] = scene->materials[label];
         lua_geti(L, index, label + 1);
         if (onda_to_complex(L, -1, &eps))
-            materials[label].eps = (onda_property){.constant = {eps, 0, eps, eps}};
+            materials[label].eps = (onda_property){.constant = {eps, 0, eps, eps, 0}};
         lua_pop(L, 1);
     }
     return materials;

@@ -8,7 +8,8 @@
 
 static onda_material medium(double eps)
 {
-    return (onda_material){.eps = {.constant = {eps, 0, eps, eps}}, .mu = {.constant = {1, 0, 1, 1}}, .k = 1};
+    return (onda_material){
+        .eps = {.constant = {eps, 0, eps, eps, 0}}, .mu = {.constant = {1, 0, 1, 1, 0}}, .k = 1};
 }
 
 static onda_status light(const onda_scene *scene, const onda_solve_options *options, onda_context *ctx)

@@ -54,7 +54,7 @@ typedef struct {
 static onda_status run_filled(job *j, onda_mesh *mesh, double k, onda_complex eps,
                               const onda_solve_options *options, onda_context *ctx)
 {
-    const onda_property vacuum = {.constant = {1, 0, 1, 1}}, lossy = {.constant = {eps, 0, eps, eps}};
+    const onda_property vacuum = {.constant = {1, 0, 1, 1, 0}}, lossy = {.constant = {eps, 0, eps, eps, 0}};
     *j = (job){.materials = {{.eps = vacuum, .mu = vacuum, .k = k}, {.eps = lossy, .mu = vacuum, .k = k}}};
     j->scene = (onda_scene){.layer_count = 1,
                             .object_count = 1,

@@ -5,7 +5,7 @@
 #include "wave/scene/setup.h"
 
 static const onda_material VACUUM = {
-    .eps = {.constant = {1, 0, 1, 1}}, .mu = {.constant = {1, 0, 1, 1}}, .k = 2 * ONDA_PI};
+    .eps = {.constant = {1, 0, 1, 1, 0}}, .mu = {.constant = {1, 0, 1, 1, 0}}, .k = 2 * ONDA_PI};
 
 static onda_status hug(const onda_shape *shape, onda_core *core, onda_context *ctx)
 {
