@@ -131,7 +131,7 @@ onda_status onda_grating_mesh(const onda_scene *scene, const onda_mesh_options *
     *out = NULL;
     onda_status status = onda_scene_multilayer(scene, &stack, &arena);
     if (status == ONDA_OK) {
-        const onda_strip strip = onda_strip_of(scene, &stack, false);
+        const onda_period_strip strip = onda_strip_of(scene, &stack, false);
         status = onda_strip_mesh(scene, &strip, wishes, tolerance, false, out, ctx);
     }
     onda_arena_release(&arena);

@@ -12,7 +12,7 @@
 typedef struct {
     const onda_scene *scene;
     onda_multilayer stack;
-    onda_strip strip;
+    onda_period_strip strip;
     onda_surroundings surroundings;
     double floor;         /* an order that is this weak at a cut is left out */
     onda_floquet floquet; /* that the closure is for; its period is 0 if there is none */

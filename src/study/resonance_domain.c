@@ -112,7 +112,8 @@ static onda_status mesh_periodic(const onda_resonance_search *search, onda_surro
     const double margin = fmin(0.47 * scene->period, onda_scene_wavelength(scene));
     onda_box core = onda_scene_over_faces(scene, box_grown(scene->extent, margin), margin);
     core = with_domain(search, core);
-    const onda_strip strip = {{{.height = core.y0}, {.is_above = true, .height = core.y1}}, {margin, margin}};
+    const onda_period_strip strip = {{{.height = core.y0}, {.is_above = true, .height = core.y1}},
+                                     {margin, margin}};
     ONDA_TRY(
         onda_strip_mesh(scene, &strip, &(onda_mesh_options){0}, sqrt(search->tolerance), true, out, ctx));
     surroundings->core = (onda_box){(*out)->bounds.x0, (*out)->bounds.x1, core.y0, core.y1};

@@ -30,7 +30,8 @@ onda_status onda_archive_get_diffraction(onda_archive *archive, const onda_scene
     if (!(*floor > 0 && *floor < 1) || cuts[0][0] > cuts[1][0] ||
         fabs(bounds.x1 - bounds.x0 - scene->period) > 1e-8 * box_magnitude(bounds))
         return onda_archive_refuse(archive, ORDERS, "cuts");
-    const onda_strip strip = {.cut = {{false, cuts[0][0], cuts[0][1]}, {true, cuts[1][0], cuts[1][1]}}};
+    const onda_period_strip strip = {
+        .cut = {{false, cuts[0][0], cuts[0][1]}, {true, cuts[1][0], cuts[1][1]}}};
     return onda_diffraction_new(scene, incident->sources, scene->object_count > 0 ? field : NULL, &strip,
                                 *floor, out, ctx);
 }

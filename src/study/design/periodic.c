@@ -101,7 +101,7 @@ static onda_status diffract(const periodic_outside *self, const onda_variant *va
                             onda_context *ctx)
 {
     const onda_scene *scene = self->nominal->variant.scene;
-    onda_strip strip = self->posed->strip;
+    onda_period_strip strip = self->posed->strip;
     for (int32_t i = 0; i < 2 * (scene->layer_count - 1); i++)
         if (self->posed->strip.cut[i % 2].height == scene->faces[i / 2])
             strip.cut[i % 2].height = variant->scene->faces[i / 2];

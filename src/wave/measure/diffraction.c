@@ -204,7 +204,7 @@ static void destroy(onda_continuation *continuation)
 }
 
 onda_status onda_diffraction_new(const onda_scene *scene, const onda_source *wave,
-                                 const onda_piecewise *field, const onda_strip *strip, double floor,
+                                 const onda_piecewise *field, const onda_period_strip *strip, double floor,
                                  onda_diffraction **out, onda_context *ctx)
 {
     onda_diffraction *self = *out = ONDA_NEW(onda_diffraction, 1, ctx);

@@ -47,7 +47,7 @@ typedef struct {
 /* From the total field on a strip's mesh, with the orders that decay by less than `floor` on the way to its
  * cuts. With a NULL field, it is that of the bare stack. The caller owns *out, also on failure. */
 onda_status onda_diffraction_new(const onda_scene *scene, const onda_source *wave,
-                                 const onda_piecewise *field, const onda_strip *strip, double floor,
+                                 const onda_piecewise *field, const onda_period_strip *strip, double floor,
                                  onda_diffraction **out, onda_context *ctx);
 
 /* What multiplies exp(-j kx x) of a side's order first + i, at its cut or beyond. It has no bare field. */

@@ -63,9 +63,9 @@ static double cut_height(const onda_scene *scene, const onda_multilayer *stack, 
 }
 
 /* A PML must lie in the half-space, so the strip takes in any layers on the way, if they are thin. */
-onda_strip onda_strip_of(const onda_scene *scene, const onda_multilayer *stack, bool allows_pml)
+onda_period_strip onda_strip_of(const onda_scene *scene, const onda_multilayer *stack, bool allows_pml)
 {
-    onda_strip strip = {0};
+    onda_period_strip strip = {0};
     for (int32_t side = 0; side < 2; side++) {
         const double outward = side == 1 ? 1 : -1, start = start_of(scene, stack, side == 1);
         const onda_layer *exit = &stack->layer[side == 1 ? 0 : stack->count - 1];
@@ -104,8 +104,9 @@ static bool find_graded_side(const onda_scene *scene, double *x)
     return false;
 }
 
-onda_status onda_strip_mesh(const onda_scene *scene, const onda_strip *strip, const onda_mesh_options *wishes,
-                            double tolerance, bool is_adaptive, onda_mesh **out, onda_context *ctx)
+onda_status onda_strip_mesh(const onda_scene *scene, const onda_period_strip *strip,
+                            const onda_mesh_options *wishes, double tolerance, bool is_adaptive,
+                            onda_mesh **out, onda_context *ctx)
 {
     const double bottom = strip->cut[0].height - strip->pml[0], top = strip->cut[1].height + strip->pml[1];
     onda_lattice lattice = {1,
@@ -141,7 +142,7 @@ static onda_status check_shapes(const onda_scene *scene, const onda_mesh *mesh, 
     return onda_scene_check_regions(scene, layout, mesh, mesh->bounds, ctx);
 }
 
-onda_status onda_strip_take_mesh(const onda_scene *scene, const onda_mesh *mesh, onda_strip *strip,
+onda_status onda_strip_take_mesh(const onda_scene *scene, const onda_mesh *mesh, onda_period_strip *strip,
                                  onda_context *ctx)
 {
     const onda_lattice *lattice = onda_mesh_lattice(mesh);

@@ -15,20 +15,21 @@
 typedef struct {
     onda_cut cut[2];
     double pml[2]; /* the thickness of the PML beyond each cut, or 0 */
-} onda_strip;
+} onda_period_strip;
 
 /* The scene's background as at least two layers. They are taken from the arena. */
 onda_status onda_scene_multilayer(const onda_scene *scene, onda_multilayer *out, onda_arena *arena);
 
-onda_strip onda_strip_of(const onda_scene *scene, const onda_multilayer *stack, bool allows_pml);
+onda_period_strip onda_strip_of(const onda_scene *scene, const onda_multilayer *stack, bool allows_pml);
 
 /* Of `wishes`, only the sizes and corners are read. The caller owns *out, which is NULL on failure. */
-onda_status onda_strip_mesh(const onda_scene *scene, const onda_strip *strip, const onda_mesh_options *wishes,
-                            double tolerance, bool is_adaptive, onda_mesh **out, onda_context *ctx);
+onda_status onda_strip_mesh(const onda_scene *scene, const onda_period_strip *strip,
+                            const onda_mesh_options *wishes, double tolerance, bool is_adaptive,
+                            onda_mesh **out, onda_context *ctx);
 
 /* Moves the cuts of a strip with no PML to the ends of a user's mesh. ONDA_EINPUT unless it fits the scene.
  */
-onda_status onda_strip_take_mesh(const onda_scene *scene, const onda_mesh *mesh, onda_strip *strip,
+onda_status onda_strip_take_mesh(const onda_scene *scene, const onda_mesh *mesh, onda_period_strip *strip,
                                  onda_context *ctx);
 
 #endif
