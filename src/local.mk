@@ -211,7 +211,7 @@ libbind_a_SOURCES = src/bind/archive.c src/bind/archive.h src/bind/bind.c src/bi
 	src/bind/revolution.c src/bind/scattering.c src/bind/scattering.h src/bind/scene.c src/bind/scene.h \
 	src/bind/section.c src/bind/section.h src/bind/series.c src/bind/shape.c src/bind/shape.h \
 	src/bind/shape_file.c src/bind/sphere.c src/bind/system.c src/bind/text_file.c src/bind/vectors.c \
-	src/bind/vectors.h src/bind/waveguide.c
+	src/bind/waveguide.c
 
 onda_SOURCES = src/cli/blas.c src/cli/cli.h src/cli/interrupt.c src/cli/line_editor.c src/cli/main.c \
 	src/cli/progress.c src/cli/ranks.c

@@ -11,6 +11,4 @@ onda_archive *onda_check_archive(lua_State *L, int index);
 /* Returns `results`, or raises the archive's failure. */
 int onda_archive_results(lua_State *L, const onda_archive *archive, int results);
 
-void onda_bind_archive(lua_State *L);
-
 #endif

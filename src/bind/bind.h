@@ -97,6 +97,8 @@ void onda_push_numbers(lua_State *L, const double *values, size_t count); /* as 
 
 __attribute__((visibility("default"))) int luaopen_onda_core(lua_State *L);
 
+void onda_bind_archive(lua_State *L);
+void onda_bind_vectors(lua_State *L);
 void onda_bind_canvas(lua_State *L);
 void onda_bind_complex(lua_State *L);
 void onda_bind_crew(lua_State *L);

@@ -21,9 +21,11 @@ int luaopen_onda_core(lua_State *L)
     onda_bind_field(L);
     onda_bind_combination(L);
     onda_bind_problem(L);
+    onda_bind_archive(L);
     onda_bind_pde(L);
     onda_bind_scene(L);
     onda_bind_scattering(L);
+    onda_bind_vectors(L);
     onda_bind_grating(L);
     onda_bind_mode(L);
     onda_bind_port(L);

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/ranks.h"
-#include "bind/archive.h"
 #include "bind/field.h"
 #include "bind/mesh.h"
 #include "bind/shape.h"
@@ -211,5 +210,4 @@ void onda_bind_problem(lua_State *L)
         {"solution_mesh", solution_mesh},   {NULL, NULL}};
     onda_ranks_start();
     luaL_setfuncs(L, functions, 0);
-    onda_bind_archive(L);
 }

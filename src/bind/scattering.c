@@ -7,7 +7,6 @@
 #include "bind/scattering.h"
 #include "bind/scene.h"
 #include "bind/shape.h"
-#include "bind/vectors.h"
 #include "study/sweep.h"
 #include "wave/measure/emission.h"
 #include "wave/measure/flux.h"
@@ -204,5 +203,4 @@ void onda_bind_scattering(lua_State *L)
                                          {"sweep_rcs", sweep_rcs},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
-    onda_bind_vectors(L);
 }

@@ -1,9 +1,8 @@
-#include "bind/vectors.h"
-
+/* The fields that are derived from a scene's total field. */
+#include "wave/measure/vectors.h"
 #include "bind/callback.h"
 #include "bind/field.h"
 #include "bind/scene.h"
-#include "wave/measure/vectors.h"
 
 /* Of a unit plane wave, in the medium of the incident one at `index` if there is one. It is also that wave's
  * field in the plane over its field along z. */
