@@ -21,10 +21,10 @@ typedef struct onda_source {
     onda_analytic given;
     int32_t port, index; /* of a mode, from 0 */
     /* Found when it is placed in a scene. */
-    int32_t label;   /* of the medium that it lies in or comes from */
-    double k, alpha; /* of that medium */
-    double vacuum_k;
+    int32_t label;    /* of the medium that it lies in or comes from */
     bool is_enclosed; /* that is an object, or it is a mode, so it is no part of the incident wave */
+    double k, alpha;  /* of that medium */
+    double vacuum_k;
     const struct onda_source *next; /* in the same object */
 } onda_source;
 
