@@ -28,5 +28,5 @@ local angles, power = onda.math.linspace(0, 2 * math.pi, 721), {}
 for i, far in ipairs(glowing:radiation(angles)) do power[i] = (angles[i] > math.pi and 1.45 or 1) * far:abs() ^ 2 end
 
 onda.plot.grid {
-  { lit.scattered:plot(), onda.plot.polar { { angle = angles, r = power } } },
+  { lit.scattered:plot(), onda.plot.polar { { angle = angles, r = power }, ylabel = "$n|F|^2$" } },
 }:save("substrates.png", { width = "183mm" })
