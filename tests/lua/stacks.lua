@@ -26,9 +26,10 @@ local function random_media(unit)
 end
 
 ---A disc or a bar on, over, in or across the layers, and its corners.
-local function random_object(faces, unit)
+local function random_object(faces, unit, is_grounded)
   local half, x, corners = unit * log_between(0.03, 0.5), unit * between(-1, 1), {}
   local y = pick(faces) + half * pick { 1, between(1.05, 3), between(-0.9, 0.9), -between(1.05, 2) }
+  if is_grounded then y = math.max(y, faces[#faces] - half / 2) end -- a conductor would hide it whole
   local is_disc, wide = math.random(2) == 1, half * log_between(0.4, 2.5)
   for _, face in ipairs(faces) do
     local reach = is_disc and math.sqrt(math.max(half ^ 2 - (face - y) ^ 2, 0)) or wide
@@ -45,7 +46,7 @@ function stacks.random()
   local unit = pick { 1, 633, 1.55e-6 }
   local media, clear, lowest, is_open_below = random_media(unit)
   local stack = onda.stack(media)
-  local body, singular, center, half = random_object(stack.interfaces, unit)
+  local body, singular, center, half = random_object(stack.interfaces, unit, media[#media] == material.pec)
   local draw = pick { glass, glass, absorber, false }
   local position
   if draw == glass and math.random(3) == 1 then
